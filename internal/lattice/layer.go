@@ -17,6 +17,9 @@ type Mix struct {
 	ToUp   float64 // x[bit 1] += ToUp * x[bit 0]
 }
 
+// Transposed is also the matrix with the two values of the site exchanged.
+func (m Mix) Transposed() Mix { return Mix{ToDown: m.ToUp, ToUp: m.ToDown} }
+
 // root returns r and gain such that m = gain·r·r. It needs ToDown·ToUp ≤ 1.
 func (m Mix) root() (r Mix, gain float64) {
 	gain = (1 + math.Sqrt(max(0, 1-m.ToDown*m.ToUp))) / 2
@@ -97,7 +100,7 @@ func (l Layer) Contraction(window Window) Contraction {
 		mid:           l.Sites[window.Mid],
 	}
 	for i, mix := range c.PreviousSites {
-		c.PreviousSites[i] = Mix{ToDown: mix.ToUp, ToUp: mix.ToDown}
+		c.PreviousSites[i] = mix.Transposed()
 	}
 	return c
 }

@@ -1,0 +1,148 @@
+package host
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/kernels"
+	"github.com/merw-bench/merw/internal/lattice"
+)
+
+// product is the job behind Apply and CombineApply. It runs once for each pass.
+type product[T kernels.Float] struct {
+	*space[T]
+	schedules []schedule // by pass
+	factors   [][]T      // by worker: room for the RowWeights of one call
+	sums      []float64  // by task
+
+	layer         lattice.Layer
+	before, after *diagonal[T]
+	flipped       []lattice.Mix
+	headSites     []T
+	groupSites    [][]T // packed site matrices, by the group's first site
+	dst, src      []T
+	fused         bool // src is first set to the terms, and its dot products are wanted
+	terms         terms[T]
+	pass, perTask int
+}
+
+func (p *product[T]) init(s *space[T]) {
+	p.space, p.groupSites = s, make([][]T, s.bits)
+	for i := range s.passes {
+		p.schedules = append(p.schedules, newSchedule(s.layout, &s.passes[i]))
+	}
+	for range s.sets {
+		p.factors = append(p.factors, make([]T, 1<<s.shape.MaxRowBits+2*lineBytes))
+	}
+	p.sums = make([]float64, min(maxTasks, s.extent))
+}
+
+func (s *space[T]) Apply(dst, src backends.Vector, layer lattice.Layer) {
+	s.product.fused = false
+	s.product.apply(numbers[T](dst), numbers[T](src), layer)
+}
+
+// CombineApply forms each page of src just before the first pass reads it, and takes the dot
+// product of each row just after the last pass writes it.
+func (s *space[T]) CombineApply(dst, src backends.Vector, sum backends.Sum, layer lattice.Layer) (srcSquare, srcDotDst float64) {
+	if len(s.passes) == 0 {
+		srcSquare = s.Combine(src, sum)
+		s.Apply(dst, src, layer)
+		return srcSquare, s.Dot(src, dst)
+	}
+	s.product.fused, s.product.terms = true, newTerms[T](sum)
+	return s.product.apply(numbers[T](dst), numbers[T](src), layer)
+}
+
+func (p *product[T]) apply(dst, src []T, layer lattice.Layer) (srcSquare, srcDotDst float64) {
+	p.dst, p.src, p.layer = dst, src, layer
+	p.before, p.after = p.diagonal(layer.Before), p.diagonal(layer.After)
+	if len(p.passes) == 0 {
+		p.pool.Run(1, p)
+		return 0, 0
+	}
+	p.pack()
+	srcSquare = p.runPass(0)
+	if layer.Flip {
+		p.reverse(dst)
+	}
+	for pass := 1; pass < len(p.passes); pass++ {
+		srcDotDst = p.runPass(pass)
+	}
+	return srcSquare, srcDotDst
+}
+
+func (p *product[T]) pack() {
+	set, sites := p.sets[0], p.layer.Sites
+	if p.layer.Flip {
+		// The flip follows the first pass, so the later sites see their two values exchanged.
+		p.flipped = append(p.flipped[:0], sites...)
+		sites = p.flipped
+		for site := p.passes[1].groups[0].site; site < len(sites); site++ {
+			sites[site] = sites[site].Transposed()
+		}
+	}
+	p.headSites = set.PackHead(p.headSites[:0], sites[:p.shape.HeadBits])
+	for _, groups := range [2][]group{p.pageGroups, p.groups} {
+		for _, g := range groups {
+			p.groupSites[g.site] = set.PackRows(p.groupSites[g.site][:0], sites[g.site:][:g.sites])
+		}
+	}
+}
+
+func (p *product[T]) runPass(index int) (sum float64) {
+	units := p.passes[index].tiles
+	if p.passes[index].mirrored {
+		units = (units + 1) / 2
+	}
+	tasks := taskCount(units)
+	p.pass, p.perTask = index, units/tasks
+	p.pool.Run(tasks, p)
+	return floats.SumCompensated(p.sums[:tasks])
+}
+
+func (p *product[T]) Do(worker, task int) {
+	if len(p.passes) == 0 {
+		p.applyShort()
+		return
+	}
+	pass, sum := &p.passes[p.pass], 0.0
+	for tile := task * p.perTask; tile < (task+1)*p.perTask; tile++ {
+		next := min(tile+1, (task+1)*p.perTask-1)
+		switch opposite := pass.tiles - 1 - tile; {
+		case p.pass == 0:
+			sum += p.mixBlock(p.sets[worker], tile, next)
+		case pass.mirrored:
+			p.mirrorTiles(p.sets[worker], tile, opposite)
+			if opposite != tile {
+				sum += p.mixTile(worker, opposite, pass.tiles-1-next)
+			}
+			fallthrough
+		default:
+			sum += p.mixTile(worker, tile, next)
+		}
+	}
+	p.sums[task] = sum
+}
+
+// applyShort is the whole product on a vector of a few dozen numbers.
+func (p *product[T]) applyShort() {
+	var set kernels.Portable[T]
+	x, half := p.dst, len(p.dst)/2
+	for i, weight := range p.before.inPage[0] {
+		x[i] = weight * p.src[i]
+	}
+	for site, mix := range p.layer.Sites[:p.bits] {
+		grid := kernels.Grid{Bits: 1, Len: 1 << site, Stride: 1 << site, Repeat: half >> site}
+		set.Rows(x, []T{T(mix.ToDown), T(mix.ToUp)}, grid, kernels.Ahead[T]{})
+	}
+	if p.config.Folded {
+		set.Mirror(x[:half], x[half:], 1, T(p.layer.Sites[p.bits].ToDown))
+	}
+	if p.layer.Flip {
+		set.Mirror(x[:half], x[half:], 0, 1)
+	}
+	for i, weight := range p.after.inPage[0] {
+		x[i] *= weight * T(p.layer.Gain)
+	}
+}

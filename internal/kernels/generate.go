@@ -1,0 +1,3 @@
+package kernels
+
+//go:generate go run -C generate ./amd64 -pkg kernels -out ../kernels_amd64.s -stubs ../stubs_amd64.go -tables ../tables_amd64.go

@@ -1,0 +1,12 @@
+package kernels
+
+import "github.com/klauspost/cpuid/v2"
+
+// ISAs lists the instruction sets of this architecture, best first.
+func ISAs(cpu *cpuid.CPUInfo) []ISA {
+	avx2 := cpu.Supports(cpuid.AVX2, cpuid.FMA3)
+	return []ISA{
+		{"avx512", "AVX-512F", avx2 && cpu.Supports(cpuid.AVX512F), avx512Float64, avx512Float32},
+		{"avx2", "AVX2 and FMA", avx2, avx2Float64, avx2Float32},
+	}
+}
