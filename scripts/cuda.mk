@@ -1,0 +1,58 @@
+# The CUDA backend. It is built where scripts/cuda/detect.sh finds what it needs; CUDA=1 or CUDA=0
+# overrides that. Downloads and products go to .tools/cuda.
+
+cuda_default_goal := $(.DEFAULT_GOAL)
+cuda_tools := .tools/cuda
+cuda_kernels := internal/kernels/cuda
+cuda_sources := $(wildcard $(cuda_kernels)/*.cu $(cuda_kernels)/*.cuh)
+cuda_driver := internal/backends/cuda/standin/driver
+cuda_link := $(cuda_tools)/link/libcuda.a
+cuda_cflags := "-I$(CURDIR)/$(cuda_tools)/include" -Wno-deprecated-declarations
+cuda_ldflags := "-L$(CURDIR)/$(cuda_tools)/link"
+
+ifeq ($(or $(filter 0 1,$(CUDA)),$(shell CC='$(CC)' sh scripts/cuda/detect.sh buildable)),1)
+TAGS += cuda
+BUILD_NEEDS += $(cuda_link)
+export CGO_CFLAGS := $(cuda_cflags) $(or $(CGO_CFLAGS),-O2 -g)
+export CGO_LDFLAGS := $(cuda_ldflags) $(CGO_LDFLAGS)
+endif
+
+# The prefix for a go command with -tags cuda that is to use the stand-in driver.
+CUDA_ENV = CGO_ENABLED=1 CGO_CFLAGS='$(cuda_cflags) $(or $(CGO_CFLAGS),-O2 -g)' \
+	CGO_LDFLAGS='$(cuda_ldflags) $(CGO_LDFLAGS)' \
+	LD_LIBRARY_PATH='$(CURDIR)/$(cuda_tools)/stand-in$(if $(LD_LIBRARY_PATH),:$(LD_LIBRARY_PATH))'
+
+.PHONY: test-cuda check-cuda cuda-ptx cuda-toolchain cuda-stand-in
+
+test-cuda: cuda-stand-in ## Test the CUDA backend on a stand-in for the driver; needs no GPU
+	$(CUDA_ENV) go test -tags cuda -count=1 ./internal/backends/cuda/...
+
+check-cuda: $(cuda_tools)/kernels.ptx $(cuda_link) ## Check that the PTX is current and assembles without spills
+	@cmp -s $< $(cuda_kernels)/kernels.ptx || { echo '$(cuda_kernels)/kernels.ptx is stale: run make cuda-ptx' >&2; exit 1; }
+	sh scripts/cuda/assemble.sh $(cuda_tools)/bin/ptxas $<
+	$(CUDA_ENV) go vet -tags cuda ./...
+
+cuda-ptx: $(cuda_tools)/kernels.ptx ## Regenerate the PTX from the CUDA source
+	cp $< $(cuda_kernels)/kernels.ptx
+
+cuda-toolchain: $(cuda_link) $(cuda_tools)/bin/nvrtc ## Install cuda.h, NVRTC and ptxas into .tools
+
+cuda-stand-in: $(cuda_tools)/stand-in/libcuda.so.1
+
+$(cuda_link): scripts/cuda/toolchain.sh
+	CC='$(CC)' sh $< header $(cuda_tools) "$$(sh scripts/cuda/detect.sh header)"
+
+$(cuda_tools)/bin/nvrtc: scripts/cuda/toolchain.sh scripts/cuda/nvrtc.c
+	CC='$(CC)' sh $< compilers $(cuda_tools)
+
+$(cuda_tools)/kernels.ptx: $(cuda_tools)/bin/nvrtc $(cuda_sources) scripts/cuda.mk
+	$< --gpu-architecture=compute_60 --std=c++17 --ftz=true -I$(cuda_kernels) <$(cuda_kernels)/kernels.cu >$@.part
+	mv $@.part $@
+
+# The stand-in switches stacks with longjmp, which the two hardening options would stop.
+$(cuda_tools)/stand-in/libcuda.so.1: $(cuda_link) $(cuda_sources) $(wildcard $(cuda_driver)/*)
+	mkdir -p $(@D)
+	$(CXX) -std=c++17 -O3 -g -Wall -Wextra -Werror -Wno-unknown-pragmas -U_FORTIFY_SOURCE -fcf-protection=none \
+		-shared -fPIC -Wl,-Bsymbolic -pthread -I$(cuda_tools)/include -I$(cuda_kernels) -o $@ $(cuda_driver)/*.cpp
+
+.DEFAULT_GOAL := $(cuda_default_goal)
