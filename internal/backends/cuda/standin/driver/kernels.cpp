@@ -1,0 +1,65 @@
+#include "kernels.h"
+
+#include <cstring>
+#include <map>
+#include <tuple>
+
+#include "grid.h"
+#include "memory.h"
+
+// Global is a pointer to device memory that traps on an access outside its allocation.
+template <typename T> struct Global {
+  T *data;
+  size_t length;
+  CUdeviceptr address;
+
+  explicit operator bool() const { return address != 0; }
+  T &operator[](size_t i) const {
+    if (i >= length) trap(address % sizeof(T) ? CUDA_ERROR_MISALIGNED_ADDRESS : CUDA_ERROR_ILLEGAL_ADDRESS);
+    return data[i];
+  }
+};
+
+#define __global__
+#define __device__
+#define __forceinline__ inline __attribute__((always_inline))
+#define __launch_bounds__(threads, blocks)
+#define __shared__ static __attribute__((section("shared_memory")))
+#define __syncthreads barrier
+#include "kernels.cu"
+
+namespace {
+
+template <typename T> void decode(T &parameter, int, const void *argument) {
+  static_assert(sizeof(T) == 8, "gorgonia.org/cu passes 8 bytes for each parameter");
+  std::memcpy(&parameter, argument, sizeof(T));
+}
+
+template <typename T> void decode(Global<T> &parameter, int device, const void *argument) {
+  decode(parameter.address, device, argument);
+  const Span span = parameter.address % sizeof(T) ? Span{} : resolve(device, parameter.address);
+  parameter.data = reinterpret_cast<T *>(span.data);
+  parameter.length = span.bytes / sizeof(T);
+}
+
+template <typename... Parameters> Kernel wrap(void (*function)(Parameters...)) {
+  return {sizeof...(Parameters), [function](int device, void **arguments) {
+            std::tuple<Parameters...> values;
+            std::apply([&](auto &...value) { (decode(value, device, *arguments++), ...); }, values);
+            return [function, values] { std::apply(function, values); };
+          }};
+}
+
+#define ONE(name) {#name, wrap(name)}
+#define BOTH(name) ONE(name##_f64), ONE(name##_f32)
+const std::map<std::string, Kernel> kernels = {
+    ONE(total), BOTH(mix),    BOTH(fill),   BOTH(scale),    BOTH(combine),
+    BOTH(dot),  BOTH(sketch), BOTH(gather), BOTH(contract),
+};
+
+} // namespace
+
+const Kernel *findKernel(const std::string &name) {
+  auto found = kernels.find(name);
+  return found == kernels.end() ? nullptr : &found->second;
+}
