@@ -2,13 +2,6 @@
 
 package kernels
 
-// avx2Float64Head is
-//
-//	Portable.Head, with chunks of 32 numbers
-//
-//go:noescape
-func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
-
 // avx2Float64Rows1 is
 //
 //	Portable.Rows, with grid.Bits = 1
@@ -51,6 +44,13 @@ func avx2Float64WeightedRows2(x *float64, sites *float64, n int, stride int, low
 //go:noescape
 func avx2Float64WeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
+// avx2Float64Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+
 // avx2Float64Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -85,13 +85,6 @@ func avx2Float64Dot(x *float64, y *float64, n int) float64
 //
 //go:noescape
 func avx2Float64Accumulate(sum *float64, x *float64, n int, c float64)
-
-// avx2Float32Head is
-//
-//	Portable.Head, with chunks of 64 numbers
-//
-//go:noescape
-func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx2Float32Rows1 is
 //
@@ -135,6 +128,13 @@ func avx2Float32WeightedRows2(x *float32, sites *float32, n int, stride int, low
 //go:noescape
 func avx2Float32WeightedRows3(x *float32, sites *float32, n int, stride int, lower *float32, upper *float32, factors *float32, ahead *float32, aheadStride int, aheadStep int)
 
+// avx2Float32Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
+
 // avx2Float32Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -169,13 +169,6 @@ func avx2Float32Dot(x *float32, y *float32, n int) float64
 //
 //go:noescape
 func avx2Float32Accumulate(sum *float64, x *float32, n int, c float64)
-
-// avx512Float64Head is
-//
-//	Portable.Head, with chunks of 128 numbers
-//
-//go:noescape
-func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
 
 // avx512Float64Rows1 is
 //
@@ -233,6 +226,13 @@ func avx512Float64WeightedRows3(x *float64, sites *float64, n int, stride int, l
 //go:noescape
 func avx512Float64WeightedRows4(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
+// avx512Float64Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+
 // avx512Float64Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -267,13 +267,6 @@ func avx512Float64Dot(x *float64, y *float64, n int) float64
 //
 //go:noescape
 func avx512Float64Accumulate(sum *float64, x *float64, n int, c float64)
-
-// avx512Float32Head is
-//
-//	Portable.Head, with chunks of 256 numbers
-//
-//go:noescape
-func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx512Float32Rows1 is
 //
@@ -330,6 +323,13 @@ func avx512Float32WeightedRows3(x *float32, sites *float32, n int, stride int, l
 //
 //go:noescape
 func avx512Float32WeightedRows4(x *float32, sites *float32, n int, stride int, lower *float32, upper *float32, factors *float32, ahead *float32, aheadStride int, aheadStep int)
+
+// avx512Float32Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx512Float32Mirror is
 //

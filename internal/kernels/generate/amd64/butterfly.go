@@ -1,51 +1,28 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-)
 
-const (
-	aheadParameters       = "ahead *T, aheadStride, aheadStep int)"
-	headSignature         = "func(dst, src, sites, table, factors *T, scale T, chunks int, " + aheadParameters
-	rowsSignature         = "func(x, sites *T, n, stride, repeat int, " + aheadParameters
-	weightedRowsSignature = "func(x, sites *T, n, stride int, lower, upper, factors, " + aheadParameters
+	"github.com/merw-bench/merw/internal/kernels/generate/table"
 )
 
 // Registers hold, in this order: the data, two temporaries, two coefficients for each site, and on
 // AVX-512 the coefficients of the sites inside a register.
-func (t target) temporary(i int) reg.Register   { return t.vector(1<<t.rowBits + i%2) }
-func (t target) coefficient(i int) reg.Register { return t.vector(1<<t.rowBits + 2 + i) }
+func (t target) temporary(i int) reg.Register   { return t.vector(1<<t.RowBits + i%2) }
+func (t target) coefficient(i int) reg.Register { return t.vector(1<<t.RowBits + 2 + i) }
 
 func (t target) loadCoefficients(sites operand.Mem, bits int) {
 	for i := range 2 * bits {
-		t.broadcast(sites.Offset(i*t.numberBytes), t.coefficient(i))
+		t.broadcast(sites.Offset(i*t.NumberBytes), t.coefficient(i))
 	}
 }
 
-// mixRegisters applies the sites that number 2^bits registers from first on. It goes depth first,
-// so that arithmetic starts while later rows are still loading.
-func (t target) mixRegisters(first, bits int, load, store func(row int)) {
-	if bits == 0 {
-		load(first)
-		return
-	}
-	half := 1 << (bits - 1)
-	t.mixRegisters(first, bits-1, load, nil)
-	t.mixRegisters(first+half, bits-1, load, nil)
-	for row := first; row < first+half; row++ {
-		down, up, saved := t.vector(row), t.vector(row+half), t.temporary(1)
-		t.move(down, saved)
-		t.multiplyAdd(up, t.coefficient(2*bits-2), down)
-		t.multiplyAdd(saved, t.coefficient(2*bits-1), up)
-		if store != nil {
-			store(row)
-			store(row + half)
-		}
-	}
+func (t target) butterfly(site, down, up int) {
+	t.move(t.vector(down), t.temporary(1))
+	t.multiplyAdd(t.vector(up), t.coefficient(2*site), t.vector(down))
+	t.multiplyAdd(t.temporary(1), t.coefficient(2*site+1), t.vector(up))
 }
 
 // prefetcher spreads the prefetches of one iteration between its loads.
@@ -83,22 +60,22 @@ func (p prefetcher) beforeRow(row int) {
 
 func (p prefetcher) advance() { build.ADDQ(p.step, p.start) }
 
-func (t target) head() string {
-	name := t.begin("Head", headSignature, "Portable.Head, with chunks of "+fmt.Sprint(t.lanes()<<t.rowBits)+" numbers")
+func (t target) Head() {
+	t.begin(table.Head)
 	dst, src, sites, factors := pointer("dst"), pointer("src"), pointer("sites"), pointer("factors")
-	chunkBytes := t.registerBytes << t.rowBits
-	table, otherTable := pointer("table"), build.GP64()
-	build.LEAQ(table.Offset(chunkBytes), otherTable)
+	chunkBytes := t.RegisterBytes << t.RowBits
+	weights, otherWeights := pointer("table"), build.GP64()
+	build.LEAQ(weights.Offset(chunkBytes), otherWeights)
 	chunks := inRegister(address("chunks"))
 	ahead := t.newPrefetcher()
 
-	t.loadCoefficients(sites.Offset(t.laneBits()*t.registerBytes), t.rowBits)
-	laneCoefficients := make([]operand.Op, t.laneBits())
+	t.loadCoefficients(sites.Offset(t.LaneBits()*t.RegisterBytes), t.RowBits)
+	laneCoefficients := make([]operand.Op, t.LaneBits())
 	for bit := range laneCoefficients {
-		laneCoefficients[bit] = sites.Offset(bit * t.registerBytes)
+		laneCoefficients[bit] = sites.Offset(bit * t.RegisterBytes)
 		if t.wide() {
-			t.move(laneCoefficients[bit], t.coefficient(2*t.rowBits+bit))
-			laneCoefficients[bit] = t.coefficient(2*t.rowBits + bit)
+			t.move(laneCoefficients[bit], t.coefficient(2*t.RowBits+bit))
+			laneCoefficients[bit] = t.coefficient(2*t.RowBits + bit)
 		}
 	}
 
@@ -107,25 +84,24 @@ func (t target) head() string {
 	t.broadcast(factors, factor)
 	t.broadcast(address("scale"), spare)
 	t.multiply(spare, factor, factor)
-	t.mixRegisters(0, t.rowBits, func(row int) {
+	table.MixRegisters(0, t.RowBits, func(row int) {
 		x := t.vector(row)
 		ahead.beforeRow(row)
-		t.multiply(table.Offset(row*t.registerBytes), factor, x)
-		t.multiply(src.Offset(row*t.registerBytes), x, x)
+		t.multiply(weights.Offset(row*t.RegisterBytes), factor, x)
+		t.multiply(src.Offset(row*t.RegisterBytes), x, x)
 		for bit, coefficient := range laneCoefficients {
 			t.swapLanes(bit, x, spare)
 			t.multiplyAdd(coefficient, spare, x)
 		}
-	}, func(row int) {
-		t.move(t.vector(row), dst.Offset(row*t.registerBytes))
+	}, t.butterfly, func(row int) {
+		t.move(t.vector(row), dst.Offset(row*t.RegisterBytes))
 	})
 	advance(chunkBytes, dst, src)
-	advance(t.numberBytes, factors)
-	build.XCHGQ(table.Base, otherTable)
+	advance(t.NumberBytes, factors)
+	build.XCHGQ(weights.Base, otherWeights)
 	ahead.advance()
 	countDown(chunks, 1, "chunk")
 	end()
-	return name
 }
 
 // grid addresses up to 16 rows from one base for every four of them.
@@ -149,12 +125,8 @@ func (g grid) row(row int) operand.Mem {
 	return [4]operand.Mem{base, base.Idx(g.stride, 1), base.Idx(g.stride, 2), base.Idx(g.stride3, 1)}[row%4]
 }
 
-func (t target) rows(bits int, weighted bool) string {
-	method, signature := "Rows", rowsSignature
-	if weighted {
-		method, signature = "WeightedRows", weightedRowsSignature
-	}
-	name := t.begin(fmt.Sprint(method, bits), signature, fmt.Sprintf("Portable.%s, with grid.Bits = %d", method, bits))
+func (t target) Rows(bits int, weighted bool) {
+	t.begin(table.Rows(bits, weighted))
 	t.loadCoefficients(pointer("sites"), bits)
 	g, ahead, length := t.newGrid(bits), t.newPrefetcher(), t.toBytes("n")
 	var tables []operand.Mem
@@ -166,21 +138,21 @@ func (t target) rows(bits int, weighted bool) string {
 	build.Label("block")
 	left := inRegister(length)
 	build.Label("column")
-	t.mixRegisters(0, bits, func(row int) {
+	table.MixRegisters(0, bits, func(row int) {
 		ahead.beforeRow(row)
 		t.move(g.row(row), t.vector(row))
-	}, func(row int) {
+	}, t.butterfly, func(row int) {
 		if weighted {
 			weight := t.temporary(0)
-			t.broadcast(factors.Offset(row*t.numberBytes), weight)
+			t.broadcast(factors.Offset(row*t.NumberBytes), weight)
 			t.multiply(tables[row>>(bits-1)], weight, weight)
 			t.multiply(weight, t.vector(row), t.vector(row))
 		}
 		t.move(t.vector(row), g.row(row))
 	})
-	advance(t.registerBytes, append(tables, g.bases...)...)
+	advance(t.RegisterBytes, append(tables, g.bases...)...)
 	ahead.advance()
-	countDown(left, t.registerBytes, "column")
+	countDown(left, t.RegisterBytes, "column")
 
 	if !weighted {
 		skip := inRegister(g.stride)
@@ -192,5 +164,4 @@ func (t target) rows(bits int, weighted bool) string {
 		countDown(address("repeat"), 1, "block")
 	}
 	end()
-	return name
 }

@@ -1,43 +1,30 @@
 package main
 
 import (
-	"fmt"
 	"math/bits"
-	"strings"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/merw-bench/merw/internal/kernels/generate/table"
 )
 
 // target is an instruction set and a number type. Its methods hide the differences between them.
-type target struct {
-	isa                                 string
-	registerBytes, numberBytes, rowBits int
-}
+type target struct{ table.Target }
 
-func (t target) wide() bool     { return t.registerBytes == 64 }
-func (t target) double() bool   { return t.numberBytes == 8 }
-func (t target) lanes() int     { return t.registerBytes / t.numberBytes }
-func (t target) laneBits() int  { return bits.TrailingZeros(uint(t.lanes())) }
-func (t target) number() string { return fmt.Sprintf("float%d", 8*t.numberBytes) }
-func (t target) prefix() string { return fmt.Sprintf("%sFloat%d", t.isa, 8*t.numberBytes) }
+func (t target) wide() bool { return t.RegisterBytes == 64 }
 
 // asDouble is the same instruction set on float64, in which all sums are kept.
 func (t target) asDouble() target {
-	t.numberBytes = 8
+	t.NumberBytes = 8
 	return t
 }
 
-func (t target) typed(signature string) string { return strings.ReplaceAll(signature, "T", t.number()) }
-
-// begin starts a routine and returns its name. The loop is the Go code that the routine equals.
-func (t target) begin(name, signature, loop string) string {
-	name = t.prefix() + name
-	build.TEXT(name, build.NOSPLIT, t.typed(signature))
+func (t target) begin(r table.Routine) {
+	build.TEXT(t.Name(r), build.NOSPLIT, t.Typed(r.Signature))
 	build.Pragma("noescape")
-	build.Doc(name+" is", "", "\t"+loop)
-	return name
+	build.Doc(t.Name(r)+" is", "", "\t"+r.Equals)
 }
 
 func end() {
@@ -72,7 +59,7 @@ func pointer(name string) operand.Mem {
 
 // toBytes converts a parameter that counts numbers, in its stack slot, and returns that slot.
 func (t target) toBytes(name string) operand.Mem {
-	build.SHLQ(operand.U8(bits.TrailingZeros(uint(t.numberBytes))), address(name))
+	build.SHLQ(operand.U8(bits.TrailingZeros(uint(t.NumberBytes))), address(name))
 	return address(name)
 }
 
@@ -95,7 +82,7 @@ func countDown(counter operand.Op, by int, label string) {
 }
 
 func (t target) pick(double, single func(...operand.Op)) func(...operand.Op) {
-	if t.double() {
+	if t.Double() {
 		return double
 	}
 	return single
@@ -115,7 +102,7 @@ func (t target) multiplyAdd(a, b, sum operand.Op) {
 // swapLanes exchanges the lanes whose numbers differ in the given bit.
 func (t target) swapLanes(bit int, from, to operand.Op) {
 	const swapNeighbours, swapPairs = operand.U8(0xb1), operand.U8(0x4e)
-	switch distance := t.numberBytes << bit; {
+	switch distance := t.NumberBytes << bit; {
 	case distance == 4:
 		build.VSHUFPS(swapNeighbours, from, from, to)
 	case distance == 8:
@@ -132,7 +119,7 @@ func (t target) swapLanes(bit int, from, to operand.Op) {
 // reverseLanes puts the lanes in the opposite order.
 func (t target) reverseLanes(from, to operand.Op) {
 	const reverseFour = operand.U8(0x1b)
-	if t.double() {
+	if t.Double() {
 		build.VPERMPD(reverseFour, from, to)
 		if t.wide() {
 			t.swapLanes(2, to, to)

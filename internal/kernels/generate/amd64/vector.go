@@ -4,13 +4,12 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/merw-bench/merw/internal/kernels/generate/table"
 )
 
-// unroll is the number of registers a loop takes from each slice in one iteration.
-const unroll = 4
-
 // Registers 0-3 hold data, 4-7 partial sums, 8-9 temporaries and 10-12 parameters.
-func (t target) partialSum(i int) reg.Register { return t.vector(4 + i%unroll) }
+func (t target) partialSum(i int) reg.Register { return t.vector(4 + i%table.Unroll) }
 
 func (t target) parameter(i int, name string) reg.Register {
 	t.broadcast(address(name), t.vector(10+i))
@@ -21,11 +20,11 @@ func (t target) parameter(i int, name string) reg.Register {
 func (t target) loop(body func(i, offset int), pointers ...operand.Mem) {
 	left := inRegister(address("n"))
 	build.Label("loop")
-	for i := range unroll {
-		body(i, i*t.registerBytes)
+	for i := range table.Unroll {
+		body(i, i*t.RegisterBytes)
 	}
-	advance(unroll*t.registerBytes, pointers...)
-	countDown(left, unroll*t.lanes(), "loop")
+	advance(table.Unroll*t.RegisterBytes, pointers...)
+	countDown(left, table.Unroll*t.Lanes(), "loop")
 }
 
 // widen loads a register of float64 from numbers of the target's type.
@@ -35,14 +34,14 @@ func (t target) widen(from operand.Mem, to reg.Register) {
 
 // halves lists the offsets of the float64 registers that one register of numbers widens to.
 func (t target) halves() []int {
-	if t.double() {
+	if t.Double() {
 		return []int{0}
 	}
-	return []int{0, t.registerBytes / 2}
+	return []int{0, t.RegisterBytes / 2}
 }
 
 func (t target) clearSums() {
-	for i := range unroll {
+	for i := range table.Unroll {
 		x := lowPart(t.partialSum(i), reg.S128)
 		build.VXORPD(x, x, x)
 	}
@@ -53,7 +52,7 @@ func (t target) returnSum() {
 	build.VADDPD(t.partialSum(1), sum, sum)
 	build.VADDPD(t.partialSum(3), t.partialSum(2), spare)
 	build.VADDPD(spare, sum, sum)
-	for bit := range double.laneBits() {
+	for bit := range double.LaneBits() {
 		double.swapLanes(bit, sum, spare)
 		build.VADDPD(spare, sum, sum)
 	}
@@ -62,19 +61,18 @@ func (t target) returnSum() {
 	build.RET()
 }
 
-func (t target) scale() string {
-	name := t.begin("Scale", "func(x *T, n int, c T)", "for i := range n { x[i] *= c }")
+func (t target) Scale() {
+	t.begin(table.Scale)
 	x, c := pointer("x"), t.parameter(0, "c")
 	t.loop(func(i, offset int) {
 		t.multiply(x.Offset(offset), c, t.vector(i))
 		t.move(t.vector(i), x.Offset(offset))
 	}, x)
 	end()
-	return name
 }
 
-func (t target) dot() string {
-	name := t.begin("Dot", "func(x, y *T, n int) float64", "for i := range n { sum += float64(x[i]) * float64(y[i]) }")
+func (t target) Dot() {
+	t.begin(table.Dot)
 	x, y := pointer("x"), pointer("y")
 	t.clearSums()
 	t.loop(func(i, offset int) {
@@ -85,12 +83,10 @@ func (t target) dot() string {
 		}
 	}, x, y)
 	t.returnSum()
-	return name
 }
 
-func (t target) combine() string {
-	name := t.begin("Combine", "func(dst, x, y, z *T, n int, a, b, c T) float64",
-		"for i := range n { dst[i] = a*x[i] + b*y[i] + c*z[i]; sum += float64(dst[i]) * float64(dst[i]) }")
+func (t target) Combine() {
+	t.begin(table.Combine)
 	dst, x, y, z := pointer("dst"), pointer("x"), pointer("y"), pointer("z")
 	a, b, c := t.parameter(0, "a"), t.parameter(1, "b"), t.parameter(2, "c")
 	t.clearSums()
@@ -101,39 +97,36 @@ func (t target) combine() string {
 		t.multiplyAdd(z.Offset(offset), c, value)
 		t.move(value, dst.Offset(offset))
 		for h, half := range t.halves() {
-			if !t.double() {
+			if !t.Double() {
 				t.widen(dst.Offset(offset+half), value)
 			}
 			build.VFMADD231PD(value, value, t.partialSum(i+2*h))
 		}
 	}, dst, x, y, z)
 	t.returnSum()
-	return name
 }
 
-func (t target) accumulate() string {
-	name := t.begin("Accumulate", "func(sum *float64, x *T, n int, c float64)", "for i := range n { sum[i] += c * float64(x[i]) }")
+func (t target) Accumulate() {
+	t.begin(table.Accumulate)
 	sum, x, c := pointer("sum"), pointer("x"), t.asDouble().parameter(0, "c")
 	t.loop(func(i, offset int) {
 		for _, half := range t.halves() {
 			t.widen(x.Offset(offset+half), t.vector(i))
 			build.VFMADD213PD(sum, c, t.vector(i))
 			build.VMOVUPD(t.vector(i), sum)
-			advance(t.registerBytes, sum)
+			advance(t.RegisterBytes, sum)
 		}
 	}, x)
 	end()
-	return name
 }
 
-func (t target) mirror() string {
-	name := t.begin("Mirror", "func(a, b *T, n int, keep, cross T)",
-		"for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }")
+func (t target) Mirror() {
+	t.begin(table.Mirror)
 	a, b := pointer("a"), pointer("b")
 	keep, cross := t.parameter(0, "keep"), t.parameter(1, "cross")
-	build.LEAQ(b.Idx(inRegister(address("n")), uint8(t.numberBytes)), b.Base)
+	build.LEAQ(b.Idx(inRegister(address("n")), uint8(t.NumberBytes)), b.Base)
 	t.loop(func(_, offset int) {
-		advance(-t.registerBytes, b)
+		advance(-t.RegisterBytes, b)
 		places := []operand.Mem{a.Offset(offset), b}
 		for side, place := range places {
 			t.move(place, t.vector(side))
@@ -146,5 +139,4 @@ func (t target) mirror() string {
 		}
 	}, a)
 	end()
-	return name
 }

@@ -1,0 +1,79 @@
+//go:build blas
+
+package blas
+
+import (
+	"fmt"
+	"math"
+	"sync"
+	"time"
+
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/backends/host"
+	"github.com/merw-bench/merw/internal/kernels"
+	"github.com/merw-bench/merw/internal/lattice"
+)
+
+// groupSizes are the numbers of sites that one matrix product may take. A larger group means fewer
+// trips through the cache and twice the arithmetic.
+var groupSizes = []int{3, 4, 5, 6}
+
+func grouped(sites, maxIndex int) host.Kernels {
+	return host.Kernels{
+		Float64: func() kernels.Set[float64] { return newSet(doubleRoutines, sites, maxIndex) },
+		Float32: func() kernels.Set[float32] { return newSet(singleRoutines, sites, maxIndex) },
+	}
+}
+
+type setup struct {
+	info    backends.Info
+	kernels host.Kernels
+}
+
+var prepare = sync.OnceValue(func() setup {
+	version, kernel := prepareLibrary()
+	sites := fastestGroup()
+	return setup{
+		info:    backends.Info{Variant: kernel, Library: fmt.Sprintf("%s, groups of %d sites", version, sites)},
+		kernels: grouped(sites, math.MaxInt32),
+	}
+})
+
+// fastestGroup times a product with each group size, in turns.
+func fastestGroup() (best int) {
+	const width, rounds = 18, 4
+	strip := lattice.Ising{Width: width, Jh: 0.4, Jv: 0.4, Beta: 1}
+	layer := strip.Transfer().Layer
+	best, shortest := groupSizes[0], time.Duration(math.MaxInt64)
+	for range rounds {
+		for _, sites := range groupSizes {
+			space := grouped(sites, math.MaxInt32).Open(backends.Config{Width: width, Precision: backends.Float64, Threads: 1})
+			if x, err := space.NewVector(); err == nil {
+				space.Fill(x, layer.Before)
+				start := time.Now()
+				space.Apply(x, x, layer)
+				if elapsed := time.Since(start); elapsed < shortest {
+					best, shortest = sites, elapsed
+				}
+			}
+			_ = space.Close() // a failure shows again when the caller allocates
+		}
+	}
+	return best
+}
+
+// Probe implements backends.Backend.
+func (Backend) Probe(backends.Config) (backends.Info, error) { return prepare().info, nil }
+
+// Footprint implements backends.Backend.
+func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
+	const libraryBytes, bufferBytes = 16 << 20, 1 << 20
+	footprint := prepare().kernels.Footprint(config, vectors, window)
+	footprint.Host += libraryBytes + int64(config.Threads)*bufferBytes
+	return footprint
+}
+
+// Open implements backends.Backend.
+func (Backend) Open(config backends.Config) (backends.Space, error) {
+	return prepare().kernels.Open(config), nil
+}
