@@ -1,0 +1,117 @@
+package eigen
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/merw-bench/merw/internal/backends"
+)
+
+// floorWatch notices when a power iteration has come down to rounding noise.
+type floorWatch struct {
+	best   float64
+	bestAt int
+}
+
+func (w *floorWatch) reached(it *Iteration) bool {
+	const patience = 64 // products without progress
+	if w.bestAt == 0 || it.Residual < 0.99*w.best {
+		w.best, w.bestAt = it.Residual, it.Products
+	}
+	return it.Residual < 100*Epsilon(it.Precision) && it.Products-w.bestAt > patience
+}
+
+// inPlacePower is power iteration on one vector. The vector before a product is gone after it, so
+// the residual is taken between their sketches.
+type inPlacePower struct {
+	*Iteration
+	floorWatch
+	before, after []float64
+	norm          float64 // of the vector, or 0 if products have changed it since
+	checkedAt     int     // the count of products at the last check
+	interval      int     // products from the last check to the next
+}
+
+// sketchMargin allows for the scatter of a sketched residual.
+const sketchMargin = 1.5
+
+func (p *inPlacePower) step() error {
+	x := p.Vectors[0]
+	p.Products++
+	if p.Products < p.checkedAt+p.interval {
+		p.Space.Apply(x, x, p.Layer.Scaled(1/(p.Eigenvalue*cmp.Or(p.norm, 1))))
+		p.norm = 0
+		return nil
+	}
+
+	p.before, p.after = p.after, p.before
+	if p.norm == 0 {
+		p.norm, p.before = math.Sqrt(p.Space.Dot(x, x)), p.Space.Sketch(p.before[:0], x)
+	}
+	guess := cmp.Or(p.Eigenvalue, 1)
+	p.Space.Apply(x, x, p.Layer.Scaled(1/(guess*p.norm)))
+	p.norm, p.after = math.Sqrt(p.Space.Dot(x, x)), p.Space.Sketch(p.after[:0], x)
+	p.Estimated = true
+
+	floats.Scale(floats.Dot(p.before, p.after)/floats.Dot(p.before, p.before), p.before)
+	earlier := p.Residual
+	if err := p.record(guess*p.norm, floats.Distance(p.after, p.before, 2)/p.norm); err != nil {
+		return err
+	}
+	switch target := p.Tolerance / sketchMargin; {
+	case p.Residual <= target:
+		p.finish(p.norm)
+	case p.reached(p.Iteration):
+		return p.stalled()
+	default:
+		p.schedule(earlier, target)
+	}
+	return nil
+}
+
+// schedule puts the next check where the present rate would reach the target, since a check costs
+// most of a product. The interval grows slowly, while the eigenvalue that keeps the norm near 1 settles.
+func (p *inPlacePower) schedule(earlier, target float64) {
+	const maxInterval = 16
+	needed := float64(maxInterval)
+	if p.interval > 0 && p.Residual < earlier {
+		needed = math.Ceil(float64(p.interval) * math.Log(target/p.Residual) / math.Log(p.Residual/earlier))
+	}
+	p.checkedAt, p.interval = p.Products, int(min(needed, maxInterval, float64(2*p.interval+1)))
+}
+
+// shiftedPower is power iteration for a layer with Flip, which may have an eigenvalue near -λ.
+// Adding a multiple of the old vector, which therefore has to be kept, damps that one.
+type shiftedPower struct {
+	*Iteration
+	floorWatch
+	square float64 // of the vector, or 0 before the first step
+}
+
+func (p *shiftedPower) step() error {
+	const shift = 0.25 // times λ
+	x, y := p.Vectors[0], p.Vectors[1]
+	if p.square == 0 {
+		p.square = p.Space.Dot(x, x)
+	}
+	p.Space.Apply(y, x, p.Layer)
+	p.Products++
+	norm, quotient := math.Sqrt(p.square), p.Space.Dot(x, y)/p.square
+	defect := math.Sqrt(p.Space.Combine(y, backends.Sum{{Scale: 1, Vector: y}, {Scale: -quotient, Vector: x}})) / norm
+	growth := math.Hypot(quotient, defect)
+	if err := p.record(growth, defect/growth); err != nil {
+		return err
+	}
+	switch {
+	case p.Residual <= p.Tolerance:
+		p.finish(norm)
+	case p.reached(p.Iteration):
+		return p.stalled()
+	default:
+		scale := 1 / (growth * norm)
+		p.square = p.Space.Combine(x, backends.Sum{{Scale: scale, Vector: y}, {Scale: scale * (quotient + shift*growth), Vector: x}})
+	}
+	return nil
+}

@@ -1,0 +1,107 @@
+package merw
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/internal/machine"
+	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/scan"
+)
+
+// Options says how to solve. The zero value of every field asks for its default.
+type Options struct {
+	// Before and After size the context of the middle site, number ⌈w/2⌉ from 0: so many sites to
+	// its left in its own row, and so many from it rightwards in the previous row. The default is
+	// 3, or as many as fit.
+	Before, After *int
+
+	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda" or "dense"
+	ISA       string // forces the instruction set of simd: "avx512", "avx2" or "neon"
+	Device    int    // the GPU of cuda
+	Solver    string // "auto" (the faster one that fits in memory), "lanczos" or "power"
+	Precision string // "f64" or "f32"; it is never lowered unasked
+	Threads   int    // the default is all that the process may use
+
+	// Tolerance bounds the residual ‖Mψ - λψ‖/λ. The default is 1e-12, or 2e-6 in f32.
+	Tolerance float64
+	// MaxMatvecs bounds the products of one call. The default is 20000.
+	MaxMatvecs int
+	// MaxMemory bounds the bytes used, on the host and on a GPU each. What is free bounds them too.
+	MaxMemory int64
+	// NoSymmetry keeps whole vectors where spin-flip symmetry would let half of them do.
+	NoSymmetry bool
+
+	// Checkpoint names a file to resume from, if it exists. It is saved every CheckpointInterval
+	// (default 10 minutes), on cancellation, and when the iteration ends.
+	Checkpoint         string
+	CheckpointInterval time.Duration
+	// SaveVector names a file for the eigenvector, as a NumPy array of 2^w numbers with norm 1.
+	SaveVector string
+
+	// Progress is called between products, on the goroutine of Solve.
+	Progress func(Progress)
+}
+
+// Progress is the state of a running [Solve].
+type Progress struct {
+	Matvecs  int     // products so far
+	Residual float64 // the latest estimate
+}
+
+const (
+	defaultContext = 3
+	maxThreads     = 4096
+	auto           = "auto"
+)
+
+// withDefaults fills in every default but the context, and refuses what is out of range.
+func (o Options) withDefaults() (Options, error) {
+	o.Backend, o.Solver = cmp.Or(o.Backend, auto), cmp.Or(o.Solver, auto)
+	o.Precision = cmp.Or(o.Precision, string(backends.Float64))
+	o.Threads, o.MaxMatvecs = cmp.Or(o.Threads, machine.Threads()), cmp.Or(o.MaxMatvecs, 20000)
+	o.CheckpointInterval = cmp.Or(o.CheckpointInterval, 10*time.Minute)
+	switch backends.Precision(o.Precision) {
+	case backends.Float64:
+		o.Tolerance = cmp.Or(o.Tolerance, 1e-12)
+	case backends.Float32:
+		o.Tolerance = cmp.Or(o.Tolerance, 2e-6)
+	default:
+		return o, refusal.Errorf("unknown precision %q: use f64 or f32", o.Precision)
+	}
+
+	switch {
+	case o.Solver != auto && o.Solver != string(eigen.Lanczos) && o.Solver != string(eigen.Power):
+		return o, refusal.Errorf("unknown solver %q: use auto, lanczos or power", o.Solver)
+	case !(o.Tolerance > 0 && o.Tolerance < 1):
+		return o, refusal.Errorf("tolerance %v is out of range: use a number above 0 and below 1", o.Tolerance)
+	case o.Threads < 1 || o.Threads > maxThreads:
+		return o, refusal.Errorf("%d threads is out of range: use 1 to %d", o.Threads, maxThreads)
+	case o.MaxMatvecs < 1:
+		return o, refusal.Errorf("a limit of %d products is out of range: use at least 1", o.MaxMatvecs)
+	case o.MaxMemory < 0:
+		return o, refusal.Errorf("a memory limit of %d bytes is out of range: use a positive size", o.MaxMemory)
+	case o.CheckpointInterval < 0:
+		return o, refusal.Errorf("checkpoint interval %v is out of range: use a positive time", o.CheckpointInterval)
+	}
+	return o, nil
+}
+
+// context shrinks a default to fit the strip, and refuses a size that was asked for and does not.
+func (o Options) context(strip lattice.Ising) (scan.Context, error) {
+	fit := func(name string, asked *int, room int) (int, error) {
+		if asked == nil {
+			return min(defaultContext, room), nil
+		}
+		if *asked < 0 || *asked > room {
+			return 0, refusal.Errorf("a context of %d sites %s does not fit width %d: use 0 to %d, or a wider strip", *asked, name, strip.Width, room)
+		}
+		return *asked, nil
+	}
+	before, errBefore := fit("before", o.Before, strip.Mid())
+	after, errAfter := fit("after", o.After, strip.Width-strip.Mid())
+	return scan.Context{Before: before, After: after}, cmp.Or(errBefore, errAfter)
+}
