@@ -2,7 +2,6 @@ package merw
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/refusal"
@@ -11,12 +10,8 @@ import (
 // CriticalJ is the coupling of the phase transition at Jh = Jv and Beta = 1.
 const CriticalJ float64 = lattice.CriticalCoupling
 
-const (
-	minWidth = 2
-	maxWidth = min(48, bits.UintSize-6) // a vector's size in bytes must fit an int
-	// maxCoupling bounds β times a coupling or field. Far below it the ground state is all there is.
-	maxCoupling = 1000
-)
+// maxCoupling bounds β times a coupling or field. Far below it the ground state is all there is.
+const maxCoupling = 1000
 
 // Model is a lattice model that [Solve] accepts. [Ising] is one.
 type Model interface {
@@ -51,8 +46,8 @@ func NewIsing(width int, j float64) Ising {
 
 func (m Ising) strip() (lattice.Ising, error) {
 	strip := lattice.Ising{Width: m.Width, Jh: m.Jh, Jv: m.Jv, Mu: m.Mu, Beta: m.Beta, Cyclic: m.Boundary != Open}
-	if m.Width < minWidth || m.Width > maxWidth {
-		return strip, refusal.Errorf("width %d is out of range: use %d to %d, as far as memory allows", m.Width, minWidth, maxWidth)
+	if err := lattice.CheckWidth(m.Width); err != nil {
+		return strip, err
 	}
 	if m.Boundary != "" && m.Boundary != Cyclic && m.Boundary != Open {
 		return strip, refusal.Errorf("unknown boundary %q: use cyclic or open", m.Boundary)

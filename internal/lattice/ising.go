@@ -2,8 +2,20 @@ package lattice
 
 import (
 	"math"
+	"math/bits"
 	"slices"
+
+	"github.com/merw-bench/merw/internal/refusal"
 )
+
+// CheckWidth refuses a width that no machine could serve.
+func CheckWidth(width int) error {
+	const minWidth, maxWidth = 2, min(48, bits.UintSize-6) // a vector's size in bytes must fit an int
+	if width < minWidth || width > maxWidth {
+		return refusal.Errorf("width %d is out of range: use %d to %d, as far as memory allows", width, minWidth, maxWidth)
+	}
+	return nil
+}
 
 // CriticalCoupling is βJ at the phase transition of the isotropic lattice, ln(1+√2)/2.
 const CriticalCoupling = 0.44068679350977151261630466249

@@ -90,7 +90,7 @@ type Score struct {
 	// SweepSeconds is the median time of one in-place x[i] *= c pass, and Sweeps is Seconds over it.
 	SweepSeconds float64 `json:"sweep_seconds,omitempty"`
 	Sweeps       float64 `json:"sweeps,omitempty"`
-	// GBPerSecond and GFLOPPerSecond count the useful work, which is the same for every backend.
+	// GBPerSecond and GFLOPPerSecond count only the useful work on the stored vector.
 	GBPerSecond    float64 `json:"gb_per_second,omitempty"`
 	GFLOPPerSecond float64 `json:"gflop_per_second,omitempty"`
 

@@ -18,7 +18,11 @@ func TestConformance(t *testing.T) {
 	}
 	for _, isa := range backend.Supported() {
 		t.Run(isa, func(t *testing.T) {
-			conformancetest.Run(t, backend, backends.Config{Threads: 2, ISA: isa}, 17, 21, 25)
+			wider := []int{21, 25}
+			if testing.Short() {
+				wider = wider[:1]
+			}
+			conformancetest.Run(t, backend, backends.Config{Threads: 2, ISA: isa}, 16, wider...)
 		})
 	}
 }

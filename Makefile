@@ -1,0 +1,47 @@
+# merw needs only Go and make. The optional backends are built where their libraries are found.
+
+.DEFAULT_GOAL := help
+TAGS :=
+BUILD_NEEDS :=
+PRESET ?= quick
+ARGS ?=
+
+include scripts/blas.mk
+include scripts/cuda.mk
+include scripts/peers.mk
+include scripts/check.mk
+
+.PHONY: help build install bench peers publish dist test test-wide test-all clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: $(BUILD_NEEDS) ## Build bin/merw
+	go build -trimpath -tags '$(TAGS)' -o bin/merw ./cmd/merw
+
+install: $(BUILD_NEEDS) ## Install merw where go install puts programs
+	go install -trimpath -tags '$(TAGS)' ./cmd/merw
+
+bench: build ## Compare the backends; PRESET=full for all suites, ARGS for more flags
+	bin/merw bench --preset $(PRESET) $(ARGS)
+
+peers: build $(PEERS_PYTHON) ## Run SciPy, PRIMME, NumPy, qsim and Qulacs beside merw
+	bin/merw bench --preset $(PRESET) --suite peer-matvec,peer-solve \
+		--peer-runner $(PEERS_PYTHON) --peer-runner scripts/peers/run.py $(ARGS)
+
+publish: build ## Take the latest valid run into results/ and regenerate its tables
+	bin/merw publish $(ARGS)
+
+dist: ## Build archives and checksums for Linux, macOS and Windows in dist/
+	go run ./scripts/dist
+
+test: ## Run the tests that need only Go
+	go test -trimpath ./...
+
+test-wide: ## Solve the reference cylinders up to width 28; needs 5 GiB
+	go test -trimpath -run TestReferenceCylinders . -widest 28
+
+test-all: test test-blas test-cuda test-arm64 ## Also test the optional backends and NEON
+
+clean: ## Remove what was built and downloaded, but no results
+	rm -rf bin dist .tools

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/backends/registry"
+	"github.com/merw-bench/merw/internal/machine"
+)
+
+type backendStatus struct {
+	Name      string `json:"name"`
+	Available bool   `json:"available"`
+	Default   bool   `json:"default"`
+	Variant   string `json:"variant,omitempty"`
+	Library   string `json:"library,omitempty"`
+	Reason    string `json:"reason,omitempty"` // why it is not available, and how to get it
+}
+
+type machineStatus struct {
+	machine.Description
+	ISAs      []string        `json:"isas"`
+	FreeBytes int64           `json:"free_bytes"`
+	Backends  []backendStatus `json:"backends"`
+}
+
+func newBackendsCommand() *cobra.Command {
+	var asJSON bool
+	var config backends.Config
+	cmd := &cobra.Command{
+		Use:     "backends",
+		Short:   "List the backends, and how to get those that are missing",
+		Example: "  merw backends",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			status := machineStatus{Description: machine.Describe(), ISAs: append([]string{}, registry.SIMD().Supported()...), FreeBytes: machine.FreeMemory()}
+			for _, backend := range registry.All() {
+				info, err := backend.Probe(config)
+				s := backendStatus{backend.Name(), err == nil, backend.Name() == registry.Default().Name(), info.Variant, info.Library, ""}
+				if err != nil {
+					s.Reason = err.Error()
+				}
+				status.Backends = append(status.Backends, s)
+			}
+			if asJSON {
+				return json.NewEncoder(cmd.OutOrStdout()).Encode(status)
+			}
+			return status.write(cmd.OutOrStdout())
+		},
+	}
+	addDevice(cmd, &config.Device)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	return cmd
+}
+
+func (m machineStatus) write(w io.Writer) error {
+	fmt.Fprintf(w, "CPU     %s, %s\nISAs    %s\ncaches  L1 %s, L2 %s, L3 %s\nmemory  %s, %s free\n\n",
+		m.CPU, plural(m.Threads, "thread"), cmp.Or(strings.Join(m.ISAs, ", "), "none"),
+		formatBytes(int64(m.L1Bytes)), formatBytes(int64(m.L2Bytes)), formatBytes(int64(m.L3Bytes)),
+		formatBytes(m.MemoryBytes), formatBytes(m.FreeBytes))
+	for i, b := range m.Backends {
+		state, detail := "available", strings.TrimSuffix(b.Variant+"; "+b.Library, "; ")
+		switch {
+		case b.Default:
+			state = "default"
+		case !b.Available:
+			state, detail = "unavailable", b.Reason
+		}
+		if err := writeRow(w, []cell{{"backend", -7, b.Name}, {"status", -11, state}, {"details", -1, detail}}, i == 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,81 @@
+// Command merw solves lattice models on a strip by their transfer matrix, and benchmarks the ways
+// of doing so.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw/internal/refusal"
+)
+
+// Exit statuses.
+const (
+	failed  = 1
+	refused = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	started := false
+	root := newRootCommand()
+	for _, command := range root.Commands() {
+		if run := command.RunE; run != nil {
+			command.RunE = func(cmd *cobra.Command, args []string) error {
+				started = true
+				return run(cmd, args)
+			}
+		}
+	}
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return
+	}
+	message, status := strings.Join(strings.Fields(err.Error()), " "), failed
+	switch {
+	case !started && !errors.Is(err, refusal.Err): // cobra found fault with the command line
+		message, status = fmt.Sprintf("%s; see %s --help", strings.TrimSuffix(message, "."), command.CommandPath()), refused
+	case errors.Is(err, refusal.Err):
+		status = refused
+	case errors.Is(err, context.Canceled):
+		message = strings.Replace(message, context.Canceled.Error(), "interrupted", 1)
+	}
+	fmt.Fprintln(os.Stderr, "merw:", message)
+	os.Exit(status)
+}
+
+func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "merw",
+		Short: "Transfer-matrix solver and benchmark for Ising-like lattice models",
+		Long: `merw solves Ising-like models on a strip by their transfer matrix, without storing it,
+and compares the backends that do the arithmetic.
+
+Exit status: 0 success, 1 the run failed, 2 the request was refused.`,
+		Version:       versionLine(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetVersionTemplate("{{.Version}}\n")
+	addGroup := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, command := range commands {
+			command.GroupID = title
+			root.AddCommand(command)
+		}
+	}
+	addGroup("Measure and solve", newBenchCommand(), newSolveCommand())
+	addGroup("Results", newReportCommand(), newCompareCommand(), newPublishCommand())
+	addGroup("This machine", newBackendsCommand(), newVerifyCommand(), newVersionCommand())
+	return root
+}

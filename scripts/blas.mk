@@ -1,0 +1,24 @@
+# The BLAS backend. It is built if a C program links with BLAS_LIBS; BLAS=1 or BLAS=0 overrides that.
+# Another CBLAS: make bench BLAS_LIBS='-framework Accelerate'
+
+ifeq ($(origin BLAS_LIBS),undefined)
+BLAS_LIBS := $(or $(shell pkg-config --libs openblas 2>/dev/null),-lopenblas)
+else
+BLAS ?= 1
+endif
+
+blas_links = $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && probe=$$(mktemp) && { \
+	echo 'char cblas_dgemm(void); int main(void) { return cblas_dgemm(); }' | \
+	$(CC) -x c - -x none -o "$$probe" $(BLAS_LIBS) 2>/dev/null && echo 1; rm -f "$$probe"; })
+BLAS_ENV = CGO_ENABLED=1 CGO_LDFLAGS='$(BLAS_LIBS)'
+
+ifeq ($(or $(filter 0 1,$(BLAS)),$(blas_links)),1)
+TAGS += blas
+export CGO_LDFLAGS := $(CGO_LDFLAGS) $(BLAS_LIBS)
+endif
+
+.PHONY: test-blas
+
+test-blas: ## Test the BLAS backend
+	$(BLAS_ENV) go test -trimpath -tags blas ./internal/backends/blas
+	$(BLAS_ENV) go test -trimpath -tags blas -run 'Reference|HardStrips|NoField' .

@@ -1,0 +1,50 @@
+# Checks for maintainers. Their tools are pinned and go to .tools.
+
+golangci_version := v2.15.0
+golangci := .tools/golangci-lint-$(golangci_version)/golangci-lint
+python_tools := .tools/lint
+generator := internal/kernels/generate
+generated := $(addprefix internal/kernels/,kernels_amd64.s stubs_amd64.go tables_amd64.go kernels_arm64.s tables_arm64.go)
+platforms := linux/arm64 darwin/arm64 darwin/amd64 windows/amd64 linux/riscv64
+
+.PHONY: lint vet generate check-generated check-results test-arm64
+
+lint: vet $(golangci) $(python_tools)/installed ## Run go vet, golangci-lint, ruff and mypy
+	$(golangci) run
+	$(CUDA_ENV) $(golangci) run --build-tags blas,cuda
+	cd $(generator) && $(CURDIR)/$(golangci) run
+	$(python_tools)/bin/ruff check scripts
+	$(python_tools)/bin/ruff format --check scripts
+	cd scripts/peers && $(CURDIR)/$(python_tools)/bin/mypy --strict --exclude test_ .
+
+vet: cuda-toolchain
+	go vet -trimpath ./...
+	$(BLAS_ENV) go vet -trimpath -tags blas ./...
+	$(CUDA_ENV) go vet -tags cuda ./...
+	go vet -C $(generator) ./...
+	for platform in $(platforms); do \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath . || exit 1; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath $(addprefix ./internal/,kernels workers hostmem machine) || exit 1; \
+	done
+
+$(golangci):
+	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(golangci_version)
+
+$(python_tools)/installed: scripts/lint-requirements.txt
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
+generate: ## Regenerate the assembly kernels
+	go generate ./internal/kernels
+
+check-generated: generate
+	git diff --exit-code -- $(generated)
+	go mod tidy -diff
+
+check-results: build
+	bin/merw publish --check
+
+test-arm64: ## Test the NEON kernels under qemu-user
+	GOARCH=arm64 go test -trimpath -short -exec qemu-aarch64 ./internal/kernels ./internal/workers ./internal/backends/simd
+	GOARCH=arm64 go test -trimpath -exec qemu-aarch64 -run 'ReferenceCylinders|Extreme' . -widest 14
