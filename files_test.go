@@ -117,7 +117,7 @@ func TestResumeOnAnotherSolverAndBackend(t *testing.T) {
 	model := merw.NewIsing(12, 0.44)
 	want := solve(t, model, merw.Options{})
 	for _, solvers := range [][2]string{{"lanczos", "power"}, {"power", "lanczos"}, {"lanczos", "lanczos"}} {
-		for _, stop := range []int{5, 20} {
+		for _, stop := range []int{5, 15} {
 			path := filepath.Join(t.TempDir(), "state")
 			interrupt(t, model, merw.Options{Solver: solvers[0], Checkpoint: path}, stop)
 			agree(t, solve(t, model, merw.Options{Solver: solvers[1], Checkpoint: path, Backend: "purego"}), want)

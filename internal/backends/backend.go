@@ -34,6 +34,7 @@ type Config struct {
 	Threads   int    // at least 1
 	ISA       string // instruction set to force; empty for the best
 	Device    int    // which GPU
+	Ranks     int    // how many processes of a cluster to use; 0 for all
 }
 
 // Bits is the base-2 logarithm of the stored length of a vector.
@@ -56,6 +57,11 @@ type Info struct {
 	// OnDevice is set when vectors live in device memory, of which DeviceBytes are free.
 	OnDevice    bool
 	DeviceBytes int64
+	// Ranks is how many processes share the vectors, or 0 for a backend that lives in this one. Then
+	// Footprint is that of each process, at most RanksPerHost of them share a host, and RankBytes
+	// is the least free memory that falls to any one.
+	Ranks, RanksPerHost int
+	RankBytes           int64
 	// StandIn is set when a test double plays the hardware. Its timings must never be shown.
 	StandIn bool
 }
@@ -66,8 +72,8 @@ type Footprint struct{ Host, Device int64 }
 // Backend is one way to run the operations of a Space.
 type Backend interface {
 	Name() string
-	// Probe looks at the ISA and Device of config. If the backend cannot run, the error is a
-	// refusal that says why and how to get it.
+	// Probe tells whether the backend can run, and with this config if it has a Width. If not, the
+	// error is a refusal that says why and what to do.
 	Probe(config Config) (Info, error)
 	// Footprint bounds what a Space holds with so many vectors, up to three distinct diagonals, and
 	// one call of Pairs with its result. It allocates nothing large.
@@ -87,16 +93,14 @@ type Term struct {
 // Sum is a linear combination. The first term is required; later ones may be left zero.
 type Sum [3]Term
 
-// Space owns vectors of one length. It serves one goroutine at a time, and each operation has
+// Vectors owns vectors of one length. It serves one goroutine at a time, and each operation has
 // finished when it returns. Results do not depend on the number of threads.
 //
 // After an operation fails, Err reports why, and later operations do nothing and return
 // meaningless values.
-type Space interface {
+type Vectors interface {
 	// NewVector returns a vector with unspecified entries, which lives until Close.
 	NewVector() (Vector, error)
-	// Fill sets x to the weights of the diagonal.
-	Fill(x Vector, weights lattice.Diagonal)
 	// Scale multiplies x by c in one in-place pass: the sweep that speeds are stated in.
 	Scale(x Vector, c float64)
 	// Combine sets dst, which may be among the terms, to the sum and returns dst·dst.
@@ -105,12 +109,6 @@ type Space interface {
 	// Sketch appends to dst a fixed linear image of x, of at most MaxSketch numbers, whose norm
 	// estimates that of x: entries are summed into buckets with pseudo-random signs.
 	Sketch(dst []float64, x Vector) []float64
-	// Apply sets dst to layer·src. They may be the same vector.
-	Apply(dst, src Vector, layer lattice.Layer)
-	// Pairs returns x[u]·layer[u,v]·x[v] summed onto the window and normalized, where u is the
-	// previous row and the layer is symmetric. It may overwrite x: applying rest to what it leaves
-	// gives the layer times the original x.
-	Pairs(x Vector, layer lattice.Layer, window lattice.Window) (table []float64, rest lattice.Layer)
 	// Read copies entries of x, from offset on, into dst.
 	Read(x Vector, offset int64, dst []float64)
 	// Write copies src into x, from offset on.
@@ -121,23 +119,59 @@ type Space interface {
 	Close() error
 }
 
+// Space is Vectors indexed by rows of two-state sites, with the operators that act on those.
+type Space interface {
+	Vectors
+	// Fill sets x to the weights of the diagonal.
+	Fill(x Vector, weights lattice.Diagonal)
+	// Weigh sets dst, which may be src, to src times the weights of the graph. A graph never changes,
+	// and under Folded it is flip-symmetric.
+	Weigh(dst, src Vector, graph *lattice.Graph)
+	// Apply sets dst to layer·src. They may be the same vector.
+	Apply(dst, src Vector, layer lattice.Layer)
+	// Pairs returns x[u]·layer[u,v]·x[v] summed onto the window and normalized, where u is the
+	// previous row and the layer is symmetric. It may overwrite x: applying rest to what it leaves
+	// gives the layer times the original x.
+	Pairs(x Vector, layer lattice.Layer, window lattice.Window) (table []float64, rest lattice.Layer)
+}
+
 // MaxSketch bounds the length of a sketch.
 const MaxSketch = 1 << 17
 
-// Fuser is a Space that saves memory traffic by running CombineApply as one operation.
-type Fuser interface {
-	CombineApply(dst, src Vector, sum Sum, layer lattice.Layer) (srcSquare, srcDotDst float64)
+// Step is a product with the vector updates around it, which a backend may fuse into its passes.
+type Step struct {
+	// Src is first set to Sum. Then Tally, if there is one, is set to TallySum.
+	Src, Tally    Vector
+	Sum, TallySum Sum
+	// Dst, which is neither of those but may be among the terms, is last set to the product of Src.
+	Dst     Vector
+	WantDot bool
 }
 
-// CombineApply sets src to the sum, then dst to layer·src, and returns src·src and src·dst.
-// The two vectors differ, and either may be among the terms.
-func CombineApply(space Space, dst, src Vector, sum Sum, layer lattice.Layer) (srcSquare, srcDotDst float64) {
+// Fuser is a Space that saves memory traffic by running a Step as one operation.
+type Fuser interface {
+	Step(Step, lattice.Layer) (srcSquare, srcDotDst float64)
+}
+
+// On runs the step with a layer. It returns Src·Src and, if wanted, Src·Dst.
+func (s Step) On(space Space, layer lattice.Layer) (srcSquare, srcDotDst float64) {
 	if fuser, ok := space.(Fuser); ok {
-		return fuser.CombineApply(dst, src, sum, layer)
+		return fuser.Step(s, layer)
 	}
-	srcSquare = space.Combine(src, sum)
-	space.Apply(dst, src, layer)
-	return srcSquare, space.Dot(src, dst)
+	return s.Around(space, func() { space.Apply(s.Dst, s.Src, layer) })
+}
+
+// Around runs the step as separate operations, with multiply for the product.
+func (s Step) Around(vectors Vectors, multiply func()) (srcSquare, srcDotDst float64) {
+	srcSquare = vectors.Combine(s.Src, s.Sum)
+	if s.Tally != nil {
+		vectors.Combine(s.Tally, s.TallySum)
+	}
+	multiply()
+	if s.WantDot {
+		srcDotDst = vectors.Dot(s.Src, s.Dst)
+	}
+	return srcSquare, srcDotDst
 }
 
 // SketchSign is the pseudo-random sign, ±1, that a sketch gives to its nth run of entries.

@@ -73,7 +73,7 @@ func (s State) LiveVectors() int {
 // between any two.
 type Iteration struct {
 	State
-	// Vectors[0] is the start, and in the end the eigenvector, of norm 1.
+	// Vectors[0] is the start, and in the end the eigenvector, not normalized.
 	Vectors   []backends.Vector
 	Converged bool
 	// Estimated is set when Residual comes from a sketch and not from the whole vector.
@@ -125,10 +125,4 @@ func (it *Iteration) record(eigenvalue, residual float64) error {
 	// A vector that rounding maps onto itself still has a residual of the size of that rounding.
 	it.Eigenvalue, it.Residual = eigenvalue, max(residual, Epsilon(it.Precision)/2)
 	return nil
-}
-
-// finish normalizes the eigenvector, given its norm.
-func (it *Iteration) finish(norm float64) {
-	it.Space.Scale(it.Vectors[0], 1/norm)
-	it.Converged = true
 }

@@ -1,6 +1,7 @@
 package eigen
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -48,15 +49,17 @@ const (
 type lanczos struct {
 	*Iteration
 	hasImage bool
-	// promised is the true residual before the last cycle, if that cycle claimed to converge.
-	promised float64
+	// claimed is set when the last cycle ended with a residual that it took to be good enough.
+	claimed bool
+	// missed is the true residual when such a claim last proved wrong.
+	missed float64
 }
 
 func (l *lanczos) step() error {
 	if l.Cycle == nil {
 		return l.open()
 	}
-	if !l.hasImage { // resumed from a checkpoint
+	if !l.hasImage {
 		l.Space.Apply(l.Vectors[image], l.Vectors[current], l.Layer)
 		l.Products++
 		l.hasImage = true
@@ -68,10 +71,11 @@ func (l *lanczos) step() error {
 	return nil
 }
 
-// multiply sets a vector to the sum and image to its product. It returns the vector's norm and
-// Rayleigh quotient.
-func (l *lanczos) multiply(vector int, sum backends.Sum) (norm, quotient float64) {
-	square, dot := backends.CombineApply(l.Space, l.Vectors[image], l.Vectors[vector], sum, l.Layer)
+// multiply completes the step, which leaves its product in image. It returns the norm of the step's
+// source and, on the first trip, its Rayleigh quotient.
+func (l *lanczos) multiply(step backends.Step) (norm, quotient float64) {
+	step.Dst, step.WantDot = l.Vectors[image], l.Cycle == nil || l.Cycle.Weights == nil
+	square, dot := step.On(l.Space, l.Layer)
 	l.Products++
 	l.hasImage = true
 	if square == 0 { // breakdown: the basis spans an invariant subspace
@@ -81,7 +85,7 @@ func (l *lanczos) multiply(vector int, sum backends.Sum) (norm, quotient float64
 }
 
 func (l *lanczos) rewind() (norm, quotient float64) {
-	return l.multiply(current, backends.Sum{{Scale: 1, Vector: l.Vectors[solution]}})
+	return l.multiply(backends.Step{Src: l.Vectors[current], Sum: backends.Sum{{Scale: 1, Vector: l.Vectors[solution]}}})
 }
 
 // recurrence is the next basis vector.
@@ -103,19 +107,24 @@ func (l *lanczos) moveOn() {
 	l.Cycle.Step++
 }
 
-// open measures the true residual of the solution, and begins a cycle if it is too large.
+// open begins a cycle from the solution. If the last one claimed to converge, it first measures the
+// true residual, which alone ends the iteration.
 func (l *lanczos) open() error {
 	norm, quotient := l.rewind()
 	l.Cycle = &Cycle{Alpha: []float64{quotient}, Norm: []float64{norm}}
-	err := l.record(quotient, math.Sqrt(l.Space.Combine(l.Vectors[previous], l.recurrence()))/quotient)
-	switch residual := l.Residual; {
+	if !l.claimed {
+		return l.record(quotient, cmp.Or(l.Residual, 1))
+	}
+	err := l.record(quotient, math.Sqrt(l.Space.Combine(l.Vectors[image], l.recurrence()))/quotient)
+	l.claimed, l.hasImage = false, false
+	switch {
 	case err != nil:
-	case residual <= l.Tolerance:
-		l.finish(norm)
-	case l.promised > 0 && residual > l.promised/2:
+	case l.Residual <= l.Tolerance:
+		l.Converged = true
+	case l.missed > 0 && l.Residual > l.missed/2:
 		err = l.stalled()
 	default:
-		l.promised = residual
+		l.missed = l.Residual
 		return nil
 	}
 	l.Cycle = nil
@@ -125,7 +134,7 @@ func (l *lanczos) open() error {
 // extend adds a row to the tridiagonal matrix, and ends the first trip once its eigenvector is good.
 func (l *lanczos) extend() error {
 	c := l.Cycle
-	norm, quotient := l.multiply(previous, l.recurrence())
+	norm, quotient := l.multiply(backends.Step{Src: l.Vectors[previous], Sum: l.recurrence()})
 	l.moveOn()
 	size := len(c.Alpha)
 	c.Alpha, c.Norm = append(c.Alpha, quotient), append(c.Norm, norm)
@@ -135,17 +144,15 @@ func (l *lanczos) extend() error {
 	if size > 48 && size%8 != 0 && norm > target*l.Eigenvalue {
 		return nil
 	}
-	eigenvalue, weights := topEigenpair(c.Alpha[:size], c.Norm[1:size])
-	if err := l.record(eigenvalue, norm*math.Abs(weights[size-1])/eigenvalue); err != nil {
+	weights, err := l.ritz(size, norm)
+	if err == nil && l.Residual > target && size > 2 && l.missed == 0 {
+		// The newest row lacks only the norm after it. A guess at that saves a step on each trip.
+		weights, err = l.ritz(size+1, max(norm, c.Norm[size-1]))
+	}
+	if l.claimed = l.Residual <= target; err != nil || !l.claimed && size < maxCycle {
 		return err
 	}
-	if l.Residual > target {
-		if size < maxCycle {
-			return nil
-		}
-		l.promised = 0
-	}
-	if size == 1 { // the solution is as good as rounding allows
+	if len(weights) == 1 { // the solution is good as it is
 		l.Cycle = nil
 		return nil
 	}
@@ -154,32 +161,35 @@ func (l *lanczos) extend() error {
 	return nil
 }
 
-// replay regenerates a basis vector. The solution gathers them in pairs, which halves its traffic.
-func (l *lanczos) replay() {
-	c := l.Cycle
-	last := c.Step+2 == len(c.Weights)
-	if last {
-		l.Space.Combine(l.Vectors[previous], l.recurrence())
-	} else {
-		l.multiply(previous, l.recurrence())
-	}
-	l.moveOn()
+// ritz solves the first rows of the tridiagonal matrix, given the norm that follows them.
+func (l *lanczos) ritz(rows int, nextNorm float64) (weights []float64, err error) {
+	eigenvalue, weights := topEigenpair(l.Cycle.Alpha[:rows], l.Cycle.Norm[1:rows])
+	return weights, l.record(eigenvalue, nextNorm*math.Abs(weights[rows-1])/eigenvalue)
+}
 
-	j := c.Step
-	if j%2 == 0 && !last {
+// replay regenerates basis vector j. The solution gathers them in pairs, which halves its traffic.
+func (l *lanczos) replay() {
+	c, j := l.Cycle, l.Cycle.Step+1
+	last := j == len(c.Weights)-1
+	step := backends.Step{Src: l.Vectors[previous], Sum: l.recurrence()}
+	if j%2 == 1 || last {
+		step.Tally = l.Vectors[solution]
+		step.TallySum[0] = backends.Term{Scale: c.Weights[j] / c.Norm[j], Vector: step.Src}
+		if j%2 == 1 {
+			step.TallySum[1] = backends.Term{Scale: c.Weights[j-1] / c.Norm[j-1], Vector: l.Vectors[current]}
+		}
+		if j > 1 {
+			step.TallySum[2] = backends.Term{Scale: 1, Vector: step.Tally}
+		}
+	}
+	if !last {
+		l.multiply(step)
+		l.moveOn()
 		return
 	}
-	sum := backends.Sum{{Scale: c.Weights[j] / c.Norm[j], Vector: l.Vectors[current]}}
-	if j%2 == 1 {
-		sum[1] = backends.Term{Scale: c.Weights[j-1] / c.Norm[j-1], Vector: l.Vectors[previous]}
-	}
-	if j > 1 {
-		sum[2] = backends.Term{Scale: 1, Vector: l.Vectors[solution]}
-	}
-	l.Space.Combine(l.Vectors[solution], sum)
-	if last {
-		l.Cycle = nil
-	}
+	l.Space.Combine(step.Src, step.Sum)
+	l.Space.Combine(step.Tally, step.TallySum)
+	l.Cycle, l.claimed = nil, l.Residual <= max(l.Tolerance, Epsilon(l.Precision))
 }
 
 // topEigenpair solves a symmetric tridiagonal matrix for its largest eigenvalue, which is NaN on

@@ -62,7 +62,7 @@ func (p *inPlacePower) step() error {
 	}
 	switch target := p.Tolerance / sketchMargin; {
 	case p.Residual <= target:
-		p.finish(p.norm)
+		p.Converged = true
 	case p.reached(p.Iteration):
 		return p.stalled()
 	default:
@@ -106,7 +106,7 @@ func (p *shiftedPower) step() error {
 	}
 	switch {
 	case p.Residual <= p.Tolerance:
-		p.finish(norm)
+		p.Converged = true
 	case p.reached(p.Iteration):
 		return p.stalled()
 	default:

@@ -32,6 +32,7 @@ type assembly[T Float] struct {
 	mirror     func(a, b *T, n int, keep, cross T)
 	scale      func(x *T, n int, c T)
 	combine    func(dst, x, y, z *T, n int, a, b, c T) float64
+	multiply   func(dst, x, y, z *T, n int)
 	dot        func(x, y *T, n int) float64
 	accumulate func(sum *float64, x *T, n int, c float64)
 }
@@ -110,6 +111,15 @@ func (s *assembly[T]) Combine(dst, x, y, z []T, a, b, c T) float64 {
 		return s.Portable.Combine(dst, x, y, z, a, b, c)
 	}
 	return s.combine(&dst[0], first(x, n), first(y, n), first(z, n), n, a, b, c)
+}
+
+func (s *assembly[T]) Multiply(dst, x, y, z []T) {
+	n := len(dst)
+	if !s.fills(n) {
+		s.Portable.Multiply(dst, x, y, z)
+		return
+	}
+	s.multiply(&dst[0], first(x, n), first(y, n), first(z, n), n)
 }
 
 func (s *assembly[T]) Dot(x, y []T) float64 {

@@ -694,6 +694,41 @@ loop:
 	MOVSD       X4, ret+64(FP)
 	RET
 
+// func avx2Float64Multiply(dst *float64, x *float64, y *float64, z *float64, n int)
+// Requires: AVX
+TEXT ·avx2Float64Multiply(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ z+24(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPD (DX), Y0
+	VMULPD  (BX), Y0, Y0
+	VMULPD  (CX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VMOVUPD 32(DX), Y1
+	VMULPD  32(BX), Y1, Y1
+	VMULPD  32(CX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD 64(DX), Y2
+	VMULPD  64(BX), Y2, Y2
+	VMULPD  64(CX), Y2, Y2
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD 96(DX), Y3
+	VMULPD  96(BX), Y3, Y3
+	VMULPD  96(CX), Y3, Y3
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	ADDQ    $+128, BX
+	SUBQ    $+16, SI
+	JG      loop
+	VZEROUPPER
+	RET
+
 // func avx2Float64Dot(x *float64, y *float64, n int) float64
 // Requires: AVX, FMA3, SSE2
 TEXT ·avx2Float64Dot(SB), NOSPLIT, $0-32
@@ -1490,6 +1525,41 @@ loop:
 	VADDPD      Y8, Y4, Y4
 	VZEROUPPER
 	MOVSD       X4, ret+56(FP)
+	RET
+
+// func avx2Float32Multiply(dst *float32, x *float32, y *float32, z *float32, n int)
+// Requires: AVX
+TEXT ·avx2Float32Multiply(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ z+24(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPS (DX), Y0
+	VMULPS  (BX), Y0, Y0
+	VMULPS  (CX), Y0, Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(DX), Y1
+	VMULPS  32(BX), Y1, Y1
+	VMULPS  32(CX), Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS 64(DX), Y2
+	VMULPS  64(BX), Y2, Y2
+	VMULPS  64(CX), Y2, Y2
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS 96(DX), Y3
+	VMULPS  96(BX), Y3, Y3
+	VMULPS  96(CX), Y3, Y3
+	VMOVUPS Y3, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	ADDQ    $+128, BX
+	SUBQ    $+32, SI
+	JG      loop
+	VZEROUPPER
 	RET
 
 // func avx2Float32Dot(x *float32, y *float32, n int) float64
@@ -2865,6 +2935,41 @@ loop:
 	VADDPD      Z8, Z4, Z4
 	VZEROUPPER
 	MOVSD       X4, ret+64(FP)
+	RET
+
+// func avx512Float64Multiply(dst *float64, x *float64, y *float64, z *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Multiply(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ z+24(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPD (DX), Z0
+	VMULPD  (BX), Z0, Z0
+	VMULPD  (CX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VMOVUPD 64(DX), Z1
+	VMULPD  64(BX), Z1, Z1
+	VMULPD  64(CX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD 128(DX), Z2
+	VMULPD  128(BX), Z2, Z2
+	VMULPD  128(CX), Z2, Z2
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD 192(DX), Z3
+	VMULPD  192(BX), Z3, Z3
+	VMULPD  192(CX), Z3, Z3
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $+256, DX
+	ADDQ    $+256, BX
+	SUBQ    $+32, SI
+	JG      loop
+	VZEROUPPER
 	RET
 
 // func avx512Float64Dot(x *float64, y *float64, n int) float64
@@ -4259,6 +4364,41 @@ loop:
 	VADDPD      Z8, Z4, Z4
 	VZEROUPPER
 	MOVSD       X4, ret+56(FP)
+	RET
+
+// func avx512Float32Multiply(dst *float32, x *float32, y *float32, z *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Multiply(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ z+24(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPS (DX), Z0
+	VMULPS  (BX), Z0, Z0
+	VMULPS  (CX), Z0, Z0
+	VMOVUPS Z0, (AX)
+	VMOVUPS 64(DX), Z1
+	VMULPS  64(BX), Z1, Z1
+	VMULPS  64(CX), Z1, Z1
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS 128(DX), Z2
+	VMULPS  128(BX), Z2, Z2
+	VMULPS  128(CX), Z2, Z2
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS 192(DX), Z3
+	VMULPS  192(BX), Z3, Z3
+	VMULPS  192(CX), Z3, Z3
+	VMOVUPS Z3, 192(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $+256, DX
+	ADDQ    $+256, BX
+	SUBQ    $+64, SI
+	JG      loop
+	VZEROUPPER
 	RET
 
 // func avx512Float32Dot(x *float32, y *float32, n int) float64

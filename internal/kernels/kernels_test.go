@@ -92,6 +92,7 @@ func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
 	var squares []float64
 	both("mirror", 2*n+1, func(s Set[T], x []T) { s.Mirror(x[:n], x[n+1:], 0.25, 1.5) })
 	both("scale", n, func(s Set[T], x []T) { s.Scale(x, 3) })
+	both("multiply", n, func(s Set[T], x []T) { s.Multiply(x, x, y, z) })
 	both("combine", n, func(s Set[T], x []T) { squares = append(squares, s.Combine(x, y, x, z, 2, 3, 5)) })
 	t.near("square", squares[0], squares[1])
 

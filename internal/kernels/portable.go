@@ -145,6 +145,14 @@ func (p Portable[T]) Combine(dst, x, y, z []T, a, b, c T) float64 {
 	return p.Dot(dst, dst)
 }
 
+// Multiply implements Set.
+func (Portable[T]) Multiply(dst, x, y, z []T) {
+	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
+	for i := range dst {
+		dst[i] = y[i] * z[i] * x[i]
+	}
+}
+
 // Dot implements Set. Four partial sums hide the latency of the additions.
 func (Portable[T]) Dot(x, y []T) float64 {
 	var s0, s1, s2, s3 float64

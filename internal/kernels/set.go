@@ -65,6 +65,8 @@ type Set[T Float] interface {
 	Scale(x []T, c T)
 	// Combine sets dst, which may be x, y or z, to a·x + b·y + c·z and returns dst·dst.
 	Combine(dst, x, y, z []T, a, b, c T) float64
+	// Multiply sets dst, which may be x, to x·y·z, entry by entry.
+	Multiply(dst, x, y, z []T)
 	// Dot returns x·y.
 	Dot(x, y []T) float64
 	// Accumulate adds c·x to sum.

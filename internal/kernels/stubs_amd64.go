@@ -72,6 +72,13 @@ func avx2Float64Scale(x *float64, n int, c float64)
 //go:noescape
 func avx2Float64Combine(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64) float64
 
+// avx2Float64Multiply is
+//
+//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//
+//go:noescape
+func avx2Float64Multiply(dst *float64, x *float64, y *float64, z *float64, n int)
+
 // avx2Float64Dot is
 //
 //	for i := range n { sum += float64(x[i]) * float64(y[i]) }
@@ -155,6 +162,13 @@ func avx2Float32Scale(x *float32, n int, c float32)
 //
 //go:noescape
 func avx2Float32Combine(dst *float32, x *float32, y *float32, z *float32, n int, a float32, b float32, c float32) float64
+
+// avx2Float32Multiply is
+//
+//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//
+//go:noescape
+func avx2Float32Multiply(dst *float32, x *float32, y *float32, z *float32, n int)
 
 // avx2Float32Dot is
 //
@@ -254,6 +268,13 @@ func avx512Float64Scale(x *float64, n int, c float64)
 //go:noescape
 func avx512Float64Combine(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64) float64
 
+// avx512Float64Multiply is
+//
+//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//
+//go:noescape
+func avx512Float64Multiply(dst *float64, x *float64, y *float64, z *float64, n int)
+
 // avx512Float64Dot is
 //
 //	for i := range n { sum += float64(x[i]) * float64(y[i]) }
@@ -351,6 +372,13 @@ func avx512Float32Scale(x *float32, n int, c float32)
 //
 //go:noescape
 func avx512Float32Combine(dst *float32, x *float32, y *float32, z *float32, n int, a float32, b float32, c float32) float64
+
+// avx512Float32Multiply is
+//
+//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//
+//go:noescape
+func avx512Float32Multiply(dst *float32, x *float32, y *float32, z *float32, n int)
 
 // avx512Float32Dot is
 //

@@ -18,6 +18,7 @@ var avx2Float64 = &assembly[float64]{
 	mirror:     avx2Float64Mirror,
 	scale:      avx2Float64Scale,
 	combine:    avx2Float64Combine,
+	multiply:   avx2Float64Multiply,
 	dot:        avx2Float64Dot,
 	accumulate: avx2Float64Accumulate,
 }
@@ -38,6 +39,7 @@ var avx2Float32 = &assembly[float32]{
 	mirror:     avx2Float32Mirror,
 	scale:      avx2Float32Scale,
 	combine:    avx2Float32Combine,
+	multiply:   avx2Float32Multiply,
 	dot:        avx2Float32Dot,
 	accumulate: avx2Float32Accumulate,
 }
@@ -60,6 +62,7 @@ var avx512Float64 = &assembly[float64]{
 	mirror:     avx512Float64Mirror,
 	scale:      avx512Float64Scale,
 	combine:    avx512Float64Combine,
+	multiply:   avx512Float64Multiply,
 	dot:        avx512Float64Dot,
 	accumulate: avx512Float64Accumulate,
 }
@@ -82,6 +85,7 @@ var avx512Float32 = &assembly[float32]{
 	mirror:     avx512Float32Mirror,
 	scale:      avx512Float32Scale,
 	combine:    avx512Float32Combine,
+	multiply:   avx512Float32Multiply,
 	dot:        avx512Float32Dot,
 	accumulate: avx512Float32Accumulate,
 }

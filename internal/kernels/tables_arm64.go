@@ -86,6 +86,13 @@ func neonFloat64Scale(x *float64, n int, c float64)
 //go:noescape
 func neonFloat64Combine(dst, x, y, z *float64, n int, a, b, c float64) float64
 
+// neonFloat64Multiply is
+//
+//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//
+//go:noescape
+func neonFloat64Multiply(dst, x, y, z *float64, n int)
+
 // neonFloat64Dot is
 //
 //	for i := range n { sum += float64(x[i]) * float64(y[i]) }
@@ -118,6 +125,7 @@ var neonFloat64 = &assembly[float64]{
 	mirror:     neonFloat64Mirror,
 	scale:      neonFloat64Scale,
 	combine:    neonFloat64Combine,
+	multiply:   neonFloat64Multiply,
 	dot:        neonFloat64Dot,
 	accumulate: neonFloat64Accumulate,
 }
@@ -206,6 +214,13 @@ func neonFloat32Scale(x *float32, n int, c float32)
 //go:noescape
 func neonFloat32Combine(dst, x, y, z *float32, n int, a, b, c float32) float64
 
+// neonFloat32Multiply is
+//
+//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//
+//go:noescape
+func neonFloat32Multiply(dst, x, y, z *float32, n int)
+
 // neonFloat32Dot is
 //
 //	for i := range n { sum += float64(x[i]) * float64(y[i]) }
@@ -238,6 +253,7 @@ var neonFloat32 = &assembly[float32]{
 	mirror:     neonFloat32Mirror,
 	scale:      neonFloat32Scale,
 	combine:    neonFloat32Combine,
+	multiply:   neonFloat32Multiply,
 	dot:        neonFloat32Dot,
 	accumulate: neonFloat32Accumulate,
 }

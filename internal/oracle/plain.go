@@ -33,6 +33,19 @@ func Weights(d lattice.Diagonal, width int) []float64 {
 	return weights
 }
 
+// GraphWeight is the weight of a row, bond by bond.
+func GraphWeight(graph *lattice.Graph, row int) float64 {
+	sum := -graph.LogScale
+	for _, term := range graph.Terms {
+		for site := 0; term.Sites>>site != 0; site++ {
+			if term.Sites>>site&1 == 1 {
+				sum += term.LogWeight[row>>site&1][row>>(site+term.Shift)&1]
+			}
+		}
+	}
+	return math.Exp(sum)
+}
+
 // Apply returns layer·x, one site after the other.
 func Apply(layer lattice.Layer, x []float64) []float64 {
 	width := len(layer.Sites)

@@ -134,16 +134,35 @@ func checkApply(f *fixture) {
 	}
 }
 
-func checkCombineApply(f *fixture) {
+func checkWeigh(f *fixture) {
+	for _, forbidding := range []bool{false, true} {
+		graph, x := f.randomGraph(forbidding), f.randomize(f.x)
+		f.Weigh(f.y, f.x, graph)
+		f.Weigh(f.x, f.x, graph)
+		for row := range f.stored(x) {
+			x[row] *= oracle.GraphWeight(graph, row)
+		}
+		f.expectVector("weights of a graph", f.y, x)
+		f.expectVector("weights of a graph, in place", f.x, x)
+	}
+}
+
+func checkStep(f *fixture) {
 	for _, flip := range []bool{false, true} {
-		layer := f.randomLayer(true, flip, true)
-		src := f.randomize(f.x)
-		floats.AddScaled(src, 0.5, f.randomize(f.y))
+		src, tally := f.randomize(f.x), f.randomize(f.y)
+		floats.AddScaled(src, 0.5, tally)
 		floats.AddScaled(src, -0.25, f.randomize(f.z))
+		floats.AddScaled(tally, 2, src)
+		step := backends.Step{
+			Src: f.z, Sum: backends.Sum{{Scale: 1, Vector: f.x}, {Scale: 0.5, Vector: f.y}, {Scale: -0.25, Vector: f.z}},
+			Tally: f.y, TallySum: backends.Sum{{Scale: 1, Vector: f.y}, {Scale: 2, Vector: f.z}},
+			Dst: f.x, WantDot: true,
+		}
+		layer := f.randomLayer(true, flip, true)
 		dst := oracle.Apply(layer, src)
-		sum := backends.Sum{{Scale: 1, Vector: f.x}, {Scale: 0.5, Vector: f.y}, {Scale: -0.25, Vector: f.z}}
-		square, dot := backends.CombineApply(f.Space, f.x, f.z, sum, layer)
+		square, dot := step.On(f.Space, layer)
 		f.expectVector("fused sum", f.z, src)
+		f.expectVector("fused tally", f.y, tally)
 		f.expectVector("fused product", f.x, dst)
 		f.expectNumber("fused square", square, floats.Dot(f.stored(src), f.stored(src)))
 		f.expectNumber("fused dot product", dot, floats.Dot(f.stored(src), f.stored(dst)))
@@ -202,7 +221,7 @@ func sums(backend backends.Backend, config backends.Config, layer lattice.Layer,
 		return nil, err
 	}
 	space.Fill(x, input)
-	square, dot := backends.CombineApply(space, y, x, backends.Sum{{Scale: 3, Vector: x}}, layer)
+	square, dot := backends.Step{Dst: y, Src: x, Sum: backends.Sum{{Scale: 3, Vector: x}}, WantDot: true}.On(space, layer)
 	results = space.Sketch([]float64{square, dot, space.Dot(y, y)}, y)
 	if withPairs {
 		table, _ := space.Pairs(y, layer, window)

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -61,7 +62,7 @@ func run(backend backends.Backend, config backends.Config) (err error) {
 	checks, vectors := []func(*fixture){checkClosedForms}, 1
 	if config.Width <= maxPlainWidth {
 		checks, vectors = append(checks, checkFootprint, checkTransfers, checkArithmetic, checkSketch,
-			checkApply, checkCombineApply, checkPairs, checkThreads), 3
+			checkApply, checkWeigh, checkStep, checkPairs, checkThreads), 3
 	}
 	f := &fixture{
 		Space: space, backend: backend, config: config,
@@ -169,6 +170,26 @@ func (f *fixture) randomLayer(cyclic, flip, symmetric bool) lattice.Layer {
 		layer.Sites[site] = mix
 	}
 	return layer
+}
+
+// randomGraph has a field, short bonds and a long one, each on some of the sites.
+func (f *fixture) randomGraph(forbidding bool) *lattice.Graph {
+	width, graph := f.config.Width, &lattice.Graph{LogScale: f.random.Float64()}
+	for _, shift := range []int{0, 1, min(5, width-1), width - 1} {
+		term := lattice.Term{Shift: shift, Sites: (f.random.Uint64() | 1) & (1<<(width-shift) - 1)}
+		w := &term.LogWeight
+		for pair := range 4 {
+			w[pair>>1][pair&1] = 0.4*f.random.Float64() - 0.2
+		}
+		if forbidding && shift == 1 {
+			w[0][1] = math.Inf(-1)
+		}
+		if f.config.Folded {
+			w[1][0], w[1][1] = w[0][1], w[0][0]
+		}
+		graph.Terms = append(graph.Terms, term)
+	}
+	return graph
 }
 
 // window is the largest one within before and after that fits the space. There is none in a folded

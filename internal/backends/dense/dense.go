@@ -76,6 +76,12 @@ func (s *space) Fill(x backends.Vector, weights lattice.Diagonal) {
 
 func (s *space) weights(d lattice.Diagonal) []float64 { return d.Factor(s.width)[0][0] }
 
+func (s *space) Weigh(dst, src backends.Vector, graph *lattice.Graph) {
+	for row, value := range values(src) {
+		values(dst)[row] = value * math.Exp(graph.LogWeight(uint64(row)))
+	}
+}
+
 func (s *space) Scale(x backends.Vector, c float64) { floats.Scale(c, values(x)) }
 
 func (s *space) Combine(dst backends.Vector, sum backends.Sum) float64 {

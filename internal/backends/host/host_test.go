@@ -78,7 +78,7 @@ func TestIterationDoesNotAllocate(t *testing.T) {
 	allocations := testing.AllocsPerRun(10, func() {
 		space.Fill(x, strip.Start())
 		space.Apply(x, x, layer)
-		space.CombineApply(y, x, backends.Sum{{Scale: 2, Vector: x}}, layer)
+		space.Step(backends.Step{Dst: y, Src: x, Sum: backends.Sum{{Scale: 2, Vector: x}}, WantDot: true}, layer)
 		space.Scale(y, 1/space.Dot(x, y))
 		sketch = space.Sketch(sketch[:0], y)
 	})

@@ -14,6 +14,8 @@ const (
 	wayBytes = 128 << 10
 	// maxPassSites keeps a tile's rows long: each row costs a TLB entry and a prefetcher stream.
 	maxPassSites = 8
+	// maxPageBits is half the largest L1 that detectCaches admits, in float32.
+	maxPageBits = 13
 )
 
 // caches holds the data cache sizes of one core, in bytes.
@@ -86,7 +88,7 @@ func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int
 	// A tile takes a quarter of L2, which leaves room for the next one to arrive.
 	tileBits := log2(cache.l2 / 4 / numberBytes)
 	l.extent = l.pageLength()
-	for index, sites := range dividePasses(vectorBits-l.pageBits, tileBits-l.pageBits, shape.MaxRowBits) {
+	for index, sites := range dividePasses(vectorBits-l.pageBits, tileBits-l.pageBits, shape.MaxRowBits, folded) {
 		p := pass{pageShift: site - l.pageBits, bits: sites, columns: l.pageLength(), mirrored: folded && index == 1}
 		if index > 0 {
 			columnBits := tileBits - sites
@@ -107,12 +109,19 @@ func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int
 }
 
 // dividePasses shares the sites above a page among the fewest passes, two at least. The first pass
-// has the most arithmetic, so it takes no more sites than it must.
-func dividePasses(sites, firstLimit, groupLimit int) []int {
+// has the most arithmetic, so it takes one group unless more saves a pass. The last site of a folded
+// vector weighs on the second pass like any other.
+func dividePasses(sites, firstLimit, groupLimit int, folded bool) []int {
+	mirror := 0
+	if folded {
+		mirror = 1
+	}
 	firstLimit = max(firstLimit, 1)
-	later := max(1, (sites-firstLimit+maxPassSites-1)/maxPassSites)
-	first := max(min(firstLimit, groupLimit, sites/2), sites-later*maxPassSites)
-	return append([]int{first}, evenParts(sites-first, maxPassSites)...)
+	later := max(1, (sites+mirror-firstLimit+maxPassSites-1)/maxPassSites)
+	first := max(min(firstLimit, groupLimit, sites/2), sites+mirror-later*maxPassSites)
+	passes := append([]int{first}, evenParts(sites+mirror-first, maxPassSites)...)
+	passes[1] -= mirror
+	return passes
 }
 
 // paddedStride is the distance between rows that each span extent numbers. An odd number of cache

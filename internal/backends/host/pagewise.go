@@ -49,6 +49,7 @@ const (
 	dotPages
 	sketchPages
 	reversePages
+	weighPages
 )
 
 // pagewise is the job behind the operations that treat every page alike.
@@ -63,6 +64,9 @@ type pagewise[T kernels.Float] struct {
 	terms   terms[T]
 	weights *diagonal[T]
 	sketch  []float64
+
+	graph     graphWeights[T]
+	kronecker [][]T // by worker
 }
 
 func (p *pagewise[T]) init(s *space[T]) {
@@ -97,6 +101,8 @@ func (p *pagewise[T]) Do(worker, task int) {
 			sum += set.Dot(x, p.y[offset:])
 		case sketchPages:
 			set.Accumulate(p.sketch[task<<p.pageBits:], x, backends.SketchSign(page))
+		case weighPages:
+			p.graph.weighPage(set, x, p.y[offset:], p.kronecker[worker], uint64(page)<<p.pageBits)
 		case reversePages:
 			set.Mirror(x, p.page(p.x, p.pages()-1-page), 0, 1)
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/merw-bench/merw/internal/lattice"
 )
 
-// product is the job behind Apply and CombineApply. It runs once for each pass.
+// product is the job behind Apply and Step. It runs once for each pass.
 type product[T kernels.Float] struct {
 	*space[T]
 	schedules []schedule // by pass
@@ -21,9 +21,8 @@ type product[T kernels.Float] struct {
 	headSites     []T
 	groupSites    [][]T // packed site matrices, by the group's first site
 	dst, src      []T
-	fused         bool // src is first set to the terms, and its dot products are wanted
-	terms         terms[T]
 	pass, perTask int
+	fusion[T]
 }
 
 func (p *product[T]) init(s *space[T]) {
@@ -38,20 +37,27 @@ func (p *product[T]) init(s *space[T]) {
 }
 
 func (s *space[T]) Apply(dst, src backends.Vector, layer lattice.Layer) {
-	s.product.fused = false
+	s.product.fusion = fusion[T]{}
 	s.product.apply(numbers[T](dst), numbers[T](src), layer)
 }
 
-// CombineApply forms each page of src just before the first pass reads it, and takes the dot
-// product of each row just after the last pass writes it.
-func (s *space[T]) CombineApply(dst, src backends.Vector, sum backends.Sum, layer lattice.Layer) (srcSquare, srcDotDst float64) {
+// fusion is the rest of a backends.Step. The first pass updates each page just before it reads it,
+// and the last pass takes the dot product of each row just after it writes it.
+type fusion[T kernels.Float] struct {
+	updates, wantDot bool
+	terms, tallied   terms[T]
+	tally            []T
+}
+
+func (s *space[T]) Step(step backends.Step, layer lattice.Layer) (srcSquare, srcDotDst float64) {
 	if len(s.passes) == 0 {
-		srcSquare = s.Combine(src, sum)
-		s.Apply(dst, src, layer)
-		return srcSquare, s.Dot(src, dst)
+		return step.Around(s, func() { s.Apply(step.Dst, step.Src, layer) })
 	}
-	s.product.fused, s.product.terms = true, newTerms[T](sum)
-	return s.product.apply(numbers[T](dst), numbers[T](src), layer)
+	s.product.fusion = fusion[T]{updates: true, wantDot: step.WantDot, terms: newTerms[T](step.Sum)}
+	if step.Tally != nil {
+		s.product.tally, s.product.tallied = numbers[T](step.Tally), newTerms[T](step.TallySum)
+	}
+	return s.product.apply(numbers[T](step.Dst), numbers[T](step.Src), layer)
 }
 
 func (p *product[T]) apply(dst, src []T, layer lattice.Layer) (srcSquare, srcDotDst float64) {

@@ -62,15 +62,18 @@ func (p *product[T]) mixBlock(set kernels.Set[T], block, next int) (srcSquare fl
 	pass, length := &p.passes[0], p.pageLength()
 	schedule, first := &p.schedules[0], block<<pass.bits
 	start, input := p.offset(first), p.src
-	if p.fused {
+	if p.updates {
 		input = p.terms.vectors[0]
 	}
 	upcoming := stream[T]{input[p.offset(next<<pass.bits):], p.shape.Lanes}
 
 	for row, offset := range schedule.rowOffsets {
 		dst, src := p.dst[start+offset:][:length], p.src[start+offset:][:length]
-		if p.fused {
+		if p.updates {
 			srcSquare += p.terms.combine(set, src, start+offset)
+		}
+		if p.tally != nil {
+			p.tallied.combine(set, p.tally[start+offset:][:length], start+offset)
 		}
 		class := p.class(first + row)
 		weights := kernels.HeadWeights[T]{
@@ -117,7 +120,7 @@ func (p *product[T]) mixTile(worker, tile, next int) (srcDotDst float64) {
 		}
 		weights := p.rowWeights(p.factors[worker], page|c.row<<pass.pageShift, column, c.group)
 		set.WeightedRows(p.dst[offset:], p.groupSites[c.site], grid, weights, ahead)
-		for row := 0; p.fused && row < 1<<c.sites; row++ {
+		for row := 0; p.wantDot && row < 1<<c.sites; row++ {
 			srcDotDst += set.Dot(p.dst[offset+row*c.stride:][:pass.columns], p.src[offset+row*c.stride:])
 		}
 	}

@@ -71,6 +71,18 @@ func (t target) Scale() {
 	end()
 }
 
+func (t target) Multiply() {
+	t.begin(table.Multiply)
+	dst, x, y, z := pointer("dst"), pointer("x"), pointer("y"), pointer("z")
+	t.loop(func(i, offset int) {
+		t.move(y.Offset(offset), t.vector(i))
+		t.multiply(z.Offset(offset), t.vector(i), t.vector(i))
+		t.multiply(x.Offset(offset), t.vector(i), t.vector(i))
+		t.move(t.vector(i), dst.Offset(offset))
+	}, dst, x, y, z)
+	end()
+}
+
 func (t target) Dot() {
 	t.begin(table.Dot)
 	x, y := pointer("x"), pointer("y")

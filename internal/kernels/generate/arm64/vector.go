@@ -62,6 +62,20 @@ func (t *target) Scale() {
 	t.line("RET")
 }
 
+func (t *target) Multiply() {
+	t.begin(table.Multiply)
+	dst, factors := t.parameter("dst"), []int{t.parameter("y"), t.parameter("z"), t.parameter("x")}
+	t.loop(func(_, offset int) {
+		for v, pointer := range factors {
+			t.load(pointer, offset, v)
+		}
+		t.multiply(1, 0, 0)
+		t.multiply(2, 0, 0)
+		t.store(0, dst, offset)
+	}, append(factors, dst)...)
+	t.line("RET")
+}
+
 func (t *target) Dot() {
 	t.begin(table.Dot)
 	x, y := t.parameter("x"), t.parameter("y")

@@ -23,6 +23,7 @@ var (
 	Scale   = Routine{"Scale", "func(x *T, n int, c T)", "for i := range n { x[i] *= c }"}
 	Combine = Routine{"Combine", "func(dst, x, y, z *T, n int, a, b, c T) float64",
 		"for i := range n { dst[i] = a*x[i] + b*y[i] + c*z[i]; sum += float64(dst[i]) * float64(dst[i]) }"}
+	Multiply   = Routine{"Multiply", "func(dst, x, y, z *T, n int)", "for i := range n { dst[i] = y[i] * z[i] * x[i] }"}
 	Dot        = Routine{"Dot", "func(x, y *T, n int) float64", "for i := range n { sum += float64(x[i]) * float64(y[i]) }"}
 	Accumulate = Routine{"Accumulate", "func(sum *float64, x *T, n int, c float64)", "for i := range n { sum[i] += c * float64(x[i]) }"}
 )
@@ -71,6 +72,7 @@ type Emitter interface {
 	Mirror()
 	Scale()
 	Combine()
+	Multiply()
 	Dot()
 	Accumulate()
 }
@@ -87,8 +89,8 @@ func (t Target) Emit(e Emitter) string {
 		}
 		source.WriteString("},\n")
 	}
-	routines := []Routine{Head, Mirror, Scale, Combine, Dot, Accumulate}
-	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Dot, e.Accumulate} {
+	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate}
+	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate} {
 		emit()
 		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name), t.Name(routines[i]))
 	}
