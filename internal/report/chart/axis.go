@@ -1,0 +1,82 @@
+package chart
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"gonum.org/v1/plot"
+)
+
+// span is the range of the values on an axis.
+type span struct{ low, high float64 }
+
+func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
+
+func (s *span) include(values ...float64) {
+	for _, v := range values {
+		s.low, s.high = min(s.low, v), max(s.high, v)
+	}
+}
+
+// configure gives the axis its label, its ticks, and a range with a margin around the data.
+func (a Axis) configure(axis *plot.Axis, data span) {
+	const margin = 0.04
+	axis.Label.Text, axis.Label.TextStyle, axis.Label.Padding = a.Label, aligned(axis.Label.TextStyle), 5
+	axis.Tick.Label = aligned(axis.Tick.Label)
+	axis.Padding, axis.Tick.Length = 0, 4
+	if a.Log {
+		factor := max(math.Pow(data.high/data.low, margin), math.Sqrt(2.6*data.low/data.high)) // wide enough for a tick
+		axis.Min, axis.Max, axis.Scale = data.low/factor, data.high*factor, plot.LogScale{}
+		axis.Tick.Marker = logTicks(axis.Min, axis.Max)
+		return
+	}
+	room := (data.high - data.low) * margin
+	if size := max(math.Abs(data.low), 1); room < 1e-6*size {
+		room = 0.1 * size
+	}
+	axis.Min, axis.Max = data.low-room, data.high+room
+	axis.Tick.Marker = linearTicks(axis.Min, axis.Max, a.Whole)
+}
+
+func linearTicks(low, high float64, whole bool) (ticks plot.ConstantTicks) {
+	const most = 11.5
+	exponent := int(math.Floor(math.Log10((high - low) / most)))
+	var step float64
+	for _, multiple := range []float64{1, 2, 5, 10} {
+		if step = multiple * math.Pow10(exponent); (high-low)/step <= most {
+			break
+		}
+	}
+	if whole {
+		step = max(step, 1)
+	}
+	for i := int64(math.Ceil(low / step)); float64(i)*step <= high; i++ {
+		value := float64(i) * step
+		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 8, 64)})
+	}
+	return ticks
+}
+
+// logTicks labels 1, 2 and 5 over a short range, and only some powers of ten over a long one.
+func logTicks(low, high float64) (ticks plot.ConstantTicks) {
+	decades := math.Log10(high / low)
+	multiples, stride := []int{1}, int(decades/9)+1
+	if decades < 2.8 {
+		multiples = []int{1, 2, 5}
+	}
+	for exponent := int(math.Floor(math.Log10(low))); math.Pow10(exponent) <= high; exponent++ {
+		for _, multiple := range multiples {
+			value := float64(multiple) * math.Pow10(exponent)
+			if value < low || value > high || exponent%stride != 0 {
+				continue
+			}
+			label := fmt.Sprintf("%de%d", multiple, exponent)
+			if exponent == 0 || low > 1e-4 && high < 1e6 {
+				label = strconv.FormatFloat(value, 'f', max(-exponent, 0), 64)
+			}
+			ticks = append(ticks, plot.Tick{Value: value, Label: label})
+		}
+	}
+	return ticks
+}
