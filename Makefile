@@ -38,8 +38,8 @@ dist: ## Build archives and checksums for Linux, macOS and Windows in dist/
 test: ## Run the tests that need only Go
 	go test -trimpath ./...
 
-test-wide: ## Solve the reference cylinders up to width 28; needs 5 GiB
-	go test -trimpath -run TestReferenceCylinders . -widest 28
+test-wide: ## Solve the reference cylinders to width 28 and hard squares at 36; needs 5 GiB
+	go test -trimpath -run 'ReferenceCylinders|Baxter' . -widest 28
 
 test-all: test test-blas test-cuda test-arm64 ## Also test the optional backends and NEON
 

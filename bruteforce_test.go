@@ -2,34 +2,140 @@ package merw_test
 
 import (
 	"math"
-	"testing"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"pgregory.net/rapid"
 
 	"github.com/merw-bench/merw"
 )
 
-// bruteForce is the paper's method taken literally, sharing no code with merw. It squares the
-// matrix again and again, which subtracts nothing, so even tiny entries come out right.
-func bruteForce(m merw.Ising, before, after int) *merw.Result {
-	n, mid := 1<<m.Width, (m.Width+1)/2
-	spin := func(row, site int) float64 { return float64(row>>(site%m.Width)&1*2 - 1) }
-	transfer := mat.NewDense(n, n, nil)
-	transfer.Apply(func(u, v int, _ float64) float64 {
-		sum := 0.0
-		for i := range m.Width {
-			sum += m.Mu*(spin(u, i)+spin(v, i))/2 + m.Jv*spin(u, i)*spin(v, i)
-			if i+1 < m.Width || m.Boundary != merw.Open {
-				sum += m.Jh * (spin(u, i)*spin(u, i+1) + spin(v, i)*spin(v, i+1)) / 2
+// literal is a model spelled out for brute force. It shares no code with merw.
+type literal struct {
+	sites, mid int
+	beta       float64
+	values     []float64
+	row        func(s []int) float64 // the energy of a row
+	own        func(s []int) float64 // the part of it that the paper assigns to site mid
+	vertical   func(a, b int) float64
+	symmetric  bool // under exchanging two symbols
+}
+
+func spin(symbol int) float64 { return float64(2*symbol - 1) }
+
+func literalIsing(m merw.Ising) literal {
+	mid := (m.Width + 1) / 2
+	return literal{
+		sites: m.Width, mid: mid, beta: m.Beta, values: []float64{-1, 1}, symmetric: m.Mu == 0,
+		row: func(s []int) (energy float64) {
+			for i := range s {
+				energy -= m.Mu * spin(s[i])
+				for distance, j := range []float64{m.Jh, m.J2} {
+					if other := i + distance + 1; other < m.Width || m.Boundary != merw.Open {
+						energy -= j * spin(s[i]) * spin(s[other%m.Width])
+					}
+				}
+			}
+			return energy
+		},
+		own: func(s []int) float64 {
+			return -spin(s[mid]) * (m.Mu + m.Jh*spin(s[mid-1]) + m.J2*spin(s[max(0, mid-2)]))
+		},
+		vertical: func(a, b int) float64 { return -m.Jv * spin(a) * spin(b) },
+	}
+}
+
+func literalCubic(m merw.Cubic) literal {
+	nx, ny := min(m.Width, m.Depth), max(m.Width, m.Depth)
+	l := literalIsing(merw.Ising{Width: nx * ny, Jv: m.J, Mu: m.Mu, Beta: m.Beta})
+	mid := (ny+1)/2*nx + (nx+1)/2
+	l.mid = mid
+	l.own = func(s []int) float64 { return -spin(s[mid]) * (m.Mu + m.J*spin(s[mid-1]) + m.J*spin(s[mid-nx])) }
+	l.row = func(s []int) (energy float64) {
+		for i := range s {
+			x, y, field := i%nx, i/nx, m.Mu
+			if x+1 < nx || m.Boundary != merw.Open {
+				field += m.J * spin(s[y*nx+(x+1)%nx])
+			}
+			if y+1 < ny || m.Boundary != merw.Open {
+				field += m.J * spin(s[(y+1)%ny*nx+x])
+			}
+			energy -= field * spin(s[i])
+		}
+		return energy
+	}
+	return l
+}
+
+func literalCustom(m merw.Custom) literal {
+	mid := (m.Width + 1) / 2
+	return literal{
+		sites: m.Width, mid: mid, beta: m.Beta, values: m.Values,
+		row: func(s []int) (energy float64) {
+			for i := range s {
+				energy += m.Site[s[i]]
+				if i+1 < m.Width || m.Boundary != merw.Open {
+					energy += m.Horizontal[s[i]][s[(i+1)%m.Width]]
+				}
+			}
+			return energy
+		},
+		own:      func(s []int) float64 { return m.Site[s[mid]] + m.Horizontal[s[mid-1]][s[mid]] },
+		vertical: func(a, b int) float64 { return m.Vertical[a][b] },
+	}
+}
+
+func (l literal) rows() [][]int {
+	rows := [][]int{nil}
+	for range l.sites {
+		var longer [][]int
+		for symbol := range l.values {
+			for _, row := range rows {
+				longer = append(longer, append(slices.Clone(row), symbol))
 			}
 		}
-		return math.Exp(m.Beta * sum)
-	}, transfer)
+		rows = longer
+	}
+	return rows
+}
 
-	power := mat.DenseCopyOf(transfer)
+// matrix is the paper's, with an extra field.
+func (l literal) matrix(field float64) *mat.SymDense {
+	rows := l.rows()
+	halves := make([]float64, len(rows))
+	for u, row := range rows {
+		halves[u] = l.row(row) / 2
+		for _, symbol := range row {
+			halves[u] -= field * l.values[symbol] / 2
+		}
+	}
+	transfer := mat.NewSymDense(len(rows), nil)
+	for u := range rows {
+		for v := range u + 1 {
+			energy := halves[u] + halves[v]
+			for i := range l.sites {
+				energy += l.vertical(rows[u][i], rows[v][i])
+			}
+			if !math.IsInf(energy, 1) {
+				transfer.SetSym(u, v, math.Exp(-l.beta*energy))
+			}
+		}
+	}
+	return transfer
+}
+
+func (l literal) eigenvalues(field float64) []float64 {
+	var eigen mat.EigenSym
+	eigen.Factorize(l.matrix(field), false)
+	return eigen.Values(nil)
+}
+
+// eigenvector squares the matrix again and again, which subtracts nothing, so even tiny entries come
+// out right.
+func (l literal) eigenvector(transfer *mat.SymDense) *mat.VecDense {
+	n, power := transfer.SymmetricDim(), mat.DenseCopyOf(transfer)
+	shift := mat.Max(transfer) // damps an eigenvalue near -λ
 	for i := range n {
-		power.Set(i, i, power.At(i, i)+mat.Max(transfer)) // damps an eigenvalue near -λ
+		power.Set(i, i, power.At(i, i)+shift)
 	}
 	for range 24 {
 		power.Scale(1/mat.Max(power), power)
@@ -38,60 +144,45 @@ func bruteForce(m merw.Ising, before, after int) *merw.Result {
 	psi := mat.NewVecDense(n, nil)
 	for u := range n {
 		psi.SetVec(u, mat.Sum(power.RowView(u)))
-	}
-	for u := 0; u < n/2 && m.Mu == 0; u++ { // squaring amplifies rounding between degenerate phases
-		mean := (psi.AtVec(u) + psi.AtVec(n-1-u)) / 2
-		psi.SetVec(u, mean)
-		psi.SetVec(n-1-u, mean)
+		if l.symmetric { // squaring amplifies rounding between degenerate phases
+			psi.SetVec(u, psi.AtVec(u)+mat.Sum(power.RowView(n-1-u)))
+		}
 	}
 	psi.ScaleVec(1/psi.Norm(2), psi)
-	lambda := mat.Inner(psi, transfer, psi)
-
-	result := &merw.Result{LogLambda: math.Log(lambda), Table: make([]float64, 1<<(before+after))}
-	joint := make([][2]float64, len(result.Table))
-	for pair := range n * n {
-		u, v, context := pair/n, pair%n, 0
-		for site := mid - before; site < mid; site++ {
-			context = context<<1 | v>>site&1
-		}
-		for site := mid; site < mid+after; site++ {
-			context = context<<1 | u>>site&1
-		}
-		p := psi.AtVec(u) * transfer.At(u, v) * psi.AtVec(v) / lambda
-		joint[context][v>>mid&1] += p
-		result.Magnetization += p * spin(v, mid)
-		result.Energy -= p * spin(v, mid) * (m.Mu + m.Jv*spin(u, mid) + m.Jh*spin(v, mid-1))
-	}
-	for context, p := range joint {
-		total := p[0] + p[1]
-		result.Table[context] = p[1] / total
-		result.Entropy -= p[0]*math.Log2(p[0]/total) + p[1]*math.Log2(p[1]/total)
-	}
-	return result
+	return psi
 }
 
-func TestRandomStripsAgreeWithBruteForce(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		tenths := func(name string, limit int) float64 {
-			return float64(rapid.IntRange(-limit, limit).Draw(t, name)) / 10
+func (l literal) solve(before, after int) *merw.Result {
+	rows, transfer, q := l.rows(), l.matrix(0), len(l.values)
+	psi := l.eigenvector(transfer)
+	lambda := mat.Inner(psi, transfer, psi)
+
+	result := &merw.Result{LogLambda: math.Log(lambda)}
+	joint := make([]float64, int(math.Pow(float64(q), float64(before+after+1))))
+	for u, above := range rows {
+		for v, row := range rows {
+			p, index := psi.AtVec(u)*transfer.At(u, v)*psi.AtVec(v)/lambda, 0
+			if p == 0 {
+				continue
+			}
+			for _, symbol := range slices.Concat(row[l.mid-before:l.mid], above[l.mid:l.mid+after], row[l.mid:l.mid+1]) {
+				index = index*q + symbol
+			}
+			joint[index] += p
+			result.Magnetization += p * l.values[row[l.mid]]
+			result.Energy += p * (l.own(row) + l.vertical(above[l.mid], row[l.mid]))
 		}
-		model := merw.Ising{
-			Width: rapid.IntRange(2, 7).Draw(t, "width"), Jh: tenths("jh", 12), Jv: tenths("jv", 12),
-			Mu: tenths("mu", 10) * float64(rapid.IntRange(0, 1).Draw(t, "field")), Beta: tenths("beta", 10),
-			Boundary: rapid.SampledFrom([]merw.Boundary{merw.Cyclic, merw.Open}).Draw(t, "boundary"),
+	}
+	for context := range slices.Chunk(joint, q) {
+		total := mat.Sum(mat.NewVecDense(q, context))
+		for symbol, p := range context {
+			if p > 0 {
+				result.Entropy -= p * math.Log2(p/total)
+			}
+			if q > 2 || symbol == 1 {
+				result.Table = append(result.Table, p/total)
+			}
 		}
-		before := rapid.IntRange(0, (model.Width+1)/2).Draw(t, "before")
-		after := rapid.IntRange(0, model.Width/2).Draw(t, "after")
-		solver := rapid.SampledFrom([]string{"lanczos", "power"}).Draw(t, "solver")
-		got, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, Solver: solver})
-		if err != nil {
-			t.Fatal(err)
-		}
-		want := bruteForce(model, before, after)
-		agree(t, got, want)
-		if exact := got.Exact.Kaufman; exact != nil {
-			near(t, "Kaufman's log_lambda", exact.LogLambda, want.LogLambda, 1e-12)
-			near(t, "Kaufman's energy", exact.Energy, want.Energy, 1e-12)
-		}
-	})
+	}
+	return result
 }

@@ -1,4 +1,4 @@
-// Package merw solves the Ising model on an infinitely long strip by its transfer matrix.
+// Package merw solves Ising-like lattice models on an infinitely long strip by its transfer matrix.
 //
 // [Solve] finds the dominant eigenvector without storing the 2^w × 2^w matrix. From the pattern
 // probabilities of the Maximal Entropy Random Walk it derives a line-by-line scanning model, with

@@ -1,86 +1,105 @@
 package merw
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"math"
 	"slices"
 	"time"
 
-	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/backends/registry"
 	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/transfer"
 )
 
-// Estimate predicts how long [Solve] would take, usually within a factor of two. It counts products
-// on narrow strips and times one on a vector of at most 128 MiB.
+// Estimate predicts roughly how long [Solve] would take. It counts products on narrow strips, and
+// times one on a vector of at most 128 MiB.
 func Estimate(ctx context.Context, model Model, options Options) (time.Duration, error) {
 	j, err := newJob(model, options)
-	if err != nil {
+	if err != nil || j.info.StandIn {
 		return 0, err
-	}
-	if j.info.StandIn {
-		return 0, nil
 	}
 	cost := j.predictCost(j.method)
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	allocation, product, err := j.timeProduct()
-	seconds := allocation*float64(j.method.Vectors(j.transfer.Layer)) + product*cost
-	return time.Duration(min(seconds, 1e9) * float64(time.Second)), err
+	setUp, product, err := j.timeProduct()
+	return time.Duration(min(setUp+product*cost, 1e9) * float64(time.Second)), err
 }
 
-// minPilotWidth is where a solve starts to take much longer than a forecast of it.
-const minPilotWidth = 20
-
-// powerIsFaster holds away from the critical point, where few products are needed and Lanczos
-// would do each twice.
+// powerIsFaster holds away from the critical point, where few products are needed and Lanczos would
+// do each twice. On a short vector the forecast would take longer than it saves.
 func (j *job) powerIsFaster() bool {
-	return j.strip.Width >= minPilotWidth && j.predictCost(eigen.Power) < j.predictCost(eigen.Lanczos)
+	return j.Length() >= 1<<19 && !j.KeepsPrevious() && j.predictCost(eigen.Power) < j.predictCost(eigen.Lanczos)
 }
 
 // predictCost is the time of the job in units of one product. The count of products grows at most
 // in proportion to the width, as it does at the critical point, so two narrow strips bound it.
 func (j *job) predictCost(method eigen.Method) float64 {
 	const (
-		step       = 4
-		pairsCost  = 3
-		vectorCost = 0.7 // the updates and dot products of a step that keeps several vectors
-		checkCost  = 0.2 // the occasional sketches of one that does not
+		pairsCost    = 3
+		vectorCost   = 0.9 // the updates and dot products of a step that keeps several vectors
+		checkCost    = 0.2 // the occasional sketches of one that does not
+		analysisCost = 100
 	)
-	width := min(j.strip.Width, 12+j.strip.Width%2) // odd rings may be frustrated
-	products := j.countProducts(method, width)
-	if width < j.strip.Width {
-		growth := max(0, products-j.countProducts(method, width-step)) / step
-		products += growth * float64(j.strip.Width-width)
+	wider := j.narrowed(1 << 13)
+	products := wider.countProducts(method)
+	if narrower := wider.narrowed(wider.Length() / 8); narrower.Strip.Width < wider.Strip.Width && wider.Strip.Width < j.Strip.Width {
+		growth := max(0, products-narrower.countProducts(method)) / float64(wider.Strip.Width-narrower.Strip.Width)
+		products += growth * float64(j.Strip.Width-wider.Strip.Width)
 	}
-	if method.Vectors(j.transfer.Layer) > 1 {
-		return products*(1+vectorCost) + pairsCost
+	cost := products*(1+checkCost) + pairsCost
+	if method.Vectors(j.KeepsPrevious()) > 1 {
+		cost = products*(1+vectorCost) + pairsCost
 	}
-	return products*(1+checkCost) + pairsCost
+	for _, asked := range []bool{j.options.Gap, j.options.Thermo} {
+		if asked {
+			cost += analysisCost
+		}
+	}
+	return cost
 }
 
-// narrowed is the job on a narrower strip.
-func (j *job) narrowed(width int) *job {
+// narrowed is the job on the widest similar strip whose vectors have at most so many entries, or
+// else on the narrowest there is.
+func (j *job) narrowed(entries int64) *job {
 	narrow := *j
-	narrow.strip.Width, narrow.config.Width = width, width
-	narrow.transfer = narrow.strip.Transfer()
+	for narrow.Length() > entries {
+		model := narrow.model.narrower()
+		strip, err := model.strip()
+		if err != nil {
+			break
+		}
+		request := narrow.Request
+		request.Strip, request.Window = strip, scan.Context{}.Window(strip)
+		scheme, err := transfer.NewScheme(request)
+		if err != nil {
+			break
+		}
+		narrow.model, narrow.Scheme = model, scheme
+	}
 	return &narrow
 }
 
-// countProducts solves a narrow strip. A method that fails there counts as the slowest.
-func (j *job) countProducts(method eigen.Method, width int) float64 {
+// countProducts solves a narrow strip on one CPU thread. A method that fails counts as the slowest.
+func (j *job) countProducts(method eigen.Method) float64 {
 	const limit = 2000
-	pilot := j.narrowed(width)
-	pilot.method, pilot.backend = method, registry.Default()
-	pilot.config.Threads, pilot.config.ISA = 1, ""
-	space, err := pilot.backend.Open(pilot.config)
+	if j.Length() > 1<<18 {
+		return limit
+	}
+	pilot, request := *j, j.Request
+	request.Backend, request.Config.Threads, request.Config.ISA = registry.Default(), 1, ""
+	var err error
+	if pilot.Scheme, err = transfer.NewScheme(request); err != nil {
+		return limit
+	}
+	matrix, err := pilot.Open()
 	if err != nil {
 		return limit
 	}
-	defer space.Close()
-	it, err := pilot.begin(space, nil)
+	defer matrix.Close()
+	pilot.method = method
+	it, err := pilot.begin(matrix, nil)
 	for err == nil && !it.Converged && it.Products < limit {
 		err = it.Step()
 	}
@@ -90,37 +109,36 @@ func (j *job) countProducts(method eigen.Method, width int) float64 {
 	return float64(it.Products)
 }
 
-// timeProduct gives the seconds to touch a new vector and to do a product, scaled up from a width
+// timeProduct gives the seconds before the first product and for each one, scaled up from a strip
 // that is quick to try.
-func (j *job) timeProduct() (allocation, product float64, err error) {
-	width, growth := min(j.strip.Width, 24), 2.0
+func (j *job) timeProduct() (setUp, product float64, err error) {
+	probe := j.narrowed(1 << 24)
 	if j.info.StoresMatrix {
-		width, growth = min(j.strip.Width, 12), 4
+		probe = j.narrowed(1 << 12)
 	}
-	probe := j.narrowed(width)
-	space, err := probe.backend.Open(probe.config)
+	matrix, err := probe.Open()
 	if err != nil {
 		return 0, 0, err
 	}
-	defer func() { err = errors.Join(err, space.Err(), space.Close()) }()
-	var x backends.Vector
-	if x, err = space.NewVector(); err != nil {
+	defer func() { err = cmp.Or(err, matrix.Err(), matrix.Close()) }()
+	x, err := matrix.NewVector()
+	if err != nil {
 		return 0, 0, err
 	}
 	var seconds [4]float64
 	for i := range seconds {
 		start := time.Now()
-		space.Fill(x, probe.strip.Start())
+		matrix.Start(x)
 		if i > 0 {
 			start = time.Now()
 		}
-		space.Apply(x, x, probe.transfer.Layer)
+		matrix.Multiply(x, x, 1)
 		seconds[i] = time.Since(start).Seconds()
 	}
-	scale, best := math.Pow(growth, float64(j.strip.Width-width)), slices.Min(seconds[:])
-	allocation = (seconds[0] - best) * scale
-	if j.info.StoresMatrix { // the first product built the matrix, once for all vectors
-		allocation /= float64(j.method.Vectors(j.transfer.Layer))
+	scale, best := float64(j.Length())/float64(probe.Length()), slices.Min(seconds[:])
+	if j.info.StoresMatrix { // the first product built the matrix
+		return (seconds[0] - best) * scale * scale, best * scale * scale, nil
 	}
-	return allocation, best * scale * float64(j.strip.Width) / float64(width), nil
+	sites := float64(j.Strip.Width) / float64(probe.Strip.Width)
+	return (seconds[0] - best) * scale * float64(j.vectors(j.method)), best * scale * sites, nil
 }

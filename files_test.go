@@ -82,7 +82,7 @@ func TestReportedResidualIsThatOfTheSavedVector(t *testing.T) {
 }
 
 // interrupt cancels a solve once it has done so many products.
-func interrupt(t *testing.T, model merw.Ising, options merw.Options, matvecs int) {
+func interrupt(t *testing.T, model merw.Model, options merw.Options, matvecs int) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

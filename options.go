@@ -16,10 +16,10 @@ import (
 type Options struct {
 	// Before and After size the context of the middle site, number ⌈w/2⌉ from 0: so many sites to
 	// its left in its own row, and so many from it rightwards in the previous row. The default is
-	// 3, or as many as fit.
+	// 3, or as many as fit the strip and keep the table within a million entries.
 	Before, After *int
 
-	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda" or "dense"
+	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda", "mpi" or "dense"
 	ISA       string // forces the instruction set of simd: "avx512", "avx2" or "neon"
 	Device    int    // the GPU of cuda
 	Solver    string // "auto" (the faster one that fits in memory), "lanczos" or "power"
@@ -30,16 +30,21 @@ type Options struct {
 	Tolerance float64
 	// MaxMatvecs bounds the products of one call. The default is 20000.
 	MaxMatvecs int
-	// MaxMemory bounds the bytes used, on the host and on a GPU each. What is free bounds them too.
+	// MaxMemory bounds the bytes used, on each host and on a GPU. What is free bounds them too.
 	MaxMemory int64
 	// NoSymmetry keeps whole vectors where spin-flip symmetry would let half of them do.
 	NoSymmetry bool
+
+	// Thermo and Gap ask for those parts of the [Result]. They take four whole vectors, and Thermo
+	// takes f64.
+	Thermo, Gap bool
 
 	// Checkpoint names a file to resume from, if it exists. It is saved every CheckpointInterval
 	// (default 10 minutes), on cancellation, and when the iteration ends.
 	Checkpoint         string
 	CheckpointInterval time.Duration
-	// SaveVector names a file for the eigenvector, as a NumPy array of 2^w numbers with norm 1.
+	// SaveVector names a file for the eigenvector, as a NumPy array of norm 1. Its index is the
+	// row, with site 0 as the lowest digit.
 	SaveVector string
 
 	// Progress is called between products, on the goroutine of Solve.
@@ -78,6 +83,8 @@ func (o Options) withDefaults() (Options, error) {
 		return o, refusal.Errorf("unknown solver %q: use auto, lanczos or power", o.Solver)
 	case !(o.Tolerance > 0 && o.Tolerance < 1):
 		return o, refusal.Errorf("tolerance %v is out of range: use a number above 0 and below 1", o.Tolerance)
+	case o.Thermo && o.Precision != string(backends.Float64):
+		return o, refusal.Errorf("second derivatives drown in the rounding of %s: use f64 with --thermo", o.Precision)
 	case o.Threads < 1 || o.Threads > maxThreads:
 		return o, refusal.Errorf("%d threads is out of range: use 1 to %d", o.Threads, maxThreads)
 	case o.MaxMatvecs < 1:
@@ -91,17 +98,21 @@ func (o Options) withDefaults() (Options, error) {
 }
 
 // context shrinks a default to fit the strip, and refuses a size that was asked for and does not.
-func (o Options) context(strip lattice.Ising) (scan.Context, error) {
+func (o Options) context(strip lattice.Strip) (scan.Context, error) {
+	sites := defaultContext
+	for lattice.Power(strip.Symbols(), 2*sites+1) > 1<<20 {
+		sites--
+	}
 	fit := func(name string, asked *int, room int) (int, error) {
 		if asked == nil {
-			return min(defaultContext, room), nil
+			return min(sites, room), nil
 		}
 		if *asked < 0 || *asked > room {
 			return 0, refusal.Errorf("a context of %d sites %s does not fit width %d: use 0 to %d, or a wider strip", *asked, name, strip.Width, room)
 		}
 		return *asked, nil
 	}
-	before, errBefore := fit("before", o.Before, strip.Mid())
-	after, errAfter := fit("after", o.After, strip.Width-strip.Mid())
+	before, errBefore := fit("before", o.Before, strip.Mid)
+	after, errAfter := fit("after", o.After, strip.Width-strip.Mid)
 	return scan.Context{Before: before, After: after}, cmp.Or(errBefore, errAfter)
 }

@@ -40,7 +40,7 @@ func reference(t *testing.T, group string) []referenceCase {
 	return groups[group]
 }
 
-func solve(t *testing.T, model merw.Ising, options merw.Options) *merw.Result {
+func solve(t *testing.T, model merw.Model, options merw.Options) *merw.Result {
 	t.Helper()
 	result, err := merw.Solve(t.Context(), model, options)
 	if err != nil {
@@ -63,13 +63,15 @@ func near(t fataler, what string, got, want, tolerance float64) {
 
 func agree(t fataler, got, want *merw.Result) {
 	t.Helper()
-	near(t, "log_lambda", got.LogLambda, want.LogLambda, 1e-12*want.LogLambda)
+	near(t, "log_lambda", got.LogLambda, want.LogLambda, 1e-12*max(1, want.LogLambda))
 	near(t, "energy", got.Energy, want.Energy, 1e-9)
 	near(t, "entropy", got.Entropy, want.Entropy, 1e-9)
 	near(t, "magnetization", got.Magnetization, want.Magnetization, 1e-9)
 	near(t, "table length", float64(len(got.Table)), float64(len(want.Table)), 0)
 	for i, probability := range want.Table {
-		near(t, fmt.Sprint("table entry ", i), got.Table[i], probability, min(1e-8, 1e-6*probability))
+		if !math.IsNaN(probability) || !math.IsNaN(got.Table[i]) {
+			near(t, fmt.Sprint("table entry ", i), got.Table[i], probability, min(1e-8, 1e-6*probability))
+		}
 	}
 }
 
@@ -81,7 +83,7 @@ func everyWay() map[string]merw.Options {
 			ways[isa+"/"+solver] = merw.Options{ISA: isa, Solver: solver}
 		}
 		for _, backend := range registry.All() {
-			if info, err := backend.Probe(backends.Config{}); err == nil && !info.OnDevice && backend.Name() != "simd" {
+			if info, err := backend.Probe(backends.Config{}); err == nil && !info.OnDevice && info.Ranks == 0 && backend.Name() != "simd" {
 				ways[backend.Name()+"/"+solver] = merw.Options{Backend: backend.Name(), Solver: solver}
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/internal/thermo"
 )
 
 // Result is a solved strip. Energy, Entropy and Magnetization are per site, at the middle site.
@@ -15,9 +16,12 @@ type Result struct {
 	Energy    float64 `json:"energy"`
 	// Entropy is that of the scanning model, in bits.
 	Entropy float64 `json:"entropy"`
-	// Magnetization is the mean spin.
+	// Magnetization is the mean spin, or the mean of what a model has in its place.
 	Magnetization float64 `json:"magnetization"`
 	Exact         Exact   `json:"exact"`
+	// Thermo and Gap are set if [Options] asked for them.
+	Thermo *Thermo `json:"thermo,omitempty"`
+	Gap    *Gap    `json:"gap,omitempty"`
 
 	// Residual is ‖Mψ - λψ‖/λ. An iteration on one vector can only estimate it, from a sketch.
 	Residual          float64 `json:"residual"`
@@ -36,6 +40,8 @@ type Result struct {
 // Table holds Pr(+1 | context) at index before<<After | after, where before and after are the bits
 // of the context (1 for spin +1) with the leftmost site most significant. An entry is NaN, and null
 // in JSON, where the context has probability 0.
+//
+// With q > 2 symbols the context is a number in base q, and Pr(s | context) is at context·q + s.
 type Table []float64
 
 // MarshalJSON writes NaN as null.
@@ -70,45 +76,51 @@ func (t *Table) UnmarshalJSON(text []byte) error {
 	return nil
 }
 
-// Exact holds the closed forms that apply. Each error is the result minus the closed form.
-type Exact struct {
-	// Kaufman is set for a cyclic strip without a field. Its errors are those of the computation.
-	Kaufman *Kaufman `json:"kaufman,omitempty"`
-	// Onsager is set without a field. Its errors are mostly those of finite width and context.
-	Onsager *Onsager `json:"onsager,omitempty"`
+// Thermo holds thermodynamic quantities per site, averaged over the whole row.
+type Thermo struct {
+	FreeEnergy float64 `json:"free_energy"`
+	Energy     float64 `json:"energy"`
+	// Entropy is in bits.
+	Entropy       float64 `json:"entropy"`
+	Magnetization float64 `json:"magnetization"`
+	// SpecificHeat is dU/dT and Susceptibility is dm/dμ. One is nil if it is too large to resolve,
+	// because two phases are degenerate to rounding.
+	SpecificHeat   *float64 `json:"specific_heat"`
+	Susceptibility *float64 `json:"susceptibility"`
 }
 
-// Kaufman is the solution of the same strip.
-type Kaufman struct {
-	LogLambda      float64 `json:"log_lambda"`
-	LogLambdaError float64 `json:"log_lambda_error"`
-	Energy         float64 `json:"energy"`
-	EnergyError    float64 `json:"energy_error"`
-}
-
-// Onsager is the solution of the infinite lattice, per site. LogZ is set against LogLambda/Width.
-type Onsager struct {
-	LogZ         float64 `json:"log_z"`
-	LogZError    float64 `json:"log_z_error"`
-	Energy       float64 `json:"energy"`
-	EnergyError  float64 `json:"energy_error"`
-	Entropy      float64 `json:"entropy"`
-	EntropyError float64 `json:"entropy_error"`
-}
-
-func compareExact(strip lattice.Ising, r *Result) (exact Exact) {
-	if c, ok := strip.Kaufman(); ok {
-		exact.Kaufman = &Kaufman{
-			LogLambda: c.LogLambda, LogLambdaError: r.LogLambda - c.LogLambda,
-			Energy: c.Energy, EnergyError: r.Energy - c.Energy,
+func newThermo(strip lattice.Strip, logLambda float64, q thermo.Quantities) *Thermo {
+	resolved := func(value float64) *float64 {
+		if math.IsNaN(value) {
+			return nil
 		}
+		return &value
 	}
-	if p, ok := strip.Onsager(); ok {
-		exact.Onsager = &Onsager{
-			LogZ: p.LogZ, LogZError: r.LogLambda/float64(strip.Width) - p.LogZ,
-			Energy: p.Energy, EnergyError: r.Energy - p.Energy,
-			Entropy: p.Entropy, EntropyError: r.Entropy - p.Entropy,
-		}
+	logZ := logLambda / float64(strip.Width)
+	return &Thermo{
+		FreeEnergy: -logZ / strip.Beta, Energy: q.Energy, Entropy: max(0, logZ+strip.Beta*q.Energy) / math.Ln2,
+		Magnetization: q.Magnetization, SpecificHeat: resolved(q.SpecificHeat), Susceptibility: resolved(q.Susceptibility),
 	}
-	return exact
+}
+
+// Gap describes λ1, the eigenvalue that comes second in size.
+type Gap struct {
+	// LogLambda is ln|λ1|. It is only an upper bound if CorrelationLength is 0.
+	LogLambda float64 `json:"log_lambda"`
+	// Negative is set if λ1 is, so that correlations alternate from row to row.
+	Negative bool `json:"negative"`
+	// CorrelationLength is 1/ln(λ/|λ1|), in rows. It is nil if the two agree to rounding.
+	CorrelationLength *float64 `json:"correlation_length"`
+}
+
+func newGap(logLambda, ratio, epsilon float64) *Gap {
+	size, resolution := min(1, math.Abs(ratio)), 256*epsilon
+	gap := &Gap{LogLambda: logLambda + math.Log(max(size, resolution)), Negative: ratio < -resolution}
+	switch {
+	case size < resolution:
+		gap.CorrelationLength = new(0.0)
+	case size < 1-resolution:
+		gap.CorrelationLength = new(-1 / math.Log(size))
+	}
+	return gap
 }

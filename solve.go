@@ -11,8 +11,10 @@ import (
 	"github.com/merw-bench/merw/internal/atomicfile"
 	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/refusal"
 	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/thermo"
 	"github.com/merw-bench/merw/internal/vectorfile"
 )
 
@@ -40,12 +42,12 @@ func Solve(ctx context.Context, model Model, options Options) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	space, err := j.backend.Open(j.config)
+	matrix, err := j.Open()
 	if err != nil {
 		return nil, err
 	}
-	result, err := j.run(ctx, space, saved)
-	if err = cmp.Or(err, space.Close()); err != nil {
+	result, err := j.run(ctx, matrix, saved)
+	if err = cmp.Or(err, matrix.Close()); err != nil {
 		return nil, err
 	}
 	if !j.info.StandIn {
@@ -65,6 +67,9 @@ func (j *job) inspectFiles() (*vectorfile.Checkpoint, error) {
 			return nil, refusal.Errorf("%w; name another file", err)
 		}
 	}
+	if rows := math.Pow(float64(j.Strip.Symbols()), float64(j.Strip.Width)); vector != "" && rows > vectorfile.MaxRows {
+		return nil, refusal.Errorf("the vector would have %.3g entries, above the limit of %.3g: drop --save-vector or lower the width", rows, float64(vectorfile.MaxRows))
+	}
 	if checkpoint == "" {
 		return nil, nil
 	}
@@ -72,29 +77,31 @@ func (j *job) inspectFiles() (*vectorfile.Checkpoint, error) {
 	if absoluteVector, _ := filepath.Abs(vector); absoluteVector == absoluteCheckpoint {
 		return nil, refusal.Errorf("%s is named for both the checkpoint and the vector: use two files", vector)
 	}
-	return vectorfile.InspectCheckpoint(checkpoint, vectorfile.NewProblem(j.strip, j.config))
+	return vectorfile.InspectCheckpoint(checkpoint, j.problem(), j.Length()*j.Config.Precision.Bytes())
 }
 
+func (j *job) problem() vectorfile.Problem { return vectorfile.NewProblem(j.model.name(), j.Scheme) }
+
 // begin allocates the vectors and starts the iteration, from the checkpoint if there is one.
-func (j *job) begin(space backends.Space, saved *vectorfile.Checkpoint) (_ *eigen.Iteration, err error) {
-	vectors := make([]backends.Vector, j.method.Vectors(j.transfer.Layer))
+func (j *job) begin(matrix backends.Matrix, saved *vectorfile.Checkpoint) (_ *eigen.Iteration, err error) {
+	vectors := make([]backends.Vector, j.vectors(j.method))
 	for i := range vectors {
-		if vectors[i], err = space.NewVector(); err != nil {
+		if vectors[i], err = matrix.NewVector(); err != nil {
 			return nil, err
 		}
 	}
 	state := eigen.State{Method: j.method}
 	if saved == nil {
-		space.Fill(vectors[0], j.strip.Start())
-	} else if state, err = saved.Load(space, j.method, vectors); err != nil {
+		matrix.Start(vectors[0])
+	} else if state, err = saved.Load(matrix, j.method, vectors); err != nil {
 		return nil, err
 	}
-	problem := eigen.Problem{Space: space, Precision: j.config.Precision, Layer: j.transfer.Layer, Tolerance: j.options.Tolerance}
+	problem := eigen.Problem{Matrix: matrix, Precision: j.Config.Precision, KeepsPrevious: j.KeepsPrevious(), Tolerance: j.options.Tolerance}
 	return eigen.New(problem, state, vectors), nil
 }
 
-func (j *job) run(ctx context.Context, space backends.Space, saved *vectorfile.Checkpoint) (*Result, error) {
-	it, err := j.begin(space, saved)
+func (j *job) run(ctx context.Context, matrix backends.Matrix, saved *vectorfile.Checkpoint) (*Result, error) {
+	it, err := j.begin(matrix, saved)
 	if err != nil {
 		return nil, err
 	}
@@ -112,25 +119,41 @@ func (j *job) run(ctx context.Context, space backends.Space, saved *vectorfile.C
 		return nil, err
 	}
 
-	measurement := scan.Measurement{Strip: j.strip, Iteration: it, Proceed: proceed}
-	model, err := measurement.Model(j.context)
-	if err != nil {
+	result := &Result{
+		LogLambda: matrix.LogScale() + math.Log(it.Eigenvalue),
+		Residual:  it.Residual, ResidualEstimated: it.Estimated, ResumedMatvecs: resumed, Plan: j.plan(),
+	}
+	if err := j.measure(result, it, proceed); err != nil {
 		return nil, err
 	}
-	if j.options.SaveVector != "" {
-		measurement.Advance()
-		if err := vectorfile.SaveNPY(j.options.SaveVector, space, j.config, it.Vectors[0]); err != nil {
-			return nil, err
-		}
-	}
-	result := &Result{
-		LogLambda: j.transfer.LogScale + math.Log(it.Eigenvalue),
-		Energy:    model.Energy, Entropy: model.Entropy, Magnetization: model.Magnetization, Table: model.Table,
-		Residual: it.Residual, ResidualEstimated: it.Estimated, Matvecs: it.Products, ResumedMatvecs: resumed,
-		PeakBytes: space.PeakBytes(), Plan: j.plan(),
-	}
-	result.Exact = compareExact(j.strip, result)
+	result.Matvecs, result.PeakBytes, result.Exact = it.Products, matrix.PeakBytes(), compareExact(j.model, j.Strip, result)
 	return result, nil
+}
+
+// measure fills in all that follows from the eigenvector.
+func (j *job) measure(result *Result, it *eigen.Iteration, proceed func() error) error {
+	if j.options.Gap {
+		ratio, err := it.Next(proceed)
+		if err != nil {
+			return err
+		}
+		result.Gap = newGap(result.LogLambda, ratio, eigen.Epsilon(it.Precision))
+	}
+	if j.options.Thermo {
+		quantities, err := thermo.Measure(j.Strip, it, proceed)
+		if err != nil {
+			return err
+		}
+		result.Thermo = newThermo(j.Strip, result.LogLambda, quantities)
+	}
+	measurement := scan.Measurement{Strip: j.Strip, Iteration: it, Proceed: proceed}
+	model, err := measurement.Model(j.context)
+	result.Energy, result.Entropy, result.Magnetization, result.Table = model.Energy, model.Entropy, model.Magnetization, model.Table
+	if err != nil || j.options.SaveVector == "" {
+		return err
+	}
+	measurement.Advance()
+	return vectorfile.SaveNPY(j.options.SaveVector, it.Matrix, j.Config, it.Vectors[0], lattice.Power(j.Strip.Symbols(), j.Strip.Width))
 }
 
 // iterate runs to convergence and keeps the checkpoint up to date.
@@ -146,7 +169,7 @@ func (j *job) iterate(it *eigen.Iteration, proceed func() error) error {
 		}
 		done := it.Converged || stop != nil
 		if path != "" && (done || time.Since(lastSaved) >= j.options.CheckpointInterval) {
-			if err := vectorfile.SaveCheckpoint(path, vectorfile.NewProblem(j.strip, j.config), it); err != nil {
+			if err := vectorfile.SaveCheckpoint(path, j.problem(), it); err != nil {
 				return err
 			}
 			if stop != nil {

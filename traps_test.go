@@ -13,21 +13,22 @@ import (
 
 func TestHardStripsAgreeWithBruteForce(t *testing.T) {
 	for name, model := range map[string]merw.Ising{
-		"degenerate ferromagnet":     merw.NewIsing(8, 1.5),
-		"rare contexts":              merw.NewIsing(8, 3),
-		"rare contexts, open":        {Width: 7, Jh: 2, Jv: 3, Beta: 1, Boundary: merw.Open},
-		"metastable phase":           {Width: 8, Jh: 3, Jv: 3, Mu: 0.01, Beta: 1},
-		"eigenvalue near -λ":         {Width: 8, Jh: 1.5, Jv: -1.5, Beta: 1},
-		"near -λ in a field":         {Width: 7, Jh: -1.5, Jv: -1.5, Mu: 0.3, Beta: 1, Boundary: merw.Open},
-		"stripes in a field":         {Width: 8, Jh: 2, Jv: -2, Mu: 1, Beta: 1},
-		"field beats alternation":    {Width: 7, Jh: 1, Jv: -1, Mu: -3, Beta: 1},
-		"frustrated ring":            {Width: 7, Jh: -2, Jv: 1, Beta: 1},
-		"frustrated ring in a field": {Width: 7, Jh: -1, Jv: -1, Mu: 0.5, Beta: 1},
-		"breakdown at once":          merw.NewIsing(8, 0),
-		"independent columns":        {Width: 6, Jv: 0.7, Mu: 0.2, Beta: 1},
-		"independent rows":           {Width: 6, Jh: 0.7, Mu: 0.2, Beta: 1},
+		"degenerate ferromagnet":      merw.NewIsing(8, 1.5),
+		"rare contexts":               merw.NewIsing(8, 3),
+		"rare contexts, open":         {Width: 7, Jh: 2, Jv: 3, Beta: 1, Boundary: merw.Open},
+		"metastable phase":            {Width: 8, Jh: 3, Jv: 3, Mu: 0.01, Beta: 1},
+		"eigenvalue near -λ":          {Width: 8, Jh: 1.5, Jv: -1.5, Beta: 1},
+		"near -λ in a field":          {Width: 7, Jh: -1.5, Jv: -1.5, Mu: 0.3, Beta: 1, Boundary: merw.Open},
+		"stripes in a field":          {Width: 8, Jh: 2, Jv: -2, Mu: 1, Beta: 1},
+		"field beats alternation":     {Width: 7, Jh: 1, Jv: -1, Mu: -3, Beta: 1},
+		"frustrated ring":             {Width: 7, Jh: -2, Jv: 1, Beta: 1},
+		"frustrated ring in a field":  {Width: 7, Jh: -1, Jv: -1, Mu: 0.5, Beta: 1},
+		"alternating rows, far apart": {Width: 7, Jh: -3, Jv: -3, Mu: 7, Beta: 1, Boundary: merw.Open},
+		"breakdown at once":           merw.NewIsing(8, 0),
+		"independent columns":         {Width: 6, Jv: 0.7, Mu: 0.2, Beta: 1},
+		"independent rows":            {Width: 6, Jh: 0.7, Mu: 0.2, Beta: 1},
 	} {
-		want := bruteForce(model, 3, 3)
+		want := literalIsing(model).solve(3, 3)
 		for way, options := range everyWay() {
 			t.Run(name+"/"+way, func(t *testing.T) { agree(t, solve(t, model, options), want) })
 		}
@@ -61,7 +62,7 @@ func TestTinyFieldPicksAPhase(t *testing.T) {
 func TestExtremeCouplingsGiveTheGroundState(t *testing.T) {
 	for _, c := range []struct{ jh, jv, mu, energy float64 }{
 		{40, 40, 0, -80}, {-40, -40, 0, -80}, {40, 40, 1, -81}, {40, -40, 40, -80}, {-40, -40, 40, -80},
-		{40, -40, 200, -200}, {1000, 1000, 0, -2000},
+		{40, -40, 200, -200}, {-40, -40, 1000, -920}, {1000, 1000, 0, -2000},
 	} {
 		for _, precision := range []string{"f64", "f32"} {
 			for _, solver := range []string{"lanczos", "power"} {

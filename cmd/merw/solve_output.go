@@ -15,13 +15,13 @@ import (
 
 // solveOutput prints results or plans, one after the other.
 type solveOutput struct {
-	w      io.Writer
-	format string
-	models []merw.Ising
-	rows   int
+	w        io.Writer
+	format   string
+	requests []request
+	rows     int
 }
 
-func newSolveOutput(w io.Writer, format string, models []merw.Ising) (*solveOutput, error) {
+func newSolveOutput(w io.Writer, format string, requests []request) (*solveOutput, error) {
 	switch format {
 	case "":
 		format = "text"
@@ -31,7 +31,7 @@ func newSolveOutput(w io.Writer, format string, models []merw.Ising) (*solveOutp
 	default:
 		return nil, refusal.Errorf("unknown format %q: use text, csv or json", format)
 	}
-	return &solveOutput{w: w, format: format, models: models}, nil
+	return &solveOutput{w: w, format: format, requests: requests}, nil
 }
 
 // column is a value as CSV has it, and how a text table shows it, if it does.
@@ -42,62 +42,106 @@ type column struct {
 	width  int
 }
 
-func (o *solveOutput) modelColumns(m merw.Ising) []column {
-	shownUnless := func(usual func(merw.Ising) bool) string {
-		if o.format == "text" && !slices.ContainsFunc(o.models, func(m merw.Ising) bool { return !usual(m) }) {
-			return ""
+// settingColumns leaves out of a text table what is the same in every row, but for the width and
+// the couplings.
+func (o *solveOutput) settingColumns(r request) (columns []column) {
+	for i, s := range r.settings {
+		c := column{s.name, s.value, "%.6g", 9}
+		if _, whole := s.value.(int); whole {
+			c.format, c.width = "%d", 2
 		}
-		return "%.6g"
+		if slices.Contains([]string{"mu", "beta", "boundary"}, s.name) && o.format == "text" &&
+			!slices.ContainsFunc(o.requests, func(other request) bool { return other.settings[i] != s }) {
+			c.format = ""
+		}
+		columns = append(columns, c)
 	}
-	return []column{
-		{"width", m.Width, "%d", 5}, {"jh", m.Jh, "%.6g", 9}, {"jv", m.Jv, "%.6g", 9},
-		{"mu", m.Mu, shownUnless(func(m merw.Ising) bool { return m.Mu == 0 }), 8},
-		{"beta", m.Beta, shownUnless(func(m merw.Ising) bool { return m.Beta == 1 }), 8},
-		{name: "boundary", value: m.Boundary},
-	}
+	return columns
 }
 
-func (o *solveOutput) result(m merw.Ising, r *merw.Result) error {
+// writeJSON merges the model and the parts into one object on one line.
+func (o *solveOutput) writeJSON(r request, parts ...any) error {
+	var line []byte
+	for _, part := range append([]any{map[string]string{"model": r.name}, r.model}, parts...) {
+		object, err := json.Marshal(part)
+		if err != nil {
+			return err
+		}
+		if len(line) > 0 {
+			line, object[0] = line[:len(line)-1], ','
+		}
+		line = append(line, object...)
+	}
+	_, err := o.w.Write(append(line, '\n'))
+	return err
+}
+
+// optional is the value of a column that may have none.
+func optional(value *float64) any {
+	if value == nil {
+		return nil
+	}
+	return *value
+}
+
+func (o *solveOutput) result(request request, r *merw.Result) error {
 	if o.format == "json" {
-		return json.NewEncoder(o.w).Encode(struct {
-			merw.Ising
-			PeakResidentBytes int64 `json:"peak_resident_bytes,omitempty"`
-			*merw.Result
-		}{m, machine.PeakResident(), r})
+		return o.writeJSON(request, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, r)
 	}
-	if o.format == "text" && len(o.models) == 1 {
-		return writeSolution(o.w, m, r)
+	if o.format == "text" && len(o.requests) == 1 {
+		return writeSolution(o.w, request, r)
 	}
-	var logLambdaError, energyError, entropyError any
-	if exact := r.Exact.Kaufman; exact != nil {
-		logLambdaError = exact.LogLambdaError
-	}
-	if exact := r.Exact.Onsager; exact != nil {
-		energyError, entropyError = exact.EnergyError, exact.EntropyError
-	}
-	return o.row(append(o.modelColumns(m), []column{
+	columns := append(o.settingColumns(request), []column{
 		{name: "before", value: r.Before}, {name: "after", value: r.After},
 		{"log_lambda", r.LogLambda, "%.12f", 16}, {"energy", r.Energy, "%.10f", 13},
 		{"entropy", r.Entropy, "%.10f", 12}, {"magnetization", r.Magnetization, "%.10f", 13},
-		{"kaufman_error", logLambdaError, "%.1e", 8}, {"energy_error", energyError, "%.1e", 8}, {"entropy_error", entropyError, "%.1e", 8},
+	}...)
+	columns = append(columns, errorColumns(request.name, r.Exact)...)
+	if t := r.Thermo; t != nil {
+		columns = append(columns, []column{
+			{"free_energy", t.FreeEnergy, "%.10f", 13}, {"thermo_entropy", t.Entropy, "%.10f", 12},
+			{"specific_heat", optional(t.SpecificHeat), "%.7g", 12}, {"susceptibility", optional(t.Susceptibility), "%.7g", 12},
+		}...)
+	}
+	if g := r.Gap; g != nil {
+		columns = append(columns, column{name: "next_log_lambda", value: g.LogLambda},
+			column{"correlation_length", optional(g.CorrelationLength), "%.9g", 12})
+	}
+	return o.row(append(columns, []column{
 		{name: "residual", value: r.Residual}, {"matvecs", r.Matvecs, "%d", 5}, {"seconds", r.Seconds, "%.3g", 8},
 		{name: "peak_bytes", value: r.PeakBytes}, {name: "backend", value: r.Backend},
 		{name: "solver", value: r.Solver}, {name: "precision", value: r.Precision},
 	}...))
 }
 
-func (o *solveOutput) plan(m merw.Ising, p merw.Plan, estimate time.Duration) error {
+// errorColumns depend only on the model, so that every row of a table has the same ones.
+func errorColumns(model string, exact merw.Exact) (columns []column) {
+	values := map[string]any{}
+	if exact.Kaufman != nil {
+		values["kaufman_error"] = exact.Kaufman.LogLambdaError
+	}
+	if exact.Onsager != nil {
+		values["energy_error"], values["entropy_error"] = exact.Onsager.EnergyError, exact.Onsager.EntropyError
+	}
+	if exact.Baxter != nil {
+		values["capacity_error"], values["entropy_error"] = exact.Baxter.CapacityError, exact.Baxter.EntropyError
+	}
+	for _, name := range map[string][]string{
+		"ising": {"kaufman_error", "energy_error", "entropy_error"}, "hard-squares": {"capacity_error", "entropy_error"},
+	}[model] {
+		columns = append(columns, column{name, values[name], "%.1e", 8})
+	}
+	return columns
+}
+
+func (o *solveOutput) plan(r request, p merw.Plan, estimate time.Duration) error {
 	if o.format == "json" {
-		return json.NewEncoder(o.w).Encode(struct {
-			merw.Ising
-			merw.Plan
-			EstimatedSeconds float64 `json:"estimated_seconds"`
-		}{m, p, estimate.Seconds()})
+		return o.writeJSON(r, p, map[string]float64{"estimated_seconds": estimate.Seconds()})
 	}
-	if o.format == "text" && len(o.models) == 1 {
-		return writePlan(o.w, m, p, estimate)
+	if o.format == "text" && len(o.requests) == 1 {
+		return writePlan(o.w, r, p, estimate)
 	}
-	return o.row(append(o.modelColumns(m), []column{
+	return o.row(append(o.settingColumns(r), []column{
 		{"backend", p.Backend, "%s", 7}, {"solver", p.Solver, "%s", 7}, {"precision", p.Precision, "%s", 3},
 		{"symmetry", p.Symmetry, "%t", 5}, {"vectors", p.Vectors, "%d", 1}, {"planned_bytes", p.PlannedBytes, "%d", 13},
 		{name: "planned_device_bytes", value: p.PlannedDeviceBytes}, {"estimated_seconds", estimate.Seconds(), "%.2g", 8},

@@ -10,12 +10,11 @@ import (
 	"github.com/merw-bench/merw"
 )
 
-func describeModel(m merw.Ising) string {
-	return fmt.Sprintf("width %d, %s, Jh %.10g, Jv %.10g, mu %.10g, beta %.10g", m.Width, m.Boundary, m.Jh, m.Jv, m.Mu, m.Beta)
-}
-
 func describePlan(p merw.Plan) string {
 	text := fmt.Sprintf("%s (%s), %s, %s, %s", p.Backend, p.Variant, p.Solver, p.Precision, plural(p.Threads, "thread"))
+	if p.Ranks > 0 {
+		text += " on each of " + plural(p.Ranks, "rank")
+	}
 	if p.Symmetry {
 		text += ", flip symmetry"
 	}
@@ -29,19 +28,19 @@ func plural(count int, noun string) string {
 	return fmt.Sprintf("%d %ss", count, noun)
 }
 
-func writePlan(w io.Writer, m merw.Ising, p merw.Plan, estimate time.Duration) error {
+func writePlan(w io.Writer, r request, p merw.Plan, estimate time.Duration) error {
 	memory := formatBytes(p.PlannedBytes)
 	if p.PlannedDeviceBytes > 0 {
 		memory += " and " + formatBytes(p.PlannedDeviceBytes) + " on the device"
 	}
-	_, err := fmt.Fprintf(w, "strip   %s\nplan    %s\nmemory  %s, for %s\ntime    about %s\n",
-		describeModel(m), describePlan(p), memory, plural(p.Vectors, "vector"), formatSeconds(estimate.Seconds()))
+	_, err := fmt.Fprintf(w, "strip   %v\nplan    %s\nmemory  %s, for %s\ntime    about %s\n",
+		r, describePlan(p), memory, plural(p.Vectors, "vector"), formatSeconds(estimate.Seconds()))
 	return err
 }
 
-func writeSolution(w io.Writer, m merw.Ising, r *merw.Result) error {
+func writeSolution(w io.Writer, m request, r *merw.Result) error {
 	var text strings.Builder
-	fmt.Fprintf(&text, "Ising strip: %s\n\n", describeModel(m))
+	fmt.Fprintf(&text, "%v\n\n", m)
 	notes := map[string]string{}
 	against := func(name string, exact, miss float64) string {
 		return fmt.Sprintf("  %s %18.14f, error %8.1e", name, exact, miss)
@@ -54,11 +53,42 @@ func writeSolution(w io.Writer, m merw.Ising, r *merw.Result) error {
 	if exact := r.Exact.Kaufman; exact != nil {
 		notes["ln lambda"] = against("Kaufman", exact.LogLambda, exact.LogLambdaError)
 	}
-	values := []float64{r.LogLambda, r.LogLambda / float64(m.Width), r.Energy, r.Entropy, r.Magnetization}
-	for i, name := range []string{"ln lambda", "ln Z per site", "energy", "entropy (bits)", "magnetization"} {
-		fmt.Fprintf(&text, "%-14s %18.14f%s\n", name, values[i], notes[name])
+	line := func(name string, value *float64) {
+		switch {
+		case value == nil:
+			fmt.Fprintf(&text, "%-18s too large to resolve\n", name)
+		case math.Abs(*value) >= 1e6:
+			fmt.Fprintf(&text, "%-18s %18.6e\n", name, *value)
+		default:
+			fmt.Fprintf(&text, "%-18s %18.14f%s\n", name, *value, notes[name])
+		}
 	}
-	writeScanningModel(&text, r)
+	line("ln lambda", &r.LogLambda)
+	line("ln Z per site", new(r.LogLambda/float64(m.sites)))
+	if exact := r.Exact.Baxter; exact != nil {
+		notes["capacity (bits)"] = against("Baxter", exact.Capacity, exact.CapacityError)
+		notes["entropy (bits)"] = against("Baxter", exact.Capacity, exact.EntropyError)
+		line("capacity (bits)", new(exact.Capacity+exact.CapacityError))
+	}
+	line("energy", &r.Energy)
+	line("entropy (bits)", &r.Entropy)
+	line("magnetization", &r.Magnetization)
+	if t := r.Thermo; t != nil {
+		text.WriteString("\n")
+		line("free energy", &t.FreeEnergy)
+		line("thermo. entropy", &t.Entropy)
+		line("specific heat", t.SpecificHeat)
+		line("susceptibility", t.Susceptibility)
+	}
+	if g := r.Gap; g != nil {
+		text.WriteString("\n")
+		if g.Negative {
+			notes["ln |next lambda|"] = "  (it is negative)"
+		}
+		line("ln |next lambda|", &g.LogLambda)
+		line("correlation length", g.CorrelationLength)
+	}
+	writeScanningModel(&text, r, m.symbols)
 
 	residual := fmt.Sprintf("residual %.1e", r.Residual)
 	if r.ResidualEstimated {
@@ -73,29 +103,29 @@ func writeSolution(w io.Writer, m merw.Ising, r *merw.Result) error {
 	return err
 }
 
-func writeScanningModel(text *strings.Builder, r *merw.Result) {
-	if r.Before > 4 || r.After > 3 {
+func writeScanningModel(text *strings.Builder, r *merw.Result, symbols []string) {
+	if r.Before > 4 || r.After > 3 || len(symbols) != 2 || len(symbols[0]+symbols[1]) != 2 {
 		fmt.Fprintf(text, "\nThe scanning model has %d entries; --json prints them.\n", len(r.Table))
 		return
 	}
-	spins := func(bits, count int) (s string) {
+	word := func(bits, count int) (s string) {
 		for i := count - 1; i >= 0; i-- {
-			s += string("-+"[bits>>i&1])
+			s += symbols[bits>>i&1]
 		}
 		return s
 	}
-	text.WriteString("\nPr(+) given the spins before it (rows) and after it in the previous row (columns)\n    ")
+	fmt.Fprintf(text, "\nPr(%s) given the sites before it (rows) and after it in the previous row (columns)\n    ", symbols[1])
 	for after := range 1 << r.After {
-		fmt.Fprintf(text, " %9s", spins(after, r.After))
+		fmt.Fprintf(text, " %9s", word(after, r.After))
 	}
 	for i, probability := range r.Table {
 		if i&(1<<r.After-1) == 0 {
-			fmt.Fprintf(text, "\n%4s", spins(i>>r.After, r.Before))
+			fmt.Fprintf(text, "\n%4s", word(i>>r.After, r.Before))
 		}
 		switch {
 		case math.IsNaN(probability):
 			fmt.Fprintf(text, " %9s", "never")
-		case probability < 1e-4:
+		case probability > 0 && probability < 1e-4:
 			fmt.Fprintf(text, " %9.2e", probability)
 		default:
 			fmt.Fprintf(text, " %9.6f", probability)

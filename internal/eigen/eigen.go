@@ -1,13 +1,13 @@
-// Package eigen finds the dominant eigenvector of a symmetric, non-negative layer on any backend.
+// Package eigen finds the dominant eigenvector of a transfer matrix on any backend.
 package eigen
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/lattice"
 )
 
 // ErrNoConvergence matches every failure to reach the tolerance.
@@ -22,12 +22,12 @@ const (
 	Power   Method = "power"
 )
 
-// Vectors is how many vectors the method needs for the layer.
-func (m Method) Vectors(layer lattice.Layer) int {
+// Vectors is how many vectors the method needs under Problem.KeepsPrevious.
+func (m Method) Vectors(keepsPrevious bool) int {
 	switch {
 	case m == Lanczos:
 		return 4
-	case layer.Flip:
+	case keepsPrevious:
 		return 2
 	}
 	return 1
@@ -35,9 +35,10 @@ func (m Method) Vectors(layer lattice.Layer) int {
 
 // Problem is what an Iteration solves.
 type Problem struct {
-	Space     backends.Space
+	Matrix    backends.Matrix
 	Precision backends.Precision
-	Layer     lattice.Layer
+	// KeepsPrevious gives power iteration a second vector, which an eigenvalue near -λ calls for.
+	KeepsPrevious bool
 	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖).
 	Tolerance float64
 }
@@ -90,7 +91,7 @@ func New(problem Problem, state State, vectors []backends.Vector) *Iteration {
 	switch {
 	case state.Method == Lanczos:
 		it.step = (&lanczos{Iteration: it}).step
-	case problem.Layer.Flip:
+	case problem.KeepsPrevious:
 		it.step = (&shiftedPower{Iteration: it}).step
 	default:
 		it.step = (&inPlacePower{Iteration: it}).step
@@ -101,10 +102,7 @@ func New(problem Problem, state State, vectors []backends.Vector) *Iteration {
 // Step does at most two products.
 func (it *Iteration) Step() error {
 	err := it.step()
-	if spaceErr := it.Space.Err(); spaceErr != nil {
-		return spaceErr
-	}
-	return err
+	return cmp.Or(it.Matrix.Err(), err)
 }
 
 // Unconverged is the error for giving up now.
@@ -119,7 +117,11 @@ func (it *Iteration) stalled() error {
 
 // record takes a new estimate, unless the weights have left the range of the number type.
 func (it *Iteration) record(eigenvalue, residual float64) error {
-	if !(eigenvalue > 0) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
+	smallest := 1e-80 // Lanczos works with its third power
+	if it.Precision == backends.Float32 {
+		smallest = 1e-12
+	}
+	if !(eigenvalue > smallest) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
 		return fmt.Errorf("%w: the weights leave the range of %s; use weaker couplings or --precision f64", ErrNoConvergence, it.Precision)
 	}
 	// A vector that rounding maps onto itself still has a residual of the size of that rounding.

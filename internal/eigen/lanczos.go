@@ -3,10 +3,6 @@ package eigen
 import (
 	"cmp"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/lapack"
-	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/merw-bench/merw/internal/backends"
 )
@@ -43,7 +39,7 @@ const (
 	solution = iota
 	current
 	previous
-	image // the layer times current
+	image // the matrix times current
 )
 
 type lanczos struct {
@@ -60,7 +56,7 @@ func (l *lanczos) step() error {
 		return l.open()
 	}
 	if !l.hasImage {
-		l.Space.Apply(l.Vectors[image], l.Vectors[current], l.Layer)
+		l.Matrix.Multiply(l.Vectors[image], l.Vectors[current], 1)
 		l.Products++
 		l.hasImage = true
 	}
@@ -75,7 +71,7 @@ func (l *lanczos) step() error {
 // source and, on the first trip, its Rayleigh quotient.
 func (l *lanczos) multiply(step backends.Step) (norm, quotient float64) {
 	step.Dst, step.WantDot = l.Vectors[image], l.Cycle == nil || l.Cycle.Weights == nil
-	square, dot := step.On(l.Space, l.Layer)
+	square, dot := l.Matrix.Step(step)
 	l.Products++
 	l.hasImage = true
 	if square == 0 { // breakdown: the basis spans an invariant subspace
@@ -113,9 +109,10 @@ func (l *lanczos) open() error {
 	norm, quotient := l.rewind()
 	l.Cycle = &Cycle{Alpha: []float64{quotient}, Norm: []float64{norm}}
 	if !l.claimed {
-		return l.record(quotient, cmp.Or(l.Residual, 1))
+		l.Residual = cmp.Or(l.Residual, 1)
+		return nil
 	}
-	err := l.record(quotient, math.Sqrt(l.Space.Combine(l.Vectors[image], l.recurrence()))/quotient)
+	err := l.record(quotient, math.Sqrt(l.Matrix.Combine(l.Vectors[image], l.recurrence()))/quotient)
 	l.claimed, l.hasImage = false, false
 	switch {
 	case err != nil:
@@ -141,7 +138,7 @@ func (l *lanczos) extend() error {
 
 	// Below the rounding level the basis loses orthogonality and copies of the eigenvalue appear.
 	target := max(l.Tolerance/2, Epsilon(l.Precision))
-	if size > 48 && size%8 != 0 && norm > target*l.Eigenvalue {
+	if !worthSolving(size) && norm > target*l.Eigenvalue {
 		return nil
 	}
 	weights, err := l.ritz(size, norm)
@@ -163,7 +160,13 @@ func (l *lanczos) extend() error {
 
 // ritz solves the first rows of the tridiagonal matrix, given the norm that follows them.
 func (l *lanczos) ritz(rows int, nextNorm float64) (weights []float64, err error) {
-	eigenvalue, weights := topEigenpair(l.Cycle.Alpha[:rows], l.Cycle.Norm[1:rows])
+	values, vectors := solveTridiagonal(l.Cycle.Alpha[:rows], l.Cycle.Norm[1:rows])
+	sign := math.Copysign(1, vectors[rows-1])
+	for row := range rows {
+		weights = append(weights, sign*vectors[row*rows+rows-1])
+	}
+	// Both bound λ from below. The first is near 0 when the start holds one of two alternating rows.
+	eigenvalue := max(values[rows-1], nextNorm)
 	return weights, l.record(eigenvalue, nextNorm*math.Abs(weights[rows-1])/eigenvalue)
 }
 
@@ -187,22 +190,7 @@ func (l *lanczos) replay() {
 		l.moveOn()
 		return
 	}
-	l.Space.Combine(step.Src, step.Sum)
-	l.Space.Combine(step.Tally, step.TallySum)
+	l.Matrix.Combine(step.Src, step.Sum)
+	l.Matrix.Combine(step.Tally, step.TallySum)
 	l.Cycle, l.claimed = nil, l.Residual <= max(l.Tolerance, Epsilon(l.Precision))
-}
-
-// topEigenpair solves a symmetric tridiagonal matrix for its largest eigenvalue, which is NaN on
-// failure. The vector's first entry is positive.
-func topEigenpair(diagonal, offDiagonal []float64) (float64, []float64) {
-	n := len(diagonal)
-	values, vectors, top := slices.Clone(diagonal), make([]float64, n*n), make([]float64, n)
-	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, n, values, slices.Clone(offDiagonal), vectors, n, make([]float64, 2*n)) {
-		return math.NaN(), top
-	}
-	sign := math.Copysign(1, vectors[n-1])
-	for i := range top {
-		top[i] = sign * vectors[i*n+n-1]
-	}
-	return values[n-1], top
 }

@@ -41,18 +41,18 @@ func (p *inPlacePower) step() error {
 	x := p.Vectors[0]
 	p.Products++
 	if p.Products < p.checkedAt+p.interval {
-		p.Space.Apply(x, x, p.Layer.Scaled(1/(p.Eigenvalue*cmp.Or(p.norm, 1))))
+		p.Matrix.Multiply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
 		p.norm = 0
 		return nil
 	}
 
 	p.before, p.after = p.after, p.before
 	if p.norm == 0 {
-		p.norm, p.before = math.Sqrt(p.Space.Dot(x, x)), p.Space.Sketch(p.before[:0], x)
+		p.norm, p.before = math.Sqrt(p.Matrix.Dot(x, x)), p.Matrix.Sketch(p.before[:0], x)
 	}
 	guess := cmp.Or(p.Eigenvalue, 1)
-	p.Space.Apply(x, x, p.Layer.Scaled(1/(guess*p.norm)))
-	p.norm, p.after = math.Sqrt(p.Space.Dot(x, x)), p.Space.Sketch(p.after[:0], x)
+	p.Matrix.Multiply(x, x, 1/(guess*p.norm))
+	p.norm, p.after = math.Sqrt(p.Matrix.Dot(x, x)), p.Matrix.Sketch(p.after[:0], x)
 	p.Estimated = true
 
 	floats.Scale(floats.Dot(p.before, p.after)/floats.Dot(p.before, p.before), p.before)
@@ -82,7 +82,7 @@ func (p *inPlacePower) schedule(earlier, target float64) {
 	p.checkedAt, p.interval = p.Products, int(min(needed, maxInterval, float64(2*p.interval+1)))
 }
 
-// shiftedPower is power iteration for a layer with Flip, which may have an eigenvalue near -λ.
+// shiftedPower is power iteration for a matrix that may have an eigenvalue near -λ.
 // Adding a multiple of the old vector, which therefore has to be kept, damps that one.
 type shiftedPower struct {
 	*Iteration
@@ -94,12 +94,12 @@ func (p *shiftedPower) step() error {
 	const shift = 0.25 // times λ
 	x, y := p.Vectors[0], p.Vectors[1]
 	if p.square == 0 {
-		p.square = p.Space.Dot(x, x)
+		p.square = p.Matrix.Dot(x, x)
 	}
-	p.Space.Apply(y, x, p.Layer)
+	p.Matrix.Multiply(y, x, 1)
 	p.Products++
-	norm, quotient := math.Sqrt(p.square), p.Space.Dot(x, y)/p.square
-	defect := math.Sqrt(p.Space.Combine(y, backends.Sum{{Scale: 1, Vector: y}, {Scale: -quotient, Vector: x}})) / norm
+	norm, quotient := math.Sqrt(p.square), p.Matrix.Dot(x, y)/p.square
+	defect := math.Sqrt(p.Matrix.Combine(y, backends.Sum{{Scale: 1, Vector: y}, {Scale: -quotient, Vector: x}})) / norm
 	growth := math.Hypot(quotient, defect)
 	if err := p.record(growth, defect/growth); err != nil {
 		return err
@@ -111,7 +111,7 @@ func (p *shiftedPower) step() error {
 		return p.stalled()
 	default:
 		scale := 1 / (growth * norm)
-		p.square = p.Space.Combine(x, backends.Sum{{Scale: scale, Vector: y}, {Scale: scale * (quotient + shift*growth), Vector: x}})
+		p.square = p.Matrix.Combine(x, backends.Sum{{Scale: scale, Vector: y}, {Scale: scale * (quotient + shift*growth), Vector: x}})
 	}
 	return nil
 }

@@ -41,7 +41,8 @@ const unroll = 4
 
 func (s *assembly[T]) laneBits() int { return bits.TrailingZeros(uint(s.lanes)) }
 
-func (s *assembly[T]) fills(n int) bool { return n > 0 && n&(unroll*s.lanes-1) == 0 }
+// bulk is the part of n numbers that fills the unrolled loops.
+func (s *assembly[T]) bulk(n int) int { return n &^ (unroll*s.lanes - 1) }
 
 // first is the address of x, after a check that it holds n numbers.
 func first[T Float](x []T, n int) *T {
@@ -90,49 +91,57 @@ func (s *assembly[T]) WeightedRows(x, sites []T, grid Grid, weights RowWeights[T
 }
 
 func (s *assembly[T]) Mirror(a, b []T, keep, cross T) {
-	if !s.fills(len(a)) {
-		s.Portable.Mirror(a, b, keep, cross)
-		return
+	n := s.bulk(len(a))
+	if n > 0 {
+		s.mirror(&a[0], first(b[len(a)-n:], n), n, keep, cross)
 	}
-	s.mirror(&a[0], first(b, len(a)), len(a), keep, cross)
+	s.Portable.Mirror(a[n:], b, keep, cross)
 }
 
 func (s *assembly[T]) Scale(x []T, c T) {
-	if !s.fills(len(x)) {
-		s.Portable.Scale(x, c)
-		return
+	n := s.bulk(len(x))
+	if n > 0 {
+		s.scale(&x[0], n, c)
 	}
-	s.scale(&x[0], len(x), c)
+	if n < len(x) {
+		s.Portable.Scale(x[n:], c)
+	}
 }
 
-func (s *assembly[T]) Combine(dst, x, y, z []T, a, b, c T) float64 {
-	n := len(dst)
-	if !s.fills(n) {
-		return s.Portable.Combine(dst, x, y, z, a, b, c)
+func (s *assembly[T]) Combine(dst, x, y, z []T, a, b, c T) (square float64) {
+	n := s.bulk(len(dst))
+	if n > 0 {
+		square = s.combine(&dst[0], first(x, n), first(y, n), first(z, n), n, a, b, c)
 	}
-	return s.combine(&dst[0], first(x, n), first(y, n), first(z, n), n, a, b, c)
+	if n < len(dst) {
+		square += s.Portable.Combine(dst[n:], x[n:], y[n:], z[n:], a, b, c)
+	}
+	return square
 }
 
 func (s *assembly[T]) Multiply(dst, x, y, z []T) {
-	n := len(dst)
-	if !s.fills(n) {
-		s.Portable.Multiply(dst, x, y, z)
-		return
+	n := s.bulk(len(dst))
+	if n > 0 {
+		s.multiply(&dst[0], first(x, n), first(y, n), first(z, n), n)
 	}
-	s.multiply(&dst[0], first(x, n), first(y, n), first(z, n), n)
+	s.Portable.Multiply(dst[n:], x[n:], y[n:], z[n:])
 }
 
-func (s *assembly[T]) Dot(x, y []T) float64 {
-	if !s.fills(len(x)) {
-		return s.Portable.Dot(x, y)
+func (s *assembly[T]) Dot(x, y []T) (sum float64) {
+	n := s.bulk(len(x))
+	if n > 0 {
+		sum = s.dot(&x[0], first(y, n), n)
 	}
-	return s.dot(&x[0], first(y, len(x)), len(x))
+	if n < len(x) {
+		sum += s.Portable.Dot(x[n:], y[n:])
+	}
+	return sum
 }
 
 func (s *assembly[T]) Accumulate(sum []float64, x []T, c float64) {
-	if !s.fills(len(x)) {
-		s.Portable.Accumulate(sum, x, c)
-		return
+	n := s.bulk(len(x))
+	if n > 0 {
+		s.accumulate(first(sum, n), &x[0], n, c)
 	}
-	s.accumulate(first(sum, len(x)), &x[0], len(x), c)
+	s.Portable.Accumulate(sum[n:], x[n:], c)
 }

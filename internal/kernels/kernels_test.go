@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/merw-bench/merw/internal/lattice"
+	_ "github.com/merw-bench/merw/internal/seeded"
 )
 
 func TestAssemblyEqualsPortable(t *testing.T) {

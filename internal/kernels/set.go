@@ -14,6 +14,15 @@ type Float interface{ float32 | float64 }
 // Size is the number of bytes in a T.
 func Size[T Float]() int { return int(unsafe.Sizeof(T(0))) }
 
+// Convert is copy between number types.
+func Convert[To, From Float](dst []To, src []From) int {
+	src = src[:min(len(dst), len(src))]
+	for i, value := range src {
+		dst[i] = To(value)
+	}
+	return len(src)
+}
+
 // Shape tells a caller how to cut up work for a Set.
 type Shape struct {
 	Lanes      int // numbers in a register

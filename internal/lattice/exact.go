@@ -7,6 +7,10 @@ import (
 	"gonum.org/v1/gonum/num/dual"
 )
 
+// HardSquareCapacity is the entropy of hard squares in bits per site: the base-2 logarithm of
+// Baxter's constant 1.5030480824753322643 (OEIS A085850).
+const HardSquareCapacity = 0.5878911617753406
+
 // Cylinder is Kaufman's solution of a cyclic strip without a field.
 type Cylinder struct {
 	LogLambda float64 // of the whole row

@@ -8,11 +8,13 @@ import (
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
+// MaxWidth keeps the size of a vector in bytes within an int.
+const MaxWidth = min(48, bits.UintSize-6)
+
 // CheckWidth refuses a width that no machine could serve.
 func CheckWidth(width int) error {
-	const minWidth, maxWidth = 2, min(48, bits.UintSize-6) // a vector's size in bytes must fit an int
-	if width < minWidth || width > maxWidth {
-		return refusal.Errorf("width %d is out of range: use %d to %d, as far as memory allows", width, minWidth, maxWidth)
+	if width < 2 || width > MaxWidth {
+		return refusal.Errorf("width %d is out of range: use 2 to %d, as far as memory allows", width, MaxWidth)
 	}
 	return nil
 }
@@ -28,19 +30,18 @@ type Ising struct {
 }
 
 // Mid is the site at which observables are taken.
-func (m Ising) Mid() int { return (m.Width + 1) / 2 }
+func (m Ising) Mid() int { return Middle(m.Width) }
 
 // FlipSymmetric reports whether flipping every spin leaves all weights unchanged.
 func (m Ising) FlipSymmetric() bool { return m.Beta*m.Mu == 0 }
 
-// Transfer is a transfer matrix in factors.
-type Transfer struct {
-	Layer Layer
-	// LogScale is the logarithm of the factor that Layer lacks.
-	LogScale float64
-	// Staggered is set when Layer is that of -Jv. Without a field the two matrices act alike on
-	// flip-symmetric vectors, and their pair tables differ by flipping the current row.
-	Staggered bool
+// Strip is the same model in general terms.
+func (m Ising) Strip() Strip {
+	return Strip{
+		Width: m.Width, Mid: m.Mid(), Beta: m.Beta, Cyclic: m.Cyclic, Ising: &m,
+		Values: []float64{-1, 1}, Site: []float64{m.Mu, -m.Mu}, Vertical: Spins(m.Jv),
+		Bonds: []Bond{{Spins(m.Jh), Chain(m.Width, 1, m.Cyclic)}},
+	}
 }
 
 // Transfer factors the strip's transfer matrix.
@@ -63,19 +64,24 @@ func (m Ising) Transfer() Transfer {
 		},
 		LogScale:  2*diagonal.LogScale(m.Width) + float64(m.Width)*vertical,
 		Staggered: opposed && !flip,
+		Start:     m.start(diagonal),
 	}
 }
 
-// Start is a positive guess at the dominant eigenvector with all the symmetries of the strip.
-func (m Ising) Start() Diagonal {
+// Start is that of Transfer.
+func (m Ising) Start() Diagonal { return m.Transfer().Start }
+
+// start improves on the diagonal as a guess, where that cannot lose the ground state.
+func (m Ising) start(diagonal Diagonal) Diagonal {
 	horizontal, vertical, field := m.Beta*m.Jh, m.Beta*m.Jv, m.Beta*m.Mu
-	start := Diagonal{Bond: horizontal / 2, Field: field / 2, Cyclic: m.Cyclic}
-	switch {
-	case field != 0 && vertical < 0:
-		start.Field = 0 // rows alternate, so the guess must cover both
-	case field != 0 && horizontal >= 0:
-		// A frozen row along the field keeps the metastable phase, which decays slowly, out of the guess.
-		start.Field += math.Copysign(vertical, field)
+	ferromagnet := horizontal >= 0 && vertical >= 0
+	if field == 0 || ferromagnet {
+		// Neighbours are also coupled through the rows above them.
+		diagonal.Bond += horizontal * math.Pow(math.Tanh(vertical), 2)
 	}
-	return start
+	if field != 0 && ferromagnet {
+		// A frozen row along the field keeps out the metastable phase, which decays slowly.
+		diagonal.Field += math.Copysign(vertical, field)
+	}
+	return diagonal
 }

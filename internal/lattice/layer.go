@@ -1,5 +1,5 @@
-// Package lattice describes what is solved: the Ising strip, the factors of its transfer matrix,
-// and its closed-form solutions.
+// Package lattice describes what is solved: strips, the factors of their transfer matrices, and
+// closed-form solutions.
 //
 // A row of spins is an index whose bit i is site i, with 1 for spin +1.
 package lattice

@@ -3,7 +3,6 @@ package scan
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/eigen"
@@ -12,12 +11,12 @@ import (
 
 // Measurement reads scanning models off a converged iteration, and counts its products there.
 type Measurement struct {
-	Strip     lattice.Ising
+	Strip     lattice.Strip
 	Iteration *eigen.Iteration
 	// Proceed is asked between products, and stops the measurement by returning an error.
 	Proceed func() error
 
-	rest *lattice.Layer // the half product that the last pair table left undone
+	finish func(gain float64) // the half product that the last pair table left undone
 }
 
 // negligible is the probability below which underflow in the vector spoils a table entry.
@@ -39,14 +38,14 @@ func (m *Measurement) Model(context Context) (Model, error) {
 		entryTolerance   = 1e4 // the relative error allowed in an entry, in tolerances
 		stepTolerance    = 100 // the relative change allowed in one step, in tolerances
 	)
-	it, window := m.Iteration, context.Window(m.Strip)
+	it := m.Iteration
 	floor := negligible(it.Precision)
-	pairs := m.pairs(window)
+	pairs := m.pairs()
 	delta := errorPerResidual * max(it.Residual, eigen.Epsilon(it.Precision))
-	settled := 2*delta <= entryTolerance*it.Tolerance*math.Sqrt(slices.Min(pairs))
+	settled := 2*delta <= entryTolerance*it.Tolerance*math.Sqrt(m.rarest(pairs))
 
 	// Rounds are of even length, or an eigenvalue near -λ would look like change.
-	for steps := 2; !settled && it.Space.Err() == nil; steps = min(2*steps, 32) {
+	for steps := 2; !settled && it.Matrix.Err() == nil; steps = min(2*steps, 32) {
 		for range steps {
 			if err := m.Proceed(); err != nil {
 				return Model{}, fmt.Errorf("while the rare contexts settle: %w", err)
@@ -54,41 +53,43 @@ func (m *Measurement) Model(context Context) (Model, error) {
 			m.Advance()
 		}
 		earlier := pairs
-		pairs = m.pairs(window)
+		pairs = m.pairs()
 		settled = largestChange(earlier, pairs, floor) <= float64(steps)*stepTolerance*max(it.Tolerance, eigen.Epsilon(it.Precision))
 	}
-	for i, probability := range pairs {
-		pairs[i] = max(probability, 0) // noise below the floor may be negative
-	}
-	return NewModel(m.Strip, context, pairs, floor), it.Space.Err()
+	return NewModel(m.Strip, context, pairs, floor), it.Matrix.Err()
 }
 
 // Advance leaves a whole eigenvector, one power step better, in the iteration's first vector.
 func (m *Measurement) Advance() {
 	it := m.Iteration
-	layer := it.Layer
-	if m.rest != nil {
-		layer, m.rest = *m.rest, nil
+	if m.finish != nil {
+		m.finish(1 / it.Eigenvalue)
+	} else {
+		it.Matrix.Multiply(it.Vectors[0], it.Vectors[0], 1/it.Eigenvalue)
 	}
-	it.Space.Apply(it.Vectors[0], it.Vectors[0], layer.Scaled(1/it.Eigenvalue))
+	m.finish = nil
 	it.Products++
 }
 
-func (m *Measurement) pairs(window lattice.Window) []float64 {
-	if m.rest != nil {
-		m.Advance()
-	}
+func (m *Measurement) pairs() (pairs []float64) {
 	it := m.Iteration
-	pairs, rest := it.Space.Pairs(it.Vectors[0], it.Layer, window)
-	m.rest = &rest
+	pairs, m.finish = it.Matrix.Pairs(it.Vectors[0], it.Vectors[len(it.Vectors)-1])
 	it.Products++
 	if m.Strip.FlipSymmetric() {
 		lattice.Symmetrize(pairs)
 	}
-	if m.Strip.Transfer().Staggered {
-		window.FlipCurrent(pairs)
-	}
 	return pairs
+}
+
+// rarest is the smallest entry, leaving out the exact zeros of a model that forbids patterns.
+func (m *Measurement) rarest(pairs []float64) float64 {
+	rarest := 1.0
+	for _, probability := range pairs {
+		if probability != 0 || m.Strip.Ising != nil {
+			rarest = min(rarest, probability)
+		}
+	}
+	return rarest
 }
 
 // largestChange is relative, over the entries above the floor. A negative entry has not settled.

@@ -1,10 +1,10 @@
-// Package scan turns the dominant eigenvector into the scanning model: the probability of a spin
+// Package scan turns the dominant eigenvector into the scanning model: the probability of a symbol
 // given its context, and the energy, entropy and magnetization that follow.
 package scan
 
 import (
 	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/merw-bench/merw/internal/lattice"
 )
@@ -12,65 +12,97 @@ import (
 // Context is how many sites the model sees: Before in its own row and After in the previous one.
 type Context struct{ Before, After int }
 
-// Window is the sites whose pair table a model needs. The energy needs one neighbour of each kind,
-// even if the context has none.
-func (c Context) Window(strip lattice.Ising) lattice.Window {
-	return lattice.Window{Mid: strip.Mid(), Before: max(c.Before, 1), After: max(c.After, 1)}
+// Window is the sites whose pair table a model needs. The energy needs the neighbours of the middle
+// site, even those outside the context.
+func (c Context) Window(strip lattice.Strip) lattice.Window {
+	window := lattice.Window{Mid: strip.Mid, Before: c.Before, After: max(c.After, 1)}
+	for _, neighbour := range strip.Neighbours() {
+		window.Before = max(window.Before, neighbour.Back)
+	}
+	return window
 }
 
 // Model is the scanning model at the middle site.
 type Model struct {
-	// Table is Pr(+1 | context) at before<<After | after, with the leftmost site most significant.
-	// It is NaN where the context has probability 0.
+	// Table has, for each context, the probability of every symbol, or only of symbol 1 if there are
+	// two. A context is its symbols as digits, leftmost site most significant. Entries are NaN where
+	// the context has probability 0.
 	Table                          []float64
 	Energy, Entropy, Magnetization float64
 }
 
 // NewModel reads the model off the pair table of the context's window. Contexts less likely than
 // negligible count as impossible.
-func NewModel(strip lattice.Ising, context Context, pairs []float64, negligible float64) Model {
-	window := context.Window(strip)
+func NewModel(strip lattice.Strip, context Context, pairs []float64, negligible float64) Model {
+	window, q, neighbours := context.Window(strip), strip.Symbols(), strip.Neighbours()
 	var model Model
-	down := make([]float64, 1<<(context.Before+context.After))
-	up := make([]float64, len(down))
-	var neighbours [8]float64 // by the middle spin, the one to its left and the one above it
-	for pattern, probability := range pairs {
-		previous := pattern >> (window.Before + 1)
-		spin := pattern >> window.Before & 1
-		neighbours[spin<<2|pattern>>(window.Before-1)&1<<1|previous&1] += probability
+	joint := make([]float64, lattice.Power(q, context.Before+context.After+1))
+	// The digits of a pattern are the current row up to the middle site, then the previous row.
+	digits := make([]int, window.Before+1+window.After)
+	for _, probability := range pairs {
+		if probability > 0 {
+			symbol, index := digits[window.Before], 0
+			for _, digit := range digits[window.Before-context.Before : window.Before] {
+				index = index*q + digit
+			}
+			for _, digit := range digits[window.Before+1:][:context.After] {
+				index = index*q + digit
+			}
+			joint[index*q+symbol] += probability
 
-		before := reverse(pattern>>(window.Before-context.Before), context.Before)
-		[2][]float64{down, up}[spin][before<<context.After|reverse(previous, context.After)] += probability
-	}
-	for spins, probability := range neighbours {
-		spin, left, above := sign(spins>>2), sign(spins>>1), sign(spins)
-		model.Energy -= probability * spin * (strip.Mu + strip.Jh*left + strip.Jv*above)
-		model.Magnetization += probability * spin
-	}
-	if strip.FlipSymmetric() {
-		model.Magnetization = 0 // what the sum holds is rounding
-	}
-	for i := range up {
-		total := down[i] + up[i]
-		model.Entropy += (surprise(down[i], up[i]) + surprise(up[i], down[i])) / math.Ln2
-		up[i] /= total
-		if total < negligible {
-			up[i] = math.NaN()
+			energy := strip.Site[symbol] + strip.Vertical[digits[window.Before+1]][symbol]
+			for _, neighbour := range neighbours {
+				energy += neighbour.Energy[digits[window.Before-neighbour.Back]][symbol]
+			}
+			if !math.IsInf(energy, 1) { // only rounding noise gives weight to what is forbidden
+				model.Energy += probability * energy
+			}
+			model.Magnetization += probability * strip.Values[symbol]
+		}
+		for i := range digits {
+			if digits[i]++; digits[i] < q {
+				break
+			}
+			digits[i] = 0
 		}
 	}
-	model.Table = up
+	if strip.FlipSymmetric() {
+		model.Magnetization = (strip.Values[0] + strip.Values[1]) / 2 // the sum adds only rounding
+	}
+
+	for symbols := range slices.Chunk(joint, q) {
+		model.Entropy += condition(symbols, negligible) / math.Ln2
+	}
+	model.Table = joint
+	if q == 2 {
+		model.Table = make([]float64, len(joint)/2)
+		for i := range model.Table {
+			model.Table[i] = joint[2*i+1]
+		}
+	}
 	return model
 }
 
-func sign(bit int) float64 { return float64(bit&1*2 - 1) }
-
-// reverse returns the lowest count bits of x in the opposite order.
-func reverse(x, count int) int { return int(bits.Reverse64(uint64(x)) >> (64 - count)) }
-
-// surprise is -p·ln(p/(p+other)).
-func surprise(p, other float64) float64 {
-	if p < 1e-300 {
-		return 0
+// condition turns the joint probabilities of one context into conditional ones, and returns the
+// context's share of the entropy.
+func condition(symbols []float64, negligible float64) (entropy float64) {
+	total := 0.0
+	for i, p := range symbols {
+		others := 0.0 // summed apart, since total - p would lose a small remainder
+		for k, other := range symbols {
+			if k != i {
+				others += other
+			}
+		}
+		if total += p; p > 1e-300 {
+			entropy += p * math.Log1p(others/p)
+		}
 	}
-	return p * math.Log1p(other/p)
+	if total < negligible {
+		total = math.NaN()
+	}
+	for i := range symbols {
+		symbols[i] /= total
+	}
+	return entropy
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/merw-bench/merw/internal/atomicfile"
 	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
@@ -30,45 +29,6 @@ type prelude struct {
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-// Problem is what must agree for a checkpoint to resume.
-type Problem struct {
-	Model     string             `json:"model"`
-	Width     int                `json:"width"`
-	Jh        float64            `json:"jh"`
-	Jv        float64            `json:"jv"`
-	Mu        float64            `json:"mu"`
-	Beta      float64            `json:"beta"`
-	Cyclic    bool               `json:"cyclic"`
-	Precision backends.Precision `json:"precision"`
-	Folded    bool               `json:"folded"`
-}
-
-// NewProblem identifies a strip and the way its vectors are stored.
-func NewProblem(strip lattice.Ising, config backends.Config) Problem {
-	return Problem{"ising", strip.Width, strip.Jh, strip.Jv, strip.Mu, strip.Beta, strip.Cyclic, config.Precision, config.Folded}
-}
-
-func (p Problem) config() backends.Config {
-	return backends.Config{Width: p.Width, Precision: p.Precision, Folded: p.Folded}
-}
-
-// difference describes the first field in which the problems differ.
-func (p Problem) difference(asked Problem) string {
-	for _, field := range []struct {
-		name         string
-		saved, asked any
-	}{
-		{"model", p.Model, asked.Model}, {"width", p.Width, asked.Width}, {"jh", p.Jh, asked.Jh}, {"jv", p.Jv, asked.Jv},
-		{"mu", p.Mu, asked.Mu}, {"beta", p.Beta, asked.Beta}, {"cyclic", p.Cyclic, asked.Cyclic},
-		{"precision", p.Precision, asked.Precision}, {"flip symmetry", p.Folded, asked.Folded},
-	} {
-		if field.saved != field.asked {
-			return fmt.Sprintf("%s %v, not %v", field.name, field.saved, field.asked)
-		}
-	}
-	return ""
-}
 
 type header struct {
 	Problem Problem     `json:"problem"`
@@ -89,7 +49,7 @@ func SaveCheckpoint(path string, problem Problem, it *eigen.Iteration) error {
 		if _, err := w.Write(text); err != nil {
 			return err
 		}
-		checksum, s := crc32.New(castagnoli), newStream(it.Space, problem.config())
+		checksum, s := crc32.New(castagnoli), newStream(it.Matrix, problem.Precision)
 		for _, x := range it.Vectors[:it.LiveVectors()] {
 			if err := s.write(io.MultiWriter(w, checksum), x); err != nil {
 				return err
@@ -108,7 +68,7 @@ type Checkpoint struct {
 
 // InspectCheckpoint returns nil if there is no file, and refuses one that is damaged or for another
 // problem.
-func InspectCheckpoint(path string, problem Problem) (*Checkpoint, error) {
+func InspectCheckpoint(path string, problem Problem, vectorBytes int64) (*Checkpoint, error) {
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
@@ -126,7 +86,7 @@ func InspectCheckpoint(path string, problem Problem) (*Checkpoint, error) {
 	if difference := c.Problem.difference(problem); difference != "" {
 		return nil, c.refuse(fmt.Errorf("it is for another problem (%s)", difference))
 	}
-	if want := c.vectorStart + int64(c.State.LiveVectors())*problem.config().VectorBytes() + crc32.Size; info.Size() != want {
+	if want := c.vectorStart + int64(c.State.LiveVectors())*vectorBytes + crc32.Size; info.Size() != want {
 		return nil, c.refuse(fmt.Errorf("it is damaged (%d bytes, not %d)", info.Size(), want))
 	}
 	return c, nil
@@ -161,7 +121,7 @@ func (c *Checkpoint) readHeader() error {
 
 // Load fills the vectors and returns the state from which the method carries on. A method other
 // than the one that was saved starts from the saved solution.
-func (c *Checkpoint) Load(space backends.Space, method eigen.Method, vectors []backends.Vector) (eigen.State, error) {
+func (c *Checkpoint) Load(m backends.Matrix, method eigen.Method, vectors []backends.Vector) (eigen.State, error) {
 	state := c.State
 	if state.Method != method {
 		state = eigen.State{Method: method, Products: state.Products}
@@ -171,8 +131,8 @@ func (c *Checkpoint) Load(space backends.Space, method eigen.Method, vectors []b
 		return state, err
 	}
 	defer file.Close()
-	size := c.Problem.config().VectorBytes()
-	checksum, s := crc32.New(castagnoli), newStream(space, c.Problem.config())
+	size := m.Length() * c.Problem.Precision.Bytes()
+	checksum, s := crc32.New(castagnoli), newStream(m, c.Problem.Precision)
 	body := io.TeeReader(io.NewSectionReader(file, c.vectorStart, int64(c.State.LiveVectors())*size), checksum)
 	for _, x := range vectors[:state.LiveVectors()] {
 		if err := s.read(body, x); err != nil {

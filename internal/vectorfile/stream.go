@@ -14,20 +14,25 @@ const maxPiece = 1 << 16
 
 // stream converts pieces of a vector to and from little-endian numbers of its own precision.
 type stream struct {
-	space  backends.Space
+	space  backends.Vectors
 	single bool
 	length int64
 	values []float64
 	bytes  []byte
 }
 
-func newStream(space backends.Space, config backends.Config) *stream {
-	length := int64(1) << config.Bits()
-	piece := min(length, maxPiece)
+func newStream(m backends.Matrix, precision backends.Precision) *stream {
 	return &stream{
-		space: space, single: config.Precision == backends.Float32, length: length,
-		values: make([]float64, piece), bytes: make([]byte, piece*config.Precision.Bytes()),
+		space: m, single: precision == backends.Float32, length: m.Length(),
+		values: make([]float64, maxPiece), bytes: make([]byte, maxPiece*precision.Bytes()),
 	}
+}
+
+// piece sizes the buffers for what is left of so many entries, and returns the one for values.
+func (s *stream) piece(left int64) []float64 {
+	count := int(min(left, maxPiece))
+	s.values, s.bytes = s.values[:count], s.bytes[:count*cap(s.bytes)/maxPiece]
+	return s.values
 }
 
 // writeValues writes the piece in s.values.
@@ -47,8 +52,8 @@ func (s *stream) writeValues(w io.Writer) error {
 }
 
 func (s *stream) write(w io.Writer, x backends.Vector) error {
-	for offset := int64(0); offset < s.length; offset += int64(len(s.values)) {
-		s.space.Read(x, offset, s.values)
+	for offset := int64(0); offset < s.length; offset += maxPiece {
+		s.space.Read(x, offset, s.piece(s.length-offset))
 		if err := s.writeValues(w); err != nil {
 			return err
 		}
@@ -57,7 +62,8 @@ func (s *stream) write(w io.Writer, x backends.Vector) error {
 }
 
 func (s *stream) read(r io.Reader, x backends.Vector) error {
-	for offset := int64(0); offset < s.length; offset += int64(len(s.values)) {
+	for offset := int64(0); offset < s.length; offset += maxPiece {
+		s.piece(s.length - offset)
 		if _, err := io.ReadFull(r, s.bytes); err != nil {
 			return err
 		}

@@ -65,6 +65,9 @@ func fastestGroup() (best int) {
 // Probe implements backends.Backend.
 func (Backend) Probe(backends.Config) (backends.Info, error) { return prepare().info, nil }
 
+// Kernels returns the kernels on the library.
+func (Backend) Kernels(backends.Config) host.Kernels { return prepare().kernels }
+
 // Footprint implements backends.Backend.
 func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
 	const libraryBytes, bufferBytes = 16 << 20, 1 << 20

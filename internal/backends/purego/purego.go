@@ -20,6 +20,9 @@ func (Backend) Probe(backends.Config) (backends.Info, error) {
 	return backends.Info{Variant: "go"}, nil
 }
 
+// Kernels returns the portable kernels.
+func (Backend) Kernels(backends.Config) host.Kernels { return portable }
+
 // Footprint implements backends.Backend.
 func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
 	return portable.Footprint(config, vectors, window)

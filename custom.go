@@ -1,0 +1,95 @@
+package merw
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/internal/refusal"
+)
+
+const maxSymbols = 16
+
+// Custom is a strip with an alphabet of 2 to 16 symbols, given by its energies. An energy of +Inf
+// forbids a symbol or a pair.
+type Custom struct {
+	Width int    `json:"width"`
+	Name  string `json:"name"`
+	// Symbols names the symbols for display. It may be left out.
+	Symbols []string `json:"symbols"`
+	// Values is what the magnetization averages. The default numbers the symbols from 0.
+	Values []float64 `json:"-"`
+	// Site is the energy of each symbol.
+	Site []float64 `json:"-"`
+	// Horizontal[left][right] is the energy of neighbours in a row.
+	Horizontal [][]float64 `json:"-"`
+	// Vertical is the energy of neighbours in successive rows. It must be symmetric.
+	Vertical [][]float64 `json:"-"`
+	Beta     float64     `json:"beta"`
+	Boundary Boundary    `json:"boundary"`
+}
+
+func (Custom) name() string { return "custom" }
+
+func (m Custom) narrower() Model {
+	m.Width -= 2
+	return m
+}
+
+func (m Custom) strip() (lattice.Strip, error) {
+	if m.Values == nil {
+		for symbol := range m.Site {
+			m.Values = append(m.Values, float64(symbol))
+		}
+	}
+	if err := cmp.Or(check(m.Width, m.Boundary, number{"beta", m.Beta}), m.checkTables()); err != nil {
+		return lattice.Strip{}, err
+	}
+	strip := lattice.Strip{
+		Width: m.Width, Mid: lattice.Middle(m.Width), Beta: m.Beta, Cyclic: m.Boundary != Open,
+		Values: m.Values, Site: m.Site, Vertical: m.Vertical,
+		Bonds: []lattice.Bond{{Energy: m.Horizontal, Pairs: lattice.Chain(m.Width, 1, m.Boundary != Open)}},
+	}
+	forbids := slices.Contains(slices.Concat(slices.Concat(m.Horizontal, m.Vertical, [][]float64{m.Site})...), math.Inf(1))
+	if forbids && math.IsInf(strip.LogLargestEntry(), -1) {
+		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since no two rows may follow one another: "+
+			"forbid fewer pairs, or try another width or boundary", m.Width)
+	}
+	return strip, nil
+}
+
+func (m Custom) checkTables() error {
+	q := len(m.Site)
+	if q < 2 || q > maxSymbols {
+		return refusal.Errorf("the model has %d symbols: use 2 to %d", q, maxSymbols)
+	}
+	rows := slices.Concat(m.Horizontal, m.Vertical, [][]float64{m.Site, m.Values})
+	if len(m.Horizontal) != q || len(m.Vertical) != q || m.Symbols != nil && len(m.Symbols) != q ||
+		slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != q }) {
+		return refusal.Errorf("the model has %d site energies: give every list that length, and both tables %d × %d entries", q, q, q)
+	}
+	for i, value := range slices.Concat(rows...) {
+		isEnergy := i < (2*q+1)*q
+		if !(math.Abs(value) <= 1e100) && (!isEnergy || !math.IsInf(value, 1)) {
+			return refusal.Errorf("the model holds the number %v: use finite numbers, or +Inf for a forbidding energy", value)
+		}
+	}
+	for a := range q {
+		for b := range a {
+			if m.Vertical[a][b] != m.Vertical[b][a] {
+				return refusal.Errorf("the vertical energy of %s above %s is %v but the reverse is %v: the method needs a symmetric "+
+					"transfer matrix, so make them equal or exchange the two tables", m.symbol(a), m.symbol(b), m.Vertical[a][b], m.Vertical[b][a])
+			}
+		}
+	}
+	return nil
+}
+
+func (m Custom) symbol(index int) string {
+	if m.Symbols == nil {
+		return fmt.Sprint("symbol ", index)
+	}
+	return fmt.Sprintf("%q", m.Symbols[index])
+}

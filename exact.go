@@ -1,0 +1,68 @@
+package merw
+
+import (
+	"math"
+
+	"github.com/merw-bench/merw/internal/lattice"
+)
+
+// Exact holds the closed forms that apply. Each error is the result minus the closed form.
+type Exact struct {
+	// Kaufman is set for a cyclic Ising strip without a field. Its errors are those of the computation.
+	Kaufman *Kaufman `json:"kaufman,omitempty"`
+	// Onsager is set for an Ising strip without a field. Its errors are mostly those of finite width and context.
+	Onsager *Onsager `json:"onsager,omitempty"`
+	// Baxter is set for hard squares at activity 1.
+	Baxter *Baxter `json:"baxter,omitempty"`
+}
+
+// Baxter is the capacity of the infinite hard-square lattice, in bits per site.
+type Baxter struct {
+	Capacity float64 `json:"capacity"`
+	// CapacityError is that of LogLambda/(Width·ln 2), and EntropyError that of the scanning model.
+	CapacityError float64 `json:"capacity_error"`
+	EntropyError  float64 `json:"entropy_error"`
+}
+
+// Kaufman is the solution of the same strip.
+type Kaufman struct {
+	LogLambda      float64 `json:"log_lambda"`
+	LogLambdaError float64 `json:"log_lambda_error"`
+	Energy         float64 `json:"energy"`
+	EnergyError    float64 `json:"energy_error"`
+}
+
+// Onsager is the solution of the infinite lattice, per site. LogZ is set against LogLambda/Width.
+type Onsager struct {
+	LogZ         float64 `json:"log_z"`
+	LogZError    float64 `json:"log_z_error"`
+	Energy       float64 `json:"energy"`
+	EnergyError  float64 `json:"energy_error"`
+	Entropy      float64 `json:"entropy"`
+	EntropyError float64 `json:"entropy_error"`
+}
+
+func compareExact(model Model, general lattice.Strip, r *Result) (exact Exact) {
+	if model.name() == (HardSquares{}).name() && general.Site[1] == 0 {
+		const capacity = lattice.HardSquareCapacity
+		exact.Baxter = &Baxter{capacity, r.LogLambda/float64(general.Width)/math.Ln2 - capacity, r.Entropy - capacity}
+	}
+	strip := general.Ising
+	if strip == nil {
+		return exact
+	}
+	if c, ok := strip.Kaufman(); ok {
+		exact.Kaufman = &Kaufman{
+			LogLambda: c.LogLambda, LogLambdaError: r.LogLambda - c.LogLambda,
+			Energy: c.Energy, EnergyError: r.Energy - c.Energy,
+		}
+	}
+	if p, ok := strip.Onsager(); ok {
+		exact.Onsager = &Onsager{
+			LogZ: p.LogZ, LogZError: r.LogLambda/float64(strip.Width) - p.LogZ,
+			Energy: p.Energy, EnergyError: r.Energy - p.Energy,
+			Entropy: p.Entropy, EntropyError: r.Entropy - p.Entropy,
+		}
+	}
+	return exact
+}

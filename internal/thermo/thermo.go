@@ -1,0 +1,112 @@
+// Package thermo differentiates ln λ with respect to β and the field.
+//
+// Differences of ln λ itself fail wherever it bends sharply: at the critical point, and in the field
+// throughout the ordered phase. The matrix is smooth everywhere, so this package takes differences
+// of the matrix on the fixed eigenvector, and leaves the rest to second-order perturbation theory:
+//
+//	λ'  = ψ·M'ψ
+//	λ'' = ψ·M''ψ + 2 b·(λ-M)⁻¹b, where b is the part of M'ψ orthogonal to ψ
+package thermo
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/internal/lattice"
+)
+
+// Vectors is how many vectors Measure needs.
+const Vectors = 4
+
+// Quantities are per site, averaged over the row. A response is NaN if it is too large to resolve,
+// because two phases are degenerate to rounding.
+type Quantities struct {
+	Energy, Magnetization        float64
+	SpecificHeat, Susceptibility float64
+}
+
+// Measure takes a converged iteration whose vectors span every symmetry sector. β is not 0.
+func Measure(strip lattice.Strip, it *eigen.Iteration, proceed func() error) (Quantities, error) {
+	d := derivatives{Iteration: it, proceed: proceed}
+	d.psi, d.residual, d.direction, d.image = it.Vectors[0], it.Vectors[1], it.Vectors[2], it.Vectors[3]
+	it.Matrix.Scale(d.psi, 1/math.Sqrt(it.Matrix.Dot(d.psi, d.psi)))
+
+	// A step changes the logarithm of no entry by much more than this, which balances truncation
+	// against rounding at about 1e-9.
+	const change = 0.04
+	sites, largestValue := float64(strip.Width), 0.0
+	for _, value := range strip.Values {
+		largestValue = max(largestValue, math.Abs(value))
+	}
+	betaStep := change / (sites * float64(1+len(strip.Bonds)) * cmp.Or(strip.LargestEnergy(), 1))
+	fieldStep := change / (2 * sites * math.Abs(strip.Beta) * cmp.Or(largestValue, 1))
+	byBeta := d.along(betaStep, func(t float64) lattice.Strip { return strip.Shifted(t, 0) })
+	byField := d.along(fieldStep, func(t float64) lattice.Strip { return strip.Shifted(0, t) })
+	return Quantities{
+		Energy: -byBeta[0] / sites, SpecificHeat: max(0, strip.Beta*strip.Beta*byBeta[1]/sites),
+		Magnetization: byField[0] / (strip.Beta * sites), Susceptibility: byField[1] / (strip.Beta * sites),
+	}, cmp.Or(it.Matrix.Err(), d.err)
+}
+
+type derivatives struct {
+	*eigen.Iteration
+	psi, residual, direction, image backends.Vector
+	proceed                         func() error
+	err                             error
+}
+
+// multiply leaves exp(-logTrend)·m·x/λ in image, and returns x·image.
+func (d *derivatives) multiply(m backends.Matrix, x backends.Vector, logTrend float64) float64 {
+	if d.err = cmp.Or(d.err, d.Matrix.Err(), d.proceed()); d.err != nil {
+		return math.NaN()
+	}
+	m.Multiply(d.image, x, math.Exp(m.LogScale()-d.Matrix.LogScale()-logTrend)/d.Eigenvalue)
+	d.Products++
+	return m.Dot(x, d.image)
+}
+
+// along returns the first two derivatives of ln λ along a family of strips.
+func (d *derivatives) along(step float64, strip func(t float64) lattice.Strip) [2]float64 {
+	m := d.Matrix
+	// Taking out most of the slope first keeps the higher derivatives small.
+	trend := math.Log(d.multiply(m.For(strip(step)), d.psi, 0)) / step
+	var slope, curvature float64
+	for i, weights := range [5][2]float64{{1, -1}, {-8, 16}, {0, -30}, {8, 16}, {-1, -1}} {
+		t, first, second := float64(i-2)*step, weights[0]/(12*step), weights[1]/(12*step*step)
+		value := d.multiply(m.For(strip(t)), d.psi, trend*t)
+		slope, curvature = slope+first*value, curvature+second*value
+		sum := backends.Sum{{Scale: first, Vector: d.image}}
+		if i > 0 {
+			sum[1] = backends.Term{Scale: 1, Vector: d.residual}
+		}
+		m.Combine(d.residual, sum)
+	}
+	return [2]float64{trend + slope, curvature - slope*slope + 2*d.response()}
+}
+
+// response is b·(1-M/λ)⁻¹b for the b in residual, by conjugate gradients. The solution itself is
+// never needed, only its product with b.
+func (d *derivatives) response() (sum float64) {
+	const smallestGap = 1e-11
+	m := d.Matrix
+	deflate := func() float64 {
+		return m.Combine(d.residual, backends.Sum{{Scale: 1, Vector: d.residual}, {Scale: -m.Dot(d.psi, d.residual), Vector: d.psi}})
+	}
+	square := deflate()
+	target := 1e-18 * max(1, square)
+	directionSquare := m.Combine(d.direction, backends.Sum{{Scale: 1, Vector: d.residual}})
+	for square > target {
+		stiffness := directionSquare - d.multiply(m, d.direction, 0)
+		if !(stiffness > smallestGap*directionSquare) {
+			return math.NaN()
+		}
+		length, earlier := square/stiffness, square
+		sum += length * square
+		m.Combine(d.residual, backends.Sum{{Scale: 1, Vector: d.residual}, {Scale: -length, Vector: d.direction}, {Scale: length, Vector: d.image}})
+		square = deflate()
+		directionSquare = m.Combine(d.direction, backends.Sum{{Scale: 1, Vector: d.residual}, {Scale: square / earlier, Vector: d.direction}})
+	}
+	return sum
+}
