@@ -13,7 +13,7 @@ import (
 // Headline is the product by backend at a few widths, with one of the figures of Summary, on the
 // machine that measured the most products. It is empty if none did.
 func Headline(data *dataset.Dataset) document.Part {
-	b := newBuilder(data, true)
+	b := newBuilder(data)
 	machines := dataset.GroupBy(b.suite(record.Matvec), machineAndModel)
 	if len(machines) == 0 {
 		return document.Part{}

@@ -36,7 +36,6 @@ var sections = []section{
 // builder is what the sections draw on.
 type builder struct {
 	*dataset.Dataset
-	brief  bool // leave out the long tables
 	runs   map[runProblem][]*record.Record
 	stems  map[[2]string]string // by machine and model, for the names of plots
 	plotOf map[string]bool      // by machine
@@ -51,8 +50,8 @@ func runProblemOf(r *record.Record) runProblem {
 	return runProblem{r.Machine.Label, r.Run, dataset.Problem(r.Case)}
 }
 
-func newBuilder(data *dataset.Dataset, brief bool) *builder {
-	b := &builder{Dataset: data, brief: brief, runs: map[runProblem][]*record.Record{}, stems: map[[2]string]string{}, plotOf: map[string]bool{}}
+func newBuilder(data *dataset.Dataset) *builder {
+	b := &builder{Dataset: data, runs: map[runProblem][]*record.Record{}, stems: map[[2]string]string{}, plotOf: map[string]bool{}}
 	for _, r := range data.All {
 		if r.Valid {
 			key := runProblemOf(r)
@@ -98,8 +97,16 @@ func (b *builder) suite(name string) []*record.Record {
 	return dataset.Filter(b.Standing, func(r *record.Record) bool { return r.Suite == name })
 }
 
-// Summary is the report without its long tables.
-func Summary(data *dataset.Dataset) *document.Document { return newBuilder(data, true).document() }
+// Summary is the report without its tables of detail.
+func Summary(data *dataset.Dataset) *document.Document {
+	d := newBuilder(data).document()
+	for _, section := range d.Sections {
+		for i, part := range section.Parts {
+			section.Parts[i].Tables = slices.DeleteFunc(part.Tables, func(t document.Table) bool { return t.Detail })
+		}
+	}
+	return d
+}
 
 func (b *builder) document() *document.Document {
 	d := &document.Document{Title: "merw benchmark results", Paragraphs: b.introduction()}

@@ -102,19 +102,24 @@ var quantities = []struct {
 	{"energy", "Energy", "kT per site", func(e *record.Errors) float64 { return e.Energy }},
 }
 
+var remarks = map[string]string{
+	"energy-by-width":   " At the Ising model's critical J, a cylinder has the energy of the plane.",
+	"energy-by-context": " The energy needs only nearest neighbours, so the lines coincide.",
+}
+
 // errorFigures has a line for each value of one setting, with the other fixed.
 func errorFigures(by string, records []*record.Record, varied, fixed dataset.Setting) (figures []document.Figure) {
 	_, varying := resultSettings.Split(records)
 	naming := append(dataset.Settings{varied}, varying...)
 	lines := dataset.GroupBy(records, func(r *record.Record) string { return naming.Describe(r.Case) })
 	for _, q := range quantities {
-		c := chartAgainstJ(fmt.Sprintf("error of the %s (%s)", q.name, q.unit))
+		c := chartAgainstJ(fmt.Sprintf("%s error (%s)", q.name, q.unit))
 		for i, line := range lines {
 			c.Series = append(c.Series, chart.Series{Name: naming.Describe(line[0].Case), Style: nthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
 				return chart.Point{X: r.J, Y: max(q.errorOf(r.Errors), roundingError)}
 			})})
 		}
-		caption := withSettings(fmt.Sprintf("Error of the %s by %s", q.name, by), dataset.Settings{fixed}, records)
+		caption := withSettings(fmt.Sprintf("Error of the %s by %s", q.name, by), dataset.Settings{fixed}, records) + remarks[q.name+"-by-"+by]
 		figures = append(figures, figureAgainstJ(q.name+"-by-"+by, caption, c))
 	}
 	return figures

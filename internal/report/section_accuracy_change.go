@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/merw-bench/merw/internal/record"
@@ -26,7 +25,7 @@ func modelChangeFigures(records []*record.Record) []document.Figure {
 		narrower.Width--
 		if table, before := tables[resultOf(r)], tables[narrower]; table != nil && before != nil {
 			for i := range table {
-				changes[r] = append(changes[r], max(math.Abs(table[i]-before[i]), roundingError))
+				changes[r] = append(changes[r], table[i]-before[i])
 			}
 		}
 	}
@@ -40,7 +39,7 @@ func modelChangeFigures(records []*record.Record) []document.Figure {
 	widest := make([][]*record.Record, 2) // by context
 	for i, line := range dataset.GroupBy(records, name) {
 		largest.Series = append(largest.Series, chart.Series{Name: name(line[0]), Style: nthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
-			return chart.Point{X: r.J, Y: slices.Max(changes[r])}
+			return chart.Point{X: r.J, Y: max(slices.Max(changes[r]), -slices.Min(changes[r]), roundingError)}
 		})})
 		widest[line[0].Before-1] = line
 	}
@@ -59,9 +58,10 @@ func parameterFigure(pair string, line []*record.Record, changes map[*record.Rec
 	entries := len(changes[first])
 	if first.Mu == 0 {
 		entries /= 2
-		caption += " A context with all its spins flipped has the same change."
+		caption += " A context with all its spins flipped has the opposite change."
 	}
 	c := chartAgainstJ("change of the probability")
+	c.Y.Log = false // the beak at the critical J is lost among the decades
 	for entry := range entries {
 		name := fmt.Sprintf("before %s, after %s", spins(entry>>first.After, first.Before), spins(entry, first.After))
 		c.Series = append(c.Series, chart.Series{Name: name, Style: nthStyle(entry), Points: points(line, func(r *record.Record) chart.Point {

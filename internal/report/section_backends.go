@@ -27,18 +27,19 @@ var (
 
 func backendsPart(work string) func(*builder, []*record.Record) document.Part {
 	return func(b *builder, records []*record.Record) document.Part {
-		part := document.Part{Tables: b.backendsByWidth(work, records), Figures: []document.Figure{timeFigure(work, records), sweepsFigure(work, records)}}
-		if !b.brief {
-			baseline := baselineOf(records)
-			part.Tables = append(part.Tables, caseTable("In full", records, partSettings, dataset.Settings{dataset.Width, dataset.Backend},
-				medianColumn, intervalColumn,
-				numberColumn("Speed-up", func(r *record.Record) string { return plain.Ratio(b.speedUpOver(baseline, r)) }),
-				sweepsColumn, productsColumn,
-				numberColumn("GB/s", func(r *record.Record) string { return plain.Number(r.GBPerSecond) }),
-				numberColumn("GFLOP/s", func(r *record.Record) string { return plain.Number(r.GFLOPPerSecond) }),
-				memoryColumn))
+		baseline := baselineOf(records)
+		detail := caseTable("Every figure of each "+work, records, partSettings, dataset.Settings{dataset.Width, dataset.Backend},
+			medianColumn, intervalColumn,
+			numberColumn("Speed-up", func(r *record.Record) string { return plain.Ratio(b.speedUpOver(baseline, r)) }),
+			sweepsColumn, productsColumn,
+			numberColumn("GB/s", func(r *record.Record) string { return plain.Number(r.GBPerSecond) }),
+			numberColumn("GFLOP/s", func(r *record.Record) string { return plain.Number(r.GFLOPPerSecond) }),
+			memoryColumn)
+		detail.Detail = true
+		return document.Part{
+			Tables:  append(b.backendsByWidth(work, records), detail),
+			Figures: []document.Figure{timeFigure(work, records), sweepsFigure(work, records)},
 		}
-		return part
 	}
 }
 
@@ -102,7 +103,7 @@ func (b *builder) backendsByWidth(work string, records []*record.Record) (tables
 
 func timeFigure(work string, records []*record.Record) document.Figure {
 	return document.Figure{
-		Name: "time", Caption: "Time per " + work + " against width. Bars show the intervals that exceed the marker.",
+		Name: "time", Caption: "Time per " + work + " against width. Bars are intervals.",
 		Chart: chart.Chart{X: widthAxis, Y: chart.Axis{Label: "time per " + work + " (s)", Log: true}, Series: backendSeries(records, lineSettings, timeAtWidth)},
 	}
 }

@@ -18,7 +18,7 @@ var memorySection = section{
 		"and from the finite context. The Pareto front is the least memory for each total error.",
 }
 
-func memoryPart(b *builder, records []*record.Record) (part document.Part) {
+func memoryPart(_ *builder, records []*record.Record) (part document.Part) {
 	columns := []column{
 		memoryColumn, medianColumn,
 		errorColumn("Iteration", func(e *record.Errors) float64 { return e.Iteration }),
@@ -36,15 +36,15 @@ func memoryPart(b *builder, records []*record.Record) (part document.Part) {
 		part.Tables = append(part.Tables, caseTable("The Pareto front", front, partSettings, leading, columns...))
 		part.Figures = append(part.Figures, memoryFigure(fmt.Sprint("pareto-", i+1), rivals, front))
 	}
-	if !b.brief {
-		onFront := column{"Pareto", document.Name, func(r *record.Record) string {
-			if r.Pareto {
-				return "yes"
-			}
-			return ""
-		}}
-		part.Tables = append(part.Tables, caseTable("All cases", records, partSettings, leading, append(columns, onFront)...))
-	}
+	onFront := column{"Pareto", document.Name, func(r *record.Record) string {
+		if r.Pareto {
+			return "yes"
+		}
+		return ""
+	}}
+	all := caseTable("All cases", records, partSettings, leading, append(columns, onFront)...)
+	all.Detail = true
+	part.Tables = append(part.Tables, all)
 	return part
 }
 
@@ -83,6 +83,6 @@ func memoryFigure(name string, rivals, front []*record.Record) document.Figure {
 	}
 	return document.Figure{
 		Name: name, Caption: withSettings("Total error against memory, for every width and context", dataset.Settings{dataset.Coupling, dataset.Field}, front),
-		Chart: chart.Chart{X: chart.Axis{Label: "peak memory (MiB)", Log: true}, Y: chart.Axis{Label: "total error of the entropy (bits per site)", Log: true}, Series: series},
+		Chart: chart.Chart{X: chart.Axis{Label: "peak memory (MiB)", Log: true}, Y: chart.Axis{Label: "total entropy error (bits per site)", Log: true}, Series: series},
 	}
 }

@@ -96,5 +96,5 @@ var lineSettings = partSettings.Without(dataset.Width, dataset.Context)
 // roundingError is where a logarithmic axis of errors ends, so that an error of 0 has a place.
 const (
 	roundingError = 1e-16
-	roundingNote  = " Values below 1e-16 are drawn there."
+	roundingNote  = " Smaller values are drawn at 1e-16."
 )

@@ -58,7 +58,7 @@ func ChooseFormats(names []string) (chosen []Format, err error) {
 // Stream writes one format, without the figures if those would be files of their own.
 func (f Format) Stream(w io.Writer, data *dataset.Dataset) error {
 	return f.write(w, data, func() *document.Document {
-		b := newBuilder(data, false)
+		b := newBuilder(data)
 		if f.plots != "" {
 			b.plotOf = nil
 		}
@@ -82,7 +82,7 @@ func WriteFolder(dir string, data *dataset.Dataset, chosen []Format) (paths []st
 	if err := makeFolder(dir); err != nil {
 		return nil, err
 	}
-	build := sync.OnceValue(func() *document.Document { return newBuilder(data, false).document() })
+	build := sync.OnceValue(func() *document.Document { return newBuilder(data).document() })
 	for _, f := range chosen {
 		if f.plots != "" {
 			if err := writePlots(dir, build().Figures(), f.plots); err != nil {

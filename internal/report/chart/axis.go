@@ -19,21 +19,20 @@ func (s *span) include(values ...float64) {
 	}
 }
 
-// configure gives the axis its label, its ticks, and a range with a margin around the data.
+// configure gives the axis its ticks, and a range with a margin around the data.
 func (a Axis) configure(axis *plot.Axis, data span) {
 	const margin = 0.04
-	axis.Label.Text, axis.Label.TextStyle, axis.Label.Padding = a.Label, aligned(axis.Label.TextStyle), 5
 	axis.Tick.Label = aligned(axis.Tick.Label)
 	axis.Padding, axis.Tick.Length = 0, 4
 	if a.Log {
-		factor := max(math.Pow(data.high/data.low, margin), math.Sqrt(2.6*data.low/data.high)) // wide enough for a tick
+		factor := max(math.Pow(data.high/data.low, margin), 1.02)
 		axis.Min, axis.Max, axis.Scale = data.low/factor, data.high*factor, plot.LogScale{}
 		axis.Tick.Marker = logTicks(axis.Min, axis.Max)
 		return
 	}
 	room := (data.high - data.low) * margin
-	if size := max(math.Abs(data.low), 1); room < 1e-6*size {
-		room = 0.1 * size
+	if size := math.Abs(data.low); room <= 1e-7*size+1e-100 {
+		room = 0.1 * max(size, 1)
 	}
 	axis.Min, axis.Max = data.low-room, data.high+room
 	axis.Tick.Marker = linearTicks(axis.Min, axis.Max, a.Whole)
@@ -53,7 +52,7 @@ func linearTicks(low, high float64, whole bool) (ticks plot.ConstantTicks) {
 	}
 	for i := int64(math.Ceil(low / step)); float64(i)*step <= high; i++ {
 		value := float64(i) * step
-		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 8, 64)})
+		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 9, 64)})
 	}
 	return ticks
 }
@@ -61,6 +60,9 @@ func linearTicks(low, high float64, whole bool) (ticks plot.ConstantTicks) {
 // logTicks labels 1, 2 and 5 over a short range, and only some powers of ten over a long one.
 func logTicks(low, high float64) (ticks plot.ConstantTicks) {
 	decades := math.Log10(high / low)
+	if decades < 0.9 {
+		return linearTicks(low, high, false)
+	}
 	multiples, stride := []int{1}, int(decades/9)+1
 	if decades < 2.8 {
 		multiples = []int{1, 2, 5}

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -17,6 +18,7 @@ import (
 const (
 	width, plotHeight vg.Length = 400, 250
 	border            vg.Length = 8
+	labelRoom         vg.Length = 18
 	legendRow         vg.Length = 15
 	swatch            vg.Length = 24
 	markerRadius      vg.Length = 2.6
@@ -36,6 +38,7 @@ func aligned(like text.Style) text.Style {
 
 // layout is a drawable chart with everything placed. The legend goes below, where it hides no data.
 type layout struct {
+	Chart
 	plot   *plot.Plot
 	legend []legendEntry
 	height vg.Length
@@ -54,7 +57,6 @@ func newLayout(c Chart) layout {
 			y.include(p.Y, p.Low, p.High)
 		}
 	}
-	var rules []Series
 	for _, rule := range c.Rules {
 		if !rule.Vertical {
 			y.include(rule.At)
@@ -63,6 +65,7 @@ func newLayout(c Chart) layout {
 	p := plot.New()
 	c.X.configure(&p.X, x)
 	c.Y.configure(&p.Y, y)
+	var rules []Series
 	for _, rule := range c.Rules {
 		ends := []Point{{X: p.X.Min, Y: rule.At}, {X: p.X.Max, Y: rule.At}}
 		if rule.Vertical {
@@ -73,10 +76,10 @@ func newLayout(c Chart) layout {
 		}
 	}
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xdd}, color.Gray{0xdd}
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xcc}, color.Gray{0xcc}
 	p.Add(grid)
 
-	l := layout{plot: p}
+	l := layout{Chart: c, plot: p}
 	var next vg.Point
 	for _, s := range append(c.Series, rules...) {
 		p.Add(seriesPlotter(s))
@@ -97,9 +100,16 @@ func (l layout) draw(canvas vg.Canvas) {
 	c.SetColor(color.White) // a dark page must not show through
 	c.Fill(c.Path())
 	top := l.height - plotHeight - border
-	l.plot.Draw(draw.Crop(c, border, -border, top, -border))
+	// The axes' labels are drawn here, since plot shrinks the data to make room for a long one.
+	axes := draw.Crop(c, border+labelRoom, -border, top+labelRoom, -border)
+	l.plot.Draw(axes)
+	data := l.plot.DataCanvas(axes)
 	style := lettering
-	style.YAlign = draw.YCenter
+	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+	c.FillText(style, vg.Point{X: data.Center().X, Y: top + labelRoom/3}, l.X.Label)
+	style.Rotation = math.Pi / 2
+	c.FillText(style, vg.Point{X: border + labelRoom/4, Y: data.Center().Y}, l.Y.Label)
+	style.XAlign, style.Rotation = draw.XLeft, 0
 	for _, entry := range l.legend {
 		x, y := 2*border+entry.offset.X, top-border-legendRow/2-entry.offset.Y
 		entry.line(c, []vg.Point{{X: x, Y: y}, {X: x + swatch, Y: y}})

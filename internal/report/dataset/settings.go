@@ -27,7 +27,7 @@ var (
 	Backend   = Setting{"Backend", false, "%s", Series}
 	Precision = Setting{"Type", false, "%s", func(c record.Case) string { return c.Precision }}
 	Solver    = Setting{"Solver", false, "solver %s", func(c record.Case) string { return c.Solver }}
-	Threads   = Setting{"Threads", true, "threads %s", func(c record.Case) string { return strconv.Itoa(c.Threads) }}
+	Threads   = Setting{"Threads", true, "threads = %s", func(c record.Case) string { return strconv.Itoa(c.Threads) }}
 	Coupling  = Setting{"J", true, "J = %s", func(c record.Case) string {
 		if c.J == lattice.CriticalCoupling {
 			return "critical"

@@ -37,6 +37,8 @@ type Table struct {
 	Caption string
 	Columns []Column
 	Rows    [][]string
+	// Detail marks a long table that another one sums up. The page folds it away.
+	Detail bool
 }
 
 // Column is a heading, and how to set the cells under it.

@@ -18,6 +18,7 @@ const latexPreamble = `\documentclass[a4paper]{article}
 \setlength{\belowcaptionskip}{4pt}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
+\ifdefined\pdfsuppresswarningpagegroup\pdfsuppresswarningpagegroup=1\fi
 \raggedbottom
 \sloppy
 \begin{document}
