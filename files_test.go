@@ -98,14 +98,15 @@ func interrupt(t *testing.T, model merw.Model, options merw.Options, matvecs int
 
 func TestResumeFromEveryStep(t *testing.T) {
 	for _, model := range []merw.Ising{merw.NewIsing(12, 0.44), {Width: 11, Jh: 0.3, Jv: -0.3, Mu: 0.2, Beta: 1}} {
-		for _, solver := range []string{"lanczos", "power"} {
+		// Lanczos carries on where it was. Power iteration has to find its slow mode again.
+		for solver, slack := range map[string]int{"lanczos": 2, "power": 20} {
 			want := solve(t, model, merw.Options{Solver: solver})
 			for stop := 1; stop < min(want.Matvecs-6, 30); stop++ {
 				options := merw.Options{Solver: solver, Checkpoint: filepath.Join(t.TempDir(), "state")}
 				interrupt(t, model, options, stop)
 				got := solve(t, model, options)
 				agree(t, got, want)
-				if got.ResumedMatvecs < stop || got.Matvecs > want.Matvecs+4 {
+				if got.ResumedMatvecs < stop || got.Matvecs > want.Matvecs+slack {
 					t.Errorf("%s stopped at %d: resumed at %d and took %d products, not %d", solver, stop, got.ResumedMatvecs, got.Matvecs, want.Matvecs)
 				}
 			}

@@ -103,6 +103,7 @@ func (j *job) need(method eigen.Method) backends.Footprint {
 		bytesPerPattern = 64 // the pair tables being compared, the model, and its text
 	)
 	need := j.Footprint(j.vectors(method))
+	need.Host += j.Length() / 32 // tables of diagonals that await the garbage collector
 	need.Host += processBytes + int64(j.Config.Threads)*threadBytes + int64(min(bytesPerPattern*j.patterns(), 1<<60))
 	return need
 }

@@ -96,7 +96,10 @@ func (j *job) begin(matrix backends.Matrix, saved *vectorfile.Checkpoint) (_ *ei
 	} else if state, err = saved.Load(matrix, j.method, vectors); err != nil {
 		return nil, err
 	}
-	problem := eigen.Problem{Matrix: matrix, Precision: j.Config.Precision, KeepsPrevious: j.KeepsPrevious(), Tolerance: j.options.Tolerance}
+	problem := eigen.Problem{
+		Matrix: matrix, Precision: j.Config.Precision, KeepsPrevious: j.KeepsPrevious(), Tolerance: j.options.Tolerance,
+		Nudged: func(change float64) backends.Matrix { return matrix.For(j.Strip.Shifted(change*j.Strip.Beta, 0)) },
+	}
 	return eigen.New(problem, state, vectors), nil
 }
 

@@ -87,6 +87,15 @@ func TestExtremeCouplingsGiveTheGroundState(t *testing.T) {
 	}
 }
 
+// Plain power iteration gains a factor exp(2π/w) a product at the critical point.
+func TestSteeringBeatsPlainPowerIteration(t *testing.T) {
+	result := solve(t, merw.NewIsing(20, merw.CriticalJ), merw.Options{Solver: "power"})
+	near(t, "energy", result.Exact.Kaufman.EnergyError, 0, 1e-11)
+	if plain := math.Log(0.1/result.Tolerance) * 20 / (2 * math.Pi); float64(result.Matvecs) > 0.75*plain {
+		t.Errorf("%d products, where plain iteration takes %.0f", result.Matvecs, plain)
+	}
+}
+
 func TestResultIgnoresThreadCount(t *testing.T) {
 	for _, precision := range []string{"f64", "f32"} {
 		var results []*merw.Result

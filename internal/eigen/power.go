@@ -28,10 +28,12 @@ func (w *floorWatch) reached(it *Iteration) bool {
 type inPlacePower struct {
 	*Iteration
 	floorWatch
+	steering
 	before, after []float64
 	norm          float64 // of the vector, or 0 if products have changed it since
 	checkedAt     int     // the count of products at the last check
 	interval      int     // products from the last check to the next
+	pending       float64 // the nudge for the next product
 }
 
 // sketchMargin allows for the scatter of a sketched residual.
@@ -40,12 +42,21 @@ const sketchMargin = 1.5
 func (p *inPlacePower) step() error {
 	x := p.Vectors[0]
 	p.Products++
-	if p.Products < p.checkedAt+p.interval {
-		p.Matrix.Multiply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
-		p.norm = 0
-		return nil
+	if p.Products >= p.checkedAt+p.interval {
+		return p.check()
 	}
+	matrix := p.Matrix
+	if p.pending != 0 {
+		matrix = p.Nudged(p.pending)
+	}
+	matrix.Multiply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
+	p.norm, p.pending = 0, 0
+	return nil
+}
 
+// check is a product with the residual taken around it.
+func (p *inPlacePower) check() error {
+	x := p.Vectors[0]
 	p.before, p.after = p.after, p.before
 	if p.norm == 0 {
 		p.norm, p.before = math.Sqrt(p.Matrix.Dot(x, x)), p.Matrix.Sketch(p.before[:0], x)
@@ -55,9 +66,11 @@ func (p *inPlacePower) step() error {
 	p.norm, p.after = math.Sqrt(p.Matrix.Dot(x, x)), p.Matrix.Sketch(p.after[:0], x)
 	p.Estimated = true
 
-	floats.Scale(floats.Dot(p.before, p.after)/floats.Dot(p.before, p.before), p.before)
+	defect := p.before
+	floats.AddScaledTo(defect, p.after, -floats.Dot(p.before, p.after)/floats.Dot(p.before, p.before), p.before)
+	floats.Scale(1/p.norm, defect)
 	earlier := p.Residual
-	if err := p.record(guess*p.norm, floats.Distance(p.after, p.before, 2)/p.norm); err != nil {
+	if err := p.record(guess*p.norm, floats.Norm(defect, 2)); err != nil {
 		return err
 	}
 	switch target := p.Tolerance / sketchMargin; {
@@ -66,20 +79,26 @@ func (p *inPlacePower) step() error {
 	case p.reached(p.Iteration):
 		return p.stalled()
 	default:
-		p.schedule(earlier, target)
+		p.schedule(defect, math.Pow(p.Residual/earlier, 1/float64(p.interval)), target)
 	}
 	return nil
 }
 
 // schedule puts the next check where the present rate would reach the target, since a check costs
 // most of a product. The interval grows slowly, while the eigenvalue that keeps the norm near 1 settles.
-func (p *inPlacePower) schedule(earlier, target float64) {
-	const maxInterval = 16
-	needed := float64(maxInterval)
-	if p.interval > 0 && p.Residual < earlier {
-		needed = math.Ceil(float64(p.interval) * math.Log(target/p.Residual) / math.Log(p.Residual/earlier))
+func (p *inPlacePower) schedule(defect []float64, rate, target float64) {
+	longest := 16
+	if p.steps == 0 && p.Residual > 1e-4 { // steering is waiting for the slow mode to show
+		longest = 5
 	}
-	p.checkedAt, p.interval = p.Products, int(min(needed, maxInterval, float64(2*p.interval+1)))
+	interval := min(longest, 2*p.interval+1)
+	if p.interval > 0 && rate < 1 {
+		interval = int(min(float64(interval), math.Ceil(math.Log(target/p.Residual)/math.Log(rate))))
+	}
+	if p.pending = p.observe(defect, rate, target); p.pending != 0 {
+		interval = p.steps
+	}
+	p.checkedAt, p.interval = p.Products, interval
 }
 
 // shiftedPower is power iteration for a matrix that may have an eigenvalue near -λ.

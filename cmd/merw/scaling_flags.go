@@ -1,0 +1,63 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/scaling"
+)
+
+// scalingFlags are the flags of the commands that solve a range of widths.
+type scalingFlags struct {
+	model   modelFlags
+	options merw.Options
+	json    bool
+}
+
+func (f *scalingFlags) add(cmd *cobra.Command, widthUsage string) {
+	cmd.Flags().SortFlags = false
+	f.model.add(cmd)
+	cmd.Flags().Lookup("width").Usage = widthUsage
+	cmd.Flags().Lookup("model").Usage = "lattice model: ising, hard-squares, potts"
+	for _, refused := range []string{"depth", "boundary"} {
+		cmd.Flags().Lookup(refused).Hidden = true
+	}
+	addEngineFlags(cmd, &f.options)
+	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object to a line")
+}
+
+func (f *scalingFlags) solver(bar *progress) scaling.Solver {
+	return scaling.Solver{Options: f.options, Progress: func(width int, p merw.Progress) {
+		bar.show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", width, p.Matvecs, p.Residual))
+	}}
+}
+
+// without drops settings that do not hold for the whole result.
+func (r request) without(names ...string) request {
+	r.settings = slices.DeleteFunc(slices.Clone(r.settings), func(s setting) bool { return slices.Contains(names, s.name) })
+	return r
+}
+
+// writeScalingJSON prints one object: the model, its settings, and the keys of each part.
+func writeScalingJSON(w io.Writer, r request, parts ...any) error {
+	all := []any{map[string]any{"model": r.name}}
+	for _, s := range r.settings {
+		all = append(all, map[string]any{s.name: s.value})
+	}
+	var members [][]byte
+	for _, part := range append(all, parts...) {
+		object, err := json.Marshal(part)
+		if err != nil {
+			return err
+		}
+		members = append(members, object[1:len(object)-1])
+	}
+	_, err := fmt.Fprintf(w, "{%s}\n", bytes.Join(members, []byte(",")))
+	return err
+}
