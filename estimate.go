@@ -48,7 +48,8 @@ func (j *job) predictCost(method eigen.Method) float64 {
 		growth := max(0, products-narrower.countProducts(method)) / float64(wider.Strip.Width-narrower.Strip.Width)
 		products += growth * float64(j.Strip.Width-wider.Strip.Width)
 	}
-	cost := products*(1+checkCost) + pairsCost
+	steered := min(products, 20+0.45*products) // as measured from width 16 to 32
+	cost := steered*(1+checkCost) + pairsCost
 	if method.Vectors(j.KeepsPrevious()) > 1 {
 		cost = products*(1+vectorCost) + pairsCost
 	}
@@ -100,6 +101,9 @@ func (j *job) countProducts(method eigen.Method) float64 {
 	defer matrix.Close()
 	pilot.method = method
 	it, err := pilot.begin(matrix, nil)
+	if err == nil {
+		it.Nudged = nil // steering would hide how the count grows with the width
+	}
 	for err == nil && !it.Converged && it.Products < limit {
 		err = it.Step()
 	}

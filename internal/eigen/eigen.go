@@ -39,7 +39,7 @@ type Problem struct {
 	Precision backends.Precision
 	// KeepsPrevious gives power iteration a second vector, which an eigenvalue near -λ calls for.
 	KeepsPrevious bool
-	// Nudged returns the matrix at β·(1+change).
+	// Nudged returns the matrix at β·(1+change), for steering. It may be nil.
 	Nudged func(change float64) backends.Matrix
 	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖).
 	Tolerance float64

@@ -95,7 +95,10 @@ func (p *inPlacePower) schedule(defect []float64, rate, target float64) {
 	if p.interval > 0 && rate < 1 {
 		interval = int(min(float64(interval), math.Ceil(math.Log(target/p.Residual)/math.Log(rate))))
 	}
-	if p.pending = p.observe(defect, rate, target); p.pending != 0 {
+	if p.Nudged != nil {
+		p.pending = p.observe(defect, rate, target)
+	}
+	if p.pending != 0 {
 		interval = p.steps
 	}
 	p.checkedAt, p.interval = p.Products, interval
