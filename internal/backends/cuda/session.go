@@ -18,7 +18,7 @@ import (
 type session struct {
 	gpu       *gpu
 	precision backends.Precision
-	kernels   struct{ mix, fill, scale, combine, dot, sketch, gather, contract, total cu.Function }
+	kernels   struct{ mix, fill, weigh, scale, combine, dot, sketch, gather, contract, total cu.Function }
 	operation string
 	err       error
 
@@ -53,7 +53,8 @@ func (s *session) loadKernels() {
 	for name, function := range map[string]*cu.Function{
 		"mix" + suffix: &k.mix, "fill" + suffix: &k.fill, "scale" + suffix: &k.scale,
 		"combine" + suffix: &k.combine, "dot" + suffix: &k.dot, "sketch" + suffix: &k.sketch,
-		"gather" + suffix: &k.gather, "contract" + suffix: &k.contract, "total": &k.total,
+		"gather" + suffix: &k.gather, "contract" + suffix: &k.contract, "weigh" + suffix: &k.weigh,
+		"total": &k.total,
 	} {
 		var err error
 		if *function, err = s.gpu.kernel(name); err != nil {

@@ -37,6 +37,18 @@ func (s *space) Fill(x backends.Vector, weights lattice.Diagonal) {
 	})
 }
 
+func (s *space) Weigh(dst, src backends.Vector, graph *lattice.Graph) {
+	var terms []float64 // as graph.cuh reads them
+	for _, t := range graph.Terms {
+		terms = append(terms, float64(t.Shift), float64(t.Sites), t.LogWeight[0][0], t.LogWeight[0][1], t.LogWeight[1][0], t.LogWeight[1][1])
+	}
+	s.do("weighing a vector", func() {
+		table := s.reserve(&s.results, 8*int64(len(terms)))
+		copyIn(&s.session, table, terms)
+		s.launch(s.kernels.weigh, streamBlocks(s.length), address(dst), address(src), s.length, table, len(graph.Terms), graph.LogScale)
+	})
+}
+
 func (s *space) Scale(x backends.Vector, c float64) {
 	s.do("scaling a vector", func() { s.launch(s.kernels.scale, streamBlocks(s.length), address(x), s.length, c) })
 }

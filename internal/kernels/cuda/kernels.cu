@@ -1,4 +1,5 @@
 // The entry points, in both precisions. Run `make cuda-ptx` after changing this file or a header.
+#include "graph.cuh"
 #include "pairs.cuh"
 #include "product.cuh"
 #include "vector.cuh"
@@ -22,6 +23,10 @@ KERNEL total(Global<double> sums, Global<const double> terms, Index run) {
   }                                                                                                             \
   KERNEL fill_##precision(Global<T> x, Index length, Global<const T> tables, Index width, Index levelBits) {    \
     fill<T>(x, length, {tables, int(width), int(levelBits)});                                                   \
+  }                                                                                                             \
+  KERNEL weigh_##precision(Global<T> dst, Global<const T> src, Index length, Global<const double> terms,        \
+                           Index count, double logScale) {                                                      \
+    weigh<T>(dst, src, length, terms, int(count), logScale);                                                    \
   }                                                                                                             \
   KERNEL scale_##precision(Global<T> x, Index length, double c) { scale<T>(x, length, T(c)); }                  \
   KERNEL combine_##precision(Global<double> sums, Index length, Global<T> dst, double a, Global<const T> x,     \

@@ -54,7 +54,7 @@ template <typename... Parameters> Kernel wrap(void (*function)(Parameters...)) {
 #define BOTH(name) ONE(name##_f64), ONE(name##_f32)
 const std::map<std::string, Kernel> kernels = {
     ONE(total), BOTH(mix),    BOTH(fill),   BOTH(scale),    BOTH(combine),
-    BOTH(dot),  BOTH(sketch), BOTH(gather), BOTH(contract),
+    BOTH(dot),  BOTH(sketch), BOTH(gather), BOTH(contract), BOTH(weigh),
 };
 
 } // namespace
