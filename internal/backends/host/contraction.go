@@ -41,9 +41,9 @@ func (c contractionShape) scratchBytes(config backends.Config) int {
 	return 2 * c.tileLength() * min(c.tasks, threads(config)) * int(config.Precision.Bytes())
 }
 
-func (c contractionShape) bytes(config backends.Config) int64 {
+func (c contractionShape) bytes(scratchBytes int) int64 {
 	tables := 8 * c.window.Patterns()
-	return hostmem.Resident(c.scratchBytes(config)) + hostmem.Resident(c.tasks*tables) + int64(tables)
+	return hostmem.Resident(scratchBytes) + hostmem.Resident(c.tasks*tables) + int64(tables)
 }
 
 // contraction is the job that computes the sums of a lattice.Contraction.
@@ -66,20 +66,28 @@ func (s *space[T]) Pairs(x backends.Vector, layer lattice.Layer, window lattice.
 	first, rest := layer.Split(window)
 	s.Apply(x, x, first)
 
-	sums := layer.Contraction(window)
-	c := &contraction[T]{space: s, contractionShape: newContractionShape(s.layout, window), flip: sums.Flip, x: numbers[T](x)}
-	c.current = c.stages(sums.CurrentSites, 0)
-	c.previous = c.stages(sums.PreviousSites, window.Before+1)
-	table := make([]float64, window.Patterns())
-	s.err = cmp.Or(s.err, c.sumInto(table))
+	sums, table := layer.Contraction(window), make([]float64, window.Patterns())
+	s.err = cmp.Or(s.err, s.newContraction(x, sums).sumInto(table))
 	sums.Finish(table, s.config.Folded)
 	return table, rest
 }
 
+func (s *space[T]) newContraction(x backends.Vector, sums lattice.Contraction) *contraction[T] {
+	c := &contraction[T]{space: s, contractionShape: newContractionShape(s.layout, sums.Window), flip: sums.Flip, x: numbers[T](x)}
+	c.current = c.stages(sums.CurrentSites, 0)
+	c.previous = c.stages(sums.PreviousSites, sums.Before+1)
+	return c
+}
+
 func (c *contraction[T]) sumInto(table []float64) error {
-	c.hold(c.bytes(c.config))
-	defer c.hold(-c.bytes(c.config))
-	scratch, err := hostmem.Map(c.scratchBytes(c.config))
+	return c.sumWith(table, c.scratchBytes(c.config), func() { c.pool.Run(c.tasks, c) })
+}
+
+// sumWith lends scratch and the tables of the tasks to run, and adds up those tables.
+func (c *contraction[T]) sumWith(table []float64, scratchBytes int, run func()) error {
+	c.hold(c.bytes(scratchBytes))
+	defer c.hold(-c.bytes(scratchBytes))
+	scratch, err := hostmem.Map(scratchBytes)
 	if err != nil {
 		return err
 	}
@@ -88,7 +96,7 @@ func (c *contraction[T]) sumInto(table []float64) error {
 		return cmp.Or(err, scratch.Free())
 	}
 	c.scratch, c.tables = hostmem.Numbers[T](scratch), hostmem.Numbers[float64](tables)
-	c.pool.Run(c.tasks, c)
+	run()
 	for partial := range slices.Chunk(c.tables, len(table)) {
 		floats.Add(table, partial)
 	}
@@ -115,27 +123,35 @@ func (c *contraction[T]) Do(worker, task int) {
 		c.gather(u, tile)
 		if c.flip {
 			c.gather(v, c.tiles-1-tile)
-			set.Mirror(v[:length/2], v[length/2:], 0, 1)
-		} else {
-			copy(v, u)
 		}
-		for _, stage := range c.current {
-			set.Rows(u, stage.sites, stage.grid, kernels.Ahead[T]{From: &u[0]})
-		}
-		for _, stage := range c.previous {
-			set.Rows(v, stage.sites, stage.grid, kernels.Ahead[T]{From: &v[0]})
-		}
-		c.multiply(set, c.tables[task*c.window.Patterns():], u, v)
+		c.contract(set, task, u, v)
 	}
 }
 
+// contract adds the tile in u to the table of the task. Under Flip, v holds the opposite tile.
+func (c *contraction[T]) contract(set kernels.Set[T], task int, u, v []T) {
+	if c.flip {
+		set.Mirror(v[:len(v)/2], v[len(v)/2:], 0, 1)
+	} else {
+		copy(v, u)
+	}
+	for _, stage := range c.current {
+		set.Rows(u, stage.sites, stage.grid, kernels.Ahead[T]{From: &u[0]})
+	}
+	for _, stage := range c.previous {
+		set.Rows(v, stage.sites, stage.grid, kernels.Ahead[T]{From: &v[0]})
+	}
+	c.multiply(set, c.tables[task*c.window.Patterns():], u, v)
+}
+
+// gather copies as much of a tile as the space stores, which is the length of dst.
 func (c *contraction[T]) gather(dst []T, tile int) {
-	low := c.window.Low()
+	low, tileBits := min(c.window.Low(), c.bits), log2(len(dst))
 	between := tile & (1<<(low-c.columnBits) - 1)
-	index := (tile-between)<<(c.columnBits+c.rowBits) | between<<c.columnBits
+	index := (tile-between)<<tileBits | between<<c.columnBits
 	runBits, stepBits := c.columnBits, low
 	if c.columnBits == low { // the rows follow one another
-		runBits = min(c.pageBits, c.columnBits+c.rowBits)
+		runBits = min(c.pageBits, tileBits)
 		stepBits = runBits
 	}
 	for ; len(dst) > 0; dst, index = dst[1<<runBits:], index+1<<stepBits {

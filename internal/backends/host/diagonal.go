@@ -43,11 +43,17 @@ func (s *space[T]) factor(key lattice.Diagonal) *diagonal[T] {
 	d := &diagonal[T]{key: key}
 	if len(s.passes) == 0 {
 		d.pageFactors = []float64{1}
-		d.inPage[0] = scaled[T](nil, 1, key.Factor(s.config.Width)[0][0][:s.pageLength()])
+		d.inPage[0] = scaled[T](nil, 1, key.Factor(s.place.width)[0][0][s.place.rank<<s.bits:][:s.pageLength()])
 		return d
 	}
-	levels := key.Factor(s.config.Width, s.shape.HeadBits, s.pageBits)
-	d.pageFactors = levels[2][0]
+	var levels []lattice.Level
+	if rank := s.place.rank; s.place.rankBits == 0 {
+		levels = key.Factor(s.place.width, s.shape.HeadBits, s.pageBits)
+		d.pageFactors = levels[2][0]
+	} else {
+		levels = key.Factor(s.place.width, s.shape.HeadBits, s.pageBits, s.bits)
+		d.pageFactors = scaled[float64](nil, levels[3][0][rank], levels[2][lattice.Class(rank, s.lastSpin(0))])
+	}
 	for class, chunkFactors := range levels[1] {
 		last := class >> 1
 		d.chunkFactors[class] = scaled[T](nil, 1, chunkFactors)
@@ -69,6 +75,12 @@ func scaled[T kernels.Float](dst []T, c float64, values []float64) []T {
 }
 
 // class is the lattice.Class of the rows in a page.
-func (s *space[T]) class(page int) int {
-	return lattice.Class(page, page>>max(0, s.config.Width-1-s.pageBits))
+func (s *space[T]) class(page int) int { return lattice.Class(page, s.lastSpin(page)) }
+
+// lastSpin is the bit of the strip's last site in a page, or 0 if the page is all that is stored.
+func (s *space[T]) lastSpin(page int) int {
+	if len(s.passes) == 0 {
+		return 0
+	}
+	return (s.firstPage() + page) >> (s.place.width - 1 - s.pageBits)
 }

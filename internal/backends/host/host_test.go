@@ -14,7 +14,7 @@ import (
 )
 
 // withCaches is a backend that believes in other caches than this machine's.
-type withCaches struct{ caches }
+type withCaches struct{ Caches }
 
 func (withCaches) Name() string                                 { return "test" }
 func (withCaches) Probe(backends.Config) (backends.Info, error) { return backends.Info{}, nil }
@@ -25,14 +25,14 @@ func (withCaches) Footprint(backends.Config, int, lattice.Window) backends.Footp
 
 func (b withCaches) Open(config backends.Config) (backends.Space, error) {
 	if config.Precision == backends.Float32 {
-		return open(config, NewPortable[float32], b.caches), nil
+		return open(config, NewPortable[float32], b.Caches), nil
 	}
-	return open(config, NewPortable[float64], b.caches), nil
+	return open(config, NewPortable[float64], b.Caches), nil
 }
 
 // Tiny caches give short vectors the three and four passes of the widest strips.
 func TestOtherCacheSizes(t *testing.T) {
-	for _, cache := range []caches{{256, 1 << 10}, {64 << 10, 2 << 20}} {
+	for _, cache := range []Caches{{256, 1 << 10}, {64 << 10, 2 << 20}} {
 		t.Run(fmt.Sprint(cache), func(t *testing.T) {
 			conformancetest.Run(t, withCaches{cache}, backends.Config{Threads: 2}, 0, 8, 15, 23)
 		})
@@ -43,7 +43,7 @@ func TestLayoutAtAnyWidth(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		bits := rapid.IntRange(12, 44).Draw(t, "bits")
 		shape := rapid.SampledFrom([]kernels.Shape{{Lanes: 1, HeadBits: 3, MaxRowBits: 3}, {Lanes: 8, HeadBits: 7, MaxRowBits: 4}}).Draw(t, "shape")
-		cache := caches{rapid.IntRange(16, 64).Draw(t, "l1") << 10, rapid.IntRange(256, 2048).Draw(t, "l2") << 10}
+		cache := Caches{rapid.IntRange(16, 64).Draw(t, "l1") << 10, rapid.IntRange(256, 2048).Draw(t, "l2") << 10}
 		l := newLayout(bits, rapid.Bool().Draw(t, "folded"), shape, 4<<rapid.IntRange(0, 1).Draw(t, "double"), cache)
 
 		if overhead := math.Ldexp(float64(l.extent), -bits); overhead < 1 || overhead > 1.1 {
@@ -70,7 +70,7 @@ func TestLayoutAtAnyWidth(t *testing.T) {
 func TestIterationDoesNotAllocate(t *testing.T) {
 	strip := lattice.Ising{Width: 16, Jh: 0.4, Jv: -0.4, Mu: 0.1, Beta: 1}
 	layer := strip.Transfer().Layer
-	space := open(backends.Config{Width: 16, Precision: backends.Float64, Threads: 2}, NewPortable[float64], detectCaches())
+	space := open(backends.Config{Width: 16, Precision: backends.Float64, Threads: 2}, NewPortable[float64], DetectCaches())
 	defer space.Close()
 	x, _ := space.NewVector()
 	y, _ := space.NewVector()

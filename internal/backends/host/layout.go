@@ -14,19 +14,20 @@ const (
 	wayBytes = 128 << 10
 	// maxPassSites keeps a tile's rows long: each row costs a TLB entry and a prefetcher stream.
 	maxPassSites = 8
-	// maxPageBits is half the largest L1 that detectCaches admits, in float32.
+	// maxPageBits is half the largest L1 that DetectCaches admits, in float32.
 	maxPageBits = 13
 )
 
-// caches holds the data cache sizes of one core, in bytes.
-type caches struct{ l1, l2 int }
+// Caches holds the data cache sizes of one core, in bytes.
+type Caches struct{ L1, L2 int }
 
-func detectCaches() caches {
-	c := caches{l1: cpuid.CPU.Cache.L1D, l2: cpuid.CPU.Cache.L2}
-	if c.l1 <= 0 || c.l2 <= 0 {
-		return caches{l1: 32 << 10, l2: 1 << 20}
+// DetectCaches returns the caches that layouts are made for on this machine.
+func DetectCaches() Caches {
+	c := Caches{L1: cpuid.CPU.Cache.L1D, L2: cpuid.CPU.Cache.L2}
+	if c.L1 <= 0 || c.L2 <= 0 {
+		return Caches{L1: 32 << 10, L2: 1 << 20}
 	}
-	return caches{l1: min(max(c.l1, 16<<10), 64<<10), l2: min(max(c.l2, 256<<10), 2<<20)}
+	return Caches{L1: min(max(c.L1, 16<<10), 64<<10), L2: min(max(c.L2, 256<<10), 2<<20)}
 }
 
 // group is a run of sites that one call of Rows mixes.
@@ -73,12 +74,12 @@ func evenParts(total, limit int) []int {
 	return parts
 }
 
-func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int, cache caches) *layout {
+func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int, cache Caches) *layout {
 	l := &layout{bits: vectorBits, pageBits: vectorBits, extent: 1 << vectorBits}
 	if !fitsKernels(vectorBits, shape) {
 		return l
 	}
-	l.pageBits = max(shape.HeadBits+1, min(log2(cache.l1/2/numberBytes), vectorBits-2))
+	l.pageBits = max(shape.HeadBits+1, min(log2(cache.L1/2/numberBytes), vectorBits-2))
 	site := shape.HeadBits
 	for _, sites := range evenParts(l.pageBits-shape.HeadBits, shape.MaxRowBits) {
 		l.pageGroups = append(l.pageGroups, group{site, sites, 1 << site})
@@ -86,7 +87,7 @@ func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int
 	}
 
 	// A tile takes a quarter of L2, which leaves room for the next one to arrive.
-	tileBits := log2(cache.l2 / 4 / numberBytes)
+	tileBits := log2(cache.L2 / 4 / numberBytes)
 	l.extent = l.pageLength()
 	for index, sites := range dividePasses(vectorBits-l.pageBits, tileBits-l.pageBits, shape.MaxRowBits, folded) {
 		p := pass{pageShift: site - l.pageBits, bits: sites, columns: l.pageLength(), mirrored: folded && index == 1}

@@ -100,9 +100,9 @@ func (p *pagewise[T]) Do(worker, task int) {
 		case dotPages:
 			sum += set.Dot(x, p.y[offset:])
 		case sketchPages:
-			set.Accumulate(p.sketch[task<<p.pageBits:], x, backends.SketchSign(page))
+			set.Accumulate(p.sketch[task<<p.pageBits:], x, backends.SketchSign(p.firstPage()+page))
 		case weighPages:
-			p.graph.weighPage(set, x, p.y[offset:], p.kronecker[worker], uint64(page)<<p.pageBits)
+			p.graph.weighPage(set, x, p.y[offset:], p.kronecker[worker], uint64(p.firstPage()+page)<<p.pageBits)
 		case reversePages:
 			set.Mirror(x, p.page(p.x, p.pages()-1-page), 0, 1)
 		}
@@ -133,13 +133,14 @@ func (s *space[T]) Dot(x, y backends.Vector) float64 {
 }
 
 // Sketch gives each task a page of buckets, into which it adds its own pages with their signs.
+// A share fills only the buckets of its own pages.
 func (s *space[T]) Sketch(dst []float64, x backends.Vector) []float64 {
-	tasks := min(s.pages(), backends.MaxSketch>>s.pageBits)
+	tasks := min(s.pages()<<s.place.rankBits, backends.MaxSketch>>s.pageBits)
 	start, length := len(dst), tasks<<s.pageBits
 	dst = slices.Grow(dst, length)[:start+length]
 	clear(dst[start:])
-	s.pagewise.sketch = dst[start:]
-	s.pagewise.start(sketchPages, numbers[T](x), s.pages(), tasks)
+	s.pagewise.sketch = dst[start+(s.place.rank*tasks)>>s.place.rankBits<<s.pageBits:]
+	s.pagewise.start(sketchPages, numbers[T](x), s.pages(), max(1, tasks>>s.place.rankBits))
 	return dst
 }
 

@@ -23,6 +23,7 @@ type product[T kernels.Float] struct {
 	dst, src      []T
 	pass, perTask int
 	fusion[T]
+	exchange *exchange[T] // only in a share
 }
 
 func (p *product[T]) init(s *space[T]) {
@@ -63,14 +64,20 @@ func (s *space[T]) Step(step backends.Step, layer lattice.Layer) (srcSquare, src
 func (p *product[T]) apply(dst, src []T, layer lattice.Layer) (srcSquare, srcDotDst float64) {
 	p.dst, p.src, p.layer = dst, src, layer
 	p.before, p.after = p.diagonal(layer.Before), p.diagonal(layer.After)
-	if len(p.passes) == 0 {
+	switch {
+	case len(p.passes) == 0 && p.exchange != nil:
+		p.exchange.applyShort()
+	case len(p.passes) == 0:
 		p.pool.Run(1, p)
-		return 0, 0
-	}
-	p.pack()
-	srcSquare = p.runPass(0)
-	if layer.Flip {
-		p.reverse(dst)
+	case p.exchange != nil:
+		p.pack()
+		srcSquare = p.exchange.runFirstPass()
+	default:
+		p.pack()
+		srcSquare = p.runPass(0)
+		if layer.Flip {
+			p.reverse(dst)
+		}
 	}
 	for pass := 1; pass < len(p.passes); pass++ {
 		srcDotDst = p.runPass(pass)
@@ -135,20 +142,29 @@ func (p *product[T]) Do(worker, task int) {
 func (p *product[T]) applyShort() {
 	var set kernels.Portable[T]
 	x, half := p.dst, len(p.dst)/2
-	for i, weight := range p.before.inPage[0] {
-		x[i] = weight * p.src[i]
-	}
-	for site, mix := range p.layer.Sites[:p.bits] {
-		grid := kernels.Grid{Bits: 1, Len: 1 << site, Stride: 1 << site, Repeat: half >> site}
-		set.Rows(x, []T{T(mix.ToDown), T(mix.ToUp)}, grid, kernels.Ahead[T]{})
-	}
+	p.beginShort()
 	if p.config.Folded {
 		set.Mirror(x[:half], x[half:], 1, T(p.layer.Sites[p.bits].ToDown))
 	}
 	if p.layer.Flip {
 		set.Mirror(x[:half], x[half:], 0, 1)
 	}
+	p.endShort()
+}
+
+func (p *product[T]) beginShort() {
+	var set kernels.Portable[T]
+	for i, weight := range p.before.inPage[0] {
+		p.dst[i] = weight * p.src[i]
+	}
+	for site, mix := range p.layer.Sites[:p.bits] {
+		grid := kernels.Grid{Bits: 1, Len: 1 << site, Stride: 1 << site, Repeat: len(p.dst) / 2 >> site}
+		set.Rows(p.dst, []T{T(mix.ToDown), T(mix.ToUp)}, grid, kernels.Ahead[T]{})
+	}
+}
+
+func (p *product[T]) endShort() {
 	for i, weight := range p.after.inPage[0] {
-		x[i] *= weight * T(p.layer.Gain)
+		p.dst[i] *= weight * T(p.layer.Gain)
 	}
 }

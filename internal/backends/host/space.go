@@ -21,9 +21,9 @@ type Kernels struct {
 // Open returns a Space that runs on the kernels.
 func (k Kernels) Open(config backends.Config) backends.Space {
 	if config.Precision == backends.Float32 {
-		return open(config, k.Float32, detectCaches())
+		return open(config, k.Float32, DetectCaches())
 	}
-	return open(config, k.Float64, detectCaches())
+	return open(config, k.Float64, DetectCaches())
 }
 
 // Footprint is that of backends.Backend.
@@ -38,7 +38,7 @@ func (k Kernels) Footprint(config backends.Config, vectors int, window lattice.W
 func NewPortable[T kernels.Float]() kernels.Set[T] { return kernels.Portable[T]{} }
 
 // arrange lays out the vectors, and falls back to the portable kernels if they are too short.
-func arrange[T kernels.Float](config backends.Config, newSet func() kernels.Set[T], cache caches) (*layout, func() kernels.Set[T]) {
+func arrange[T kernels.Float](config backends.Config, newSet func() kernels.Set[T], cache Caches) (*layout, func() kernels.Set[T]) {
 	if !fitsKernels(config.Bits(), newSet().Shape()) {
 		newSet = NewPortable[T]
 	}
@@ -46,9 +46,14 @@ func arrange[T kernels.Float](config backends.Config, newSet func() kernels.Set[
 }
 
 func footprint[T kernels.Float](config backends.Config, newSet func() kernels.Set[T], vectors int, window lattice.Window) backends.Footprint {
-	l, _ := arrange(config, newSet, detectCaches())
-	return backends.Footprint{Host: int64(vectors)*hostmem.Resident(l.extent*kernels.Size[T]()) +
-		cachedDiagonals*diagonalBytes[T](l) + newContractionShape(l, window).bytes(config)}
+	l, _ := arrange(config, newSet, DetectCaches())
+	pairs := newContractionShape(l, window)
+	return backends.Footprint{Host: lastingBytes[T](l, vectors) + pairs.bytes(pairs.scratchBytes(config))}
+}
+
+// lastingBytes is the memory of the vectors and the diagonals.
+func lastingBytes[T kernels.Float](l *layout, vectors int) int64 {
+	return int64(vectors)*hostmem.Resident(l.extent*kernels.Size[T]()) + cachedDiagonals*diagonalBytes[T](l)
 }
 
 // minThreadedBytes is the size below which handing work to other threads costs more than it saves.
@@ -69,6 +74,7 @@ type space[T kernels.Float] struct {
 	sets      []kernels.Set[T] // by worker
 	regions   []*hostmem.Region
 	diagonals []*diagonal[T] // most recently used first
+	place     place
 
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
@@ -78,12 +84,21 @@ type space[T kernels.Float] struct {
 	err                  error
 }
 
+// place locates what a space stores within the whole vector.
+type place struct {
+	width          int // of the strip
+	rank, rankBits int // both 0, unless the space is a share
+}
+
+// firstPage is the number, in the whole vector, of the first page stored.
+func (s *space[T]) firstPage() int { return s.place.rank << (s.bits - s.pageBits) }
+
 type vector[T kernels.Float] struct{ data []T }
 
 func numbers[T kernels.Float](x backends.Vector) []T { return x.(*vector[T]).data }
 
-func open[T kernels.Float](config backends.Config, newSet func() kernels.Set[T], cache caches) *space[T] {
-	s := &space[T]{config: config, pool: workers.New(threads(config))}
+func open[T kernels.Float](config backends.Config, newSet func() kernels.Set[T], cache Caches) *space[T] {
+	s := &space[T]{config: config, place: place{width: config.Width}, pool: workers.New(threads(config))}
 	s.layout, newSet = arrange(config, newSet, cache)
 	for range threads(config) {
 		s.sets = append(s.sets, newSet())
@@ -100,14 +115,23 @@ func (s *space[T]) hold(bytes int64) {
 }
 
 func (s *space[T]) NewVector() (backends.Vector, error) {
-	size := s.extent * kernels.Size[T]()
+	data, err := s.allocate(s.extent)
+	if err != nil {
+		return nil, err
+	}
+	return &vector[T]{data}, nil
+}
+
+// allocate returns zeros that live until Close.
+func (s *space[T]) allocate(length int) ([]T, error) {
+	size := length * kernels.Size[T]()
 	region, err := hostmem.Map(size)
 	if err != nil {
 		return nil, err
 	}
 	s.regions = append(s.regions, region)
 	s.hold(hostmem.Resident(size))
-	return &vector[T]{hostmem.Numbers[T](region)}, nil
+	return hostmem.Numbers[T](region), nil
 }
 
 func (s *space[T]) page(x []T, page int) []T { return x[s.offset(page):][:s.pageLength()] }

@@ -1,0 +1,30 @@
+//go:build mpi
+
+package mpi
+
+import (
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/backends/mpi/cluster"
+	"github.com/merw-bench/merw/internal/lattice"
+)
+
+// leader has one rank until Join finds more. One rank sends nothing, so it needs no MPI_Init.
+var leader = cluster.Lead(&world{size: 1}, seat)
+
+// Probe implements backends.Backend.
+func (Backend) Probe(config backends.Config) (backends.Info, error) {
+	info, err := leader.Probe(config)
+	info.Library = libraryVersion()
+	return info, err
+}
+
+// RankThreads is how many threads each rank runs under a config that Probe has accepted.
+func (Backend) RankThreads(config backends.Config) int { return leader.RankThreads(config) }
+
+// Footprint implements backends.Backend.
+func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
+	return leader.Footprint(config, vectors, window)
+}
+
+// Open implements backends.Backend.
+func (Backend) Open(config backends.Config) (backends.Space, error) { return leader.Open(config) }
