@@ -109,6 +109,9 @@ func benchCells(r record.Record, fastest float64) []cell {
 	if !r.Valid {
 		check = "INVALID: " + r.Failure
 	}
+	if r.Suite == record.Sampling {
+		return append(samplingCells(r), cell{"check", -5, check})
+	}
 	cells := []cell{{"width", 5, fmt.Sprint(r.Width)}, {"backend", -12, backend}, {"type", -4, r.Precision}}
 	if r.Suite == record.PeerMatvec {
 		cells[2].width = -10

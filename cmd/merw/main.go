@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -75,6 +76,9 @@ Exit status: 0 success, 1 the run failed, 2 the request was refused.`,
 		}
 	}
 	addGroup("Measure and solve", newBenchCommand(), newSolveCommand())
+	addGroup("Beyond one strip", newExtrapolateCommand(), newCriticalCommand(), newChainCommand())
+	addGroup("Use a scanning model", slices.Concat(sampleCommands(), codingCommands(), probCommands())...)
+	addGroup("Layers that differ", circuitCommands()...)
 	addGroup("Results", newReportCommand(), newCompareCommand(), newPublishCommand())
 	addGroup("This machine", newBackendsCommand(), newVerifyCommand(), newVersionCommand())
 	return root

@@ -24,6 +24,8 @@ var suites = map[string]func(*plan) []group{
 	record.Widest:     (*plan).widestSuite,
 	record.PeerMatvec: (*plan).peerMatvecSuite,
 	record.PeerSolve:  (*plan).peerSolveSuite,
+	record.Scaling:    (*plan).scalingSuite,
+	record.Sampling:   (*plan).samplingSuite,
 }
 
 // groups lists the work. A case that cannot run is left out with a note, but a width that was asked

@@ -22,10 +22,13 @@ const (
 	Widest     = "widest"      // the widest strips that fit the machine
 	PeerMatvec = "peer-matvec" // Matvec beside other software
 	PeerSolve  = "peer-solve"  // Solve beside other software
+	Models     = "models"      // the whole job for hard squares and Potts
+	Scaling    = "scaling"     // Matvec on different numbers of MPI ranks
+	Sampling   = "sampling"    // time to an accuracy for the scan and for Monte Carlo
 )
 
 // Suites lists every suite.
-var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve}
+var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Models, Scaling, Sampling}
 
 // Case is what was measured. Two records with equal cases are measurements of the same thing.
 type Case struct {
@@ -69,6 +72,7 @@ type Record struct {
 	Score
 	Solution *Solution `json:"solution,omitempty"`
 	Errors   *Errors   `json:"errors,omitempty"`
+	Sampler  *Sampler  `json:"sampler,omitempty"`
 	// Pareto marks, in the memory suite, that no case at the same J has both less resident memory
 	// and a total error that is smaller or within 1%.
 	Pareto bool `json:"pareto,omitempty"`

@@ -30,7 +30,7 @@ type section struct {
 // sections come in this order. A suite that has none gets a plain table.
 var sections = []section{
 	matvecSection, solveSection, pairsSection, peerMatvecSection, peerSolveSection,
-	threadsSection, widestSection, memorySection, accuracySection,
+	threadsSection, widestSection, memorySection, accuracySection, scalingSection, samplingSection,
 }
 
 // builder is what the sections draw on.

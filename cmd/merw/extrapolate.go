@@ -1,0 +1,96 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/scaling"
+)
+
+func newExtrapolateCommand() *cobra.Command {
+	f := &scalingFlags{}
+	cmd := &cobra.Command{
+		Use:   "extrapolate --width A-B [--j J]",
+		Short: "Take ln Z, energy and entropy to infinite width, with error estimates",
+		Long: `Solve cylinders of several widths and take them to infinite width. The data decide whether the
+point is critical, in which case the central charge is given too. Just off a critical point the
+widths are too small: the verdict is then "cannot tell", with exit status 0.`,
+		Example: `  merw extrapolate --width 12-24 --j critical
+  merw extrapolate --width 8-20 --j 0.3:0.6:0.05 --json
+  merw extrapolate --model hard-squares --width 12-24`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return runExtrapolate(cmd, f) },
+	}
+	f.add(cmd, "five or more evenly spaced widths: 12-24 or 12-24:2")
+	addFlag(cmd, &f.options.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default 5e-15)")
+	cobra.CheckErr(cmd.MarkFlagRequired("width"))
+	return cmd
+}
+
+func runExtrapolate(cmd *cobra.Command, f *scalingFlags) error {
+	requests, err := f.model.models()
+	if err != nil {
+		return err
+	}
+	bar, points := newProgress(-1), len(requests)/len(f.model.widths)
+	for point := range points {
+		var models []merw.Model
+		for i := point; i < len(requests); i += points {
+			models = append(models, requests[i].model)
+		}
+		limit, err := f.solver(bar).Extrapolate(cmd.Context(), models)
+		bar.clear()
+		if err != nil {
+			return err
+		}
+		if r := requests[point].without("width"); f.json {
+			err = writeScalingJSON(cmd.OutOrStdout(), r, limit)
+		} else {
+			err = writeExtrapolation(cmd.OutOrStdout(), r, limit, points == 1)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// writeExtrapolation shows the cylinders too for a result that stands alone.
+func writeExtrapolation(w io.Writer, r request, l *scaling.Limit, alone bool) error {
+	var text strings.Builder
+	fmt.Fprintln(&text, r)
+	if alone {
+		fmt.Fprintf(&text, "\n%5s  %18s  %18s\n", "width", "ln Z per site", "energy")
+		for _, c := range l.Cylinders {
+			note := ""
+			if !slices.Contains(l.WidthsUsed, c.Width) {
+				note = "  not used"
+			}
+			fmt.Fprintf(&text, "%5d  %18.14f  %18.14f%s\n", c.Width, c.LogZ, c.Energy, note)
+		}
+		text.WriteString("\n")
+	}
+	fmt.Fprintf(&text, "%-15s %s\n", "verdict", l.Verdict)
+	line := func(name string, value, margin *float64) {
+		if value != nil {
+			fmt.Fprintf(&text, "%-14s %17.14f ± %.1e\n", name, *value, *margin)
+		}
+	}
+	line("ln Z per site", l.LogZ, l.LogZError)
+	line("energy", l.Energy, l.EnergyError)
+	line("entropy (bits)", l.Entropy, l.EntropyError)
+	line("central charge", l.CentralCharge, l.CentralChargeError)
+	if l.Reason != "" {
+		fmt.Fprintln(&text, l.Reason)
+	}
+	if !alone {
+		text.WriteString("\n")
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}

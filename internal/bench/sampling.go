@@ -1,0 +1,3 @@
+package bench
+
+func (p *plan) samplingSuite() []group { return nil }

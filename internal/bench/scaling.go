@@ -1,0 +1,3 @@
+package bench
+
+func (p *plan) scalingSuite() []group { return nil }

@@ -1,0 +1,5 @@
+package report
+
+import "github.com/merw-bench/merw/internal/record"
+
+var samplingSection = section{suite: record.Sampling}

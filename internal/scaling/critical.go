@@ -1,0 +1,155 @@
+package scaling
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/merw-bench/merw"
+)
+
+// Located is the verdict of a search that found a critical point.
+const Located Verdict = "located"
+
+// Crossing is the value of the parameter at which two widths have the same ξ/w.
+type Crossing struct {
+	Widths [2]int  `json:"widths"`
+	Value  float64 `json:"value"`
+	Ratio  float64 `json:"xi_over_width"`
+}
+
+// Transition is a critical point. Value is nil if the widths cannot tell, and Reason says why.
+type Transition struct {
+	Verdict   Verdict    `json:"verdict"`
+	Reason    string     `json:"reason,omitempty"`
+	Value     *Estimate  `json:"-"`
+	Crossings []Crossing `json:"crossings"`
+}
+
+// Family gives a model at any width, and any positive value of a parameter whose growth orders it.
+type Family func(width int, parameter float64) (merw.Model, error)
+
+// Locate finds where ξ/w is the same for successive widths, and takes those crossings to infinite width.
+// Without widths it takes some that need a few seconds.
+func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Transition, error) {
+	if widths == nil {
+		model, err := family(0, firstGuess)
+		if err != nil {
+			return nil, err
+		}
+		widths = defaultWidths(model)
+	}
+	s.Options.Tolerance = cmp.Or(s.Options.Tolerance, 1e-12)
+	s.Options.Gap, s.Options.Before, s.Options.After = true, new(1), new(1)
+	models := make([]merw.Model, len(widths))
+	for i, width := range widths {
+		var err error
+		if models[i], err = family(width, firstGuess); err != nil {
+			return nil, err
+		}
+	}
+	if err := checkFamily(models, minWidths+1, s.Options); err != nil {
+		return nil, err
+	}
+	return locate(widths, func(width int, parameter float64) (float64, error) {
+		model, err := family(width, parameter)
+		if err != nil {
+			return 0, err
+		}
+		result, err := s.solve(ctx, model, width)
+		if err != nil {
+			return 0, err
+		}
+		if result.Gap.CorrelationLength == nil {
+			return math.Inf(1), nil
+		}
+		return *result.Gap.CorrelationLength, nil
+	})
+}
+
+// defaultWidths are even where the order may alternate along a row.
+func defaultWidths(model merw.Model) []int {
+	var symbols int
+	switch m := model.(type) {
+	case merw.HardSquares:
+		return span(8, 22, 2)
+	case merw.Ising:
+		if m.Beta*m.Jh < 0 || m.J2 != 0 {
+			return span(6, 18, 2)
+		}
+		return span(8, 20, 1)
+	case merw.Potts:
+		symbols = m.Q
+	case merw.Custom:
+		symbols = len(m.Site)
+	}
+	const rows = 3e5
+	widest := max(2+minWidths, int(math.Log(rows)/math.Log(float64(max(2, symbols)))))
+	return span(min(widest/3+1, widest-minWidths), widest, 1)
+}
+
+func span(from, to, step int) (widths []int) {
+	for width := from; width <= to; width += step {
+		widths = append(widths, width)
+	}
+	return widths
+}
+
+const (
+	// firstGuess is a disordered start, from which the first search works upwards.
+	firstGuess = 0.1
+	// longest is the correlation length beyond which the gap is too noisy to compare.
+	longest = 1e9
+)
+
+func locate(widths []int, length func(width int, parameter float64) (float64, error)) (*Transition, error) {
+	t := &Transition{Verdict: CannotTell, Crossings: []Crossing{}}
+	var crossings series
+	guess, stride := firstGuess, 0.25
+	for i, wide := range widths[1:] {
+		narrow := widths[i]
+		crossing := Crossing{Widths: [2]int{narrow, wide}}
+		// growth is positive on the ordered side, where ξ outgrows the width.
+		growth := func(parameter float64) (float64, error) {
+			short, errNarrow := length(narrow, parameter)
+			long, errWide := length(wide, parameter)
+			if err := cmp.Or(errNarrow, errWide); err != nil {
+				return 0, err
+			}
+			if max(short, long) > longest {
+				return 1, nil
+			}
+			if min(short, long) == 0 {
+				return -1, nil
+			}
+			crossing.Ratio = long / float64(wide)
+			return math.Log(crossing.Ratio * float64(narrow) / short), nil
+		}
+		var err error
+		crossing.Value, err = findRoot(growth, guess, stride)
+		if errors.Is(err, errNoRoot) {
+			t.Reason = fmt.Sprintf("ξ/w of widths %d and %d does not cross between %g and %g: the model may have no transition, or need even widths",
+				narrow, wide, lowest, highest)
+			return t, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		t.Crossings = append(t.Crossings, crossing)
+		crossings.widths, crossings.values = append(crossings.widths, float64(narrow+wide)/2), append(crossings.values, crossing.Value)
+		if guess, stride = crossing.Value, 0.01; i > 0 {
+			stride = min(0.25, math.Abs(crossings.step(i))/guess+rootTolerance)
+		}
+	}
+
+	// Crossings that run off to a transition at zero temperature have steps of 1/w or so.
+	crossings.noise = rootTolerance * guess
+	if limit := crossings.limit(1.5); limit.Error < 0.1*limit.Value {
+		t.Verdict, t.Value = Located, &limit
+	} else {
+		t.Reason = "the crossings do not settle: use wider strips, and even ones if the order alternates"
+	}
+	return t, nil
+}
