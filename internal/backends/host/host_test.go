@@ -11,6 +11,7 @@ import (
 	"github.com/merw-bench/merw/internal/backends/conformance/conformancetest"
 	"github.com/merw-bench/merw/internal/kernels"
 	"github.com/merw-bench/merw/internal/lattice"
+	_ "github.com/merw-bench/merw/internal/seeded"
 )
 
 // withCaches is a backend that believes in other caches than this machine's.
@@ -69,14 +70,14 @@ func TestLayoutAtAnyWidth(t *testing.T) {
 
 func TestIterationDoesNotAllocate(t *testing.T) {
 	strip := lattice.Ising{Width: 16, Jh: 0.4, Jv: -0.4, Mu: 0.1, Beta: 1}
-	layer := strip.Transfer().Layer
+	layer, start := strip.Transfer().Layer, strip.Start()
 	space := open(backends.Config{Width: 16, Precision: backends.Float64, Threads: 2}, NewPortable[float64], DetectCaches())
 	defer space.Close()
 	x, _ := space.NewVector()
 	y, _ := space.NewVector()
 	var sketch []float64
 	allocations := testing.AllocsPerRun(10, func() {
-		space.Fill(x, strip.Start())
+		space.Fill(x, start)
 		space.Apply(x, x, layer)
 		space.Step(backends.Step{Dst: y, Src: x, Sum: backends.Sum{{Scale: 2, Vector: x}}, WantDot: true}, layer)
 		space.Scale(y, 1/space.Dot(x, y))

@@ -143,23 +143,14 @@ func (s *space[T]) run(x []T, index int) []T {
 
 func (s *space[T]) Read(x backends.Vector, offset int64, dst []float64) {
 	for done := 0; done < len(dst); {
-		done += convert(dst[done:], s.run(numbers[T](x), int(offset)+done))
+		done += kernels.Convert(dst[done:], s.run(numbers[T](x), int(offset)+done))
 	}
 }
 
 func (s *space[T]) Write(x backends.Vector, offset int64, src []float64) {
 	for done := 0; done < len(src); {
-		done += convert(s.run(numbers[T](x), int(offset)+done), src[done:])
+		done += kernels.Convert(s.run(numbers[T](x), int(offset)+done), src[done:])
 	}
-}
-
-// convert is copy between number types.
-func convert[To, From kernels.Float](dst []To, src []From) int {
-	src = src[:min(len(dst), len(src))]
-	for i, value := range src {
-		dst[i] = To(value)
-	}
-	return len(src)
 }
 
 func (s *space[T]) PeakBytes() int64 { return s.peakBytes }
