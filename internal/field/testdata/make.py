@@ -1,0 +1,34 @@
+"""Saves two small fields as other programs do. Needs Pillow, NumPy and PyPNG; run it in this folder."""
+
+import numpy as np
+import png
+from PIL import Image
+
+GREYS = np.array([255, 0, 170, 85, 221, 34, 136, 51, 204, 119, 187, 68, 153, 102, 238, 17], np.uint8)
+
+
+def save(states: int) -> None:
+    y, x = np.mgrid[:5, :11]
+    symbols = (x * x // 3 + 5 * y + x * y // 2) % states
+    grey = Image.fromarray(GREYS[symbols])
+    for mode in ["L", "LA", "RGB", "RGBA"]:
+        grey.convert(mode).save(f"{states}-{mode.lower()}.png")
+    grey.convert("RGB").quantize(states).save(f"{states}-palette.png")
+    Image.fromarray(GREYS[symbols].astype(np.uint16) * 257).save(f"{states}-16bit.png")
+    with open(f"{states}-interlaced.png", "wb") as file:
+        writer = png.Writer(11, 5, greyscale=False, bitdepth=16, interlace=True)
+        writer.write(file, (GREYS[symbols].astype(int) * 257).repeat(3, axis=1).tolist())
+    if states == 2:
+        grey.convert("1").save("2-1bit.png")
+        grey.convert("1").save("2-raw.pbm")
+        np.save("2-bool.npy", ~np.asarray(grey.convert("1")))
+    else:
+        np.save(f"{states}-int64.npy", symbols.astype("<i8"))
+        np.save(f"{states}-float32.npy", symbols.astype("<f4"))
+        np.save(f"{states}-fortran.npy", np.asfortranarray(symbols.astype(">u2")))
+        with open(f"{states}-format2.npy", "wb") as file:
+            np.lib.format.write_array(file, symbols.astype("i1"), version=(2, 0))
+
+
+save(2)
+save(16)
