@@ -43,6 +43,9 @@ func newJob(model Model, options Options) (j *job, err error) {
 	if err = j.chooseScheme(strip); err != nil {
 		return nil, err
 	}
+	if err = j.checkSavedModel(); err != nil {
+		return nil, err
+	}
 	return j, j.chooseMethod()
 }
 

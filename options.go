@@ -46,6 +46,9 @@ type Options struct {
 	// SaveVector names a file for the eigenvector, as a NumPy array of norm 1. Its index is the
 	// row, with site 0 as the lowest digit.
 	SaveVector string
+	// SaveModel names a file for the scanning model, with the shorter contexts that the edges of a
+	// field need. The merw commands that sample and code fields read it. [Cubic] has none.
+	SaveModel string
 
 	// Progress is called between products, on the goroutine of Solve.
 	Progress func(Progress)

@@ -59,23 +59,25 @@ func Solve(ctx context.Context, model Model, options Options) (*Result, error) {
 // inspectFiles refuses a file that would fail after the work, and finds the checkpoint to resume.
 func (j *job) inspectFiles() (*vectorfile.Checkpoint, error) {
 	checkpoint, vector := j.options.Checkpoint, j.options.SaveVector
-	for _, path := range []string{checkpoint, vector} {
-		if path == "" {
+	uses := map[string]string{}
+	for _, file := range []struct{ use, path string }{{"checkpoint", checkpoint}, {"vector", vector}, {"model", j.options.SaveModel}} {
+		if file.path == "" {
 			continue
 		}
-		if err := atomicfile.CheckWritable(path); err != nil {
+		if err := atomicfile.CheckWritable(file.path); err != nil {
 			return nil, refusal.Errorf("%w; name another file", err)
 		}
+		absolute, _ := filepath.Abs(file.path)
+		if other, taken := uses[absolute]; taken {
+			return nil, refusal.Errorf("%s is named for both the %s and the %s: use two files", file.path, other, file.use)
+		}
+		uses[absolute] = file.use
 	}
 	if rows := math.Pow(float64(j.Strip.Symbols()), float64(j.Strip.Width)); vector != "" && rows > vectorfile.MaxRows {
 		return nil, refusal.Errorf("the vector would have %.3g entries, above the limit of %.3g: drop --save-vector or lower the width", rows, float64(vectorfile.MaxRows))
 	}
 	if checkpoint == "" {
 		return nil, nil
-	}
-	absoluteCheckpoint, _ := filepath.Abs(checkpoint)
-	if absoluteVector, _ := filepath.Abs(vector); absoluteVector == absoluteCheckpoint {
-		return nil, refusal.Errorf("%s is named for both the checkpoint and the vector: use two files", vector)
 	}
 	return vectorfile.InspectCheckpoint(checkpoint, j.problem(), j.Length()*j.Config.Precision.Bytes())
 }
@@ -152,6 +154,9 @@ func (j *job) measure(result *Result, it *eigen.Iteration, proceed func() error)
 	measurement := scan.Measurement{Strip: j.Strip, Iteration: it, Proceed: proceed}
 	model, err := measurement.Model(j.context)
 	result.Energy, result.Entropy, result.Magnetization, result.Table = model.Energy, model.Entropy, model.Magnetization, model.Table
+	if err == nil && j.options.SaveModel != "" {
+		err = j.saveModel(model)
+	}
 	if err != nil || j.options.SaveVector == "" {
 		return err
 	}

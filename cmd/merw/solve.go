@@ -30,7 +30,7 @@ against them are printed beside the results. Ranges and lists of values give a t
   merw solve --width 8-20:4 --j 0.1:1:0.05 --format csv
   merw solve --width 30 --j critical --max-memory 8GiB --dry-run
   merw solve --width 24 --j 0.5 --mu 0.01 --checkpoint run.ckpt --json
-  merw solve --model hard-squares --width 24 --before 5 --after 5
+  merw solve --model hard-squares --width 24 --before 5 --after 5 --save-model squares.json
   merw solve --model potts --q 3 --width 10 --j critical --thermo --gap`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
@@ -49,6 +49,7 @@ against them are printed beside the results. Ranges and lists of values give a t
 	flags.StringVar(&o.Checkpoint, "checkpoint", "", "save to this `file` at intervals and on interruption, and resume from it")
 	flags.DurationVar(&o.CheckpointInterval, "checkpoint-interval", 10*time.Minute, "time between checkpoints")
 	flags.StringVar(&o.SaveVector, "save-vector", "", "write the eigenvector to this .npy `file`")
+	flags.StringVar(&o.SaveModel, "save-model", "", "write the scanning model to this JSON `file`, for --model-in")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the plan, its memory and a time estimate, and stop")
 	addChoice(cmd, &f.format, "format", "output", "text", "csv", "json")
 	flags.BoolVar(&f.json, "json", false, "same as --format json: one object to a line")
@@ -71,6 +72,9 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 	}
 	if len(requests) > 1 && (f.options.Checkpoint != "" || f.options.SaveVector != "") {
 		return refusal.Errorf("--checkpoint and --save-vector hold one strip, not %d: drop the ranges", len(requests))
+	}
+	if len(requests) > 1 && f.options.SaveModel != "" {
+		return refusal.Errorf("--save-model holds one strip, not %d: drop the ranges", len(requests))
 	}
 	// A table is refused as a whole, before its first row is solved.
 	for i := 0; i < len(requests) && len(requests) > 1; i++ {

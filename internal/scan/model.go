@@ -27,7 +27,9 @@ type Model struct {
 	// Table has, for each context, the probability of every symbol, or only of symbol 1 if there are
 	// two. A context is its symbols as digits, leftmost site most significant. Entries are NaN where
 	// the context has probability 0.
-	Table                          []float64
+	Table []float64
+	// Joint has the probability of each context together with each symbol, at context·symbols + symbol.
+	Joint                          []float64
 	Energy, Entropy, Magnetization float64
 }
 
@@ -70,8 +72,12 @@ func NewModel(strip lattice.Strip, context Context, pairs []float64, negligible 
 		model.Magnetization = (strip.Values[0] + strip.Values[1]) / 2 // the sum adds only rounding
 	}
 
-	for symbols := range slices.Chunk(joint, q) {
-		model.Entropy += condition(symbols, negligible) / math.Ln2
+	model.Joint = slices.Clone(joint)
+	for first := 0; first < len(joint); first += q {
+		model.Entropy += condition(joint[first:first+q], negligible) / math.Ln2
+		if math.IsNaN(joint[first]) {
+			clear(model.Joint[first : first+q])
+		}
 	}
 	model.Table = joint
 	if q == 2 {

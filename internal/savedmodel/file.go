@@ -1,0 +1,129 @@
+package savedmodel
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/merw-bench/merw/internal/atomicfile"
+	"github.com/merw-bench/merw/internal/refusal"
+)
+
+const (
+	format = "merw scanning model"
+	// Version is that of the files that Save writes, and the newest that Load reads.
+	Version = 1
+	// MaxFileBytes bounds a file. The largest that Save writes is below it.
+	MaxFileBytes = 128 << 20
+)
+
+// signature is what every version of the file has.
+type signature struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+}
+
+// header is all of the file but the tables.
+type header struct {
+	signature
+	Identity string  `json:"identity"`
+	Lattice  Lattice `json:"lattice"`
+	Solved   Solved  `json:"solved"`
+	Before   int     `json:"before"`
+	After    int     `json:"after"`
+}
+
+// Save writes the model as JSON, atomically.
+func (m *Model) Save(path string) error { return atomicfile.Write(path, m.encode) }
+
+// encode streams the tables, whose text is several times their size.
+func (m *Model) encode(w io.Writer) error {
+	head, err := json.Marshal(header{signature{format, Version}, m.identity.String(), m.Lattice, m.Solved, m.Before, m.After})
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w) // it keeps the first error for Flush
+	_, _ = out.Write(bytes.TrimSuffix(head, []byte("}")))
+	separator := ",\n\"tables\":[\n["
+	for _, table := range m.tables {
+		for _, probability := range table {
+			_, _ = out.Write(strconv.AppendFloat(append(out.AvailableBuffer(), separator...), probability, 'g', -1, 64))
+			separator = ","
+		}
+		separator = "],\n["
+	}
+	_, _ = out.WriteString("]\n]}\n")
+	return out.Flush()
+}
+
+// Load reads and checks a model. Its errors are refusals that name the file.
+func Load(path string) (*Model, error) {
+	text, err := readText(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return nil, refusal.Errorf("cannot read the model %s: %w; name a file from merw solve --save-model", path, err)
+	}
+	m, err := decode(text)
+	if err != nil {
+		return nil, refusal.Errorf("%s %w", path, err)
+	}
+	return m, nil
+}
+
+func readText(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	errSize := fmt.Errorf("it is larger than the limit of %d MiB", MaxFileBytes>>20)
+	if info, err := file.Stat(); err == nil && info.Size() > MaxFileBytes {
+		return nil, errSize
+	}
+	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), MaxFileBytes+1))
+	if len(text) > MaxFileBytes {
+		return nil, errSize
+	}
+	return text, err
+}
+
+// decode's errors follow the name of the file.
+func decode(text []byte) (*Model, error) {
+	var file struct {
+		header
+		Tables [][]float64 `json:"tables"`
+	}
+	err := json.Unmarshal(text, &file)
+	switch {
+	case file.Format == format && file.Version > Version:
+		return nil, fmt.Errorf("is a model of version %d, and this merw reads up to version %d: use a newer merw", file.Version, Version)
+	case file.Format != format && (err == nil || !bytes.Contains(text, []byte(format))):
+		return nil, errors.New("is not a saved model: write one with merw solve --save-model")
+	case err == nil && file.Version < 1:
+		err = errors.New("it has no version")
+	}
+	m := &Model{Lattice: file.Lattice, Before: file.Before, After: file.After, Solved: file.Solved, tables: file.Tables}
+	if err == nil {
+		if m.identity = m.hash(); !strings.EqualFold(file.Identity, m.identity.String()) {
+			err = errors.New("its content does not match its checksum")
+		} else {
+			err = m.check()
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("is cut or altered (%w): restore it, or write it again with merw solve --save-model", err)
+	}
+	return m, nil
+}
