@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -41,6 +42,7 @@ command resumes an interrupted run.`,
 	addChoice(cmd, &run.Preset, "preset", "default suites, widths and samples", "quick", "full")
 	addChoices(cmd, &run.Suites, "suite", "what to measure", record.Suites...)
 	addFlag(cmd, &run.Widths, parseWidths, "width", "widths", "20, 10-26, 10-26:2 or a list (default from the preset)")
+	addChoices(cmd, &run.Models, "model", "models of the solve and widest suites", bench.ModelNames()...)
 	addChoices(cmd, &run.Backends, "backend", "backends to time (default all that run here)", registry.Names()...)
 	addChoices(cmd, &run.ISAs, "isa", "instruction sets of simd", isaNames...)
 	addDevice(cmd, &run.Device)
@@ -60,7 +62,7 @@ type benchPrinter struct {
 	stdout, stderr io.Writer
 	json           bool
 	bar            *progress
-	suite          string // whose heading was printed last
+	heading        string // that was printed last
 }
 
 func (p *benchPrinter) Note(text string) {
@@ -87,12 +89,13 @@ func (p *benchPrinter) Finished(records []record.Record) error {
 		}
 	}
 	for _, r := range records {
-		if p.suite == "" {
+		if p.heading == "" {
 			fmt.Fprintf(p.stdout, "%s; %s\n", r.Machine.Label, versionLine())
 		}
-		first := r.Suite != p.suite
-		if p.suite = r.Suite; first {
-			fmt.Fprintf(p.stdout, "\n%s\n", r.Suite)
+		heading := strings.TrimSuffix(r.Suite+": "+r.Model, ": ising")
+		first := heading != p.heading
+		if p.heading = heading; first {
+			fmt.Fprintf(p.stdout, "\n%s\n", heading)
 		}
 		if err := writeRow(p.stdout, benchCells(r, fastest), first); err != nil {
 			return err

@@ -23,6 +23,7 @@ type Settings struct {
 	Preset    string
 	Suites    []string
 	Widths    []int
+	Models    []string // of the solve and widest suites
 	Backends  []string
 	ISAs      []string
 	Device    int
@@ -95,6 +96,9 @@ func newPlan(settings Settings, executable string) (*plan, error) {
 		}
 	}
 	if _, err := merw.NewPlan(merw.NewIsing(2, 0), merw.Options{Threads: p.Threads, Precision: p.Precision}); err != nil {
+		return nil, err
+	}
+	if err := p.checkModels(); err != nil {
 		return nil, err
 	}
 	for _, width := range p.Widths {

@@ -67,7 +67,7 @@ func (p *plan) groups() (groups []group, err error) {
 
 func (p *plan) newCase(suite string, s series, width int) record.Case {
 	return record.Case{
-		Suite: suite, Model: "ising", Backend: s.Name(), Variant: s.info.Variant, Width: width,
+		Suite: suite, Model: ising, Backend: s.Name(), Variant: s.info.Variant, Width: width,
 		Precision: string(p.precision()), Threads: p.Threads, J: merw.CriticalJ,
 	}
 }
@@ -80,10 +80,11 @@ func (p *plan) acrossBackends(suite string, widths []int, newTrial func(record.C
 	for _, width := range widths {
 		var g group
 		for _, s := range p.series {
-			if s.info.StoresMatrix && len(p.Backends) == 0 && (width > paperWidth || p.precision() != backends.Float64) {
-				continue
+			t := newTrial(p.newCase(suite, s, width), s)
+			inPaper := t.Model == ising && width <= paperWidth && p.precision() == backends.Float64
+			if inPaper || !s.info.StoresMatrix || len(p.Backends) > 0 {
+				g = append(g, t)
 			}
-			g = append(g, newTrial(p.newCase(suite, s, width), s))
 		}
 		groups = append(groups, g)
 	}
@@ -108,11 +109,14 @@ func (p *plan) pairsSuite() []group {
 	})
 }
 
-func (p *plan) solveSuite() []group {
-	return p.acrossBackends(record.Solve, p.widths([]int{10, 12, 16, 20, 22}, even(10, 24)), func(c record.Case, s series) trial {
-		c.Solver = "auto"
-		return p.solveTrial(withContext(c, defaultContext), s)
-	})
+func (p *plan) solveSuite() (groups []group) {
+	for _, m := range p.chosenModels(models...) {
+		groups = append(groups, p.acrossBackends(record.Solve, p.widths(m.quick, m.full), func(c record.Case, s series) trial {
+			c.Solver = "auto"
+			return p.solveTrial(withContext(m.of(c), defaultContext), s)
+		})...)
+	}
+	return groups
 }
 
 func (p *plan) threadsSuite() (groups []group) {
@@ -181,32 +185,41 @@ func (p *plan) accuracySuite() (groups []group) {
 	return groups
 }
 
-// widestSuite solves the widest strip that fits, with and without a field and in each precision.
+// widestSuite solves the widest strip that fits. Ising also runs in a field, and in f32.
 func (p *plan) widestSuite() (groups []group) {
-	for _, s := range p.single() {
-		for _, kind := range []struct {
-			precision backends.Precision
-			mu        float64
-		}{{backends.Float64, 0.1}, {backends.Float32, 0}, {backends.Float64, 0}} {
-			if p.precisions(kind.precision)[0] != kind.precision {
-				continue
+	for _, m := range p.chosenModels(findModel(ising)) {
+		for _, s := range p.single() {
+			c := m.of(p.newCase(record.Widest, s, 0))
+			c.Solver, c.MaxMemoryBytes = "auto", p.MaxMemory
+			inField, single := c, c
+			inField.Mu, single.Precision = 0.1, string(backends.Float32)
+			if m.name == ising && p.precision() == backends.Float64 {
+				groups = append(groups, p.widest(inField, s)...)
 			}
-			at := func(width int) trial {
-				c := p.newCase(record.Widest, s, width)
-				c.Precision, c.Mu, c.Solver, c.MaxMemoryBytes = string(kind.precision), kind.mu, "auto", p.MaxMemory
-				return p.processTrial(withContext(c, defaultContext), s)
+			if m.name == ising && p.Precision == "" {
+				groups = append(groups, p.widest(single, s)...)
 			}
-			widths := p.Widths
-			if len(widths) == 0 {
-				widths = []int{2}
-				for at(widths[0]+1).obstacle == nil {
-					widths[0]++
-				}
-			}
-			for _, width := range widths {
-				groups = append(groups, group{at(width)})
-			}
+			groups = append(groups, p.widest(c, s)...)
 		}
+	}
+	return groups
+}
+
+// widest is the case at the widths asked for, or else at the largest that fits.
+func (p *plan) widest(c record.Case, s series) (groups []group) {
+	at := func(width int) trial {
+		c.Width = width
+		return p.processTrial(withContext(c, defaultContext), s)
+	}
+	widths := p.Widths
+	if len(widths) == 0 {
+		widths = []int{2}
+		for at(widths[0]+1).obstacle == nil {
+			widths[0]++
+		}
+	}
+	for _, width := range widths {
+		groups = append(groups, group{at(width)})
 	}
 	return groups
 }

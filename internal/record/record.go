@@ -22,17 +22,17 @@ const (
 	Widest     = "widest"      // the widest strips that fit the machine
 	PeerMatvec = "peer-matvec" // Matvec beside other software
 	PeerSolve  = "peer-solve"  // Solve beside other software
-	Models     = "models"      // the whole job for hard squares and Potts
 	Scaling    = "scaling"     // Matvec on different numbers of MPI ranks
 	Sampling   = "sampling"    // time to an accuracy for the scan and for Monte Carlo
 )
 
 // Suites lists every suite.
-var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Models, Scaling, Sampling}
+var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Scaling, Sampling}
 
 // Case is what was measured. Two records with equal cases are measurements of the same thing.
 type Case struct {
 	Suite string `json:"suite"`
+	// Model is ising, hard-squares at activity 1, or potts with three states.
 	Model string `json:"model"`
 	// Backend is a backend of merw or, in the peer suites, also the name of a peer.
 	Backend string `json:"backend"`

@@ -3,6 +3,7 @@ package dataset
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,7 +30,10 @@ var (
 	Solver    = Setting{"Solver", false, "solver %s", func(c record.Case) string { return c.Solver }}
 	Threads   = Setting{"Threads", true, "threads = %s", func(c record.Case) string { return strconv.Itoa(c.Threads) }}
 	Coupling  = Setting{"J", true, "J = %s", func(c record.Case) string {
-		if c.J == lattice.CriticalCoupling {
+		switch {
+		case c.Model == "hard-squares":
+			return ""
+		case c.J == lattice.CriticalCoupling, c.Model == "potts" && math.Abs(c.J-math.Log1p(math.Sqrt(3))) < 1e-15:
 			return "critical"
 		}
 		return fmt.Sprint(c.J)
