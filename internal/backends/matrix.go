@@ -16,6 +16,9 @@ type Matrix interface {
 	Start(x Vector)
 	// Multiply sets dst, which may be src, to gain times the matrix times src.
 	Multiply(dst, src Vector, gain float64)
+	// Filter sets dst, which may be src, to src times the weights of the filters. The vectors are
+	// whole, not folded.
+	Filter(dst, src Vector, filters []lattice.Filter)
 	// Step runs the step with this matrix. It returns Src·Src and, if wanted, Src·Dst.
 	Step(Step) (srcSquare, srcDotDst float64)
 	// Pairs returns the pair table of x on the window that the matrix was opened for, indexed as in

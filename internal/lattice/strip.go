@@ -99,6 +99,43 @@ func (s Strip) LargestEnergy() (largest float64) {
 	return largest
 }
 
+// LogSpread bounds the logarithm of the ratio between any two entries of the transfer matrix that
+// are not zero.
+func (s Strip) LogSpread() float64 {
+	span := func(energies ...[]float64) float64 {
+		finite := slices.DeleteFunc(slices.Concat(energies...), func(e float64) bool { return math.IsInf(e, 1) })
+		return slices.Max(finite) - slices.Min(finite)
+	}
+	spread := float64(s.Width) * (span(s.Site) + span(s.Vertical...))
+	for _, bond := range s.Bonds {
+		spread += float64(len(bond.Pairs)) * span(bond.Energy...)
+	}
+	return math.Abs(s.Beta) * spread
+}
+
+// Line is the run of neighbouring sites that holds the middle one: the whole row, unless the row is
+// a cross-section of several lines.
+func (s Strip) Line() (first, sites int) {
+	joined := func(left int) bool { return slices.Contains(s.Bonds[0].Pairs, [2]int{left, left + 1}) }
+	first, last := s.Mid, s.Mid
+	for joined(first - 1) {
+		first--
+	}
+	for joined(last) {
+		last++
+	}
+	return first, last - first + 1
+}
+
+// Centre is the first of so many consecutive sites around the middle one, within its line if they fit.
+func (s Strip) Centre(sites int) int {
+	first, room := s.Line()
+	if sites > room {
+		first, room = 0, s.Width
+	}
+	return max(first, min(s.Mid-sites/2, first+room-sites))
+}
+
 // Neighbour is a bond from the middle site to the one Back sites before it.
 type Neighbour struct {
 	Back   int

@@ -53,6 +53,10 @@ func (m *layered) Multiply(dst, src backends.Vector, gain float64) {
 	m.weigh(dst, dst)
 }
 
+func (m *layered) Filter(dst, src backends.Vector, filters []lattice.Filter) {
+	m.Weigh(dst, src, lattice.FilterGraph(filters))
+}
+
 func (m *layered) Step(step backends.Step) (srcSquare, srcDotDst float64) {
 	if m.transfer.Graph == nil {
 		return step.On(m.Space, m.transfer.Layer)

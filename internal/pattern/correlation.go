@@ -1,0 +1,92 @@
+package pattern
+
+import (
+	"math"
+	"slices"
+
+	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/internal/lattice"
+)
+
+// CorrelationVectors is how many vectors Along and Across need.
+const CorrelationVectors = 3
+
+// Correlation is the mean product of two spins, and the same less the product of their means.
+type Correlation struct{ Product, Connected float64 }
+
+// deflate takes ψ out of x, and returns how much of it there was.
+func (p *Probe) deflate(x backends.Vector) (overlap float64) {
+	m := p.Iteration.Matrix
+	overlap = m.Dot(p.psi(), x)
+	m.Combine(x, backends.Sum{{Scale: 1, Vector: x}, {Scale: -overlap, Vector: p.psi()}})
+	return overlap
+}
+
+// spinRange is the smallest value of a spin, and how far the largest lies above it.
+func (p *Probe) spinRange() (lowest, span float64) {
+	lowest = slices.Min(p.Strip.Values)
+	return lowest, slices.Max(p.Strip.Values) - lowest
+}
+
+// fluctuation sets x to (s - mean)·ψ for the spin s at the site, in units of the span of its values.
+func (p *Probe) fluctuation(x backends.Vector, site int) (mean float64) {
+	lowest, span := p.spinRange()
+	filter := p.Strip.Projector(site)
+	for symbol, value := range p.Strip.Values {
+		if value > lowest {
+			filter.Weights[symbol] = (value - lowest) / span
+		}
+	}
+	p.Iteration.Matrix.Filter(x, p.psi(), []lattice.Filter{filter})
+	return lowest + span*p.deflate(x)
+}
+
+// correlation is that of two spins whose fluctuations, carried to one row, are x and y.
+func (p *Probe) correlation(x, y scaled, means float64) Correlation {
+	_, span := p.spinRange()
+	connected := math.Ldexp(span*span*p.Iteration.Matrix.Dot(x.vector, y.vector), x.exponent+y.exponent)
+	return Correlation{Product: connected + means, Connected: connected}
+}
+
+// Along correlates the middle site with itself, 0 to distance rows later. Both spins move towards
+// one another, so a product serves two distances. With ψ kept out of the vector, the connected part
+// is no difference of large numbers, and stays accurate as it decays.
+func (p *Probe) Along(distance int) ([]Correlation, error) {
+	p.normalizePsi()
+	x, spare := scaled{vector: p.Iteration.Vectors[1]}, p.Iteration.Vectors[2]
+	mean := p.fluctuation(x.vector, p.Strip.Mid)
+	correlations := []Correlation{p.correlation(x, x, mean*mean)}
+	for len(correlations) <= distance && !p.stopped() {
+		p.rescale(&x)
+		next := scaled{vector: spare, exponent: x.exponent}
+		p.advance(next.vector, x.vector)
+		p.deflate(next.vector)
+		correlations = append(correlations, p.correlation(x, next, mean*mean), p.correlation(next, next, mean*mean))
+		x, spare = next, x.vector
+	}
+	if p.stopped() {
+		return nil, p.err
+	}
+	return correlations[:distance+1], nil
+}
+
+// Across correlates two sites of one row, centred on the middle and 0 to distance apart, or as far as
+// the strip allows: half way round a ring. It takes no product.
+func (p *Probe) Across(distance int) (correlations []Correlation, err error) {
+	_, sites := p.Strip.Line()
+	farthest := sites - 1
+	if p.Strip.Cyclic {
+		farthest = sites / 2
+	}
+	p.normalizePsi()
+	x, y := scaled{vector: p.Iteration.Vectors[1]}, scaled{vector: p.Iteration.Vectors[2]}
+	for apart := 0; apart <= min(distance, farthest) && !p.stopped(); apart++ {
+		left := p.Strip.Centre(apart + 1)
+		means := p.fluctuation(x.vector, left) * p.fluctuation(y.vector, left+apart)
+		correlations = append(correlations, p.correlation(x, y, means))
+	}
+	if p.stopped() {
+		return nil, p.err
+	}
+	return correlations, nil
+}
