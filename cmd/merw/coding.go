@@ -1,5 +1,135 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
 
-func codingCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw/internal/atomicfile"
+	"github.com/merw-bench/merw/internal/coder"
+	"github.com/merw-bench/merw/internal/field"
+	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/savedmodel"
+)
+
+func codingCommands() []*cobra.Command {
+	return []*cobra.Command{newCompressCommand(), newDecompressCommand(), newEmbedCommand(), newExtractCommand()}
+}
+
+// codingJob is what the four commands share: a file in, a file out and a model.
+type codingJob struct {
+	in, out, modelIn string
+	json             bool
+	verb             string
+	coder            *coder.Coder
+}
+
+// attach gives the command its flags, and runs it once the model is loaded.
+func (j *codingJob) attach(cmd *cobra.Command, outUsage string, run func(*cobra.Command) error) *cobra.Command {
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("name one file to %s, not %d", cmd.Name(), len(args))
+		}
+		return nil
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		j.in, j.verb = args[0], strings.Replace(cmd.Name(), "extract", "extract from", 1)
+		if err := j.prepare(cmd); err != nil {
+			return err
+		}
+		return run(cmd)
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	addModelIn(cmd, &j.modelIn)
+	flags.StringVar(&j.out, "out", "", outUsage)
+	flags.BoolVar(&j.json, "json", false, "print one JSON object")
+	cobra.CheckErr(cmd.MarkFlagRequired("out"))
+	return cmd
+}
+
+func (j *codingJob) prepare(cmd *cobra.Command) error {
+	if j.out == "" {
+		return refusal.Errorf("--out is empty: name a file")
+	}
+	if out, err := os.Stat(j.out); err == nil {
+		for _, path := range []string{j.in, j.modelIn} {
+			if in, err := os.Stat(path); err == nil && os.SameFile(in, out) {
+				return refusal.Errorf("--out %s would replace the input %s: name another file", j.out, path)
+			}
+		}
+	}
+	load := savedmodel.HardSquares
+	if cmd.Flags().Changed("model-in") {
+		load = func() (*savedmodel.Model, error) { return savedmodel.Load(j.modelIn) }
+	}
+	model, err := load()
+	if err == nil {
+		j.coder = coder.New(model)
+	}
+	return err
+}
+
+// refuse blames the input, unless the work was interrupted.
+func (j *codingJob) refuse(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return refusal.Errorf("cannot %s %s: %w", j.verb, j.in, err)
+}
+
+// checkOut refuses what would fail after the work.
+func (j *codingJob) checkOut() error {
+	if err := atomicfile.CheckWritable(j.out); err != nil {
+		return refusal.Errorf("%w; name another file", err)
+	}
+	return nil
+}
+
+func (j *codingJob) readField(ctx context.Context) (*field.Field, error) {
+	f, err := field.Read(ctx, j.in, j.coder.Model().Symbols())
+	if errors.Is(err, field.ErrAlphabet) {
+		err = fmt.Errorf("%w, or name the field's own model with --model-in", err)
+	}
+	return f, err
+}
+
+// codingSummary describes a field and the bytes that it is coded as, or that it holds.
+type codingSummary struct {
+	Out         string  `json:"out"`
+	Width       int     `json:"width"`
+	Height      int     `json:"height"`
+	Symbols     int     `json:"symbols"`
+	Model       string  `json:"model"`
+	Bytes       int     `json:"bytes"`
+	BitsPerSite float64 `json:"bits_per_site"`
+}
+
+func (j *codingJob) summary(shape field.Shape, bytes int) codingSummary {
+	return codingSummary{
+		j.out, shape.Width, shape.Height, shape.States, j.coder.Model().Identity().String(),
+		bytes, 8 * float64(bytes) / float64(shape.Sites()),
+	}
+}
+
+func (s codingSummary) String() string {
+	return fmt.Sprintf("%s: %dx%d sites, %d bytes, %.6f bits a site\n", s.Out, s.Width, s.Height, s.Bytes, s.BitsPerSite)
+}
+
+func (j *codingJob) print(w io.Writer, summary fmt.Stringer) error {
+	if j.json {
+		return json.NewEncoder(w).Encode(summary)
+	}
+	_, err := io.WriteString(w, summary.String())
+	return err
+}

@@ -132,7 +132,7 @@ func decodeNPY(r *bufio.Reader, states int) (*Field, error) {
 			value := layout.value(element)
 			if value < 0 || value >= float64(states) || value != math.Trunc(value) {
 				y, x := layout.position(len(symbols))
-				return nil, fmt.Errorf("row %d, column %d holds %v: use the symbols 0 to %d", y, x, value, states-1)
+				return nil, fmt.Errorf("row %d, column %d holds %v, %w: use the symbols 0 to %d", y, x, value, ErrAlphabet, states-1)
 			}
 			symbols = append(symbols, uint8(value))
 		}

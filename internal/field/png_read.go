@@ -48,8 +48,8 @@ func decodePNG(ctx context.Context, r io.Reader, states int) (*Field, error) {
 		row := f.Row(y)
 		for x := range row {
 			if row[x] = symbolAt(x, y); int(row[x]) >= states {
-				return nil, fmt.Errorf("row %d, column %d has the colour %s: for %d states use the opaque greys %v, from 0 (black) to 255 (white)",
-					y, x, colourName(picture.At(x, y)), states, greys[:states])
+				return nil, fmt.Errorf("row %d, column %d has the colour %s, %w: for %d states use the opaque grey levels %v",
+					y, x, colourName(picture.At(x, y)), ErrAlphabet, states, greys[:states])
 			}
 		}
 	}

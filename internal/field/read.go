@@ -12,6 +12,9 @@ import (
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
+// ErrAlphabet matches the refusal of a colour or a value that is none of the symbols.
+var ErrAlphabet = errors.New("outside the alphabet")
+
 var errCut = errors.New("the file ends before the field does: get a whole copy")
 
 // Read loads a field of the given alphabet from a file of any supported format, whatever its name.

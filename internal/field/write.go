@@ -1,6 +1,7 @@
 package field
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -14,6 +15,18 @@ import (
 // Source hands every row of a field to put, from the top, and stops at put's first error. It may reuse
 // a row as soon as put returns.
 type Source func(put func(row []uint8) error) error
+
+// Until is the source, which stops when the context does.
+func Until(ctx context.Context, rows Source) Source {
+	return func(put func([]uint8) error) error {
+		return rows(func(row []uint8) error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return put(row)
+		})
+	}
+}
 
 // encoder writes one format. It can rely on the number and the content of the rows.
 type encoder func(w io.Writer, shape Shape, rows Source) error

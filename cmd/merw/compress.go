@@ -1,0 +1,112 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"strings"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw/internal/atomicfile"
+	"github.com/merw-bench/merw/internal/field"
+	"github.com/merw-bench/merw/internal/refusal"
+)
+
+type compressJob struct {
+	codingJob
+	noCompare bool
+}
+
+func newCompressCommand() *cobra.Command {
+	j := &compressJob{}
+	cmd := j.attach(&cobra.Command{
+		Use:   "compress FIELD --model-in FILE --out CODED",
+		Short: "Compress a field without loss",
+		Long: `Compress a PNG, PBM or NumPy field with an ANS coder that the scanning model drives, and print
+its size beside the ideal length, PNG and gzip. Keep the model file: decompress needs that very one.`,
+		Example: `  merw solve --width 20 --j 0.4 --before 6 --after 6 --save-model ising.json
+  merw sample --model-in ising.json --size 2048x2048 --seed 1 --out field.png
+  merw compress field.png --model-in ising.json --out field.mrw`,
+	}, "write the coded field to this `file`", j.run)
+	cmd.Flags().BoolVar(&j.noCompare, "no-compare", false, "leave out the sizes of PNG and gzip, which take most of the time")
+	cobra.CheckErr(cmd.MarkFlagRequired("model-in"))
+	return cmd
+}
+
+func (j *compressJob) run(cmd *cobra.Command) error {
+	ctx := cmd.Context()
+	if j.out == "-" {
+		return refusal.Errorf("compress does not write to stdout: give --out a file name")
+	}
+	if err := j.checkOut(); err != nil {
+		return err
+	}
+	f, err := j.readField(ctx)
+	if err != nil {
+		return err
+	}
+	coded, err := j.coder.Compress(ctx, f)
+	if err != nil {
+		return j.refuse(ctx, err)
+	}
+	summary := compressSummary{codingSummary: j.summary(f.Shape, len(coded))}
+	if err := j.measure(ctx, f, &summary); err != nil {
+		return err
+	}
+	if err := atomicfile.WriteBytes(j.out, coded); err != nil {
+		return err
+	}
+	return j.print(cmd.OutOrStdout(), summary)
+}
+
+func (j *compressJob) measure(ctx context.Context, f *field.Field, s *compressSummary) error {
+	var rivals sync.WaitGroup
+	var errPNG, errGzip error
+	if !j.noCompare {
+		rivals.Go(func() { s.PNGBytes, errPNG = f.PNGBytes(ctx) })
+		rivals.Go(func() { s.GzipBytes, errGzip = f.GzipBytes(ctx) })
+	}
+	bits, err := j.coder.IdealBits(ctx, f)
+	rivals.Wait()
+	if !math.IsInf(bits, 1) {
+		s.IdealBytes = new(bits / 8)
+	}
+	return cmp.Or(err, errPNG, errGzip)
+}
+
+type compressSummary struct {
+	codingSummary
+	IdealBytes *float64 `json:"ideal_bytes"` // nil if the model gives the field probability 0
+	PNGBytes   int64    `json:"png_bytes,omitempty"`
+	GzipBytes  int64    `json:"gzip_bytes,omitempty"`
+}
+
+func (s compressSummary) String() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s: %dx%d sites\n\n", s.Out, s.Width, s.Height)
+	row := func(name string, bytes float64) {
+		excess := "-"
+		if s.IdealBytes != nil && *s.IdealBytes >= 1 && name != "ideal" {
+			excess = fmt.Sprintf("%+.3f%%", 100*(bytes / *s.IdealBytes - 1))
+		}
+		_ = writeRow(&text, []cell{ // a Builder does not fail
+			{"", -5, name}, {"bytes", 10, fmt.Sprintf("%.0f", bytes)},
+			{"bits a site", 0, fmt.Sprintf("%.6f", 8*bytes/float64(s.Width*s.Height))}, {"over ideal", 10, excess},
+		}, name == "merw")
+	}
+	row("merw", float64(s.Bytes))
+	if s.IdealBytes != nil {
+		row("ideal", *s.IdealBytes)
+	}
+	if s.PNGBytes > 0 {
+		row("PNG", float64(s.PNGBytes))
+		row("gzip", float64(s.GzipBytes))
+	}
+	if s.IdealBytes == nil {
+		text.WriteString("\nThere is no ideal length, since the model gives this field probability 0.\n")
+	}
+	return text.String()
+}

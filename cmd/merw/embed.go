@@ -1,0 +1,77 @@
+package main
+
+import (
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw/internal/coder"
+	"github.com/merw-bench/merw/internal/field"
+)
+
+type embedJob struct {
+	codingJob
+	columns int
+}
+
+func newEmbedCommand() *cobra.Command {
+	j := &embedJob{}
+	cmd := j.attach(&cobra.Command{
+		Use:   "embed DATA --out FIELD",
+		Short: "Store any bytes in a field that a model allows",
+		Long: `Store a file, or stdin for -, in a field. Without --model-in that is a field of hard squares, in
+which no two black sites share a side, at close to their capacity of 0.58789 bits a site.
+The data is not encrypted.`,
+		Example: `  merw embed letter.txt --out field.png
+  merw embed letter.txt --model-in potts.json --columns 640 --out field.npy`,
+	}, "write the field to this .png, .pbm or .npy `file`", j.run)
+	addFlag(cmd, &j.columns, parseCount, "columns", "count", "width of the field (default about as many as its rows)")
+	return cmd
+}
+
+func (j *embedJob) run(cmd *cobra.Command) error {
+	ctx := cmd.Context()
+	// The rows are not known yet, and the format does not depend on them.
+	if err := field.CheckOutput(j.out, field.Shape{Width: max(j.columns, 1), Height: 1, States: j.coder.Model().Symbols()}); err != nil {
+		return err
+	}
+	data, err := j.readData(cmd)
+	if err != nil {
+		return j.refuse(ctx, err)
+	}
+	f, err := j.coder.Embed(ctx, data, j.columns)
+	if err != nil {
+		return j.refuse(ctx, err)
+	}
+	if err := field.Write(j.out, f.Shape, field.Until(ctx, f.Rows)); err != nil {
+		return err
+	}
+	return j.print(cmd.OutOrStdout(), j.summary(f.Shape, len(data)))
+}
+
+// readData stops a byte past the limit, or on Ctrl-C while a terminal or a pipe keeps it waiting.
+func (j *embedJob) readData(cmd *cobra.Command) ([]byte, error) {
+	source := cmd.InOrStdin()
+	if j.in != "-" {
+		file, err := os.Open(j.in)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		source = file
+	}
+	var data []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		data, err = io.ReadAll(io.LimitReader(source, coder.MaxData+1))
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return data, err
+	case <-cmd.Context().Done():
+		return nil, cmd.Context().Err()
+	}
+}
