@@ -123,3 +123,15 @@ func BenchmarkWrite(b *testing.B) {
 		})
 	}
 }
+
+// Noise cannot be compressed, so both sizes are its bits and a little more.
+func TestSizesOfNoise(t *testing.T) {
+	for states, bits := range map[int]int64{2: 1, 4: 2, 16: 4} {
+		f := noise(Shape{4000, 50, states}, 1)
+		asPNG, errPNG := f.PNGBytes(t.Context())
+		asGzip, errGzip := f.GzipBytes(t.Context())
+		if least := f.Sites() * bits / 8; errPNG != nil || errGzip != nil || asGzip < least || asPNG < asGzip || asPNG > least+300 {
+			t.Errorf("%d states: PNG %d, %v and gzip %d, %v for %d bytes", states, asPNG, errPNG, asGzip, errGzip, least)
+		}
+	}
+}
