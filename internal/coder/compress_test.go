@@ -66,7 +66,7 @@ func TestForbiddenFieldIsRefusedWithItsPosition(t *testing.T) {
 
 func TestCompressedVersion1(t *testing.T) {
 	c, coded := potts(t), fixture(t, "potts-v1.mrw")
-	want := must(field.Read(t.Context(), "testdata/potts.png", 3))(t)
+	want := must(field.Read(t.Context(), "testdata/embedded-potts-v1.png", 3))(t)
 	if !same(must(decompress(c, coded))(t), want) {
 		t.Error("the fixture decodes to another field")
 	}
@@ -92,7 +92,7 @@ func TestDamagedFileIsRefused(t *testing.T) {
 		wantError(t, err, text)
 	}
 	refuses(nil, "not a compressed field")
-	refuses(fixture(t, "potts.png"), "not a compressed field")
+	refuses(fixture(t, "embedded-v1.png"), "not a compressed field")
 	refuses(append(slices.Clone(coded), 0), "goes on after")
 	for i := len(compressedMagic); i < len(coded); i++ {
 		refuses(coded[:i], "cut or altered")
