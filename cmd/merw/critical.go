@@ -29,7 +29,7 @@ activity of hard-squares, or beta for a model file.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return runCritical(cmd, f) },
 	}
-	f.add(cmd, "six or more evenly spaced widths (default those that take seconds)")
+	f.add(cmd, "six or more evenly spaced widths (default those that take seconds)", "1e-12")
 	for _, sought := range []string{"j", "activity"} {
 		cmd.Flags().Lookup(sought).Hidden = true
 	}

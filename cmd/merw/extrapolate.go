@@ -26,8 +26,7 @@ widths are too small: the verdict is then "cannot tell", with exit status 0.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return runExtrapolate(cmd, f) },
 	}
-	f.add(cmd, "five or more evenly spaced widths: 12-24 or 12-24:2")
-	addFlag(cmd, &f.options.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default 5e-15)")
+	f.add(cmd, "five or more evenly spaced widths: 12-24 or 12-24:2", "5e-15")
 	cobra.CheckErr(cmd.MarkFlagRequired("width"))
 	return cmd
 }

@@ -20,7 +20,7 @@ type scalingFlags struct {
 	json    bool
 }
 
-func (f *scalingFlags) add(cmd *cobra.Command, widthUsage string) {
+func (f *scalingFlags) add(cmd *cobra.Command, widthUsage, defaultTolerance string) {
 	cmd.Flags().SortFlags = false
 	f.model.add(cmd)
 	cmd.Flags().Lookup("width").Usage = widthUsage
@@ -29,6 +29,7 @@ func (f *scalingFlags) add(cmd *cobra.Command, widthUsage string) {
 		cmd.Flags().Lookup(refused).Hidden = true
 	}
 	addEngineFlags(cmd, &f.options)
+	addFlag(cmd, &f.options.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default "+defaultTolerance+")")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object to a line")
 }
 
@@ -47,6 +48,9 @@ func (r request) without(names ...string) request {
 // writeScalingJSON prints one object: the model, its settings, and the keys of each part.
 func writeScalingJSON(w io.Writer, r request, parts ...any) error {
 	all := []any{map[string]any{"model": r.name}}
+	if custom, own := r.model.(merw.Custom); own {
+		all = append(all, map[string]any{"name": custom.Name})
+	}
 	for _, s := range r.settings {
 		all = append(all, map[string]any{s.name: s.value})
 	}

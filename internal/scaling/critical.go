@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/refusal"
 )
 
 // Located is the verdict of a search that found a critical point.
@@ -35,18 +36,20 @@ type Family func(width int, parameter float64) (merw.Model, error)
 // Without widths it takes some that need a few seconds.
 func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Transition, error) {
 	if widths == nil {
-		model, err := family(0, firstGuess)
+		model, err := family(0, lowest)
 		if err != nil {
 			return nil, err
 		}
-		widths = defaultWidths(model)
+		if widths, err = defaultWidths(model); err != nil {
+			return nil, err
+		}
 	}
 	s.Options.Tolerance = cmp.Or(s.Options.Tolerance, 1e-12)
 	s.Options.Gap, s.Options.Before, s.Options.After = true, new(1), new(1)
 	models := make([]merw.Model, len(widths))
 	for i, width := range widths {
 		var err error
-		if models[i], err = family(width, firstGuess); err != nil {
+		if models[i], err = family(width, lowest); err != nil {
 			return nil, err
 		}
 	}
@@ -57,6 +60,10 @@ func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Trans
 		model, err := family(width, parameter)
 		if err != nil {
 			return 0, err
+		}
+		// The family passed at the lowest parameter, so only its strength can be refused now.
+		if _, err := merw.NewPlan(model, merw.Options{Solver: "power", Before: new(0), After: new(0)}); err != nil {
+			return 0, errTooStrong
 		}
 		result, err := s.solve(ctx, model, width)
 		if err != nil {
@@ -70,16 +77,16 @@ func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Trans
 }
 
 // defaultWidths are even where the order may alternate along a row.
-func defaultWidths(model merw.Model) []int {
+func defaultWidths(model merw.Model) ([]int, error) {
 	var symbols int
 	switch m := model.(type) {
 	case merw.HardSquares:
-		return span(8, 22, 2)
+		return span(8, 22, 2), nil
 	case merw.Ising:
 		if m.Beta*m.Jh < 0 || m.J2 != 0 {
-			return span(6, 18, 2)
+			return span(6, 18, 2), nil
 		}
-		return span(8, 20, 1)
+		return span(10, 22, 1), nil
 	case merw.Potts:
 		symbols = m.Q
 	case merw.Custom:
@@ -87,7 +94,12 @@ func defaultWidths(model merw.Model) []int {
 	}
 	const rows = 3e5
 	widest := max(2+minWidths, int(math.Log(rows)/math.Log(float64(max(2, symbols)))))
-	return span(min(widest/3+1, widest-minWidths), widest, 1)
+	// Every larger alphabet takes minutes or hours at the least width that will do.
+	const mostSymbols = 8
+	if symbols > mostSymbols {
+		return nil, refusal.Errorf("%d symbols are too slow for default widths, which stop at %d: give --width 2-%d to run it anyway", symbols, mostSymbols, widest)
+	}
+	return span(min(widest/3+1, widest-minWidths), widest, 1), nil
 }
 
 func span(from, to, step int) (widths []int) {
@@ -106,7 +118,6 @@ const (
 
 func locate(widths []int, length func(width int, parameter float64) (float64, error)) (*Transition, error) {
 	t := &Transition{Verdict: CannotTell, Crossings: []Crossing{}}
-	var crossings series
 	guess, stride := firstGuess, 0.25
 	for i, wide := range widths[1:] {
 		narrow := widths[i]
@@ -130,23 +141,20 @@ func locate(widths []int, length func(width int, parameter float64) (float64, er
 		var err error
 		crossing.Value, err = findRoot(growth, guess, stride)
 		if errors.Is(err, errNoRoot) {
-			t.Reason = fmt.Sprintf("ξ/w of widths %d and %d does not cross between %g and %g: the model may have no transition, or need even widths",
-				narrow, wide, lowest, highest)
+			t.Reason = fmt.Sprintf("ξ/w of widths %d and %d does not cross in the range that can be solved: the model may have no transition, or need even widths",
+				narrow, wide)
 			return t, nil
 		}
 		if err != nil {
 			return nil, err
 		}
 		t.Crossings = append(t.Crossings, crossing)
-		crossings.widths, crossings.values = append(crossings.widths, float64(narrow+wide)/2), append(crossings.values, crossing.Value)
 		if guess, stride = crossing.Value, 0.01; i > 0 {
-			stride = min(0.25, math.Abs(crossings.step(i))/guess+rootTolerance)
+			stride = min(0.25, math.Abs(guess-t.Crossings[i-1].Value)/guess+rootTolerance)
 		}
 	}
 
-	// Crossings that run off to a transition at zero temperature have steps of 1/w or so.
-	crossings.noise = rootTolerance * guess
-	if limit := crossings.limit(1.5); limit.Error < 0.1*limit.Value {
+	if limit, settled := criticalPoint(t.Crossings); settled {
 		t.Verdict, t.Value = Located, &limit
 	} else {
 		t.Reason = "the crossings do not settle: use wider strips, and even ones if the order alternates"

@@ -33,14 +33,15 @@ func TestCrossingsCoverTheIsingCriticalLine(t *testing.T) {
 }
 
 func TestLocateSolvedModels(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name         string
 		widths       []int
 		at           func(int, float64) merw.Model
 		want, target float64
 	}{
-		{"Ising", span(6, 15, 1), func(w int, j float64) merw.Model { return merw.NewIsing(w, j) }, merw.CriticalJ, 1e-5},
-		{"Potts", span(4, 9, 1), func(w int, j float64) merw.Model { return merw.Potts{Width: w, Q: 3, J: j, Beta: 1} }, math.Log1p(math.Sqrt(3)), 1e-3},
+		{"Ising", span(9, 17, 1), func(w int, j float64) merw.Model { return merw.NewIsing(w, j) }, merw.CriticalJ, 1e-5},
+		{"Potts", nil, func(w int, j float64) merw.Model { return merw.Potts{Width: w, Q: 3, J: j, Beta: 1} }, math.Log1p(math.Sqrt(3)), 1e-3},
 		{"hard squares", span(6, 16, 2), func(w int, z float64) merw.Model { return merw.HardSquares{Width: w, Activity: z} }, 3.7962551739, 1e-3},
 	} {
 		got, err := Solver{}.Locate(t.Context(), func(w int, x float64) (merw.Model, error) { return c.at(w, x), nil }, c.widths)
@@ -54,6 +55,10 @@ func TestLocateSolvedModels(t *testing.T) {
 func TestNoTransitionIsNotLocated(t *testing.T) {
 	for name, length := range map[string]func(int, float64) (float64, error){
 		"never orders": func(_ int, j float64) (float64, error) { return j / (1 + j), nil },
+		"creeps off": func(width int, j float64) (float64, error) {
+			w := float64(width)
+			return w * math.Exp(w*(j-10-math.Log(w)/10)/100), nil
+		},
 		"orders at zero temperature": func(width int, j float64) (float64, error) {
 			w := float64(width)
 			return w * math.Exp(w*(j-math.Log(w))/100), nil
@@ -62,5 +67,35 @@ func TestNoTransitionIsNotLocated(t *testing.T) {
 		if got, err := locate(span(6, 14, 1), length); err != nil || got.Verdict != CannotTell || got.Value != nil || got.Reason == "" {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
+	}
+}
+
+// Strong anisotropy makes the crossings turn round, at a width that grows with it.
+func TestEveryRunOfCrossingsCoversOrDeclines(t *testing.T) {
+	answered, runs, worst := 0, 0, 0.0
+	for ratio := 0.05; ratio < 30; ratio *= math.Pow(1.6, 1 / *density) {
+		for step := 1; step <= 2; step++ {
+			all, err := locate(span(2, 22, step), func(width int, j float64) (float64, error) { return isingLength(width, ratio*j, j), nil })
+			if err != nil {
+				t.Fatal(err)
+			}
+			want := criticalScale(ratio, 1)
+			for end := minWidths; end <= len(all.Crossings); end++ {
+				for _, count := range []int{minWidths, 7, 12} {
+					run := all.Crossings[max(0, end-count):end]
+					got, settled := criticalPoint(run)
+					if runs++; !settled {
+						continue
+					}
+					miss := math.Abs(got.Value-want) / got.Error
+					if answered, worst = answered+1, max(worst, miss); !(miss <= 1) {
+						t.Errorf("Jh/Jv = %.3g, widths %d to %d: got %+v, want %v", ratio, run[0].Widths[0], run[len(run)-1].Widths[1], got, want)
+					}
+				}
+			}
+		}
+	}
+	if t.Logf("%d of %d answered; the error is at most %.2f of the estimate", answered, runs, worst); answered < runs*3/4 {
+		t.Error("too many were declined")
 	}
 }

@@ -43,6 +43,7 @@ func covers(t *testing.T, name string, value, margin *float64, want, target floa
 }
 
 func TestCriticalIsing(t *testing.T) {
+	t.Parallel()
 	l := extrapolate(t, span(12, 24, 2), ising(merw.CriticalJ, merw.CriticalJ, 0, 1))
 	exact, _ := lattice.Ising{Jh: merw.CriticalJ, Jv: merw.CriticalJ, Beta: 1}.Onsager()
 	covers(t, "ln Z", l.LogZ, l.LogZError, exact.LogZ, 2e-10)

@@ -2,6 +2,7 @@ package scaling
 
 import (
 	"errors"
+	"fmt"
 	"math"
 )
 
@@ -10,13 +11,21 @@ const (
 	rootTolerance   = 1e-12 // relative
 )
 
-var errNoRoot = errors.New("no change of sign")
+var (
+	errNoRoot = errors.New("no change of sign")
+	// errTooStrong is what a function returns past the upper end of its domain.
+	errTooStrong = fmt.Errorf("%w below the strongest coupling", errNoRoot)
+)
 
 // findRoot finds the zero of a rising function of a positive number. It steps away from the guess,
 // first by the fraction stride, until the sign changes.
 func findRoot(f func(float64) (float64, error), guess, stride float64) (float64, error) {
 	b := guess
 	fb, err := f(b)
+	for errors.Is(err, errTooStrong) && b > lowest {
+		b /= 100
+		fb, err = f(b)
+	}
 	a, fa := b, fb
 	for ; err == nil && fa*fb > 0; stride = min(2*stride, 0.4) {
 		a, fa = b, fb
