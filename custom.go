@@ -73,7 +73,7 @@ func (m Custom) checkTables() error {
 	for i, value := range slices.Concat(rows...) {
 		isEnergy := i < (2*q+1)*q
 		if !(math.Abs(value) <= 1e100) && (!isEnergy || !math.IsInf(value, 1)) {
-			return refusal.Errorf("the model holds the number %v: use finite numbers, or +Inf for a forbidding energy", value)
+			return refusal.Errorf("the model holds the number %v: use numbers up to 1e100 in size, or +Inf for a forbidding energy", value)
 		}
 	}
 	for a := range q {

@@ -133,7 +133,7 @@ func (m Cubic) strip() (lattice.Strip, error) {
 }
 
 // HardSquares is a strip whose sites are empty (symbol 0) or occupied (1), with no two neighbours
-// occupied. Each occupied site weighs Activity, which is positive; at 1 all fillings are equally
+// occupied. Each occupied site weighs Activity, from 1e-40 to 1e40; at 1 all fillings are equally
 // likely. The magnetization is the density, and the energy is -ln Activity times it.
 type HardSquares struct {
 	Width    int      `json:"width"`
@@ -149,8 +149,8 @@ func (m HardSquares) narrower() Model {
 }
 
 func (m HardSquares) strip() (lattice.Strip, error) {
-	if !(m.Activity > 0) || math.IsInf(m.Activity, 1) {
-		return lattice.Strip{}, refusal.Errorf("activity is %v: use a finite number above 0", m.Activity)
+	if !(m.Activity >= 1e-40 && m.Activity <= 1e40) {
+		return lattice.Strip{}, refusal.Errorf("activity is %v: use a number from 1e-40 to 1e40", m.Activity)
 	}
 	apart := [][]float64{{0, 0}, {0, math.Inf(1)}}
 	return Custom{

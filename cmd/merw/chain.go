@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -126,9 +127,15 @@ func (f *chainFlags) print(w io.Writer, s *chain.Solution, first bool) error {
 	if f.json {
 		return json.NewEncoder(w).Encode(s)
 	}
+	mean := func(value float64) string {
+		if math.Abs(value) < 5e-13 {
+			value = 0 // and not -0.000000000000
+		}
+		return fmt.Sprintf("%.12f", value)
+	}
 	return writeRow(w, []cell{
 		{"j", 8, fmt.Sprint(s.J)}, {"h", 8, fmt.Sprint(s.H)}, {"points", 0, fmt.Sprint(s.Points)},
 		{"ln lambda", 18, fmt.Sprintf("%.12f", s.LogLambda)},
-		{"mean sx", 15, fmt.Sprintf("%.12f", s.MeanSx)}, {"mean sz·sz", 15, fmt.Sprintf("%.12f", s.MeanSzSz)},
+		{"mean sx", 15, mean(s.MeanSx)}, {"mean sz·sz", 15, mean(s.MeanSzSz)},
 	}, first)
 }

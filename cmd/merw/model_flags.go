@@ -97,11 +97,14 @@ type setting struct {
 }
 
 func (r request) String() string {
-	var parts []string
+	parts := []string{r.name}
+	if custom, own := r.model.(merw.Custom); own {
+		parts[0] = cmp.Or(custom.Name, r.name)
+	}
 	for _, s := range r.settings {
 		parts = append(parts, fmt.Sprintf("%s %v", s.name, s.value))
 	}
-	return r.name + ", " + strings.Join(parts, ", ")
+	return strings.Join(parts, ", ")
 }
 
 // models lists every combination of the values given, with the width changing slowest.
@@ -140,7 +143,9 @@ func (f *modelFlags) chosen() (name string, custom merw.Custom, err error) {
 		return "", custom, refusal.Errorf("unknown model %q: use ising, hard-squares, potts, cubic, or --model-file", name)
 	}
 	if f.cmd.Flags().Changed("model-file") {
-		name = "custom"
+		if name = "custom"; f.file == "" {
+			return "", custom, refusal.Errorf("--model-file is empty: name a TOML file")
+		}
 		if custom, err = modelfile.Read(f.file); err != nil {
 			return "", custom, err
 		}
@@ -164,8 +169,10 @@ func (f *modelFlags) request(name string, custom merw.Custom, width int, point m
 		if !v.critical {
 			return v.number
 		}
-		if beta == 0 || critical == 0 {
-			err = refusal.Errorf("no critical coupling is known for %s at beta %g: give --j a number", name, beta)
+		if beta == 0 {
+			err = refusal.Errorf("no coupling is critical at beta 0: give --j a number")
+		} else if critical == 0 {
+			err = refusal.Errorf("no critical coupling is known exactly for %s: give --j a number; the transition is near 0.2216546", name)
 		}
 		return critical / beta
 	}

@@ -159,20 +159,21 @@ func readList[T any](list value, size int, read func(value) (T, error)) (entries
 	return entries, nil
 }
 
-func finite(number float64) bool { return math.Abs(number) <= math.MaxFloat64 }
+// finite keeps to the numbers that a model takes.
+func finite(number float64) bool { return math.Abs(number) <= 1e100 }
 
 func readValue(v value) (float64, error) {
 	number, ok := v.number()
 	if !ok || !finite(number) {
-		return 0, v.refuse("%v is not a value: use a finite number", v)
+		return 0, v.refuse("%v is not a value: use a number up to 1e100 in size", v)
 	}
 	return number, nil
 }
 
 func readEnergy(v value) (float64, error) {
 	energy, ok := v.number()
-	if !ok || math.IsNaN(energy) || math.IsInf(energy, -1) {
-		return 0, v.refuse("%v is not an energy: use a finite number, or inf to forbid", v)
+	if !ok || !finite(energy) && !math.IsInf(energy, 1) {
+		return 0, v.refuse("%v is not an energy: use a number up to 1e100 in size, or inf to forbid", v)
 	}
 	return energy, nil
 }

@@ -49,6 +49,7 @@ func TestFormat1ReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"CRLF": strings.ReplaceAll(clean, "\n", "\r\n"), "CR": strings.ReplaceAll(clean, "\n", "\r"),
 		"blank lines": strings.ReplaceAll(clean, "\n", " \n\t\n"), "no last line end": strings.TrimSpace(clean),
 		"key case":  strings.NewReplacer("site", "SITE", "vertical", "Vertical").Replace(clean),
+		"pasted":    strings.NewReplacer(" =", "\u00a0=", "-0.25", "\u22120.25").Replace(clean),
 		"no format": strings.Replace(clean, "format = 1", "", 1),
 		"UTF-16LE":  utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16LE unmarked": utf16(unicode.LittleEndian, unicode.IgnoreBOM),
 		"UTF-16BE": utf16(unicode.BigEndian, unicode.UseBOM), "UTF-16BE unmarked": utf16(unicode.BigEndian, unicode.IgnoreBOM),

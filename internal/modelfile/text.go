@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -40,8 +41,8 @@ func readText(path string) ([]byte, error) {
 	if err != nil || bytes.IndexByte(text, 0) >= 0 {
 		return nil, refusal.Errorf("%s is not text in UTF-8 or UTF-16: save it as UTF-8", path)
 	}
-	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
-	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
+	// Text pasted from a web page or a PDF brings no-break spaces and minus signs.
+	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u2212", "-").Replace(string(text))), nil
 }
 
 func readUpTo(path string, limit int64) ([]byte, error) {

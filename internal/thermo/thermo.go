@@ -46,7 +46,7 @@ func Measure(strip lattice.Strip, it *eigen.Iteration, proceed func() error) (Qu
 	byField := d.along(fieldStep, func(t float64) lattice.Strip { return strip.Shifted(0, t) })
 	return Quantities{
 		Energy: -byBeta[0] / sites, SpecificHeat: max(0, strip.Beta*strip.Beta*byBeta[1]/sites),
-		Magnetization: byField[0] / (strip.Beta * sites), Susceptibility: byField[1] / (strip.Beta * sites),
+		Magnetization: byField[0] / (strip.Beta * sites), Susceptibility: max(0, byField[1]) / (strip.Beta * sites),
 	}, cmp.Or(it.Matrix.Err(), d.err)
 }
 
