@@ -66,7 +66,9 @@ func (w walk) probability(pattern, alphabet string, column int) float64 {
 }
 
 func (w walk) correlation(left, right, rowsApart int) merw.Correlation {
-	spinAt := func(site int) float64 { return w.mean(1, func(_ int, row []int) float64 { return w.values[row[site]] }) }
+	spinAt := func(site int) float64 {
+		return w.mean(1, func(_ int, row []int) float64 { return w.values[row[site]] })
+	}
 	product := w.mean(rowsApart+1, func(y int, row []int) float64 {
 		factor := 1.0
 		if y == 0 {

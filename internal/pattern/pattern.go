@@ -36,24 +36,24 @@ type Pattern struct {
 // Parse reads rows such as "+?-/++?", where letters has the character of each symbol. Without a
 // column, it centres the pattern on the middle site.
 func Parse(text, letters string, strip lattice.Strip, column *int) (Pattern, error) {
-	refuse := func(format string, args ...any) (Pattern, error) {
-		return Pattern{}, refusal.Errorf("pattern %s %s", quote(text), fmt.Sprintf(format, args...))
+	refuse := func(format string, args ...any) error {
+		return refusal.Errorf("pattern %s %s", quote(text), fmt.Sprintf(format, args...))
 	}
 	if rows := strings.Count(text, "/") + 1; rows > MaxRows {
-		return refuse("has %d rows: use at most %d", rows, MaxRows)
+		return Pattern{}, refuse("has %d rows: use at most %d", rows, MaxRows)
 	}
 	var rows [][][]int
 	for line := range strings.SplitSeq(text, "/") {
 		cells, err := parseRow(line, []rune(letters))
 		switch {
 		case err != nil:
-			return refuse("has %v", err)
+			return Pattern{}, refuse("has %v", err)
 		case len(cells) == 0:
-			return refuse("has nothing in row %d: give it symbols or ?, and put / only between rows", len(rows)+1)
+			return Pattern{}, refuse("has nothing in row %d: give it symbols or ?, and put / only between rows", len(rows)+1)
 		case len(rows) > 0 && len(cells) != len(rows[0]):
-			return refuse("has rows of length %d and %d: fill them to one length with ?", len(rows[0]), len(cells))
+			return Pattern{}, refuse("has rows of length %d and %d: fill them to one length with ?", len(rows[0]), len(cells))
 		case len(cells) > strip.Width:
-			return refuse("is %d sites wide and the strip %d: use a wider strip, or turn the pattern", len(cells), strip.Width)
+			return Pattern{}, refuse("is %d sites wide and the strip %d: use a wider strip, or turn the pattern", len(cells), strip.Width)
 		}
 		rows = append(rows, cells)
 	}
@@ -66,7 +66,7 @@ func Parse(text, letters string, strip lattice.Strip, column *int) (Pattern, err
 		lastColumn = strip.Width - len(rows[0])
 	}
 	if p.Column < 0 || p.Column > lastColumn {
-		return refuse("does not fit the strip at column %d: use 0 to %d", p.Column, lastColumn)
+		return Pattern{}, refuse("does not fit the strip at column %d: use 0 to %d", p.Column, lastColumn)
 	}
 	for _, cells := range rows {
 		var filters []lattice.Filter
