@@ -30,10 +30,11 @@ func New(l Lattice, before, after int, joint []float64, solved Solved) (*Model, 
 	return m, nil
 }
 
-func (m *Model) words(sites int) int { return int(lattice.Power(m.Symbols(), sites)) }
+// Words is the number of patterns of so many sites.
+func (m *Model) Words(sites int) int { return int(lattice.Power(m.Symbols(), sites)) }
 
 func (m *Model) marginal(joint []float64, before, after int) []float64 {
-	q, kept, dropped := m.Symbols(), m.words(before+after), m.words(m.After-after)
+	q, kept, dropped := m.Symbols(), m.Words(before+after), m.Words(m.After-after)
 	table := make([]float64, kept*q)
 	for context := range len(joint) / q {
 		floats.Add(table[context/dropped%kept*q:][:q], joint[context*q:][:q])
@@ -54,7 +55,7 @@ func (m *Model) condition(symbols []float64, before, after, context int) {
 	switch {
 	case slices.Max(symbols) > 0:
 	case before > 1 && before >= after:
-		copy(symbols, m.Table(before-1, after)[context%m.words(before-1+after)*q:])
+		copy(symbols, m.Table(before-1, after)[context%m.Words(before-1+after)*q:])
 	case after > 1:
 		copy(symbols, m.Table(before, after-1)[context/q*q:])
 	default:

@@ -84,8 +84,8 @@ func (l *Lattice) checkEnergies() error {
 		len(l.SymbolNames) != 0 && len(l.SymbolNames) != q ||
 		slices.ContainsFunc(l.rows(), func(row Energies) bool { return len(row) != q }):
 		return fmt.Errorf("some of its lists are not of %d symbols", q)
-	case slices.ContainsFunc(slices.Concat(l.Second...), forbids):
-		return errors.New("it forbids sites two apart")
+	case len(l.Second) > 2 || slices.ContainsFunc(slices.Concat(l.Second...), forbids):
+		return errors.New("its energies of sites two apart are not those of two spins")
 	}
 	for _, number := range append(slices.Concat(l.rows()...), l.Beta) {
 		if math.Abs(number) > 1e100 && !forbids(number) {
@@ -97,7 +97,7 @@ func (l *Lattice) checkEnergies() error {
 
 func (m *Model) checkTable(before, after int) error {
 	table, q := m.Table(before, after), m.Symbols()
-	if want := m.words(before + after + 1); len(table) != want {
+	if want := m.Words(before + after + 1); len(table) != want {
 		return fmt.Errorf("has %d entries and not %d", len(table), want)
 	}
 	for context := range len(table) / q {

@@ -63,7 +63,7 @@ func (m *Model) Context(left, above []uint8) (context int) {
 // Probabilities is the distribution of row[column], given the sites to its left and the previous
 // row, which is nil for the first. It is the plain form of what a fast loop does with Table.
 func (m *Model) Probabilities(previous, row []uint8, column int) []float64 {
-	before, after := m.Reduction(len(previous), column, len(row))
+	before, after := m.Reduction(min(len(previous), 1), column, len(row))
 	var above []uint8
 	if after > 0 {
 		above = previous[column : column+after]

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/merw-bench/merw/internal/sampler"
+	"github.com/merw-bench/merw/internal/savedmodel"
+)
+
+// sampleSummary has all that is needed to draw the same field again.
+type sampleSummary struct {
+	Out     string  `json:"out,omitempty"`
+	Width   int     `json:"width"`
+	Height  int     `json:"height"`
+	Symbols int     `json:"symbols"`
+	Seed    uint64  `json:"seed"`
+	Sweeps  int     `json:"sweeps"`
+	Model   string  `json:"model"`
+	Before  int     `json:"before"`
+	After   int     `json:"after"`
+	Seconds float64 `json:"seconds"`
+
+	Field *sampler.Statistics `json:"field,omitempty"`
+	Strip *savedmodel.Solved  `json:"strip,omitempty"`
+}
+
+func (s sampleSummary) print(w io.Writer, asJSON bool) error {
+	if asJSON {
+		return json.NewEncoder(w).Encode(s)
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s: %dx%d, seed %d, context %d+%d, %d sweeps, %s\n",
+		cmp.Or(s.Out, "not saved"), s.Width, s.Height, s.Seed, s.Before, s.After, s.Sweeps, formatSeconds(s.Seconds))
+	if s.Field != nil {
+		s.printStatistics(&text)
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func (s sampleSummary) printStatistics(text *strings.Builder) {
+	fmt.Fprintf(text, "\n%-13s  %10s  %10s  %10s\n", "", "field", "strip", "difference")
+	compare := func(name string, own, strip float64) {
+		difference := "-"
+		if math.Abs(strip) > 1e-6 {
+			difference = fmt.Sprintf("%+.3f%%", 100*(own-strip)/math.Abs(strip))
+		}
+		fmt.Fprintf(text, "%-13s  %10.6f  %10.6f  %10s\n", name, own, strip, difference)
+	}
+	compare("energy", s.Field.Energy, s.Strip.Energy)
+	compare("entropy", s.Field.Entropy, s.Strip.Entropy)
+	compare("magnetization", s.Field.Magnetization, s.Strip.Magnetization)
+	if s.Symbols > 2 {
+		fmt.Fprintf(text, "\n--json lists the %d patterns of 2 × 2 sites\n", len(s.Field.Blocks))
+		return
+	}
+	text.WriteString("\n2 × 2 patterns, upper row/lower row")
+	for pattern, share := range s.Field.Blocks {
+		separator := "   "
+		if pattern%4 == 0 {
+			separator = "\n"
+		}
+		fmt.Fprintf(text, "%s%02b/%02b %.6f", separator, pattern/4, pattern%4, share)
+	}
+	text.WriteString("\n")
+}
