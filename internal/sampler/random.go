@@ -53,7 +53,7 @@ func (r *random) fill(draws []uint32) {
 	*r = state
 }
 
-// boltzmann is exp(-x) for x ≥ 0, to 1e-13. Unlike math.Exp it gives the same bits on every
+// boltzmann is exp(-x) for x ≥ 0, to 1e-12. Unlike math.Exp it gives the same bits on every
 // platform: each conversion keeps a product from being fused with a sum.
 func boltzmann(x float64) float64 {
 	if !(x < 700) {

@@ -44,12 +44,12 @@ func BenchmarkSites(b *testing.B) {
 			b.ReportMetric(side*side*float64(b.N)/b.Elapsed().Seconds()/1e6, "Msites/s")
 		})
 	}
-	ising, potts := merw.NewIsing(18, 0.4), merw.Potts{Width: 8, Q: 3, J: 0.9, Beta: 1}
+	ising, potts := merw.NewIsing(20, 0.4), merw.Potts{Width: 8, Q: 3, J: 0.9, Beta: 1}
 	for _, c := range []struct {
 		name  string
 		model *savedmodel.Model
 	}{
-		{"ising-3+3", solve(b, ising, 3, 3)}, {"ising-6+6", solve(b, ising, 6, 6)}, {"ising-9+9", solve(b, ising, 9, 9)},
+		{"ising-3+3", solve(b, ising, 3, 3)}, {"ising-4+10", solve(b, ising, 4, 10)}, {"ising-9+10", solve(b, ising, 9, 10)},
 		{"hard-squares-5+5", solve(b, merw.HardSquares{Width: 14, Activity: 1}, 5, 5)}, {"potts-3+3", solve(b, potts, 3, 3)},
 	} {
 		rows := NewScanner(c.model).Rows(b.Context(), side, side, 1)

@@ -43,6 +43,17 @@ type header struct {
 	After    int     `json:"after"`
 }
 
+// document is the whole file.
+type document struct {
+	header
+	Tables [][]float64 `json:"tables"`
+}
+
+// model is not yet checked.
+func (d *document) model() *Model {
+	return &Model{Lattice: d.Lattice, Before: d.Before, After: d.After, Solved: d.Solved, tables: d.Tables}
+}
+
 // Save writes the model as JSON, atomically.
 func (m *Model) Save(path string) error { return atomicfile.Write(path, m.encode) }
 
@@ -101,10 +112,7 @@ func readText(path string) ([]byte, error) {
 
 // decode's errors follow the name of the file.
 func decode(text []byte) (*Model, error) {
-	var file struct {
-		header
-		Tables [][]float64 `json:"tables"`
-	}
+	var file document
 	err := json.Unmarshal(text, &file)
 	switch {
 	case file.Format == format && file.Version > Version:
@@ -114,7 +122,7 @@ func decode(text []byte) (*Model, error) {
 	case err == nil && file.Version < 1:
 		err = errors.New("it has no version")
 	}
-	m := &Model{Lattice: file.Lattice, Before: file.Before, After: file.After, Solved: file.Solved, tables: file.Tables}
+	m := file.model()
 	if err == nil {
 		if m.identity = m.hash(); !strings.EqualFold(file.Identity, m.identity.String()) {
 			err = errors.New("its content does not match its checksum")
