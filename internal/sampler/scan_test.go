@@ -122,7 +122,9 @@ func TestFieldsHaveTheFiguresOfTheirStrip(t *testing.T) {
 
 // The sums pin the fields of a seed, which must be the same on every platform and in every release.
 func TestSeedsKeepTheirFields(t *testing.T) {
-	for name, want := range map[string][2]uint32{"ising": {0, 0}, "hard-squares": {0, 0}, "potts": {0, 0}} {
+	for name, want := range map[string][2]uint32{
+		"ising": {0x24ba9833, 0xa4917e85}, "hard-squares": {0x60a1e585, 0x1836a6b1}, "potts": {0xe6bff16b, 0x53b8598f},
+	} {
 		m, err := savedmodel.Load("../savedmodel/testdata/" + name + "-v1.json")
 		if err != nil {
 			t.Fatal(err)

@@ -7,16 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/merw-bench/merw/internal/atomicfile"
 	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/textfile"
 )
 
 const (
@@ -79,35 +75,15 @@ func (m *Model) encode(w io.Writer) error {
 
 // Load reads and checks a model. Its errors are refusals that name the file.
 func Load(path string) (*Model, error) {
-	text, err := readText(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
+	text, err := textfile.Read(path, "saved model", MaxFileBytes)
 	if err != nil {
-		return nil, refusal.Errorf("cannot read the model %s: %w; name a file from merw solve --save-model", path, err)
+		return nil, fmt.Errorf("%w; a model comes from merw solve --save-model", err)
 	}
-	m, err := decode(text)
+	m, err := decode([]byte(text))
 	if err != nil {
 		return nil, refusal.Errorf("%s %w", path, err)
 	}
 	return m, nil
-}
-
-func readText(path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	errSize := fmt.Errorf("it is larger than the limit of %d MiB", MaxFileBytes>>20)
-	if info, err := file.Stat(); err == nil && info.Size() > MaxFileBytes {
-		return nil, errSize
-	}
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), MaxFileBytes+1))
-	if len(text) > MaxFileBytes {
-		return nil, errSize
-	}
-	return text, err
 }
 
 // decode's errors follow the name of the file.

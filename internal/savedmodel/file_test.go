@@ -84,7 +84,7 @@ func TestDamageIsRefused(t *testing.T) {
 	}
 }
 
-func TestAHugeFileIsRefusedUnread(t *testing.T) {
+func TestAHugeFileIsRefused(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "huge")
 	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, MaxFileBytes+1)); err != nil {
 		t.Fatal(err)
