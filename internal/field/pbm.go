@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/merw-bench/merw/internal/textfile"
 )
 
 var errFormat = errors.New("it is not a PNG, PBM or NumPy file: save the field as one of those")
@@ -31,7 +31,8 @@ func encodePBM(w io.Writer, shape Shape, rows Source) error {
 type pbmText struct{ *bufio.Reader }
 
 func decodePBM(r *bufio.Reader, states int) (*Field, error) {
-	text := pbmText{bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())))}
+	beginning, _ := r.Peek(2) // a shorter file fails below
+	text := pbmText{bufio.NewReader(transform.NewReader(r, textfile.Decoder(beginning)))}
 	if letter, err := text.visible(); err != nil || letter != 'P' && letter != 'p' {
 		return nil, errFormat
 	}

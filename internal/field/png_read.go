@@ -87,7 +87,7 @@ var symbolOfGrey = func() (symbols [256]uint8) {
 
 // symbolOf accepts both ways in which programs widen 8 bits to 16: the byte twice, or a zero byte after it.
 func symbolOf(r, g, b, alpha uint32) uint8 {
-	if high, low := r>>8, r&0xff; r == g && r == b && alpha == 0xffff && (low == high || low == 0) {
+	if high, low := r>>8, r&0xff; r == g && g == b && alpha == 0xffff && (low == high || low == 0) {
 		return symbolOfGrey[high]
 	}
 	return noSymbol

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"hash/crc32"
 	"image"
 	"image/color"
 	"image/png"
@@ -53,7 +54,7 @@ func TestSpellingsOfPBM(t *testing.T) {
 	const plain = "P1\n# é\n3 2\n1 0 1\n0 0 1\n"
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(plain)
 	for _, text := range []string{
-		plain, utf16, "\ufeff" + plain, strings.ReplaceAll(plain, "\n", "\r\n"), strings.ReplaceAll(plain, "\n", "\r"),
+		plain, utf16, utf16[2:], "\ufeff" + plain, strings.ReplaceAll(plain, "\n", "\r\n"), strings.ReplaceAll(plain, "\n", "\r"),
 		"P1 3 2 101001", "\n\nP1#a\n3#b\n\t2#c\n10#d\n1001\n\n# e",
 		"P4\n3 2\n\xa0\x20", "P4 # a\n3\n# b\n2 \xbf\x23\n", "P4\r\n3 2\r\n\xa0\x20", "P4 3 2#a\n\xa0\x20",
 	} {
@@ -125,6 +126,20 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+// withChecksums repairs those of a PNG's chunks, so that a change gets past them.
+func withChecksums(file []byte) []byte {
+	file = slices.Clone(file)
+	for rest := file[min(len(pngMagic), len(file)):]; len(rest) >= 12; {
+		end := 8 + int64(binary.BigEndian.Uint32(rest))
+		if end+4 > int64(len(rest)) {
+			break
+		}
+		binary.BigEndian.PutUint32(rest[end:], crc32.ChecksumIEEE(rest[4:end]))
+		rest = rest[end+4:]
+	}
+	return file
+}
+
 // fuzzReader checks that whatever is accepted is a field, and the same one when written again.
 func fuzzReader(f *testing.F, extension string, seeds ...string) {
 	for _, content := range fixtures(f, "*"+extension) {
@@ -135,6 +150,9 @@ func fuzzReader(f *testing.F, extension string, seeds ...string) {
 	}
 	f.Fuzz(func(t *testing.T, content []byte, extraStates uint8) {
 		states := 2 + int(extraStates)%(MaxStates-1)
+		if extension == ".png" {
+			content = withChecksums(content)
+		}
 		got, err := decode(t.Context(), bytes.NewReader(content), states)
 		if err != nil {
 			return
