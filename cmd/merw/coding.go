@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -29,6 +31,7 @@ type codingJob struct {
 	json             bool
 	verb             string
 	coder            *coder.Coder
+	stopSpinner      func()
 }
 
 // attach gives the command its flags, and runs it once the model is loaded.
@@ -44,6 +47,11 @@ func (j *codingJob) attach(cmd *cobra.Command, outUsage string, run func(*cobra.
 		if err := j.prepare(cmd); err != nil {
 			return err
 		}
+		j.stopSpinner = func() {}
+		if j.in != "-" { // someone may be typing
+			j.stopSpinner = spinUntilStopped(cmd.Name())
+		}
+		defer j.stopSpinner()
 		return run(cmd)
 	}
 	flags := cmd.Flags()
@@ -75,6 +83,27 @@ func (j *codingJob) prepare(cmd *cobra.Command) error {
 		j.coder = coder.New(model)
 	}
 	return err
+}
+
+// spinUntilStopped shows that work goes on. Stopping again does nothing.
+func spinUntilStopped(description string) (stop func()) {
+	bar, done := newProgress(-1), make(chan struct{})
+	go func() {
+		defer close(done)
+		defer bar.clear()
+		for tick := 1; ; tick++ {
+			select {
+			case <-done:
+				return
+			case <-time.After(200 * time.Millisecond):
+				bar.show(tick, description)
+			}
+		}
+	}()
+	return sync.OnceFunc(func() {
+		done <- struct{}{}
+		<-done
+	})
 }
 
 // refuse blames the input, unless the work was interrupted.
@@ -127,6 +156,7 @@ func (s codingSummary) String() string {
 }
 
 func (j *codingJob) print(w io.Writer, summary fmt.Stringer) error {
+	j.stopSpinner()
 	if j.json {
 		return json.NewEncoder(w).Encode(summary)
 	}

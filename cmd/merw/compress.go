@@ -15,13 +15,8 @@ import (
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
-type compressJob struct {
-	codingJob
-	noCompare bool
-}
-
 func newCompressCommand() *cobra.Command {
-	j := &compressJob{}
+	j := &codingJob{}
 	cmd := j.attach(&cobra.Command{
 		Use:   "compress FIELD --model-in FILE --out CODED",
 		Short: "Compress a field without loss",
@@ -30,13 +25,12 @@ its size beside the ideal length, PNG and gzip. Keep the model file: decompress 
 		Example: `  merw solve --width 20 --j 0.4 --before 6 --after 6 --save-model ising.json
   merw sample --model-in ising.json --size 2048x2048 --seed 1 --out field.png
   merw compress field.png --model-in ising.json --out field.mrw`,
-	}, "write the coded field to this `file`", j.run)
-	cmd.Flags().BoolVar(&j.noCompare, "no-compare", false, "leave out the sizes of PNG and gzip, which take most of the time")
+	}, "write the coded field to this `file`", j.compress)
 	cobra.CheckErr(cmd.MarkFlagRequired("model-in"))
 	return cmd
 }
 
-func (j *compressJob) run(cmd *cobra.Command) error {
+func (j *codingJob) compress(cmd *cobra.Command) error {
 	ctx := cmd.Context()
 	if j.out == "-" {
 		return refusal.Errorf("compress does not write to stdout: give --out a file name")
@@ -53,7 +47,7 @@ func (j *compressJob) run(cmd *cobra.Command) error {
 		return j.refuse(ctx, err)
 	}
 	summary := compressSummary{codingSummary: j.summary(f.Shape, len(coded))}
-	if err := j.measure(ctx, f, &summary); err != nil {
+	if err := j.compare(ctx, f, &summary); err != nil {
 		return err
 	}
 	if err := atomicfile.WriteBytes(j.out, coded); err != nil {
@@ -62,13 +56,11 @@ func (j *compressJob) run(cmd *cobra.Command) error {
 	return j.print(cmd.OutOrStdout(), summary)
 }
 
-func (j *compressJob) measure(ctx context.Context, f *field.Field, s *compressSummary) error {
+func (j *codingJob) compare(ctx context.Context, f *field.Field, s *compressSummary) error {
 	var rivals sync.WaitGroup
 	var errPNG, errGzip error
-	if !j.noCompare {
-		rivals.Go(func() { s.PNGBytes, errPNG = f.PNGBytes(ctx) })
-		rivals.Go(func() { s.GzipBytes, errGzip = f.GzipBytes(ctx) })
-	}
+	rivals.Go(func() { s.PNGBytes, errPNG = f.PNGBytes(ctx) })
+	rivals.Go(func() { s.GzipBytes, errGzip = f.GzipBytes(ctx) })
 	bits, err := j.coder.IdealBits(ctx, f)
 	rivals.Wait()
 	if !math.IsInf(bits, 1) {
@@ -80,8 +72,8 @@ func (j *compressJob) measure(ctx context.Context, f *field.Field, s *compressSu
 type compressSummary struct {
 	codingSummary
 	IdealBytes *float64 `json:"ideal_bytes"` // nil if the model gives the field probability 0
-	PNGBytes   int64    `json:"png_bytes,omitempty"`
-	GzipBytes  int64    `json:"gzip_bytes,omitempty"`
+	PNGBytes   int64    `json:"png_bytes"`
+	GzipBytes  int64    `json:"gzip_bytes"`
 }
 
 func (s compressSummary) String() string {
@@ -101,10 +93,8 @@ func (s compressSummary) String() string {
 	if s.IdealBytes != nil {
 		row("ideal", *s.IdealBytes)
 	}
-	if s.PNGBytes > 0 {
-		row("PNG", float64(s.PNGBytes))
-		row("gzip", float64(s.GzipBytes))
-	}
+	row("PNG", float64(s.PNGBytes))
+	row("gzip", float64(s.GzipBytes))
 	if s.IdealBytes == nil {
 		text.WriteString("\nThere is no ideal length, since the model gives this field probability 0.\n")
 	}

@@ -14,7 +14,7 @@ func newExtractCommand() *cobra.Command {
 		Short: "Recover the bytes stored in a field",
 		Long: `Recover what merw embed stored, with the same --model-in if it had one. The field may have been
 saved again in any format that keeps every site.`,
-		Example: `  merw extract field.png --out letter.txt
+		Example: `  merw extract field.png --out copy.txt
   merw extract field.npy --model-in potts.json --out -`,
 	}, "write the data to this `file`, or to stdout for -", j.extract)
 }
@@ -38,6 +38,7 @@ func (j *codingJob) extract(cmd *cobra.Command) error {
 		return j.refuse(ctx, err)
 	}
 	if toStdout {
+		j.stopSpinner()
 		_, err := cmd.OutOrStdout().Write(data)
 		return err
 	}
