@@ -2,6 +2,7 @@ package merw
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,7 +23,7 @@ type Plan struct {
 	Variant   string  `json:"variant"` // the instruction set, BLAS kernel or GPU
 	Solver    string  `json:"solver"`
 	Precision string  `json:"precision"`
-	Threads   int     `json:"threads"`
+	Threads   int     `json:"threads"`         // of each rank, if there are ranks
 	Ranks     int     `json:"ranks,omitempty"` // the processes of the mpi backend
 	Tolerance float64 `json:"tolerance"`
 	// Symmetry is set when spin-flip symmetry halves the vectors.
@@ -50,11 +51,13 @@ func (j *job) plan() Plan {
 	return Plan{
 		Before: j.context.Before, After: j.context.After,
 		Backend: j.Backend.Name(), Variant: j.info.Variant, Solver: string(j.method),
-		Precision: j.options.Precision, Threads: j.Config.Threads, Ranks: j.info.Ranks, Tolerance: j.options.Tolerance,
+		Precision: j.options.Precision, Threads: j.threads(), Ranks: j.info.Ranks, Tolerance: j.options.Tolerance,
 		Symmetry: j.Config.Folded, Vectors: j.vectors(j.method), Entries: j.Length(),
 		PlannedBytes: need.Host, PlannedDeviceBytes: need.Device,
 	}
 }
+
+func (j *job) threads() int { return cmp.Or(j.info.RankThreads, j.Config.Threads) }
 
 // chooseMethod takes the fastest method that fits in memory.
 func (j *job) chooseMethod() error {
@@ -103,8 +106,8 @@ func (j *job) need(method eigen.Method) backends.Footprint {
 		bytesPerPattern = 64 // the pair tables being compared, the model, and its text
 	)
 	need := j.Footprint(j.vectors(method))
-	need.Host += j.Length() / 32 // tables of diagonals that await the garbage collector
-	need.Host += processBytes + int64(j.Config.Threads)*threadBytes + int64(min(bytesPerPattern*j.patterns(), 1<<60))
+	need.Host += j.Length() / 32 / int64(max(1, j.info.Ranks)) // tables of diagonals that await the garbage collector
+	need.Host += processBytes + int64(j.threads())*threadBytes + int64(min(bytesPerPattern*j.patterns(), 1<<60))
 	return need
 }
 
@@ -121,7 +124,13 @@ func (j *job) refuseMemory(method eigen.Method, budget backends.Footprint, allow
 	if limit == allowed {
 		source = "is allowed by --max-memory"
 	}
+	if j.info.RanksPerHost > 1 {
+		source += fmt.Sprintf(" for each of the %d on a host", j.info.RanksPerHost)
+	}
 	remedy := "lower the width"
+	if j.info.Ranks > 0 {
+		remedy = "spread the ranks over more hosts, " + remedy
+	}
 	switch {
 	case j.info.StoresMatrix:
 		remedy += " or use a backend that stores no matrix"

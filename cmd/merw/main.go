@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/merw-bench/merw/internal/backends/mpi"
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
@@ -24,6 +25,14 @@ const (
 )
 
 func main() {
+	leave := mpi.Join()
+	status := execute()
+	leave()
+	os.Exit(status)
+}
+
+// execute runs the command line, reports any error, and returns the exit status.
+func execute() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
@@ -39,7 +48,7 @@ func main() {
 	}
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
-		return
+		return 0
 	}
 	message, status := strings.Join(strings.Fields(err.Error()), " "), failed
 	switch {
@@ -51,7 +60,7 @@ func main() {
 		message = strings.Replace(message, context.Canceled.Error(), "interrupted", 1)
 	}
 	fmt.Fprintln(os.Stderr, "merw:", message)
-	os.Exit(status)
+	return status
 }
 
 func newRootCommand() *cobra.Command {

@@ -58,10 +58,10 @@ type Info struct {
 	OnDevice    bool
 	DeviceBytes int64
 	// Ranks is how many processes share the vectors, or 0 for a backend that lives in this one. Then
-	// Footprint is that of each process, at most RanksPerHost of them share a host, and RankBytes
-	// is the least free memory that falls to any one.
-	Ranks, RanksPerHost int
-	RankBytes           int64
+	// Footprint is that of each process, and at most RanksPerHost of them share a host. Each runs
+	// RankThreads threads, which may be fewer than the config asks for, and has RankBytes free.
+	Ranks, RanksPerHost, RankThreads int
+	RankBytes                        int64
 	// StandIn is set when a test double plays the hardware. Its timings must never be shown.
 	StandIn bool
 }
@@ -133,6 +133,13 @@ type Space interface {
 	// previous row and the layer is symmetric. It may overwrite x: applying rest to what it leaves
 	// gives the layer times the original x.
 	Pairs(x Vector, layer lattice.Layer, window lattice.Window) (table []float64, rest lattice.Layer)
+}
+
+// Communicator is a Space whose vectors lie in several processes.
+type Communicator interface {
+	// CommunicationSeconds is how long this process has spent on moving parts of vectors in products
+	// and pair tables, and on waiting for them.
+	CommunicationSeconds() float64
 }
 
 // MaxSketch bounds the length of a sketch.

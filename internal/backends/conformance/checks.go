@@ -55,7 +55,7 @@ func checkFootprint(f *fixture) {
 		return
 	}
 	footprint := f.backend.Footprint(f.config, 3, window)
-	if peak := f.PeakBytes(); peak < 3*f.config.VectorBytes() || peak > footprint.Host+footprint.Device {
+	if peak := f.PeakBytes(); peak < 3*f.config.VectorBytes()/int64(f.ranks) || peak > footprint.Host+footprint.Device {
 		f.failf("peak of %d bytes is not between three vectors and the footprint %+v", peak, footprint)
 	}
 }

@@ -22,7 +22,8 @@ type Case struct {
 }
 
 // Cases lists the suite for each width, in every precision and storage the backend has.
-// The threads, instruction set and device come from base.
+// The threads, instruction set, device and ranks come from base. It leaves out vectors with fewer
+// entries than there are ranks.
 func Cases(backend backends.Backend, base backends.Config, widths []int) ([]Case, error) {
 	info, err := backend.Probe(base)
 	if err != nil {
@@ -32,16 +33,16 @@ func Cases(backend backends.Backend, base backends.Config, widths []int) ([]Case
 	for _, width := range widths {
 		for _, precision := range []backends.Precision{backends.Float64, backends.Float32} {
 			for _, folded := range []bool{false, true} {
-				if info.StoresMatrix && (folded || precision == backends.Float32) {
-					continue
-				}
 				config := base
 				config.Width, config.Precision, config.Folded = width, precision, folded
+				if info.StoresMatrix && (folded || precision == backends.Float32) || info.Ranks>>config.Bits() > 1 {
+					continue
+				}
 				name := fmt.Sprintf("w=%d,%s", width, precision)
 				if folded {
 					name += ",folded"
 				}
-				cases = append(cases, Case{name, func() error { return run(backend, config) }})
+				cases = append(cases, Case{name, func() error { return run(backend, config, max(1, info.Ranks)) }})
 			}
 		}
 	}
@@ -52,7 +53,7 @@ func Cases(backend backends.Backend, base backends.Config, widths []int) ([]Case
 // checked against closed forms only, on one vector.
 const maxPlainWidth = 20
 
-func run(backend backends.Backend, config backends.Config) (err error) {
+func run(backend backends.Backend, config backends.Config, ranks int) (err error) {
 	space, err := backend.Open(config)
 	if err != nil {
 		return err
@@ -65,7 +66,7 @@ func run(backend backends.Backend, config backends.Config) (err error) {
 			checkApply, checkWeigh, checkStep, checkPairs, checkThreads), 3
 	}
 	f := &fixture{
-		Space: space, backend: backend, config: config,
+		Space: space, backend: backend, config: config, ranks: ranks,
 		random: rand.New(rand.NewPCG(uint64(config.Width), 1)),
 	}
 	for _, vector := range []*backends.Vector{&f.x, &f.y, &f.z}[:vectors] {
@@ -87,6 +88,7 @@ type fixture struct {
 	backends.Space
 	backend backends.Backend
 	config  backends.Config
+	ranks   int
 	x, y, z backends.Vector
 	random  *rand.Rand
 	failure error

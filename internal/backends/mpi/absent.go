@@ -11,13 +11,13 @@ import (
 var errAbsent = refusal.Errorf("backend mpi is not in this build: install a C compiler and Open MPI (Debian: libopenmpi-dev openmpi-bin), then run make build")
 
 // Join does nothing in this build.
-func Join() (leave func(status int)) { return func(int) {} }
+func Join() (leave func()) { return func() {} }
+
+// Ranks is 0 in this build.
+func Ranks() int { return 0 }
 
 // Probe implements backends.Backend.
 func (Backend) Probe(backends.Config) (backends.Info, error) { return backends.Info{}, errAbsent }
-
-// RankThreads is 0 in this build.
-func (Backend) RankThreads(backends.Config) int { return 0 }
 
 // Footprint implements backends.Backend.
 func (Backend) Footprint(backends.Config, int, lattice.Window) backends.Footprint {

@@ -25,22 +25,23 @@ func launched() bool {
 }
 
 // Join comes first in main. On ranks above 0 it serves rank 0 and exits the process. On rank 0, and
-// without a launcher, it returns; leave then makes the other ranks exit with the status.
-func Join() (leave func(status int)) {
+// without a launcher, it returns; leave then ends the other ranks. Their status is 0, so that the
+// launcher passes on that of rank 0.
+func Join() (leave func()) {
 	if !launched() {
-		return func(int) {}
+		return func() {}
 	}
 	_ = os.Setenv(joinedVariable, "1") // the name is valid
 	w, finalize := initialize()
 	if w.rank > 0 {
 		signal.Ignore(os.Interrupt, syscall.SIGTERM) // rank 0 needs this share for its checkpoint
-		status := cluster.Serve(w, seat)
+		cluster.Serve(w, seat)
 		finalize()
-		os.Exit(status)
+		os.Exit(0)
 	}
 	leader = cluster.Lead(w, seat)
-	return func(status int) {
-		leader.Dismiss(status)
+	return func() {
+		leader.Dismiss()
 		finalize()
 	}
 }

@@ -11,15 +11,15 @@ import (
 // leader has one rank until Join finds more. One rank sends nothing, so it needs no MPI_Init.
 var leader = cluster.Lead(&world{size: 1}, seat)
 
+// Ranks is the size of the job, which is 1 without a launcher.
+func Ranks() int { return leader.Ranks() }
+
 // Probe implements backends.Backend.
 func (Backend) Probe(config backends.Config) (backends.Info, error) {
 	info, err := leader.Probe(config)
 	info.Library = libraryVersion()
 	return info, err
 }
-
-// RankThreads is how many threads each rank runs under a config that Probe has accepted.
-func (Backend) RankThreads(config backends.Config) int { return leader.RankThreads(config) }
 
 // Footprint implements backends.Backend.
 func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {

@@ -10,6 +10,7 @@ import (
 	"github.com/merw-bench/merw/internal/backends/blas"
 	"github.com/merw-bench/merw/internal/backends/cuda"
 	"github.com/merw-bench/merw/internal/backends/dense"
+	"github.com/merw-bench/merw/internal/backends/mpi"
 	"github.com/merw-bench/merw/internal/backends/purego"
 	"github.com/merw-bench/merw/internal/backends/simd"
 	"github.com/merw-bench/merw/internal/refusal"
@@ -20,7 +21,7 @@ func SIMD() simd.Backend { return simd.Backend{CPU: &cpuid.CPU} }
 
 // All lists every backend, whether or not it can run here.
 func All() []backends.Backend {
-	return []backends.Backend{SIMD(), purego.Backend{}, blas.Backend{}, cuda.Backend{}, dense.Backend{}}
+	return []backends.Backend{SIMD(), purego.Backend{}, blas.Backend{}, cuda.Backend{}, mpi.Backend{}, dense.Backend{}}
 }
 
 // Names lists the names of all backends.
@@ -39,9 +40,13 @@ func Default() backends.Backend {
 	return purego.Backend{}
 }
 
-// Find returns the backend of that name, or the default one for "auto".
+// Find returns the backend of that name, or for "auto" the default one. In a job of several ranks
+// "auto" is mpi, since any other would leave all ranks but one idle.
 func Find(name string) (backends.Backend, error) {
 	if name == "auto" {
+		if mpi.Ranks() > 1 {
+			return mpi.Backend{}, nil
+		}
 		return Default(), nil
 	}
 	for _, backend := range All() {

@@ -57,7 +57,6 @@ func sumOf(terms backends.Sum) (s sum) {
 type command struct {
 	Operation operation
 	Space     int
-	Status    int // to exit with
 
 	Config backends.Config
 	Caches host.Caches

@@ -30,11 +30,14 @@ func Lead(network Network, seat func() Seat) *Leader {
 	return l
 }
 
-// Dismiss makes Serve return the status on every other rank.
-func (l *Leader) Dismiss(status int) {
+// Ranks is the size of the job.
+func (l *Leader) Ranks() int { return len(l.lines) }
+
+// Dismiss makes Serve return on every other rank.
+func (l *Leader) Dismiss() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	l.announce(&command{Operation: leaveJob, Status: status}, len(l.lines))
+	l.announce(&command{Operation: leaveJob}, len(l.lines))
 }
 
 func (l *Leader) announce(c *command, ranks int) {
@@ -75,7 +78,8 @@ func (r reply) err(rank int) error {
 }
 
 // settle refuses a config that cannot run, and otherwise makes its ranks, threads and instruction
-// set definite. All ranks use the instruction set of rank 0, since it shapes their layout.
+// set definite. A rank runs no more threads than its part of the processors that it shares. All ranks
+// use the instruction set of rank 0, since it shapes their layout.
 func (l *Leader) settle(config backends.Config) (_ backends.Config, a allowance, err error) {
 	config.Ranks = cmp.Or(config.Ranks, len(l.lines))
 	switch ranks, lower := config.Ranks, 1<<bits.Len(uint(config.Ranks))/2; {
@@ -96,23 +100,13 @@ func (l *Leader) settle(config backends.Config) (_ backends.Config, a allowance,
 	return config, a, err
 }
 
-// Name implements backends.Backend.
-func (*Leader) Name() string { return "mpi" }
-
 // Probe implements backends.Backend.
 func (l *Leader) Probe(config backends.Config) (backends.Info, error) {
 	config, a, err := l.settle(config)
 	if err != nil {
 		return backends.Info{}, err
 	}
-	return backends.Info{Variant: config.ISA, Ranks: config.Ranks, RanksPerHost: a.ranksPerHost, RankBytes: a.bytes}, nil
-}
-
-// RankThreads is how many threads each rank runs under a config that Probe has accepted: those
-// asked for, but no more than its part of the processors that it shares.
-func (l *Leader) RankThreads(config backends.Config) int {
-	config, _, _ = l.settle(config)
-	return config.Threads
+	return backends.Info{Variant: config.ISA, Ranks: config.Ranks, RanksPerHost: a.ranksPerHost, RankThreads: config.Threads, RankBytes: a.bytes}, nil
 }
 
 // Footprint implements backends.Backend.

@@ -113,8 +113,7 @@ func (s *space) Write(x backends.Vector, offset int64, src []float64) {
 	})
 }
 
-// CommunicationSeconds is how long rank 0 has spent on moving parts of vectors in products and pair
-// tables, and on waiting for them.
+// CommunicationSeconds implements backends.Communicator.
 func (s *space) CommunicationSeconds() float64 { return s.own.link.spent.Seconds() }
 
 // PeakBytes is that of each rank.

@@ -14,15 +14,15 @@ import (
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
-// Serve does what rank 0 commands, on any other rank, and returns the status to exit with.
-func Serve(network Network, seat func() Seat) (status int) {
+// Serve does what rank 0 commands, on any other rank, until it is dismissed.
+func Serve(network Network, seat func() Seat) {
 	w, leader := newWorker(network, seat), newLine(network, 0)
 	for {
 		var c command
 		leader.receive(&c)
 		switch c.Operation {
 		case leaveJob:
-			return c.Status
+			return
 		case describeRank, openSpace, closeSpace, newVector:
 			leader.send(w.manage(&c))
 		case read, write:
