@@ -14,12 +14,15 @@ import (
 	"github.com/merw-bench/merw/internal/machine"
 )
 
+const oneRank = "1 rank: start merw with mpirun -np 2, 4, 8, ... for more"
+
 type backendStatus struct {
 	Name      string `json:"name"`
 	Available bool   `json:"available"`
 	Default   bool   `json:"default"`
 	Variant   string `json:"variant,omitempty"`
 	Library   string `json:"library,omitempty"`
+	Ranks     int    `json:"ranks,omitempty"`
 	Reason    string `json:"reason,omitempty"` // why it is not available, and how to get it
 }
 
@@ -42,7 +45,7 @@ func newBackendsCommand() *cobra.Command {
 			status := machineStatus{Description: machine.Describe(), ISAs: append([]string{}, registry.SIMD().Supported()...), FreeBytes: machine.FreeMemory()}
 			for _, backend := range registry.All() {
 				info, err := backend.Probe(config)
-				s := backendStatus{backend.Name(), err == nil, backend.Name() == registry.Default().Name(), info.Variant, info.Library, ""}
+				s := backendStatus{backend.Name(), err == nil, backend.Name() == registry.Default().Name(), info.Variant, info.Library, info.Ranks, ""}
 				if err != nil {
 					s.Reason = err.Error()
 				}
@@ -71,6 +74,10 @@ func (m machineStatus) write(w io.Writer) error {
 			state = "default"
 		case !b.Available:
 			state, detail = "unavailable", b.Reason
+		case b.Ranks == 1:
+			detail += "; " + oneRank
+		case b.Ranks > 1:
+			detail += "; " + plural(b.Ranks, "rank")
 		}
 		if err := writeRow(w, []cell{{"backend", -7, b.Name}, {"status", -11, state}, {"details", -1, detail}}, i == 0); err != nil {
 			return err

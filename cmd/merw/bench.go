@@ -108,6 +108,8 @@ func benchCells(r record.Record, fastest float64) []cell {
 	backend, check := r.Backend, fmt.Sprintf("ok %.0e", r.CheckError)
 	if r.Backend == registry.SIMD().Name() {
 		backend += "/" + r.Variant
+	} else if r.Ranks > 0 {
+		backend += ", " + plural(r.Ranks, "rank")
 	}
 	if !r.Valid {
 		check = "INVALID: " + r.Failure
@@ -128,7 +130,7 @@ func benchCells(r record.Record, fastest float64) []cell {
 }
 
 func speedCells(r record.Record, fastest float64) (cells []cell) {
-	if r.Suite == record.Threads {
+	if r.Suite == record.Threads || r.Suite == record.Scaling {
 		cells = append(cells, cell{"threads", 3, fmt.Sprint(r.Threads)})
 	}
 	interval, ratio := "-", "-"
@@ -138,7 +140,11 @@ func speedCells(r record.Record, fastest float64) (cells []cell) {
 	if r.Valid {
 		ratio = fmt.Sprintf("%.1fx", r.Seconds/fastest)
 	}
-	return append(cells, cell{"median", 8, formatSeconds(r.Seconds)}, cell{"interval", 10, interval}, cell{"vs best", 8, ratio},
+	comparison := cell{"vs best", 8, ratio}
+	if r.Suite == record.Scaling { // its rows differ in width
+		comparison = cell{"communication", 8, formatSeconds(r.CommunicationSeconds)}
+	}
+	return append(cells, cell{"median", 8, formatSeconds(r.Seconds)}, cell{"interval", 10, interval}, comparison,
 		cell{"sweeps", 7, formatFigure("%.1f", r.Sweeps)}, cell{"GB/s", 6, formatFigure("%.2f", r.GBPerSecond)},
 		cell{"GFLOP/s", 6, formatFigure("%.2f", r.GFLOPPerSecond)})
 }

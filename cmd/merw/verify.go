@@ -22,7 +22,7 @@ func newVerifyCommand() *cobra.Command {
 		Short: "Check that the backends compute correctly on this hardware",
 		Long: `Check every operation of each backend against plain loops and closed forms, in both precisions,
 then whole solves against Kaufman's solution. Run it first on a new machine or GPU.`,
-		Example: "  merw verify\n  merw verify --backend cuda --width 2-16,24,30",
+		Example: "  merw verify\n  merw verify --backend cuda --width 2-16,24,30\n  mpirun -np 4 merw verify --backend mpi",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			config.Threads = cmp.Or(config.Threads, machine.Threads())
@@ -70,6 +70,9 @@ func verifyTargets(cmd *cobra.Command, names []string, config backends.Config, w
 				fmt.Fprintln(cmd.ErrOrStderr(), "skipped:", err)
 				continue
 			}
+			if info.Ranks == 1 {
+				fmt.Fprintf(cmd.ErrOrStderr(), "backend %s has %s\n", name, oneRank)
+			}
 			if err == nil && !info.OnDevice {
 				own.Device = 0
 			}
@@ -77,7 +80,11 @@ func verifyTargets(cmd *cobra.Command, names []string, config backends.Config, w
 			if err != nil {
 				return nil, err
 			}
-			targets = append(targets, verifyTarget{fmt.Sprintf("%s (%s)", backend.Name(), info.Variant), checks})
+			variant := info.Variant
+			if info.Ranks > 0 {
+				variant += ", " + plural(info.Ranks, "rank")
+			}
+			targets = append(targets, verifyTarget{fmt.Sprintf("%s (%s)", backend.Name(), variant), checks})
 		}
 	}
 	return targets, nil

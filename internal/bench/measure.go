@@ -22,7 +22,8 @@ type entrant struct {
 	warm            bool
 	spent           time.Duration
 	samples, sweeps []float64
-	worst           outcome // the sample that did worst in its check
+	communication   []float64 // by sample
+	worst           outcome   // the sample that did worst in its check
 	err             error
 }
 
@@ -43,7 +44,7 @@ func (p *plan) batches(g group) (batches []group) {
 // hostNeed is the memory that a trial adds to a batch, with the vector for sweeps if it is the
 // first to need one.
 func (p *plan) hostNeed(t trial, batch group) int64 {
-	if t.sweep == hostSweep && !slices.ContainsFunc(batch, func(other trial) bool { return other.sweep != noSweep && other.device == 0 }) {
+	if t.sweep == hostSweep && !slices.ContainsFunc(batch, func(other trial) bool { return other.sweep == hostSweep || other.sweepsHost() }) {
 		return t.need.Host + p.sweepTrial(t).need.Host
 	}
 	return t.need.Host
@@ -62,7 +63,7 @@ func (p *plan) measure(ctx context.Context, batch group) ([]*entrant, error) {
 			continue
 		}
 		defer func() { e.err = cmp.Or(e.err, e.runner.close()) }()
-		if t.sweep == ownSweep && t.device == 0 {
+		if t.sweepsHost() {
 			hostSweeper = e.runner.(*operation)
 		}
 	}
@@ -120,7 +121,7 @@ func (e *entrant) take(ctx context.Context, sweeper *operation) {
 		return
 	}
 	e.spent += elapsed
-	e.samples = append(e.samples, result.Seconds)
+	e.samples, e.communication = append(e.samples, result.Seconds), append(e.communication, result.CommunicationSeconds)
 	if e.sweep == ownSweep {
 		sweeper = e.runner.(*operation)
 	}
@@ -155,6 +156,9 @@ func (e *entrant) record() record.Record {
 	score := record.NewScore(e.samples)
 	score.PeakBytes, score.PeakResidentBytes, score.PlannedBytes = r.PeakBytes, r.PeakResidentBytes, r.PlannedBytes
 	score.GBPerSecond, score.GFLOPPerSecond = e.worst.bytes/score.Seconds/1e9, e.worst.flops/score.Seconds/1e9
+	if e.Ranks > 1 {
+		score.CommunicationSeconds = record.NewScore(e.communication).Seconds
+	}
 	if len(e.sweeps) > 0 {
 		score.SweepSeconds = record.NewScore(e.sweeps).Seconds
 		score.Sweeps = score.Seconds / score.SweepSeconds

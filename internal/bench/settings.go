@@ -66,6 +66,14 @@ type series struct {
 	isa  string
 }
 
+// withRanks makes a case tell the ranks of the series, if it has any, and the threads of them all.
+func (s series) withRanks(c record.Case) record.Case {
+	if s.info.Ranks > 0 {
+		c.Ranks, c.Threads = s.info.Ranks, s.info.Ranks*s.info.RankThreads
+	}
+	return c
+}
+
 // plan is the settings made definite.
 type plan struct {
 	Settings
@@ -95,7 +103,7 @@ func newPlan(settings Settings, executable string) (*plan, error) {
 			return nil, refusal.Errorf("suite %s needs --peer-runner: run make peers in a checkout of merw", suite)
 		}
 	}
-	if _, err := merw.NewPlan(merw.NewIsing(2, 0), merw.Options{Threads: p.Threads, Precision: p.Precision}); err != nil {
+	if _, err := merw.NewPlan(merw.NewIsing(2, 0), merw.Options{Backend: registry.Default().Name(), Threads: p.Threads, Precision: p.Precision}); err != nil {
 		return nil, err
 	}
 	if err := p.checkModels(); err != nil {
@@ -106,7 +114,10 @@ func newPlan(settings Settings, executable string) (*plan, error) {
 			return nil, err
 		}
 	}
-	return p, p.findSeries()
+	if err := p.findSeries(); err != nil {
+		return nil, err
+	}
+	return p, p.checkRanks()
 }
 
 // findSeries refuses a backend that was asked for and cannot run, and notes any other.
@@ -124,6 +135,9 @@ func (p *plan) findSeries() error {
 			info, err := backend.Probe(backends.Config{ISA: isa, Device: p.Device, Threads: p.Threads})
 			if err == nil && info.StandIn {
 				err = refusal.Errorf("backend %s runs on a stand-in for its hardware, which is never timed: use a real device", name)
+			}
+			if err == nil && info.Ranks == 1 && len(p.Backends) == 0 {
+				err = refusal.Errorf("backend %s has one rank: run make scaling, or start merw with mpirun -np 2", name)
 			}
 			switch {
 			case err != nil && (len(p.Backends) > 0 || len(p.ISAs) > 0 && isa != ""):

@@ -20,6 +20,9 @@ type trial struct {
 	open     func(context.Context) (runner, error)
 }
 
+// sweepsHost reports whether the trial's own sweep is that of one process in main memory.
+func (t trial) sweepsHost() bool { return t.sweep == ownSweep && t.device == 0 && t.Ranks == 0 }
+
 // sweepSource says what a trial's time is set against.
 type sweepSource int
 

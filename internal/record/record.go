@@ -41,7 +41,8 @@ type Case struct {
 	Width   int    `json:"width"`
 	// Precision is f64 or f32, or for a peer also complex64 or complex128.
 	Precision string  `json:"precision"`
-	Threads   int     `json:"threads"`
+	Threads   int     `json:"threads"`         // of all ranks together
+	Ranks     int     `json:"ranks,omitempty"` // the processes of the mpi backend
 	Solver    string  `json:"solver,omitempty"`
 	J         float64 `json:"j"`
 	Mu        float64 `json:"mu"`
@@ -97,9 +98,11 @@ type Score struct {
 	// GBPerSecond and GFLOPPerSecond count only the useful work on the stored vector.
 	GBPerSecond    float64 `json:"gb_per_second,omitempty"`
 	GFLOPPerSecond float64 `json:"gflop_per_second,omitempty"`
+	// CommunicationSeconds is the median part of Seconds in which rank 0 moved data or waited for it.
+	CommunicationSeconds float64 `json:"communication_seconds,omitempty"`
 
-	// PeakBytes is what the backend held. PeakResidentBytes is the peak of a whole process that ran
-	// only this case.
+	// PeakBytes is what the backend held, on each rank if there are ranks. PeakResidentBytes is the
+	// peak of a whole process that ran only this case.
 	PeakBytes         int64 `json:"peak_bytes,omitempty"`
 	PeakResidentBytes int64 `json:"peak_resident_bytes,omitempty"`
 	PlannedBytes      int64 `json:"planned_bytes,omitempty"`

@@ -43,7 +43,8 @@ func benchmarkName(c record.Case) string {
 		}
 	}
 	add("model", c.Model, true)
-	add("backend", strings.Replace(dataset.Series(c), "/", "-", 1), true)
+	add("backend", strings.Replace(dataset.Series(record.Case{Backend: c.Backend, Variant: c.Variant}), "/", "-", 1), true)
+	add("ranks", c.Ranks, c.Ranks != 0)
 	add("width", c.Width, true)
 	add("precision", c.Precision, true)
 	add("solver", c.Solver, c.Solver != "")

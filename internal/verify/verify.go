@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/merw-bench/merw"
@@ -26,6 +27,13 @@ func Checks(ctx context.Context, backend backends.Backend, base backends.Config,
 	if info.StoresMatrix {
 		widths = slices.DeleteFunc(slices.Clone(widths), func(width int) bool { return width > maxStoredWidth })
 		precisions, solveWidth = precisions[:1], min(solveWidth, maxStoredWidth)
+	}
+	if info.Ranks > 1 {
+		narrowest := bits.Len(uint(info.Ranks)) - 1
+		solveWidth = max(solveWidth, narrowest+1) // flip symmetry halves the vector
+		if slices.Max(widths) >= narrowest {      // or else the plan refuses them
+			widths = slices.DeleteFunc(slices.Clone(widths), func(width int) bool { return width < narrowest })
+		}
 	}
 	options := merw.Options{Backend: backend.Name(), ISA: base.ISA, Device: base.Device, Threads: base.Threads, Solver: "power", NoSymmetry: true}
 	for _, width := range widths {

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/merw-bench/merw/internal/record"
@@ -17,8 +18,13 @@ func inPeerSuite(c record.Case) bool {
 	return c.Suite == record.PeerMatvec || c.Suite == record.PeerSolve
 }
 
-// Series names a backend with its variant, as in simd/avx2, unless the backend has only one.
+// Series names a backend with its variant, as in simd/avx2, unless the backend has only one. Several
+// ranks follow, as in mpi/avx2×4.
 func Series(c record.Case) string {
+	if ranks := c.Ranks; ranks > 1 {
+		c.Ranks = 0
+		return fmt.Sprint(Series(c), "×", ranks)
+	}
 	if c.Variant == "" || c.Backend == "purego" && c.Variant == "go" || c.Backend == "dense" && c.Variant == "gonum" {
 		return c.Backend
 	}
@@ -28,7 +34,7 @@ func Series(c record.Case) string {
 // Problem is a case without the choices that belong to whoever solves it. Times for one problem
 // can be set side by side.
 func Problem(c record.Case) record.Case {
-	c.Backend, c.Variant = "", ""
+	c.Backend, c.Variant, c.Ranks = "", "", 0
 	if inPeerSuite(c) {
 		c.Precision, c.Solver = "", ""
 	}
@@ -49,7 +55,7 @@ func CompareCases(a, b record.Case) int {
 
 // CompareSeries orders by backend, and puts avx512 before avx2.
 func CompareSeries(a, b record.Case) int {
-	return cmp.Or(compareListed(ownBackends, a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant))
+	return cmp.Or(compareListed(ownBackends, a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant), cmp.Compare(a.Ranks, b.Ranks))
 }
 
 // compareListed puts the names of the list first, in its order, and the others after by alphabet.
