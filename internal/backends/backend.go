@@ -137,8 +137,8 @@ type Space interface {
 
 // Communicator is a Space whose vectors lie in several processes.
 type Communicator interface {
-	// CommunicationSeconds is how long this process has spent on moving parts of vectors in products
-	// and pair tables, and on waiting for them.
+	// CommunicationSeconds is how long this process has spent, in products and pair tables, on
+	// moving parts of vectors, waiting for them, and mixing them with its own.
 	CommunicationSeconds() float64
 }
 

@@ -98,7 +98,8 @@ type Score struct {
 	// GBPerSecond and GFLOPPerSecond count only the useful work on the stored vector.
 	GBPerSecond    float64 `json:"gb_per_second,omitempty"`
 	GFLOPPerSecond float64 `json:"gflop_per_second,omitempty"`
-	// CommunicationSeconds is the median part of Seconds in which rank 0 moved data or waited for it.
+	// CommunicationSeconds is the median part of Seconds that rank 0 spent on the sites that number
+	// the ranks: moving data, waiting for it, and mixing it in.
 	CommunicationSeconds float64 `json:"communication_seconds,omitempty"`
 
 	// PeakBytes is what the backend held, on each rank if there are ranks. PeakResidentBytes is the

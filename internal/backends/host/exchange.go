@@ -1,6 +1,8 @@
 package host
 
 import (
+	"time"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/internal/backends"
@@ -55,7 +57,7 @@ func (e exchangeShape) bufferLength() int {
 }
 
 func (e exchangeShape) bytes(config backends.Config) int64 {
-	return hostmem.Resident(e.bufferLength()*int(config.Precision.Bytes())) + 8*int64(e.blocks)
+	return hostmem.Resident(e.bufferLength()*int(config.Precision.Bytes())) + 2*int64(e.mailboxBytes(config)) + 8*int64(e.blocks)
 }
 
 // spans are two stretches of memory that are mirror images of each other.
@@ -75,11 +77,8 @@ func (s spans[T]) copyFrom(src spans[T]) {
 }
 
 // exchange mixes the sites that number the ranks, and does the flip or the last site of a folded
-// vector, by an all-to-all transpose: rank r collects slice r from every rank, mixes, and sends the
-// slices home. That moves less than two shares, however many ranks there are.
-//
-// It runs inside the first pass, on blocks that are still in cache. While one round is on its way
-// out and the one before on its way home, the next is computed.
+// vector. It runs inside the first pass, on blocks that are still in cache: while one round travels,
+// the next is computed.
 type exchange[T kernels.Float] struct {
 	*product[T]
 	exchangeShape
@@ -87,17 +86,34 @@ type exchange[T kernels.Float] struct {
 	folded  bool
 	buffer  []T
 	squares []float64 // by block
-	stages  []tileStage[T]
+	route   route
+	spent   time.Duration // on the route
 
-	round         int // that the workers are on
-	columns       int // of a slice, in a task
-	blockJob, job workers.Job
+	round    int // that the workers are on
+	blockJob workers.Job
+}
+
+// route is a way to bring together the entries that differ only in rank.
+type route interface {
+	// begin prepares for the layer of a product.
+	begin()
+	// start sends off a round, on the channel of its parity.
+	start(round int)
+	// finish mixes a round. It may leave transfers running on the round's channel.
+	finish(round int)
 }
 
 func newExchange[T kernels.Float](p *product[T], share Share, folded bool) (e *exchange[T], err error) {
 	e = &exchange[T]{product: p, exchangeShape: newExchangeShape(p.layout, p.config, share.Ranks), link: share.Link, folded: folded}
-	e.squares, e.columns = make([]float64, e.blocks), max(sliceUnit, p.pageLength()/(2*e.ranks))
-	e.blockJob, e.job = workers.Func(e.mixOwnSites), workers.Func(e.mixRankSites)
+	e.squares, e.blockJob = make([]float64, e.blocks), workers.Func(e.mixOwnSites)
+	switch boxes := share.Link.Mailboxes(); {
+	case !share.Pairwise:
+		e.route = newTranspose(e)
+	case e.mailboxBytes(p.config) > 0 && e.mailboxBytes(p.config) <= min(len(boxes[0]), len(boxes[1])):
+		e.route = newMailbox(e, boxes)
+	default:
+		e.route = newPairwise(e)
+	}
 	e.buffer, err = p.allocate(e.bufferLength())
 	return e, err
 }
@@ -119,31 +135,31 @@ func (e *exchange[T]) applyShort() {
 }
 
 func (e *exchange[T]) pipeline(rounds int, compute func()) {
-	e.packRankSites()
+	began, computing := time.Now(), time.Duration(0)
+	e.route.begin()
 	for round := 0; round <= rounds; round++ {
 		if e.round = round; round < rounds {
+			start := time.Now()
 			compute()
+			computing += time.Since(start)
 			e.link.Wait(round % 2) // for the round that had this buffer
-			e.transfer(round, e.link.Send, e.link.Receive)
+			e.route.start(round)
 		}
 		if e.round = round - 1; round > 0 {
-			e.link.Wait(e.round % 2)
-			e.pool.Run((e.sliceLength+e.columns-1)/e.columns, e.job)
-			e.transfer(e.round, e.link.Receive, e.link.Send)
+			e.route.finish(e.round)
 		}
 	}
 	e.link.Wait(rounds % 2)
 	e.link.Wait((rounds + 1) % 2)
+	e.spent += time.Since(began) - computing
 }
 
-func (e *exchange[T]) packRankSites() {
-	e.stages = e.stages[:0]
-	bit := 0
-	for _, count := range evenParts(e.place.rankBits, min(3, e.shape.MaxRowBits)) {
-		grid := kernels.Grid{Bits: count, Stride: e.sliceLength << bit, Repeat: e.ranks >> (bit + count)}
-		e.stages = append(e.stages, tileStage[T]{grid, e.sets[0].PackRows(nil, e.layer.Sites[e.bits+bit:][:count])})
-		bit += count
+// mirrorWeights are those of Mirror for the flip or the last site, if the product has either.
+func (e *exchange[T]) mirrorWeights() (keep, cross T, needed bool) {
+	if e.folded {
+		return 1, T(e.layer.Sites[e.place.width-1].ToDown), true
 	}
+	return 0, 1, e.layer.Flip
 }
 
 // home is the part of the share that a round takes.
@@ -156,29 +172,11 @@ func (e *exchange[T]) home(round int) spans[T] {
 	return spans[T]{e.dst[low:][:e.spanLength], e.dst[high:][:e.spanLength]}
 }
 
-// collected holds, for each span of a round, a padded slice from every rank in turn.
+// collected is the buffer of a round. Each span has room for a padded slice from every rank.
 func (e *exchange[T]) collected(round int) spans[T] {
 	length := e.ranks * e.sliceLength
 	buffer := e.buffer[round%2*2*length:]
 	return spans[T]{buffer[:length], buffer[length:][:length]}
-}
-
-// guest is where the slices of a rank stay while this one mixes them, without the padding.
-func (e *exchange[T]) guest(round, rank int) spans[T] {
-	all, length := e.collected(round), len(e.home(round).slice(e.place.rank, e.sliceLength).low)
-	return spans[T]{all.low[rank*e.sliceLength:][:length], all.high[(rank+1)*e.sliceLength-length:][:length]}
-}
-
-// transfer starts one operation on the slices that other ranks mix, and another on those they send.
-func (e *exchange[T]) transfer(round int, onHome, onGuest func(channel, rank int, data []byte)) {
-	for step := 1; step < e.ranks; step++ {
-		rank := e.place.rank ^ step // so that not all begin with the same one
-		home, guest := e.home(round).slice(rank, e.sliceLength), e.guest(round, rank)
-		onGuest(round%2, rank, Bytes(guest.low))
-		onGuest(round%2, rank, Bytes(guest.high))
-		onHome(round%2, rank, Bytes(home.low))
-		onHome(round%2, rank, Bytes(home.high))
-	}
 }
 
 // mixOwnSites is the first pass on a block and on its mirror image.
@@ -187,32 +185,4 @@ func (e *exchange[T]) mixOwnSites(worker, task int) {
 	opposite := e.blocks - 1 - block
 	e.squares[block] = e.mixBlock(e.sets[worker], block, opposite)
 	e.squares[opposite] = e.mixBlock(e.sets[worker], opposite, min(block+e.blocksPerSpan, opposite))
-}
-
-// mixRankSites works on as many columns of the collected slices as fit L1.
-func (e *exchange[T]) mixRankSites(worker, task int) {
-	set, all, from := e.sets[worker], e.collected(e.round), task*e.columns
-	columns := min(e.columns, e.sliceLength-from)
-	low, high := all.low[from:], all.high[e.sliceLength-from-columns:]
-	home := e.home(e.round).slice(e.place.rank, e.sliceLength).slice(task, e.columns)
-	guest := e.guest(e.round, e.place.rank).slice(task, e.columns)
-
-	guest.copyFrom(home)
-	for _, stage := range e.stages {
-		stage.grid.Len = columns
-		for row := 0; row < stage.grid.Stride; row += e.sliceLength {
-			set.Rows(low[row:], stage.sites, stage.grid, kernels.Ahead[T]{From: &low[row]})
-			set.Rows(high[row:], stage.sites, stage.grid, kernels.Ahead[T]{From: &high[row]})
-		}
-	}
-	if e.folded || e.layer.Flip {
-		keep, cross := T(0), T(1)
-		if e.folded {
-			keep, cross = 1, T(e.layer.Sites[e.place.width-1].ToDown)
-		}
-		for rank := range e.ranks {
-			set.Mirror(low[rank*e.sliceLength:][:columns], high[(e.ranks-1-rank)*e.sliceLength:][:columns], keep, cross)
-		}
-	}
-	home.copyFrom(guest)
 }

@@ -18,6 +18,9 @@ type Link interface {
 	Receive(channel, rank int, data []byte)
 	// Wait returns when every transfer started on the channel has finished.
 	Wait(channel int)
+	// Mailboxes is memory of ranks 0 and 1 that both can address, or nothing. What one writes there
+	// before a Send, the other sees after the Wait for it. Between operations it holds nothing.
+	Mailboxes() [2][]byte
 	// Sum adds to the values of rank 0 those of all other ranks.
 	Sum(values []float64)
 }
@@ -28,7 +31,9 @@ type Share struct {
 	Ranks int // a power of two, at most the stored length
 	// Caches decide the layout. Like the config and the kernels, they must be the same on all ranks.
 	Caches Caches
-	Link   Link
+	// Pairwise chooses exchanges between pairs of ranks over the all-to-all transpose.
+	Pairwise bool
+	Link     Link
 }
 
 // OpenShare returns a Space for one share, which is also a backends.Fuser. All ranks must call its
@@ -94,6 +99,9 @@ func (s *shareSpace[T]) total(values ...float64) []float64 {
 	s.link.Sum(values)
 	return values
 }
+
+// CommunicationSeconds implements backends.Communicator.
+func (s *shareSpace[T]) CommunicationSeconds() float64 { return s.product.exchange.spent.Seconds() }
 
 func (s *shareSpace[T]) Combine(dst backends.Vector, sum backends.Sum) float64 {
 	return s.total(s.space.Combine(dst, sum))[0]

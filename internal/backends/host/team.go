@@ -1,6 +1,8 @@
 package host
 
 import (
+	"time"
+
 	"github.com/merw-bench/merw/internal/kernels"
 	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/workers"
@@ -89,6 +91,7 @@ func (c teamContraction[T]) collect(first int, opposite bool) {
 		}
 		c.gather(c.room(n/takers, outgoingPieces)[n%takers*length:][:length], tile)
 	}))
+	start := time.Now()
 	for task := range c.tasks {
 		for member := range members {
 			rank := partners | member<<c.team.memberShift
@@ -101,4 +104,5 @@ func (c teamContraction[T]) collect(first int, opposite bool) {
 		}
 	}
 	c.link.Wait(0)
+	c.product.exchange.spent += time.Since(start)
 }

@@ -43,11 +43,18 @@ const (
 type world struct {
 	rank, size int
 	requests   [2][]C.MPI_Request // by channel
+	window
 }
 
 // initialize starts MPI. Goroutines move between threads, so it asks for calls from any one thread at
 // a time. Only MPI_Finalize must come from the thread that began, which is set aside for that.
 func initialize() (w *world, finalize func()) {
+	// Open MPI's default between ranks of one host pins the pages of each message. For messages that
+	// fit the cache, that is slower than copying twice, and containers often forbid it.
+	const copyMechanism = "OMPI_MCA_btl_vader_single_copy_mechanism"
+	if _, chosen := os.LookupEnv(copyMechanism); !chosen {
+		_ = os.Setenv(copyMechanism, "none") // the name is valid
+	}
 	started, finishing, finished := make(chan C.int), make(chan struct{}), make(chan struct{})
 	go func() {
 		runtime.LockOSThread()
@@ -66,7 +73,9 @@ func initialize() (w *world, finalize func()) {
 	if level < C.MPI_THREAD_SERIALIZED {
 		w.Abort(fmt.Errorf("%s has thread level %d, below MPI_THREAD_SERIALIZED: use an MPI built for threads", libraryVersion(), level))
 	}
+	w.window = openWindow(w.rank)
 	return w, func() {
+		w.close()
 		close(finishing)
 		<-finished
 	}
@@ -93,6 +102,7 @@ func (w *world) newRequest(channel int) *C.MPI_Request {
 }
 
 func (w *world) Send(channel, rank int, data []byte) {
+	w.sync()
 	for part := range slices.Chunk(data, maxTransferBytes) {
 		C.MPI_Isend(address(part), C.int(len(part)), C.byte_type(), C.int(rank), C.int(channel), C.world(), w.newRequest(channel))
 	}
@@ -108,6 +118,7 @@ func (w *world) Wait(channel int) {
 	if requests := w.requests[channel]; len(requests) > 0 {
 		C.wait_all(C.int(len(requests)), &requests[0])
 		w.requests[channel] = requests[:0]
+		w.sync()
 	}
 }
 

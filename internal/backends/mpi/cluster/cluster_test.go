@@ -2,8 +2,8 @@ package cluster
 
 import (
 	"errors"
-	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,14 +18,22 @@ import (
 )
 
 func TestConformance(t *testing.T) {
-	for _, c := range []struct {
-		ranks, upTo int
-		isa         string
-		wider       []int
-	}{{1, 3, "", nil}, {2, 6, "", []int{12, 23}}, {4, 7, "", []int{13}}, {8, 5, "go", []int{10}}, {32, 6, "", []int{21}}} {
-		t.Run(fmt.Sprint(c.ranks, " ranks"), func(t *testing.T) {
-			t.Parallel()
-			conformancetest.Run(t, startJob(t, ownHosts(c.ranks)...), backends.Config{Threads: 2, ISA: c.isa}, c.upTo, c.wider...)
+	for name, c := range map[string]struct {
+		seats         []Seat
+		exchange, isa string
+		widths        []int // besides 2 and 3
+	}{
+		"one rank":          {ownHosts(1), "", "", nil},
+		"mailboxes":         {slices.Repeat([]Seat{{Threads: 6}}, 2), "", "", []int{11, 12, 22}},
+		"pair":              {ownHosts(2), "", "", []int{5, 12, 21}},
+		"pair by transpose": {ownHosts(2), "transpose", "go", []int{4, 9}},
+		"four":              {ownHosts(4), "", "", []int{4, 5, 6, 7, 13, 22}},
+		"eight in pairs":    {ownHosts(8), "pairwise", "go", []int{4, 10}},
+		"sixteen":           {ownHosts(16), "", "go", []int{5, 11}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Setenv(exchangeVariable, c.exchange)
+			conformancetest.Run(t, startJob(t, c.seats...), backends.Config{Threads: 2, ISA: c.isa}, 3, c.widths...)
 		})
 	}
 }
@@ -92,6 +100,16 @@ func TestProductSendsUnderTwoVectors(t *testing.T) {
 	}
 }
 
+func TestNeighboursSendOnlyTokens(t *testing.T) {
+	cluster, config := startJob(t, Seat{}, Seat{}), backends.Config{Width: 20, Precision: backends.Float64}
+	space, x := openVector(t, cluster, config)
+	defer space.Close()
+	space.Apply(x, x, critical(config.Width))
+	if sent := int64(cluster.board.sentBytes); sent > config.VectorBytes()/1000 {
+		t.Errorf("%d bytes went by message", sent)
+	}
+}
+
 func TestFootprintFallsWithRanks(t *testing.T) {
 	const fixedBytes = 16 << 20
 	cluster := startJob(t, ownHosts(64)...)
@@ -136,6 +154,10 @@ func TestRefusals(t *testing.T) {
 		if _, err := cluster.Open(config); !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+	t.Setenv(exchangeVariable, "pigeons")
+	if _, err := cluster.Probe(backends.Config{Ranks: 2}); !errors.Is(err, refusal.Err) {
+		t.Errorf("an unknown exchange gives %v", err)
 	}
 }
 

@@ -58,8 +58,9 @@ type command struct {
 	Operation operation
 	Space     int
 
-	Config backends.Config
-	Caches host.Caches
+	Config   backends.Config
+	Caches   host.Caches
+	Pairwise bool
 
 	Dst, Src, Tally handle
 	Sum, TallySum   sum

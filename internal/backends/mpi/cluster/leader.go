@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"os"
 	"sync"
 
 	"github.com/merw-bench/merw/internal/backends"
@@ -91,6 +92,9 @@ func (l *Leader) settle(config backends.Config) (_ backends.Config, a allowance,
 		return config, a, refusal.Errorf("%d ranks are more than the %d entries stored at width %d: use mpirun -np %[2]d or a wider strip",
 			ranks, 1<<config.Bits(), config.Width)
 	}
+	if _, err = usesPairwise(config.Ranks); err != nil {
+		return config, a, err
+	}
 	if _, config.ISA, err = chooseKernels(config.ISA); err != nil {
 		return config, a, err
 	}
@@ -98,6 +102,21 @@ func (l *Leader) settle(config backends.Config) (_ backends.Config, a allowance,
 	a = divide(seats)
 	config.Threads = min(cmp.Or(config.Threads, a.threads), a.threads)
 	return config, a, err
+}
+
+// exchangeVariable overrides the choice of exchange, so that both can be timed on a new network.
+const exchangeVariable = "MERW_MPI_EXCHANGE"
+
+// usesPairwise prefers pairs on two ranks, where they send no more than the transpose and copy less.
+func usesPairwise(ranks int) (bool, error) {
+	switch choice := os.Getenv(exchangeVariable); choice {
+	case "":
+		return ranks == 2, nil
+	case "pairwise", "transpose":
+		return choice == "pairwise", nil
+	default:
+		return false, refusal.Errorf("%s is %q: use pairwise or transpose, or unset it", exchangeVariable, choice)
+	}
 }
 
 // Probe implements backends.Backend.
@@ -125,11 +144,12 @@ func (l *Leader) Open(config backends.Config) (backends.Space, error) {
 	if err != nil {
 		return nil, err
 	}
+	pairwise, _ := usesPairwise(config.Ranks) // settle has checked it
 	l.mutex.Lock()
 	l.spaces++
 	s := &space{leader: l, id: l.spaces, ranks: config.Ranks, shareLength: int64(1) << config.Bits() / int64(config.Ranks)}
 	l.mutex.Unlock()
-	if err := s.ask(command{Operation: openSpace, Config: config, Caches: host.DetectCaches()}); err != nil {
+	if err := s.ask(command{Operation: openSpace, Config: config, Caches: host.DetectCaches(), Pairwise: pairwise}); err != nil {
 		return nil, cmp.Or(err, s.Close())
 	}
 	l.mutex.Lock()

@@ -6,7 +6,6 @@ package cluster
 
 import (
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,10 +16,11 @@ import (
 type Network interface {
 	Rank() int
 	Size() int
-	// Send, Receive and Wait are those of host.Link.
+	// Send, Receive, Wait and Mailboxes are those of host.Link.
 	Send(channel, rank int, data []byte)
 	Receive(channel, rank int, data []byte)
 	Wait(channel int)
+	Mailboxes() [2][]byte
 	// Tell sends a short message, and may wait for the rank to listen.
 	Tell(rank int, message []byte)
 	// Listen returns the next message from the rank, in the buffer if it fits. It leaves the
@@ -35,40 +35,22 @@ const maxMessageNumbers = 1 << 16
 
 // link is a host.Link among the first ranks of a network.
 type link struct {
-	network Network
+	Network
 	ranks   int
 	partial []float64
-	spent   time.Duration // on transfers
-}
-
-func (l *link) charge(start time.Time) { l.spent += time.Since(start) }
-
-func (l *link) Send(channel, rank int, data []byte) {
-	defer l.charge(time.Now())
-	l.network.Send(channel, rank, data)
-}
-
-func (l *link) Receive(channel, rank int, data []byte) {
-	defer l.charge(time.Now())
-	l.network.Receive(channel, rank, data)
-}
-
-func (l *link) Wait(channel int) {
-	defer l.charge(time.Now())
-	l.network.Wait(channel)
 }
 
 // Sum adds along a binary tree, so the order of the additions depends only on the number of ranks.
 func (l *link) Sum(values []float64) {
-	rank := l.network.Rank()
+	rank := l.Rank()
 	for piece := range slices.Chunk(values, maxMessageNumbers) {
 		l.partial = slices.Grow(l.partial[:0], len(piece))[:len(piece)]
 		for step := 1; step < l.ranks; step *= 2 {
 			if rank&step != 0 {
-				l.network.Tell(rank-step, host.Bytes(piece))
+				l.Tell(rank-step, host.Bytes(piece))
 				break
 			}
-			l.network.Listen(rank+step, host.Bytes(l.partial))
+			l.Listen(rank+step, host.Bytes(l.partial))
 			floats.Add(piece, l.partial)
 		}
 	}

@@ -98,7 +98,7 @@ func (s *space) Read(x backends.Vector, offset int64, dst []float64) {
 			return
 		}
 		s.leader.lines[rank].send(&command{Operation: read, Space: s.id, Src: handleOf(x), Offset: offset, Count: len(piece)})
-		s.own.link.network.Listen(rank, host.Bytes(piece))
+		s.own.link.Listen(rank, host.Bytes(piece))
 	})
 }
 
@@ -109,12 +109,17 @@ func (s *space) Write(x backends.Vector, offset int64, src []float64) {
 			return
 		}
 		s.leader.lines[rank].send(&command{Operation: write, Space: s.id, Dst: handleOf(x), Offset: offset, Count: len(piece)})
-		s.own.link.network.Tell(rank, host.Bytes(piece))
+		s.own.link.Tell(rank, host.Bytes(piece))
 	})
 }
 
 // CommunicationSeconds implements backends.Communicator.
-func (s *space) CommunicationSeconds() float64 { return s.own.link.spent.Seconds() }
+func (s *space) CommunicationSeconds() float64 {
+	if share, ok := s.own.Space.(backends.Communicator); ok {
+		return share.CommunicationSeconds()
+	}
+	return 0
+}
 
 // PeakBytes is that of each rank.
 func (s *space) PeakBytes() int64 { return s.own.PeakBytes() }

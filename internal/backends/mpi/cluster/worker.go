@@ -82,8 +82,8 @@ func (w *worker) open(c *command) error {
 	if err != nil {
 		return err
 	}
-	l := &link{network: w.network, ranks: c.Config.Ranks}
-	space, err := kernels.OpenShare(c.Config, host.Share{Rank: w.network.Rank(), Ranks: l.ranks, Caches: c.Caches, Link: l})
+	l := &link{Network: w.network, ranks: c.Config.Ranks}
+	space, err := kernels.OpenShare(c.Config, host.Share{Rank: w.network.Rank(), Ranks: l.ranks, Caches: c.Caches, Pairwise: c.Pairwise, Link: l})
 	if err == nil {
 		w.shares[c.Space] = &share{Space: space, link: l, vectors: []backends.Vector{nil}}
 	}
@@ -143,7 +143,7 @@ func (s *share) compute(c *command) (r result) {
 		r.numbers, r.rest = s.Pairs(dst, c.Layer, c.Window)
 	}
 	if err := s.Err(); err != nil && s.link.ranks > 1 {
-		s.link.network.Abort(err)
+		s.link.Abort(err)
 	}
 	s.link.meet()
 	return r
@@ -154,9 +154,9 @@ func (s *share) transfer(c *command) {
 	s.numbers = slices.Grow(s.numbers[:0], c.Count)[:c.Count]
 	if c.Operation == read {
 		s.Read(s.vectors[c.Src], c.Offset, s.numbers)
-		s.link.network.Tell(0, host.Bytes(s.numbers))
+		s.link.Tell(0, host.Bytes(s.numbers))
 		return
 	}
-	s.link.network.Listen(0, host.Bytes(s.numbers))
+	s.link.Listen(0, host.Bytes(s.numbers))
 	s.Write(s.vectors[c.Dst], c.Offset, s.numbers)
 }
