@@ -26,7 +26,7 @@ endif
 .PHONY: test-mpi scaling
 
 test-mpi: ## Test the MPI backend on 1, 2 and 4 ranks of this host
-	$(MPI_ENV) go test -trimpath -tags mpi -run MPI ./cmd/merw
+	$(MPI_ENV) MPIRUN='$(firstword $(MPIRUN))' go test -trimpath -tags mpi -run MPI ./cmd/merw
 
 scaling: build ## Measure strong and weak scaling on up to RANKS=2 ranks
 	$(MPIRUN) -np $(RANKS) bin/merw bench --preset $(PRESET) --suite scaling $(ARGS)

@@ -1,0 +1,82 @@
+//go:build mpi
+
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// checkpointed solves the reference cylinder of width 20.
+func checkpointed(path string, more ...string) []string {
+	return append([]string{"merw", "solve", "--width=20", "--j=critical", "--json", "--checkpoint=" + path}, more...)
+}
+
+func expectResumed(t *testing.T, j *mpiJob, leastProducts int) {
+	t.Helper()
+	if r := j.result(); r.ResumedMatvecs < leastProducts || math.Abs(r.LogLambda-18.60701690193395) > 1e-11 || math.Abs(r.Exact.Kaufman.EnergyError) > 1e-10 {
+		t.Errorf("%v: resumed at %d, log_lambda %v, energy %v", j.Args, r.ResumedMatvecs, r.LogLambda, r.Energy)
+	}
+}
+
+func TestMPICheckpointChangesRanks(t *testing.T) {
+	for solver, ranks := range map[string][3]int{"lanczos": {4, 0, 2}, "power": {0, 2, 4}} {
+		t.Run(solver, func(t *testing.T) {
+			t.Parallel()
+			args := checkpointed(filepath.Join(t.TempDir(), "state"), "--solver="+solver)
+			for _, count := range ranks[:2] {
+				startMPI(t, count, append(args, "--max-matvecs=8")...).fails(failed, "resumes from")
+			}
+			expectResumed(t, startMPI(t, ranks[2], args...), 16)
+		})
+	}
+}
+
+func TestMPISignalledRankEndsJob(t *testing.T) {
+	for _, c := range []struct {
+		ranks, victim int
+		signal        syscall.Signal
+	}{{4, 3, syscall.SIGKILL}, {2, 0, syscall.SIGKILL}, {2, 0, syscall.SIGTERM}} {
+		t.Run(fmt.Sprint(c.victim, c.signal), func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			path := filepath.Join(dir, "state")
+			// Saving after every product makes it likely that the signal lands inside a write.
+			j := startMPI(t, c.ranks, append([]string{"sh", "-c", `echo $$ > "$0/$OMPI_COMM_WORLD_RANK"; exec "$@"`, dir},
+				checkpointed(path, "--solver=power", "--checkpoint-interval=1ns", "--tol=1e-30")...)...)
+			for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
+				if _, err := os.Stat(path); err == nil {
+					break
+				}
+			}
+			text, _ := os.ReadFile(filepath.Join(dir, strconv.Itoa(c.victim)))
+			pid, err := strconv.Atoi(strings.TrimSpace(string(text)))
+			if err != nil || syscall.Kill(pid, c.signal) != nil {
+				t.Fatalf("cannot signal rank %d, process %q", c.victim, text)
+			}
+			if c.signal == syscall.SIGTERM {
+				j.fails(failed, "interrupted; the same command resumes")
+			} else if _ = j.Wait(); j.ProcessState.ExitCode() != 128+int(c.signal) || j.stdout.Len() > 0 {
+				t.Errorf("%v\n%s%s", j.ProcessState, &j.stdout, &j.stderr)
+			}
+			expectResumed(t, startMPI(t, 2, checkpointed(path, "--solver=power")...), 1)
+		})
+	}
+}
+
+func TestMPIRankOutOfMemory(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux counts mappings against the data limit")
+	}
+	t.Parallel()
+	const limitOne = `[ "$OMPI_COMM_WORLD_RANK" = 0 ] || ulimit -d 900000; GOMAXPROCS=2 exec "$@"`
+	startMPI(t, 2, "sh", "-c", limitOne, "sh", "merw", "solve", "--width=27", "--j=0.3", "--solver=lanczos").fails(failed, "rank 1: cannot allocate")
+}

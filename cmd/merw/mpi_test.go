@@ -1,0 +1,152 @@
+//go:build mpi
+
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/record"
+)
+
+// mpiJob is a run of mpirun.
+type mpiJob struct {
+	*exec.Cmd
+	t              *testing.T
+	stdout, stderr bytes.Buffer
+}
+
+// startMPI works as root, and with more ranks than processors. With no ranks it leaves out mpirun.
+func startMPI(t *testing.T, ranks int, args ...string) *mpiJob {
+	t.Helper()
+	if ranks > 0 {
+		args = slices.Concat([]string{cmp.Or(os.Getenv("MPIRUN"), "mpirun"), "-np", strconv.Itoa(ranks)}, args)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
+	t.Cleanup(cancel)
+	j := &mpiJob{Cmd: exec.CommandContext(ctx, args[0], args[1:]...), t: t}
+	j.Env = append(os.Environ(), "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "TMPDIR="+t.TempDir(),
+		"OMPI_MCA_rmaps_base_oversubscribe=1", "OMPI_MCA_mpi_yield_when_idle=1", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader")
+	j.Stdout, j.Stderr, j.WaitDelay = &j.stdout, &j.stderr, 10*time.Second
+	j.Cancel = func() error {
+		t.Errorf("%v hangs", args)
+		return j.Process.Signal(syscall.SIGTERM)
+	}
+	if err := j.Start(); err != nil {
+		t.Fatal(err)
+	}
+	return j
+}
+
+// output waits for success.
+func (j *mpiJob) output() string {
+	j.t.Helper()
+	if err := j.Wait(); err != nil {
+		j.t.Fatalf("%v: %v\n%s%s", j.Args, err, &j.stdout, &j.stderr)
+	}
+	return j.stdout.String()
+}
+
+// result fails unless stdout is exactly one object, as it is when only rank 0 prints.
+func (j *mpiJob) result() (result merw.Result) {
+	j.t.Helper()
+	if err := json.Unmarshal([]byte(j.output()), &result); err != nil {
+		j.t.Fatalf("%v in %s", err, &j.stdout)
+	}
+	return result
+}
+
+// fails waits for the status, with one error from merw and nothing on stdout.
+func (j *mpiJob) fails(status int, want string) {
+	j.t.Helper()
+	_ = j.Wait()
+	if text := j.stderr.String(); j.ProcessState.ExitCode() != status || strings.Count(text, "merw: ") != 1 || !strings.Contains(text, want) || j.stdout.Len() > 0 {
+		j.t.Errorf("%v: want status %d and one error with %q; got %v\n%s%s", j.Args, status, want, j.ProcessState, &j.stdout, text)
+	}
+}
+
+func TestMPIConformance(t *testing.T) {
+	for ranks, widths := range map[int]string{1: "2-4,11", 2: "2-7,11,12,22", 4: "2-8,12,13,22"} {
+		output := startMPI(t, ranks, "merw", "verify", "--backend=mpi", "--width="+widths).output()
+		if !strings.Contains(output, plural(ranks, "rank")+"): ") || strings.Count(output, "\n") != 1 {
+			t.Errorf("%d ranks print %q", ranks, output)
+		}
+	}
+}
+
+// Two ranks on one host use shared memory. This is how they talk from two hosts.
+func TestMPIWithoutSharedMemory(t *testing.T) {
+	startMPI(t, 2, "--mca", "osc", "pt2pt", "merw", "verify", "--backend=mpi", "--width=12,22").output()
+}
+
+func TestMPIRefusals(t *testing.T) {
+	for _, c := range []struct {
+		ranks      int
+		args, want string
+	}{
+		{3, "solve --backend=mpi --width=12 --j=0.3", "has 3: use mpirun -np 2 or 4"},
+		{8, "solve --backend=mpi --width=2 --j=0.3", "8 ranks are more than the 4 entries stored at width 2"},
+		{2, "solve --width=28 --j=0.3 --max-memory=1GiB", "512 MiB is allowed by --max-memory for each of the 2 on a host"},
+		{2, "bench --backend=mpi --suite=memory", "measures one process"},
+		{0, "bench --suite=scaling", "run make scaling"},
+	} {
+		t.Run(c.want[:5], func(t *testing.T) {
+			t.Parallel()
+			startMPI(t, c.ranks, strings.Fields("merw "+c.args)...).fails(refused, c.want)
+		})
+	}
+}
+
+func TestMPIWithoutLauncher(t *testing.T) {
+	if result := startMPI(t, 0, "merw", "solve", "--backend=mpi", "--width=12", "--j=0.3", "--json").result(); result.Ranks != 1 ||
+		math.Abs(result.Exact.Kaufman.LogLambdaError) > 1e-12 {
+		t.Errorf("got %+v", result)
+	}
+	if output := startMPI(t, 0, "merw", "backends").output(); !strings.Contains(output, oneRank) {
+		t.Error(output)
+	}
+	bench := startMPI(t, 0, "merw", "bench", "--suite=matvec", "--width=8", "--samples=1", "--json", "--out", t.TempDir())
+	if output := bench.output(); strings.Contains(output, `"backend":"mpi"`) || !strings.Contains(bench.stderr.String(), "skipped: backend mpi has one rank") {
+		t.Error(output, &bench.stderr)
+	}
+}
+
+func TestMPIScalingSuite(t *testing.T) {
+	dir := t.TempDir()
+	startMPI(t, 4, "merw", "bench", "--suite=scaling", "--width=16", "--samples=2", "--threads=1", "--out", dir).output()
+	paths, _ := filepath.Glob(filepath.Join(dir, "*.jsonl"))
+	if len(paths) != 1 {
+		t.Fatalf("the folder holds %v", paths)
+	}
+	records, _, err := record.ReadFile(paths[0])
+	var cases []string
+	for _, r := range records {
+		cases = append(cases, fmt.Sprintf("w%d r%d t%d", r.Width, r.Ranks, r.Threads))
+		if !r.Valid || (r.CommunicationSeconds > 0) != (r.Ranks > 1) || r.CommunicationSeconds >= r.Seconds {
+			t.Errorf("got %+v", r)
+		}
+	}
+	if got := strings.Join(cases, ", "); err != nil || got != "w16 r4 t4, w16 r2 t2, w15 r2 t2, w16 r1 t1, w14 r1 t1, w16 r0 t4" {
+		t.Errorf("got %s, %v", got, err)
+	}
+	report := startMPI(t, 0, "merw", "report", "--format=markdown", dir).output()
+	for _, want := range []string{"Strong scaling", "Weak scaling", "A projection"} {
+		if !strings.Contains(report, want) {
+			t.Errorf("no %q in %s", want, report)
+		}
+	}
+}
