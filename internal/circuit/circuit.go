@@ -30,7 +30,8 @@ type Circuit struct {
 	left, right []step
 	logScale    float64 // what the operators lack, all together
 	logNorm     float64 // of the left amplitude times that of the right
-	weights     int
+	weights     int     // stored by matrices
+	couplings   int     // stored by Ising layers
 }
 
 // Layer is a row of sites.

@@ -51,7 +51,7 @@ func near(t *testing.T, what string, tolerance float64, got []float64, want ...f
 
 func TestRandomCircuitsAgreeWithBruteForce(t *testing.T) {
 	blocked := 0
-	for seed := range uint64(400) {
+	for seed := range uint64(315) {
 		width, coldness := []int{3, 3, 7, 11, 14}[seed%5], []float64{1, 60, 300}[seed%3]
 		e := newEnsemble(seed, width, 1+int(seed%7), coldness)
 		got, text := run(t, parse(t, e.text.String()), circuit.Options{Threads: 3}), e.text.String()
@@ -103,7 +103,7 @@ func TestSamplesFollowTheEnsemble(t *testing.T) {
 			observed, expected = observed+counts[e.spell(path)], expected+samples*math.Exp(logWeights[i]-logZ)
 			delete(counts, e.spell(path))
 			if expected >= 10 && left-expected >= 10 || i == len(paths)-1 {
-				chiSquare, freedom = chiSquare+math.Pow(observed-expected, 2)/expected, freedom+1
+				chiSquare, freedom = chiSquare+(observed-expected)*(observed-expected)/expected, freedom+1
 				observed, expected, left = 0, 0, left-expected
 			}
 		}

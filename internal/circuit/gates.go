@@ -186,6 +186,7 @@ func (b *Builder) Ising(layer Ising) error {
 		d.add(wires[i], wires[i], [2][2]float64{{-mu - math.Abs(mu), 0}, {0, mu - math.Abs(mu)}})
 		logScale += math.Abs(mu)
 	}
+	b.circuit.couplings += len(m.logCross) + len(d.graph.Terms)
 	var operators []operator
 	if len(m.logCross) > 0 {
 		operators = append(operators, m)

@@ -99,7 +99,11 @@ func (j *job) addSteps(steps []step, sampled bool) {
 
 // planMemory takes the fewest passes that fit, and the fewest vectors that allow those.
 func (j *job) planMemory() error {
-	const maxKept = 2048 // each is a mapping, and this many serve any circuit in two passes
+	const (
+		maxKept = 2048 // each is a mapping, and this many serve any circuit in two passes
+		// Beyond this, fresh memory for every stop takes longer than a second pass does.
+		maxOnePassBytes = 256 << 20
+	)
 	allowed := cmp.Or(j.MaxMemory, math.MaxInt64)
 	budget, besides := min(allowed, machine.FreeMemory()), j.bytesBesidesVectors()
 	need := func(kept int) int64 {
@@ -110,6 +114,9 @@ func (j *job) planMemory() error {
 		return j.refuseMemory(need(1), budget, budget == allowed)
 	}
 	passes := passesNeeded(len(j.stops), fitting)
+	if j.config.VectorBytes() > maxOnePassBytes/int64(len(j.stops)) {
+		passes = max(passes, min(2, len(j.stops)))
+	}
 	kept := 1
 	for passesNeeded(len(j.stops), kept) > passes {
 		kept++
@@ -134,7 +141,7 @@ func (j *job) bytesBesidesVectors() int64 {
 		results += 1 << len(observation.Sites)
 	}
 	return processBytes + int64(j.config.Threads)*threadBytes + 2*j.pathBytes() +
-		int64(len(j.steps))*stepBytes + int64(j.weights)*weightBytes + int64(results)*resultBytes
+		int64(len(j.steps))*stepBytes + int64(j.weights+j.couplings)*weightBytes + int64(results)*resultBytes
 }
 
 func (j *job) refuseMemory(need, budget int64, byFlag bool) error {

@@ -41,7 +41,7 @@ func parse(path, text string) (f Formula, warning string, err error) {
 		}
 	}
 	if p.headerLine == 0 {
-		return f, "", refusal.Errorf("%s:1: %w", path, errNoHeader)
+		return f, "", refusal.Errorf("%s:1: there is no formula here: %s", path, headerRemedy)
 	}
 	if len(p.clause) > 0 {
 		p.Clauses = append(p.Clauses, p.clause)
@@ -57,7 +57,7 @@ func parse(path, text string) (f Formula, warning string, err error) {
 	return p.Formula, warning, nil
 }
 
-var errNoHeader = errors.New("the header is missing: put a line p cnf VARIABLES CLAUSES before the clauses")
+const headerRemedy = "begin with a line p cnf VARIABLES CLAUSES"
 
 func (p *parser) parseLine(number int, line string) error {
 	switch {
@@ -73,7 +73,7 @@ func (p *parser) parseLine(number int, line string) error {
 	case line[0] == 'p':
 		return p.parseHeader(number, strings.Fields(line))
 	case p.headerLine == 0:
-		return errNoHeader
+		return fmt.Errorf("%.40q comes before the header: %s", line, headerRemedy)
 	}
 	for word := range strings.FieldsSeq(line) {
 		if word == "c" {

@@ -6,7 +6,7 @@ package sat
 
 import "slices"
 
-// MaxVariables keeps a count within a minute or so. Each variable doubles the time.
+// MaxVariables keeps a count to seconds. Each variable doubles the time.
 const MaxVariables = 36
 
 // Formula is a conjunction of clauses. A literal is a variable, numbered from 1, or its negative.

@@ -146,8 +146,8 @@ func TestDIMACS(t *testing.T) {
 
 func TestRefusalsNameTheLineAndTheReason(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                       "f:1: the header is missing",
-		"c\n1 2 0":               "f:2: the header is missing",
+		"":                       "f:1: there is no formula",
+		"c\n1 2 0":               `f:2: "1 2 0" comes before the header`,
 		"c\np cnf 37 1":          "f:2: 37 variables are too many: the limit is 36",
 		"p wcnf 3 1 5":           `f:1: "p wcnf 3 1 5" is not a CNF header`,
 		"p cnf -3 1":             `f:1: "p cnf -3 1" is not a CNF header`,
