@@ -41,7 +41,7 @@ marginals of the layers, and exact samples of whole paths. docs/circuits.md has 
 	flags.SortFlags = false
 	addFlag(cmd, &f.layers, parseLayers, "layer", "layers", "whose marginals to print: 0, 2-5, last, a list, all or none (default all)")
 	addFlag(cmd, &o.Samples, parseCount, "samples", "count", "whole paths to draw (default none)")
-	addFlag(cmd, &o.Seed, parseCircuitSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
+	addFlag(cmd, &o.Seed, parseSampleSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
 	addThreads(cmd, &o.Threads)
 	addMaxMemory(cmd, &o.MaxMemory)
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
@@ -68,14 +68,6 @@ func (f *circuitFlags) run(cmd *cobra.Command, path string) error {
 		return circuitfile.Locate(path, err)
 	}
 	return circuitOutput{c, result, f.options.Seed}.write(cmd.Context(), cmd.OutOrStdout(), f.json)
-}
-
-func parseCircuitSeed(text string) (uint64, error) {
-	seed, err := strconv.ParseUint(text, 10, 64)
-	if err != nil {
-		return 0, errors.New("use a whole number from 0")
-	}
-	return seed, nil
 }
 
 // layerSpan is a first and a last layer.
