@@ -64,7 +64,7 @@ func (f Figure) Write(w io.Writer, solutions []*Solution) error {
 	}
 	page := draw.New(file)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 
 	grid := draw.Crop(page, margin, -barWidth, margin, -margin/4)
 	tiles := draw.Tiles{Rows: f.rows, Cols: f.columns, PadX: 8, PadY: 6}

@@ -80,9 +80,9 @@ func TestEveryRunOfCrossingsCoversOrDeclines(t *testing.T) {
 				t.Fatal(err)
 			}
 			want := criticalScale(ratio, 1)
-			for end := minWidths; end <= len(all.Crossings); end++ {
-				for _, count := range []int{minWidths, 7, 12} {
-					run := all.Crossings[max(0, end-count):end]
+			for _, count := range []int{minWidths, 6, 7, 9, 12} {
+				for end := count; end <= len(all.Crossings); end++ {
+					run := all.Crossings[end-count : end]
 					got, settled := criticalPoint(run)
 					if runs++; !settled {
 						continue
