@@ -102,12 +102,16 @@ func (j *job) patterns() float64 {
 func (j *job) need(method eigen.Method) backends.Footprint {
 	const (
 		processBytes    = 40 << 20 // code, runtime, sketches and file buffers
+		mpiBytes        = 32 << 20 // the library and its own buffers
 		threadBytes     = 128 << 10
 		bytesPerPattern = 64 // the pair tables being compared, the model, and its text
 	)
 	need := j.Footprint(j.vectors(method))
 	need.Host += j.Length() / 32 / int64(max(1, j.info.Ranks)) // tables of diagonals that await the garbage collector
 	need.Host += processBytes + int64(j.threads())*threadBytes + int64(min(bytesPerPattern*j.patterns(), 1<<60))
+	if j.info.Ranks > 0 {
+		need.Host += mpiBytes
+	}
 	return need
 }
 

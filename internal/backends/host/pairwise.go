@@ -80,8 +80,8 @@ func (e *pairwise[T]) complete(round int, s swap[T], theirs spans[T]) {
 
 func (e *pairwise[T]) tasks() int { return (e.spanLength + e.columns() - 1) / e.columns() }
 
-// columns is the length of a task, whose four stretches fit L1.
-func (e *pairwise[T]) columns() int { return max(sliceUnit, e.pageLength()/2) }
+// columns is the length of a task, long enough for the processor to prefetch from another's cache.
+func (e *pairwise[T]) columns() int { return max(sliceUnit, 8*e.pageLength()) }
 
 func (e *pairwise[T]) mix(worker, task int) {
 	set, home, guest := e.sets[worker], e.home(e.round).slice(task, e.columns()), e.theirs.slice(task, e.columns())
