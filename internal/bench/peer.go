@@ -11,6 +11,8 @@ import (
 	"os/exec"
 	"strings"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/merw-bench/merw/internal/oracle"
 	"github.com/merw-bench/merw/internal/record"
 )
@@ -36,25 +38,49 @@ type peerReply struct {
 	PeakResidentBytes         int64 `json:"peak_resident_bytes"`
 }
 
-// peerPrecisions are the number types that the peers compute in.
-var peerPrecisions = map[string]string{"qsim": "complex64", "qulacs": "complex128"}
+// peerKinds gives the number type that each peer computes in, and its memory per row of the matrix.
+var peerKinds = map[string]struct {
+	precision   string
+	bytesPerRow int64
+}{
+	"numpy": {"f64", 8}, "numpy-system": {"f64", 8}, "qsim": {"complex64", 16}, "qulacs": {"complex128", 16},
+	"scipy": {"f64", 128}, "primme": {"f64", 128},
+}
+
+// peerOverhead is the memory for Python, the libraries and tuning.
+const peerOverhead = 768 << 20
 
 func (p *plan) peerTrial(c record.Case, name string) trial {
-	c.Backend, c.Variant, c.Solver, c.Precision = name, "", "", cmp.Or(peerPrecisions[name], "f64")
-	bytesPerEntry := int64(24)
-	if c.Suite == record.PeerSolve {
-		bytesPerEntry = 400
-	}
+	kind := peerKinds[name]
+	c.Backend, c.Variant, c.Solver, c.Precision = name, "", "", kind.precision
 	t := trial{Case: c}
-	t.need.Host = min(bytesPerEntry<<c.Width, p.hostBytes) // the peer itself knows whether it fits alone
+	need := kind.bytesPerRow<<c.Width + peerOverhead
+	if need > p.hostBytes {
+		t.open = func(context.Context) (runner, error) {
+			return nil, fmt.Errorf("%w: it needs %s of memory and %s is available",
+				errUnavailable, humanize.IBytes(uint64(need)), humanize.IBytes(uint64(p.hostBytes)))
+		}
+		return t
+	}
+	t.need.Host = need
 	t.open = func(ctx context.Context) (runner, error) { return startPeer(ctx, p.PeerRunner, c) }
 	return t
+}
+
+// peerEnvironment sets the threads. Unless the user says otherwise, it also gives the peers huge
+// pages, as merw has, and stops idle BLAS threads from spinning while the product needs their cores.
+func peerEnvironment(threads int) []string {
+	environment := append([]string{"GLIBC_TUNABLES=glibc.malloc.hugetlb=1", "OPENBLAS_THREAD_TIMEOUT=20"}, os.Environ()...)
+	for _, library := range []string{"OMP", "OPENBLAS", "QULACS"} {
+		environment = append(environment, fmt.Sprintf("%s_NUM_THREADS=%d", library, threads))
+	}
+	return environment
 }
 
 func startPeer(ctx context.Context, command []string, c record.Case) (runner, error) {
 	const checkedRows = 128
 	p := &peer{Case: c, command: exec.CommandContext(ctx, command[0], command[1:]...)}
-	p.command.Env = append(os.Environ(), fmt.Sprint("OMP_NUM_THREADS=", c.Threads), fmt.Sprint("OPENBLAS_NUM_THREADS=", c.Threads))
+	p.command.Env = peerEnvironment(c.Threads)
 	p.command.Stderr = os.Stderr
 	stdin, errIn := p.command.StdinPipe()
 	stdout, errOut := p.command.StdoutPipe()

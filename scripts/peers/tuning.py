@@ -1,0 +1,29 @@
+"""Choosing settings by measurement."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+Setting = TypeVar("Setting")
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """Time one call."""
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def fastest(settings: Iterable[Setting], measure: Callable[[Setting], float]) -> Setting:
+    """Time the settings in rounds, and drop the slower half after each.
+
+    A setting is judged by its best time, since noise only ever adds.
+    """
+    best = dict.fromkeys(settings, math.inf)
+    remaining = list(best)
+    while len(remaining) > 1:
+        for setting in remaining:
+            best[setting] = min(best[setting], measure(setting))
+        remaining = sorted(remaining, key=best.__getitem__)[: (len(remaining) + 1) // 2]
+    return remaining[0]
