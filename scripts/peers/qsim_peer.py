@@ -51,7 +51,7 @@ def simulate(model: Cylinder, size: int, threads: int, x: State) -> tuple[float,
     circuit.num_qubits = model.width
     for moment, gate in enumerate(fused_circuit(model, size)):
         matrix = gate.matrix.astype(np.complex64).view(np.float32).ravel().tolist()
-        qsim.add_matrix_gate(moment, gate.sites, matrix, circuit)
+        qsim.add_matrix_gate(moment, gate.sites[::-1], matrix, circuit)  # highest bit first
     options = qsimcirq.QSimOptions(
         max_fused_gate_size=size, cpu_threads=threads, verbosity=1, denormals_are_zeros=True
     )

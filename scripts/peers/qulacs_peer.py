@@ -13,7 +13,7 @@ from protocol import Reply, Request
 from tuning import fastest, seconds
 from vectors import input_weights
 
-TUNING_WIDTH = 24
+TUNING_WIDTH = 22
 PIECE_BITS = 18
 CIRCUITS: dict[str, Callable[[Cylinder], list[Gate]]] = {
     f"gates on {size} sites, diagonal gates on {diagonal}": partial(
