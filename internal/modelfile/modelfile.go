@@ -12,6 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/textfile"
 )
 
 const (
@@ -22,14 +23,20 @@ const (
 
 var keys = []string{"format", "name", "symbols", "values", "site", "horizontal", "vertical"}
 
+// maxBytes is some hundred times what the largest alphabet needs.
+const maxBytes = 1 << 20
+
+// Text pasted from a web page or a PDF brings no-break spaces and minus signs.
+var unpaste = strings.NewReplacer("\u00a0", " ", "\u2212", "-")
+
 // Read returns the model with Beta 1 and no width or boundary. Every error is a refusal, and one
 // about the content names the file, line and key.
 func Read(path string) (merw.Custom, error) {
-	text, err := readText(path)
+	text, err := textfile.Read(path, "model file", maxBytes)
 	if err != nil {
 		return merw.Custom{}, err
 	}
-	d, err := parse(path, text)
+	d, err := parse(path, []byte(unpaste.Replace(text)))
 	if err != nil {
 		return merw.Custom{}, err
 	}
