@@ -24,6 +24,9 @@ func samplingPart(_ *builder, records []*record.Record) document.Part {
 	if len(records) == 0 {
 		return document.Part{}
 	}
+	slices.SortStableFunc(records, func(a, b *record.Record) int {
+		return cmp.Or(cmp.Compare(a.J, b.J), cmp.Compare(a.Variant, b.Variant), cmp.Compare(a.After, b.After), cmp.Compare(a.Backend, b.Backend))
+	})
 	// Methods are set against one another only within a run.
 	latest := slices.MaxFunc(records, func(a, b *record.Record) int { return cmp.Compare(a.Run, b.Run) })
 	rivals := dataset.Filter(records, func(r *record.Record) bool { return r.Run == latest.Run })

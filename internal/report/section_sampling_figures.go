@@ -51,14 +51,20 @@ func samplingFigures(records []*record.Record, accuracy string) []document.Figur
 	}
 }
 
-// breakAtGaps takes away the line of a series that would cross a coupling at which its method fails.
+// breakAtGaps starts a new line after the couplings at which a method fails, so that none crosses them.
 func breakAtGaps(c chart.Chart) chart.Chart {
-	for i, s := range c.Series {
-		for k := 1; k < len(s.Points); k++ {
-			if s.Points[k-1].Y == 0 && s.Points[k].Y > 0 {
-				c.Series[i].NoLine = true
+	var lines []chart.Series
+	for _, s := range c.Series {
+		name, drawn, first := s.Name, false, 0
+		for k, p := range s.Points {
+			if drawn && p.Y > 0 && s.Points[k-1].Y == 0 {
+				lines = append(lines, chart.Series{Name: name, Style: s.Style, Points: s.Points[first:k]})
+				name, first = fmt.Sprintf("%s, from J = %.3g", s.Name, p.X), k
 			}
+			drawn = drawn || p.Y > 0
 		}
+		lines = append(lines, chart.Series{Name: name, Style: s.Style, Points: s.Points[first:]})
 	}
+	c.Series = lines
 	return c
 }
