@@ -27,14 +27,18 @@ class Solver:
 
     title: str
     module: str
+    builds_on: str  # a module whose BLAS is loaded too, but is not the solver's
     settings: list[Setting]
 
 
 SOLVERS = {
-    "scipy": Solver("SciPy", "scipy.sparse.linalg", [{"ncv": n} for n in (6, 8, 12, 13, 14, 16)]),
+    "scipy": Solver(
+        "SciPy", "scipy.sparse.linalg", "numpy", [{"ncv": n} for n in (6, 8, 12, 13, 14, 16)]
+    ),
     "primme": Solver(
         "PRIMME",
         "primme",
+        "scipy.linalg",
         [
             {"method": "PRIMME_GD_plusK", "ncv": 4},
             {"method": "PRIMME_GD_plusK", "ncv": 6},
@@ -107,7 +111,9 @@ class SolverPeer:
 
     def __init__(self, request: Request) -> None:
         """Measure the layouts of the product, and then the settings of the solver."""
-        solver, known = SOLVERS[request.peer], blas.loaded()
+        solver = SOLVERS[request.peer]
+        importlib.import_module(solver.builds_on)
+        known = blas.loaded()
         importlib.import_module(solver.module)
         layout = best_layout(request, folded=True)
 

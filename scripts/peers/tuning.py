@@ -5,6 +5,10 @@ import time
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+# A round goes through its settings again until it has used either.
+ROUND_SECONDS = 3
+ROUND_REPEATS = 5
+
 Setting = TypeVar("Setting")
 
 
@@ -23,7 +27,11 @@ def fastest(settings: Iterable[Setting], measure: Callable[[Setting], float]) ->
     best = dict.fromkeys(settings, math.inf)
     remaining = list(best)
     while len(remaining) > 1:
-        for setting in remaining:
-            best[setting] = min(best[setting], measure(setting))
+        deadline = time.perf_counter() + ROUND_SECONDS
+        for _ in range(ROUND_REPEATS):
+            for setting in remaining:
+                best[setting] = min(best[setting], measure(setting))
+            if time.perf_counter() > deadline:
+                break
         remaining = sorted(remaining, key=best.__getitem__)[: (len(remaining) + 1) // 2]
     return remaining[0]
