@@ -41,10 +41,11 @@ func TestMPICheckpointChangesRanks(t *testing.T) {
 }
 
 func TestMPISignalledRankEndsJob(t *testing.T) {
+	const launcher = -1
 	for _, c := range []struct {
 		ranks, victim int
 		signal        syscall.Signal
-	}{{4, 3, syscall.SIGKILL}, {2, 0, syscall.SIGKILL}, {2, 0, syscall.SIGTERM}} {
+	}{{4, 3, syscall.SIGKILL}, {2, 0, syscall.SIGKILL}, {2, launcher, syscall.SIGUSR1}} {
 		t.Run(fmt.Sprint(c.victim, c.signal), func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
@@ -59,10 +60,13 @@ func TestMPISignalledRankEndsJob(t *testing.T) {
 			}
 			text, _ := os.ReadFile(filepath.Join(dir, strconv.Itoa(c.victim)))
 			pid, err := strconv.Atoi(strings.TrimSpace(string(text)))
+			if c.victim == launcher {
+				pid, err = j.Process.Pid, nil
+			}
 			if err != nil || syscall.Kill(pid, c.signal) != nil {
 				t.Fatalf("cannot signal rank %d, process %q", c.victim, text)
 			}
-			if c.signal == syscall.SIGTERM {
+			if c.victim == launcher {
 				j.fails(failed, "interrupted; the same command resumes")
 			} else if _ = j.Wait(); j.ProcessState.ExitCode() != 128+int(c.signal) || j.stdout.Len() > 0 {
 				t.Errorf("%v\n%s%s", j.ProcessState, &j.stdout, &j.stderr)

@@ -40,10 +40,22 @@ func Join() (leave func()) {
 		os.Exit(0)
 	}
 	leader = cluster.Lead(w, seat)
+	stopOnRequest()
 	return func() {
 		leader.Dismiss()
 		finalize()
 	}
+}
+
+// stopOnRequest makes SIGUSR1 an interruption. mpirun passes that signal on and waits, whereas it
+// follows SIGINT and SIGTERM with SIGKILL too soon for a large checkpoint.
+func stopOnRequest() {
+	requests := make(chan os.Signal, 1)
+	signal.Notify(requests, syscall.SIGUSR1)
+	go func() {
+		<-requests
+		_ = syscall.Kill(os.Getpid(), syscall.SIGTERM) // a process may always signal itself
+	}()
 }
 
 func seat() cluster.Seat {
