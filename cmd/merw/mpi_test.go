@@ -88,11 +88,6 @@ func TestMPIConformance(t *testing.T) {
 	}
 }
 
-// Two ranks on one host use shared memory. This is how they talk from two hosts.
-func TestMPIWithoutSharedMemory(t *testing.T) {
-	startMPI(t, 2, "--mca", "osc", "pt2pt", "merw", "verify", "--backend=mpi", "--width=12,22").output()
-}
-
 func TestMPIRefusals(t *testing.T) {
 	for _, c := range []struct {
 		ranks      int

@@ -57,7 +57,7 @@ func (e exchangeShape) bufferLength() int {
 }
 
 func (e exchangeShape) bytes(config backends.Config) int64 {
-	return hostmem.Resident(e.bufferLength()*int(config.Precision.Bytes())) + 2*int64(e.mailboxBytes(config)) + 8*int64(e.blocks)
+	return hostmem.Resident(e.bufferLength()*int(config.Precision.Bytes())) + 8*int64(e.blocks)
 }
 
 // spans are two stretches of memory that are mirror images of each other.
@@ -106,13 +106,10 @@ type route interface {
 func newExchange[T kernels.Float](p *product[T], share Share, folded bool) (e *exchange[T], err error) {
 	e = &exchange[T]{product: p, exchangeShape: newExchangeShape(p.layout, p.config, share.Ranks), link: share.Link, folded: folded}
 	e.squares, e.blockJob = make([]float64, e.blocks), workers.Func(e.mixOwnSites)
-	switch boxes := share.Link.Mailboxes(); {
-	case !share.Pairwise:
-		e.route = newTranspose(e)
-	case e.mailboxBytes(p.config) > 0 && e.mailboxBytes(p.config) <= min(len(boxes[0]), len(boxes[1])):
-		e.route = newMailbox(e, boxes)
-	default:
+	if share.Pairwise {
 		e.route = newPairwise(e)
+	} else {
+		e.route = newTranspose(e)
 	}
 	e.buffer, err = p.allocate(e.bufferLength())
 	return e, err

@@ -10,10 +10,8 @@ import (
 type pairwise[T kernels.Float] struct {
 	*exchange[T]
 	swaps []swap[T]
-	// What the workers are on:
-	swap   swap[T]
-	theirs spans[T]
-	job    workers.Job
+	swap  swap[T] // that the workers are on
+	job   workers.Job
 }
 
 // swap is what a rank does with the spans of a partner: first any mirroring, then any adding.
@@ -64,27 +62,19 @@ func (e *pairwise[T]) transfer(round, partner int) {
 
 func (e *pairwise[T]) finish(round int) {
 	for i, s := range e.swaps {
-		if i > 0 {
+		if e.swap = s; i > 0 {
 			e.transfer(round, s.partner)
 		}
-		e.complete(round, s, e.guest(round))
+		e.link.Wait(round % 2)
+		e.pool.Run((e.spanLength+e.columns()-1)/e.columns(), e.job)
 	}
 }
 
-// complete waits for the partner's spans and mixes them in.
-func (e *pairwise[T]) complete(round int, s swap[T], theirs spans[T]) {
-	e.link.Wait(round % 2)
-	e.swap, e.theirs = s, theirs
-	e.pool.Run(e.tasks(), e.job)
-}
-
-func (e *pairwise[T]) tasks() int { return (e.spanLength + e.columns() - 1) / e.columns() }
-
-// columns is the length of a task, long enough for the processor to prefetch from another's cache.
+// columns is the length of a task, long enough for the processor to prefetch.
 func (e *pairwise[T]) columns() int { return max(sliceUnit, 8*e.pageLength()) }
 
 func (e *pairwise[T]) mix(worker, task int) {
-	set, home, guest := e.sets[worker], e.home(e.round).slice(task, e.columns()), e.theirs.slice(task, e.columns())
+	set, home, guest := e.sets[worker], e.home(e.round).slice(task, e.columns()), e.guest(e.round).slice(task, e.columns())
 	if keep, cross, _ := e.mirrorWeights(); e.swap.mirrors {
 		set.Mirror(home.low, guest.high, keep, cross)
 		set.Mirror(home.high, guest.low, keep, cross)

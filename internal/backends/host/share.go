@@ -18,9 +18,6 @@ type Link interface {
 	Receive(channel, rank int, data []byte)
 	// Wait returns when every transfer started on the channel has finished.
 	Wait(channel int)
-	// Mailboxes is memory of ranks 0 and 1 that both can address, or nothing. What one writes there
-	// before a Send, the other sees after the Wait for it. Between operations it holds nothing.
-	Mailboxes() [2][]byte
 	// Sum adds to the values of rank 0 those of all other ranks.
 	Sum(values []float64)
 }

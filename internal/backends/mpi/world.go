@@ -43,7 +43,6 @@ const (
 type world struct {
 	rank, size int
 	requests   [2][]C.MPI_Request // by channel
-	window
 }
 
 // initialize starts MPI. Goroutines move between threads, so it asks for calls from any one thread at
@@ -73,9 +72,7 @@ func initialize() (w *world, finalize func()) {
 	if level < C.MPI_THREAD_SERIALIZED {
 		w.Abort(fmt.Errorf("%s has thread level %d, below MPI_THREAD_SERIALIZED: use an MPI built for threads", libraryVersion(), level))
 	}
-	w.window = openWindow(w.rank)
 	return w, func() {
-		w.close()
 		close(finishing)
 		<-finished
 	}
@@ -102,7 +99,6 @@ func (w *world) newRequest(channel int) *C.MPI_Request {
 }
 
 func (w *world) Send(channel, rank int, data []byte) {
-	w.sync()
 	for part := range slices.Chunk(data, maxTransferBytes) {
 		C.MPI_Isend(address(part), C.int(len(part)), C.byte_type(), C.int(rank), C.int(channel), C.world(), w.newRequest(channel))
 	}
@@ -118,7 +114,6 @@ func (w *world) Wait(channel int) {
 	if requests := w.requests[channel]; len(requests) > 0 {
 		C.wait_all(C.int(len(requests)), &requests[0])
 		w.requests[channel] = requests[:0]
-		w.sync()
 	}
 }
 

@@ -3,7 +3,6 @@ package cluster
 import (
 	"errors"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -24,8 +23,7 @@ func TestConformance(t *testing.T) {
 		widths        []int // besides 2 and 3
 	}{
 		"one rank":          {ownHosts(1), "", "", nil},
-		"mailboxes":         {slices.Repeat([]Seat{{Threads: 6}}, 2), "", "", []int{11, 12, 22}},
-		"pair":              {ownHosts(2), "", "", []int{5, 12, 21}},
+		"pair":              {ownHosts(2), "", "", []int{5, 11, 12, 22}},
 		"pair by transpose": {ownHosts(2), "transpose", "go", []int{4, 9}},
 		"four":              {ownHosts(4), "", "", []int{4, 5, 6, 7, 13, 22}},
 		"eight in pairs":    {ownHosts(8), "pairwise", "go", []int{4, 10}},
@@ -97,16 +95,6 @@ func TestProductSendsUnderTwoVectors(t *testing.T) {
 		if err := space.Close(); err != nil {
 			t.Error(err)
 		}
-	}
-}
-
-func TestNeighboursSendOnlyTokens(t *testing.T) {
-	cluster, config := startJob(t, Seat{}, Seat{}), backends.Config{Width: 20, Precision: backends.Float64}
-	space, x := openVector(t, cluster, config)
-	defer space.Close()
-	space.Apply(x, x, critical(config.Width))
-	if sent := int64(cluster.board.sentBytes); sent > config.VectorBytes()/1000 {
-		t.Errorf("%d bytes went by message", sent)
 	}
 }
 

@@ -16,11 +16,10 @@ import (
 type Network interface {
 	Rank() int
 	Size() int
-	// Send, Receive, Wait and Mailboxes are those of host.Link.
+	// Send, Receive and Wait are those of host.Link.
 	Send(channel, rank int, data []byte)
 	Receive(channel, rank int, data []byte)
 	Wait(channel int)
-	Mailboxes() [2][]byte
 	// Tell sends a short message, and may wait for the rank to listen.
 	Tell(rank int, message []byte)
 	// Listen returns the next message from the rank, in the buffer if it fits. It leaves the

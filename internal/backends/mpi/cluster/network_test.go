@@ -12,9 +12,8 @@ import (
 // switchboard joins goroutines as MPI joins processes, and is as strict as MPI may be: nothing is
 // buffered, so a send finishes only once it has been received.
 type switchboard struct {
-	size      int
-	mailboxes [2][]byte
-	messages  map[[2]int]chan []byte // by sender and receiver
+	size     int
+	messages map[[2]int]chan []byte // by sender and receiver
 
 	mutex     sync.Mutex
 	unmatched map[route][]*transfer // all sends, or all receives
@@ -39,8 +38,6 @@ type endpoint struct {
 func (e *endpoint) Rank() int       { return e.rank }
 func (e *endpoint) Size() int       { return e.size }
 func (e *endpoint) Abort(err error) { panic(err) }
-
-func (e *endpoint) Mailboxes() [2][]byte { return e.mailboxes }
 
 func (e *endpoint) Send(channel, rank int, data []byte) {
 	e.start(route{e.rank, rank, channel}, true, data)
@@ -106,9 +103,6 @@ func startJob(t *testing.T, seats ...Seat) job {
 		for to := range seats {
 			board.messages[[2]int{from, to}] = make(chan []byte)
 		}
-	}
-	if len(seats) > 1 && seats[0].Host == seats[1].Host {
-		board.mailboxes = [2][]byte{make([]byte, 8<<20), make([]byte, 8<<20)}
 	}
 	var serving sync.WaitGroup
 	for rank := 1; rank < len(seats); rank++ {
