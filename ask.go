@@ -1,9 +1,11 @@
 package merw
 
 import (
-	"cmp"
 	"context"
 	"time"
+
+	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/internal/pattern"
 )
 
 // Questions is what [Ask] finds out about a strip. Any of them may be left out.
@@ -78,20 +80,23 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 	if err != nil {
 		return nil, err
 	}
-	saved, err := q.inspectFiles()
-	if err = cmp.Or(err, ctx.Err()); err != nil {
-		return nil, err
+	var answers *Answers
+	probe := &pattern.Probe{Strip: q.Strip}
+	q.ask = func(it *eigen.Iteration, proceed func() error) (err error) {
+		probe.Iteration, probe.Proceed = it, proceed
+		answers, err = q.answer(probe)
+		return err
 	}
-	matrix, err := q.Open()
+	if options.Progress != nil {
+		q.options.Progress = func(p Progress) {
+			p.Matvecs += probe.Products
+			options.Progress(p)
+		}
+	}
+	solution, err := q.solve(ctx, started)
 	if err != nil {
 		return nil, err
 	}
-	answers, err := q.run(ctx, matrix, saved)
-	if err = cmp.Or(err, matrix.Close()); err != nil {
-		return nil, err
-	}
-	if !q.info.StandIn {
-		answers.Solution.Seconds = time.Since(started).Seconds()
-	}
+	answers.compare(solution)
 	return answers, nil
 }

@@ -2,19 +2,16 @@ package merw
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 	"strings"
 	"unicode"
 
-	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/pattern"
 	"github.com/merw-bench/merw/internal/refusal"
 	"github.com/merw-bench/merw/internal/scan"
 	"github.com/merw-bench/merw/internal/transfer"
-	"github.com/merw-bench/merw/internal/vectorfile"
 )
 
 // inquiry is a job with checked questions.
@@ -55,9 +52,7 @@ func newInquiry(model Model, questions Questions, options Options) (*inquiry, er
 		least, most = pattern.VerticalVectors(strip, q.vertical)
 	}
 
-	// A job that lacks only memory is still returned. It is planned again, for what the questions need.
-	options.NoSymmetry = true
-	if q.job, err = newJob(model, options); q.job == nil {
+	if q.job, err = newUnplannedJob(model, options); err != nil {
 		return nil, err
 	}
 	request := q.Request
@@ -65,8 +60,8 @@ func newInquiry(model Model, questions Questions, options Options) (*inquiry, er
 	if q.Scheme, err = transfer.NewScheme(request); err != nil {
 		return nil, err
 	}
-	for q.MinVectors = max(least, most); ; q.MinVectors-- {
-		if err := q.chooseMethod(); err == nil || q.MinVectors == least {
+	for q.minVectors = max(least, most); ; q.minVectors-- {
+		if err := q.chooseMethod(); err == nil || q.minVectors == least {
 			return q, err
 		}
 	}
@@ -110,46 +105,6 @@ func (o Options) verticalContext(strip lattice.Strip) (scan.Context, error) {
 			c.Before, c.After, strip.Symbols(), sites-1, sites)
 	}
 	return c, nil
-}
-
-func (q *inquiry) run(ctx context.Context, matrix backends.Matrix, saved *vectorfile.Checkpoint) (*Answers, error) {
-	it, err := q.begin(matrix, saved)
-	for err == nil && len(it.Vectors) < q.MinVectors {
-		it.Vectors = append(it.Vectors, nil)
-		it.Vectors[len(it.Vectors)-1], err = matrix.NewVector()
-	}
-	if err != nil {
-		return nil, err
-	}
-	resumed, probe := it.Products, &pattern.Probe{Strip: q.Strip, Iteration: it}
-	probe.Proceed = func() error {
-		if q.options.Progress != nil {
-			q.options.Progress(Progress{Matvecs: it.Products + probe.Products, Residual: it.Residual})
-		}
-		if it.Products-resumed >= q.options.MaxMatvecs {
-			return it.Unconverged("raise --max-matvecs or --tol")
-		}
-		return ctx.Err()
-	}
-	if err := q.iterate(it, probe.Proceed); err != nil {
-		return nil, err
-	}
-	answers, err := q.answer(probe)
-	if err != nil {
-		return nil, err
-	}
-
-	result := &Result{
-		LogLambda: matrix.LogScale() + math.Log(it.Eigenvalue),
-		Residual:  it.Residual, ResidualEstimated: it.Estimated, ResumedMatvecs: resumed, Plan: q.plan(),
-	}
-	if err := q.measure(result, it, probe.Proceed); err != nil {
-		return nil, err
-	}
-	result.Matvecs, result.PeakBytes, result.Exact = it.Products, matrix.PeakBytes(), compareExact(q.model, q.Strip, result)
-	result.Vectors = len(it.Vectors)
-	answers.compare(result)
-	return answers, nil
 }
 
 func (q *inquiry) answer(probe *pattern.Probe) (*Answers, error) {

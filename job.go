@@ -20,9 +20,22 @@ type job struct {
 	context scan.Context
 	info    backends.Info
 	method  eigen.Method
+	// minVectors is how many vectors ask needs.
+	minVectors int
+	// ask, if set, puts questions to the eigenvector.
+	ask func(it *eigen.Iteration, proceed func() error) error
 }
 
-func newJob(model Model, options Options) (j *job, err error) {
+func newJob(model Model, options Options) (*job, error) {
+	j, err := newUnplannedJob(model, options)
+	if err != nil {
+		return nil, err
+	}
+	return j, j.chooseMethod()
+}
+
+// newUnplannedJob makes every choice but the method, which depends on memory.
+func newUnplannedJob(model Model, options Options) (j *job, err error) {
 	if model == nil {
 		return nil, refusal.Errorf("no model: pass one such as merw.NewIsing(20, 0.44)")
 	}
@@ -43,10 +56,7 @@ func newJob(model Model, options Options) (j *job, err error) {
 	if err = j.chooseScheme(strip); err != nil {
 		return nil, err
 	}
-	if err = j.checkSavedModel(); err != nil {
-		return nil, err
-	}
-	return j, j.chooseMethod()
+	return j, j.checkSavedModel()
 }
 
 // checkStrength keeps the factors of the weights within the range of the number type. Only those of

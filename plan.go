@@ -83,7 +83,7 @@ func (j *job) chooseMethod() error {
 }
 
 func (j *job) vectors(method eigen.Method) int {
-	vectors := method.Vectors(j.KeepsPrevious())
+	vectors := max(method.Vectors(j.KeepsPrevious()), j.minVectors)
 	if j.options.Gap {
 		vectors = max(vectors, eigen.NextVectors)
 	}

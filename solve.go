@@ -35,6 +35,10 @@ func Solve(ctx context.Context, model Model, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	return j.solve(ctx, started)
+}
+
+func (j *job) solve(ctx context.Context, started time.Time) (*Result, error) {
 	saved, err := j.inspectFiles()
 	if err != nil {
 		return nil, err
@@ -137,6 +141,11 @@ func (j *job) run(ctx context.Context, matrix backends.Matrix, saved *vectorfile
 
 // measure fills in all that follows from the eigenvector.
 func (j *job) measure(result *Result, it *eigen.Iteration, proceed func() error) error {
+	if j.ask != nil {
+		if err := j.ask(it, proceed); err != nil {
+			return err
+		}
+	}
 	if j.options.Gap {
 		ratio, err := it.Next(proceed)
 		if err != nil {

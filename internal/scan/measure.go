@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/eigen"
 	"github.com/merw-bench/merw/internal/lattice"
 )
@@ -19,44 +18,24 @@ type Measurement struct {
 	finish func(gain float64) // the half product that the last pair table left undone
 }
 
-// negligible is the probability below which underflow in the vector spoils a table entry.
-func negligible(precision backends.Precision) float64 {
-	if precision == backends.Float32 {
-		return 1e-50
-	}
-	return 1e-250
-}
-
-// Model measures the scanning model.
-//
-// The iteration is accurate in norm only: an error δ in the vector changes a pair probability p by
-// up to 2δ√p, which swamps rare patterns. If the table has any, power steps follow until it stops
-// changing. They subtract nothing, so they bring every entry to full relative accuracy.
+// Model measures the scanning model, with every entry of its table right relative to its size.
 func (m *Measurement) Model(context Context) (Model, error) {
-	const (
-		errorPerResidual = 10  // δ is the residual over the spectral gap
-		entryTolerance   = 1e4 // the relative error allowed in an entry, in tolerances
-		stepTolerance    = 100 // the relative change allowed in one step, in tolerances
-	)
-	it := m.Iteration
-	floor := negligible(it.Precision)
-	pairs := m.pairs()
-	delta := errorPerResidual * max(it.Residual, eigen.Epsilon(it.Precision))
-	settled := 2*delta <= entryTolerance*it.Tolerance*math.Sqrt(m.rarest(pairs))
-
-	// Rounds are of even length, or an eigenvalue near -λ would look like change.
-	for steps := 2; !settled && it.Matrix.Err() == nil; steps = min(2*steps, 32) {
+	floor, pairs := eigen.Negligible(m.Iteration.Precision), m.pairs()
+	err := m.Iteration.Polish(m.rarest(pairs), func(steps int) (float64, error) {
 		for range steps {
 			if err := m.Proceed(); err != nil {
-				return Model{}, fmt.Errorf("while the rare contexts settle: %w", err)
+				return 0, fmt.Errorf("while the rare contexts settle: %w", err)
 			}
 			m.Advance()
 		}
 		earlier := pairs
 		pairs = m.pairs()
-		settled = largestChange(earlier, pairs, floor) <= float64(steps)*stepTolerance*max(it.Tolerance, eigen.Epsilon(it.Precision))
+		return largestChange(earlier, pairs, floor), nil
+	})
+	if err != nil {
+		return Model{}, err
 	}
-	return NewModel(m.Strip, context, pairs, floor), it.Matrix.Err()
+	return NewModel(m.Strip, context, pairs, floor), nil
 }
 
 // Advance leaves a whole eigenvector, one power step better, in the iteration's first vector.

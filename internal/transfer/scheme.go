@@ -27,8 +27,6 @@ type Request struct {
 	Whole bool
 	// Unfolded keeps both halves of a flip-symmetric vector.
 	Unfolded bool
-	// MinVectors is how many vectors the work after the iteration takes.
-	MinVectors int
 }
 
 // Scheme is the way a backend stores and multiplies the vectors of a strip.
@@ -75,9 +73,8 @@ func (s *Scheme) Layout() string {
 	return fmt.Sprint("groups ", s.shape.Groups())
 }
 
-// Footprint bounds the memory of the matrix with so many vectors, or MinVectors if those are more.
+// Footprint bounds the memory of the matrix with so many vectors.
 func (s *Scheme) Footprint(vectors int) backends.Footprint {
-	vectors = max(vectors, s.MinVectors)
 	if s.shape == nil {
 		return s.Backend.Footprint(s.Config, vectors, s.Window)
 	}
