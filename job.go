@@ -73,7 +73,7 @@ func (j *job) checkStrength(strip lattice.Strip) error {
 		limit = 1000
 	}
 	if strength := math.Abs(strip.Beta) * strip.LargestEnergy(); strength > limit {
-		return refusal.Errorf("beta times the largest coupling or field is %g, above the limit of %g for this model in %s: lower one of them",
+		return refusal.Errorf("beta times the largest coupling or field is %.6g, above the limit of %g for this model in %s: lower one of them",
 			strength, limit, j.options.Precision)
 	}
 	if j.options.Thermo && strip.Beta == 0 {

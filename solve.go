@@ -69,7 +69,7 @@ func (j *job) inspectFiles() (*vectorfile.Checkpoint, error) {
 			continue
 		}
 		if err := atomicfile.CheckWritable(file.path); err != nil {
-			return nil, refusal.Errorf("%w; name another file", err)
+			return nil, err
 		}
 		absolute, _ := filepath.Abs(file.path)
 		if other, taken := uses[absolute]; taken {

@@ -79,7 +79,7 @@ func (f *chainFlags) checkFiles() (figure chain.Figure, err error) {
 			continue
 		}
 		if err := atomicfile.CheckWritable(path); err != nil {
-			return figure, refusal.Errorf("%w; name another file", err)
+			return figure, err
 		}
 	}
 	return figure, nil

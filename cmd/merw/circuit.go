@@ -14,10 +14,6 @@ import (
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
-func circuitCommands() []*cobra.Command {
-	return []*cobra.Command{newCircuitCommand(), newSATCommand()}
-}
-
 type circuitFlags struct {
 	options circuit.Options
 	layers  []layerSpan
@@ -41,7 +37,7 @@ marginals of the layers, and exact samples of whole paths. docs/circuits.md has 
 	flags.SortFlags = false
 	addFlag(cmd, &f.layers, parseLayers, "layer", "layers", "whose marginals to print: 0, 2-5, last, a list, all or none (default all)")
 	addFlag(cmd, &o.Samples, parseCount, "samples", "count", "whole paths to draw (default none)")
-	addFlag(cmd, &o.Seed, parseSampleSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
+	addFlag(cmd, &o.Seed, parseSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
 	addThreads(cmd, &o.Threads)
 	addMaxMemory(cmd, &o.MaxMemory)
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")

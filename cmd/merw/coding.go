@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"strings"
 	"sync"
 	"time"
@@ -20,10 +19,6 @@ import (
 	"github.com/merw-bench/merw/internal/refusal"
 	"github.com/merw-bench/merw/internal/savedmodel"
 )
-
-func codingCommands() []*cobra.Command {
-	return []*cobra.Command{newCompressCommand(), newDecompressCommand(), newEmbedCommand(), newExtractCommand()}
-}
 
 // codingJob is what the four commands share: a file in, a file out and a model.
 type codingJob struct {
@@ -67,12 +62,8 @@ func (j *codingJob) prepare(cmd *cobra.Command) error {
 	if j.out == "" {
 		return refusal.Errorf("--out is empty: name a file")
 	}
-	if out, err := os.Stat(j.out); err == nil {
-		for _, path := range []string{j.in, j.modelIn} {
-			if in, err := os.Stat(path); err == nil && os.SameFile(in, out) {
-				return refusal.Errorf("--out %s would replace the input %s: name another file", j.out, path)
-			}
-		}
+	if err := atomicfile.CheckApart(j.out, j.in, j.modelIn); err != nil {
+		return err
 	}
 	load := savedmodel.HardSquares
 	if cmd.Flags().Changed("model-in") {
@@ -115,14 +106,6 @@ func (j *codingJob) refuse(ctx context.Context, err error) error {
 		err = pathErr.Err
 	}
 	return refusal.Errorf("cannot %s %s: %w", j.verb, j.in, err)
-}
-
-// checkOut refuses what would fail after the work.
-func (j *codingJob) checkOut() error {
-	if err := atomicfile.CheckWritable(j.out); err != nil {
-		return refusal.Errorf("%w; name another file", err)
-	}
-	return nil
 }
 
 func (j *codingJob) readField(ctx context.Context) (*field.Field, error) {

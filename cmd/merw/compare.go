@@ -30,7 +30,7 @@ that, if a new result is invalid, or if no case has enough samples.`,
   merw compare results results --old-machine laptop --new-machine server`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
-			warn := reportWarner(cmd)
+			warn := warner(cmd)
 			for i := range sides {
 				if sides[i].Records, err = dataset.Load(paths[i:i+1], warn); err != nil {
 					return err

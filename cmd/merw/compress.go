@@ -35,7 +35,7 @@ func (j *codingJob) compress(cmd *cobra.Command) error {
 	if j.out == "-" {
 		return refusal.Errorf("compress does not write to stdout: give --out a file name")
 	}
-	if err := j.checkOut(); err != nil {
+	if err := atomicfile.CheckWritable(j.out); err != nil {
 		return err
 	}
 	f, err := j.readField(ctx)

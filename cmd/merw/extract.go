@@ -25,7 +25,7 @@ func (j *codingJob) extract(cmd *cobra.Command) error {
 		return refusal.Errorf("--out - and --json both need stdout: give --out a file name")
 	}
 	if !toStdout {
-		if err := j.checkOut(); err != nil {
+		if err := atomicfile.CheckWritable(j.out); err != nil {
 			return err
 		}
 	}

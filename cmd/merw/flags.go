@@ -86,6 +86,14 @@ func parseCount(text string) (int, error) {
 	return count, nil
 }
 
+func parseSeed(text string) (uint64, error) {
+	seed, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return 0, errors.New("use a whole number from 0 to 2^64 - 1")
+	}
+	return seed, nil
+}
+
 func parseSites(text string) (*int, error) {
 	sites, err := strconv.Atoi(text)
 	if err != nil {

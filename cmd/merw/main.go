@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 
@@ -16,6 +15,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/backends/mpi"
 	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/report/plain"
 )
 
 // Exit statuses.
@@ -82,13 +82,31 @@ Exit status: 0 success, 1 the run failed, 2 the request was refused.`,
 		for _, command := range commands {
 			command.GroupID = title
 			root.AddCommand(command)
+			root.Example += firstExample(command)
 		}
 	}
 	addGroup("Measure and solve", newBenchCommand(), newSolveCommand())
 	addGroup("Beyond one strip", newExtrapolateCommand(), newCriticalCommand(), newChainCommand())
-	addGroup("Use a scanning model", slices.Concat(sampleCommands(), codingCommands(), probCommands())...)
-	addGroup("Layers that differ", circuitCommands()...)
+	addGroup("Use a scanning model", newSampleCommand(), newCompressCommand(), newDecompressCommand(),
+		newEmbedCommand(), newExtractCommand(), newProbCommand())
+	addGroup("Layers that differ", newCircuitCommand(), newSATCommand())
 	addGroup("Results", newReportCommand(), newCompareCommand(), newPublishCommand())
 	addGroup("This machine", newBackendsCommand(), newVerifyCommand(), newVersionCommand())
+	root.Example = strings.TrimSuffix(root.Example, "\n")
 	return root
+}
+
+// firstExample is the first line of a command's examples that runs the command itself.
+func firstExample(command *cobra.Command) string {
+	for line := range strings.Lines(command.Example + "\n") {
+		if strings.HasPrefix(line, "  "+command.CommandPath()) {
+			return line
+		}
+	}
+	return ""
+}
+
+// warner prints warnings, which may quote a user's file, as one line each.
+func warner(cmd *cobra.Command) func(string) {
+	return func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "merw: warning:", plain.Line(text, 1000)) }
 }

@@ -25,7 +25,7 @@ type probFlags struct {
 	json      bool
 }
 
-func probCommands() []*cobra.Command {
+func newProbCommand() *cobra.Command {
 	f := &probFlags{}
 	cmd := &cobra.Command{
 		Use:   "prob (--width W | --model-in FILE) [--pattern P] [--correlations N] [--vertical]",
@@ -64,7 +64,7 @@ symbol, and [02] one of those. Quote the pattern, or the shell may expand it.`,
 	flags.BoolVar(&f.json, "json", false, "same as --format json: one object to a line")
 	cmd.MarkFlagsOneRequired("width", "model-in")
 	cmd.MarkFlagsMutuallyExclusive("json", "format")
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 func (f *probFlags) run(cmd *cobra.Command) error {

@@ -23,7 +23,7 @@ machines, and the headline in the README.md of the folder above.`,
   merw publish --check`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			folder.Note = func(text string) { fmt.Fprintln(cmd.OutOrStdout(), text) }
-			folder.Warn = reportWarner(cmd)
+			folder.Warn = warner(cmd)
 			switch {
 			case folder.Dir == "":
 				return refusal.Errorf("--to is empty: name a folder, such as results")

@@ -33,7 +33,7 @@ index.html. A PATH is a record file, or a folder that is searched for .jsonl fil
 			if dir == "" && len(formats) > 1 {
 				return refusal.Errorf("%d formats cannot share stdout: give --out DIR, or one --format", len(formats))
 			}
-			warn := reportWarner(cmd)
+			warn := warner(cmd)
 			records, err := dataset.Load(paths, warn)
 			if err != nil {
 				return err
@@ -56,9 +56,4 @@ index.html. A PATH is a record file, or a folder that is searched for .jsonl fil
 	cmd.Flags().StringVar(&dir, "out", "", "`folder` to write to (default stdout, for a single format)")
 	addChoices(cmd, &names, "format", "what to write (default all but benchfmt)", report.FormatNames()...)
 	return cmd
-}
-
-// reportWarner prints warnings for the commands that read records.
-func reportWarner(cmd *cobra.Command) func(string) {
-	return func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "merw: warning:", plain.Line(text, 1000)) }
 }

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/merw-bench/merw/internal/atomicfile"
 	"github.com/merw-bench/merw/internal/field"
 	"github.com/merw-bench/merw/internal/refusal"
 	"github.com/merw-bench/merw/internal/sampler"
@@ -26,7 +26,7 @@ type sampleFlags struct {
 	stats, json  bool
 }
 
-func sampleCommands() []*cobra.Command {
+func newSampleCommand() *cobra.Command {
 	f := &sampleFlags{seed: uint64(rand.Uint32())}
 	cmd := &cobra.Command{
 		Use:   "sample --model-in FILE --size WxH --out FIELD",
@@ -44,13 +44,13 @@ field on every platform. A short context biases the field, most of all near a ph
 	flags.SortFlags = false
 	addModelIn(cmd, &f.modelIn)
 	addFlag(cmd, &f.shape, parseFieldSize, "size", "WxH", "columns and rows, such as 1920x1080, or one number for a square")
-	addFlag(cmd, &f.seed, parseSampleSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
+	addFlag(cmd, &f.seed, parseSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
 	addFlag(cmd, &f.sweeps, parseSweeps, "sweeps", "count", "Metropolis sweeps after the scan, which hold the field in memory (default 0)")
 	flags.StringVar(&f.out, "out", "", "write the field to this .png, .pbm or .npy `file`")
 	flags.BoolVar(&f.stats, "stats", false, "print the field's energy, entropy, magnetization and 2 × 2 patterns")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
 	cobra.CheckErr(errors.Join(cmd.MarkFlagRequired("model-in"), cmd.MarkFlagRequired("size")))
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 func parseFieldSize(text string) (field.Shape, error) {
@@ -64,14 +64,6 @@ func parseFieldSize(text string) (field.Shape, error) {
 		return field.Shape{}, fmt.Errorf("use columns and rows from 1 to %d, such as 1920x1080", field.MaxSide)
 	}
 	return field.Shape{Width: width, Height: height}, nil
-}
-
-func parseSampleSeed(text string) (uint64, error) {
-	seed, err := strconv.ParseUint(text, 10, 64)
-	if err != nil {
-		return 0, errors.New("use a whole number from 0 to 2^64 - 1")
-	}
-	return seed, nil
 }
 
 func parseSweeps(text string) (int, error) {
@@ -133,9 +125,8 @@ func (f *sampleFlags) check(model *savedmodel.Model) error {
 		}
 		return nil
 	}
-	modelFile, _ := os.Stat(f.modelIn)
-	if outFile, err := os.Stat(f.out); err == nil && os.SameFile(outFile, modelFile) {
-		return refusal.Errorf("%s is the model, and the field would replace it: name another file", f.out)
+	if err := atomicfile.CheckApart(f.out, f.modelIn); err != nil {
+		return err
 	}
 	return field.CheckOutput(f.out, f.shape)
 }

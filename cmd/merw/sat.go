@@ -33,7 +33,7 @@ It is no rival to a SAT solver.`, sat.MaxVariables),
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	addFlag(cmd, &f.options.Seed, parseSampleSeed, "seed", "number", "seed that chooses the assignment (default 0)")
+	addFlag(cmd, &f.options.Seed, parseSeed, "seed", "number", "seed that chooses the assignment (default 0)")
 	addThreads(cmd, &f.options.Threads)
 	addMaxMemory(cmd, &f.options.MaxMemory)
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
@@ -46,7 +46,7 @@ func (f *satFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	if warning != "" {
-		reportWarner(cmd)(warning)
+		warner(cmd)(warning)
 	}
 	bar := newProgress(100)
 	f.options.Progress = func(fraction float64) { bar.show(int(100*fraction), "weighing assignments") }

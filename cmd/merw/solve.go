@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/atomicfile"
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
@@ -70,11 +71,13 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	if len(requests) > 1 && (f.options.Checkpoint != "" || f.options.SaveVector != "") {
-		return refusal.Errorf("--checkpoint and --save-vector hold one strip, not %d: drop the ranges", len(requests))
-	}
-	if len(requests) > 1 && f.options.SaveModel != "" {
-		return refusal.Errorf("--save-model holds one strip, not %d: drop the ranges", len(requests))
+	for _, path := range []string{f.options.Checkpoint, f.options.SaveVector, f.options.SaveModel} {
+		if path != "" && len(requests) > 1 {
+			return refusal.Errorf("--checkpoint, --save-vector and --save-model hold one strip, not %d: drop the ranges", len(requests))
+		}
+		if err := atomicfile.CheckApart(path, cmd.Flag("model-file").Value.String()); err != nil {
+			return err
+		}
 	}
 	// A table is refused as a whole, before its first row is solved.
 	for i := 0; i < len(requests) && len(requests) > 1; i++ {

@@ -59,6 +59,8 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 			fmt.Fprintf(&text, "%-18s too large to resolve\n", name)
 		case math.Abs(*value) >= 1e6:
 			fmt.Fprintf(&text, "%-18s %18.6e\n", name, *value)
+		case math.Abs(*value) < 5e-15: // or it would print as -0
+			fmt.Fprintf(&text, "%-18s %18.14f%s\n", name, 0.0, notes[name])
 		default:
 			fmt.Fprintf(&text, "%-18s %18.14f%s\n", name, *value, notes[name])
 		}

@@ -12,6 +12,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/merw-bench/merw/internal/refusal"
 )
 
 const partialMark = ".merw-partial-"
@@ -29,13 +31,27 @@ func WriteBytes(path string, content []byte) error {
 	})
 }
 
-// CheckWritable tells before long work whether Write could create the file.
+// CheckWritable refuses, before long work, a file that Write could not create.
 func CheckWritable(path string) error {
 	partial, _, err := createPartial(path)
 	if err == nil {
 		err = errors.Join(partial.Close(), os.Remove(partial.Name()))
 	}
-	return describe(path, err)
+	if err != nil {
+		return refusal.Errorf("%w; name another file", describe(path, err))
+	}
+	return nil
+}
+
+// CheckApart refuses an output that would replace one of the inputs, under any name.
+func CheckApart(output string, inputs ...string) error {
+	written, _ := os.Stat(output) // what does not exist is the same as no file
+	for _, input := range inputs {
+		if read, _ := os.Stat(input); os.SameFile(read, written) {
+			return refusal.Errorf("%s would replace the input %s: name another file", output, input)
+		}
+	}
+	return nil
 }
 
 // describe names the file that was asked for, and not the partial one.

@@ -54,10 +54,7 @@ func CheckOutput(path string, shape Shape) error {
 	if _, err := encoderFor(path, shape); err != nil {
 		return err
 	}
-	if err := atomicfile.CheckWritable(path); err != nil {
-		return refusal.Errorf("%w; name another file", err)
-	}
-	return nil
+	return atomicfile.CheckWritable(path)
 }
 
 // Write stores the rows in the format that the path's extension names, in memory proportional to one
