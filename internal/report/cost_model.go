@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/record"
@@ -59,7 +60,7 @@ func (m costModel) miss(r *record.Record) string {
 	case r.Run != m.source.Run:
 		return plain.Absent
 	}
-	return fmt.Sprintf("%+.0f%%", 100*(m.seconds(jobOf(r.Case))/r.Seconds-1))
+	return strings.Replace(fmt.Sprintf("%+.0f%%", 100*(m.seconds(jobOf(r.Case))/r.Seconds-1)), "-", "−", 1)
 }
 
 // projection is for a cluster that is assumed, not measured.

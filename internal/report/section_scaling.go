@@ -94,15 +94,16 @@ func (k scalingKind) table(b *builder, lines [][]*record.Record) document.Table 
 }
 
 func (k scalingKind) figure(lines [][]*record.Record) document.Figure {
-	c := chart.Chart{X: chart.Axis{Label: "ranks", Log: true, Whole: true}, Y: chart.Axis{Label: "time per product (s)", Log: true}}
+	c := chart.Chart{X: chart.Axis{Label: "ranks", Whole: true}, Y: chart.Axis{Label: "time per product (s)", Log: true}}
 	for i, line := range lines {
 		total := chart.Series{Name: fmt.Sprintf(k.sizeName, k.size(line[0])), Style: nthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
 			return chart.Point{X: float64(r.Ranks), Y: r.Seconds, Low: r.SecondsLow, High: r.SecondsHigh}
 		})}
-		communication := chart.Series{Name: "its communication", Style: total.Style, Points: points(line, func(r *record.Record) chart.Point {
+		communication := chart.Series{Name: total.Name + ", communication", Style: total.Style, Points: points(line, func(r *record.Record) chart.Point {
 			return chart.Point{X: float64(r.Ranks), Y: r.CommunicationSeconds}
 		})}
 		communication.Hollow, communication.Dash = true, total.Dash+1
+		c.X.Log = c.X.Log || line[len(line)-1].Ranks > 8 // a short logarithmic axis has ticks between whole numbers
 		c.Series = append(c.Series, total, communication)
 	}
 	return document.Figure{Name: k.name, Caption: k.title + ": time per product against ranks. Bars are intervals.", Chart: c}

@@ -27,7 +27,7 @@ func TestScalingTables(t *testing.T) {
 		"| 30 | 2 | 8.00 s | 1.00 s | 75% | 1.60× |", // strong: 12 s / (2 × 8 s), and 8 s / 5 s
 		"| 29 | 2 | 3.00 s | 500 ms | 90% |",         // weak: 2.7 s / 3 s
 		// Half the ranks mix for 6 s, and send 4/3 as much in 0.8 s.
-		"| 30 | mpi×2 | 2 | 8.00 s | −3% +3% | 1.00 s | -15% |",
+		"| 30 | mpi×2 | 2 | 8.00 s | −3% +3% | 1.00 s | −15% |",
 		// 36/30 × 32 × 4/128 × 3 s of arithmetic, and 2^37 bytes at 12.5 GB/s.
 		"| 36 | 256 GiB | 2 | 3.60 s | 11.0 s | 14.6 s | 29.2 s |", "A projection, not a measurement")
 
