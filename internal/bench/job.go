@@ -24,7 +24,7 @@ func (s sampler) open(context.Context) (runner, error)        { return s, nil }
 func (p *plan) request(c record.Case, s series) (merw.Model, merw.Options) {
 	options := merw.Options{
 		Before: &c.Before, After: &c.After, Backend: c.Backend, ISA: s.isa,
-		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads, MaxMemory: p.MaxMemory,
+		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), MaxMemory: p.MaxMemory,
 	}
 	if s.info.OnDevice {
 		options.Device = p.Device

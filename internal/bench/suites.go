@@ -66,10 +66,10 @@ func (p *plan) groups() (groups []group, err error) {
 }
 
 func (p *plan) newCase(suite string, s series, width int) record.Case {
-	return record.Case{
+	return s.withRanks(record.Case{
 		Suite: suite, Model: ising, Backend: s.Name(), Variant: s.info.Variant, Width: width,
 		Precision: string(p.precision()), Threads: p.Threads, J: merw.CriticalJ,
-	}
+	})
 }
 
 // paperWidth is where the paper stops, and with it the stored matrix unless that is asked for.
