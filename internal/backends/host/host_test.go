@@ -33,7 +33,7 @@ func (b withCaches) Open(config backends.Config) (backends.Space, error) {
 
 // Tiny caches give short vectors the three and four passes of the widest strips.
 func TestOtherCacheSizes(t *testing.T) {
-	for _, cache := range []Caches{{256, 1 << 10}, {64 << 10, 2 << 20}} {
+	for _, cache := range []Caches{{L1: 256, L2: 1 << 10}, {L1: 256, L2: 1 << 10, NearL3: 64 << 10}, {L1: 64 << 10, L2: 2 << 20}} {
 		t.Run(fmt.Sprint(cache), func(t *testing.T) {
 			conformancetest.Run(t, withCaches{cache}, backends.Config{Threads: 2}, 0, 8, 15, 23)
 		})
@@ -44,7 +44,10 @@ func TestLayoutAtAnyWidth(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		bits := rapid.IntRange(12, 44).Draw(t, "bits")
 		shape := rapid.SampledFrom([]kernels.Shape{{Lanes: 1, HeadBits: 3, MaxRowBits: 3}, {Lanes: 8, HeadBits: 7, MaxRowBits: 4}}).Draw(t, "shape")
-		cache := Caches{rapid.IntRange(16, 64).Draw(t, "l1") << 10, rapid.IntRange(256, 2048).Draw(t, "l2") << 10}
+		cache := Caches{
+			L1: rapid.IntRange(16, 64).Draw(t, "l1") << 10, L2: rapid.IntRange(256, 2048).Draw(t, "l2") << 10,
+			NearL3: rapid.SampledFrom([]int{0, 2 << 20, 4 << 20}).Draw(t, "l3"),
+		}
 		l := newLayout(bits, rapid.Bool().Draw(t, "folded"), shape, 4<<rapid.IntRange(0, 1).Draw(t, "double"), cache)
 
 		if overhead := math.Ldexp(float64(l.extent), -bits); overhead < 1 || overhead > 1.1 {

@@ -3,8 +3,6 @@ package host
 import (
 	"math/bits"
 
-	"github.com/klauspost/cpuid/v2"
-
 	"github.com/merw-bench/merw/internal/kernels"
 )
 
@@ -12,23 +10,9 @@ const (
 	lineBytes = 64
 	// wayBytes is a multiple of the distance at which addresses compete for the same L2 sets.
 	wayBytes = 128 << 10
-	// maxPassSites keeps a tile's rows long: each row costs a TLB entry and a prefetcher stream.
-	maxPassSites = 8
 	// maxPageBits is half the largest L1 that DetectCaches admits, in float32.
 	maxPageBits = 13
 )
-
-// Caches holds the data cache sizes of one core, in bytes.
-type Caches struct{ L1, L2 int }
-
-// DetectCaches returns the caches that layouts are made for on this machine.
-func DetectCaches() Caches {
-	c := Caches{L1: cpuid.CPU.Cache.L1D, L2: cpuid.CPU.Cache.L2}
-	if c.L1 <= 0 || c.L2 <= 0 {
-		return Caches{L1: 32 << 10, L2: 1 << 20}
-	}
-	return Caches{L1: min(max(c.L1, 16<<10), 64<<10), L2: min(max(c.L2, 256<<10), 2<<20)}
-}
 
 // group is a run of sites that one call of Rows mixes.
 type group struct {
@@ -86,10 +70,9 @@ func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int
 		site += sites
 	}
 
-	// A tile takes a quarter of L2, which leaves room for the next one to arrive.
-	tileBits := log2(cache.L2 / 4 / numberBytes)
+	division, tileBits := choosePasses(vectorBits-l.pageBits, l.pageBits, shape.MaxRowBits, folded, numberBytes, cache)
 	l.extent = l.pageLength()
-	for index, sites := range dividePasses(vectorBits-l.pageBits, tileBits-l.pageBits, shape.MaxRowBits, folded) {
+	for index, sites := range division {
 		p := pass{pageShift: site - l.pageBits, bits: sites, columns: l.pageLength(), mirrored: folded && index == 1}
 		if index > 0 {
 			columnBits := tileBits - sites
@@ -107,22 +90,6 @@ func newLayout(vectorBits int, folded bool, shape kernels.Shape, numberBytes int
 		l.passes = append(l.passes, p)
 	}
 	return l
-}
-
-// dividePasses shares the sites above a page among the fewest passes, two at least. The first pass
-// has the most arithmetic, so it takes one group unless more saves a pass. The last site of a folded
-// vector weighs on the second pass like any other.
-func dividePasses(sites, firstLimit, groupLimit int, folded bool) []int {
-	mirror := 0
-	if folded {
-		mirror = 1
-	}
-	firstLimit = max(firstLimit, 1)
-	later := max(1, (sites+mirror-firstLimit+maxPassSites-1)/maxPassSites)
-	first := max(min(firstLimit, groupLimit, sites/2), sites+mirror-later*maxPassSites)
-	passes := append([]int{first}, evenParts(sites+mirror-first, maxPassSites)...)
-	passes[1] -= mirror
-	return passes
 }
 
 // paddedStride is the distance between rows that each span extent numbers. An odd number of cache

@@ -1,6 +1,8 @@
 package host
 
 import (
+	"slices"
+
 	"github.com/merw-bench/merw/internal/kernels"
 )
 
@@ -13,27 +15,37 @@ type schedule struct {
 // call mixes one group on the rows that differ from row only in that group's sites.
 type call struct {
 	group
-	row      int
-	aheadRow int // the first row of the next tile to prefetch, or -1 when all have been
+	row     int
+	lastRow int // of those that this group and the lower ones join to row
+	// aheadRow is the first row that a later pass prefetches, or -1. It counts on into the next tile.
+	aheadRow int
 }
 
 func newSchedule(l *layout, p *pass) (s schedule) {
-	rows := 1 << p.bits
+	rows, lowestSite := 1<<p.bits, p.groups[0].site
 	for row := range rows {
 		s.rowOffsets = append(s.rowOffsets, l.offset(row<<p.pageShift))
 	}
-	aheadRow := 0
 	for _, g := range p.groups {
 		for row := range rows {
-			if row>>(g.site-p.groups[0].site)&(1<<g.sites-1) != 0 {
-				continue
+			if row>>(g.site-lowestSite)&(1<<g.sites-1) == 0 {
+				s.calls = append(s.calls, call{g, row, row | (1<<(g.site+g.sites-lowestSite) - 1), -1})
 			}
-			c := call{g, row, -1}
-			if aheadRow < rows {
-				c.aheadRow = aheadRow
-				aheadRow += 1 << g.sites / 2
-			}
-			s.calls = append(s.calls, c)
+		}
+	}
+
+	// The two lowest groups each prefetch half of the rows that they will take next. A mirrored pass
+	// needs a whole tile at once. Any other mixes rows as soon as it can, while they are in L2.
+	lead, upper := rows, p.groups[min(2, len(p.groups))-1]
+	if !p.mirrored && (p.pageShift == 0 || len(p.groups) > 2) {
+		lead = 1 << (upper.site + upper.sites - lowestSite)
+		slices.SortStableFunc(s.calls, func(a, b call) int { return a.lastRow - b.lastRow })
+	}
+	aheadRow := lead
+	for i := range s.calls {
+		if c := &s.calls[i]; c.site <= upper.site {
+			c.aheadRow = aheadRow
+			aheadRow += 1 << c.sites / 2
 		}
 	}
 	return s
@@ -53,8 +65,8 @@ func (s *stream[T]) take(numbers, sites, sixteenths int) kernels.Ahead[T] {
 	return ahead
 }
 
-// The first pass prefetches the next block in shares that follow the time each kernel takes, so that
-// memory stays busy throughout.
+// The first pass prefetches the rows of its lowest group's next call, in shares that follow the time
+// each kernel takes, so that memory stays busy throughout.
 const headShare, pageShare, blockShare = 8, 4, 4
 
 // mixBlock is the first pass on one block of pages.
@@ -65,9 +77,16 @@ func (p *product[T]) mixBlock(set kernels.Set[T], block, next int) (srcSquare fl
 	if p.updates {
 		input = p.terms.vectors[0]
 	}
-	upcoming := stream[T]{input[p.offset(next<<pass.bits):], p.shape.Lanes}
+	upcoming, calls, lowest := stream[T]{lanes: p.shape.Lanes}, schedule.calls, pass.groups[0]
 
 	for row, offset := range schedule.rowOffsets {
+		switch aheadRow := row + 1<<lowest.sites; {
+		case row&(1<<lowest.sites-1) != 0:
+		case aheadRow < len(schedule.rowOffsets):
+			upcoming.data = input[start+schedule.rowOffsets[aheadRow]:]
+		default:
+			upcoming.data = input[p.offset(next<<pass.bits):]
+		}
 		dst, src := p.dst[start+offset:][:length], p.src[start+offset:][:length]
 		if p.updates {
 			srcSquare += p.terms.combine(set, src, start+offset)
@@ -85,11 +104,14 @@ func (p *product[T]) mixBlock(set kernels.Set[T], block, next int) (srcSquare fl
 			grid := kernels.Grid{Bits: g.sites, Len: g.stride, Stride: g.stride, Repeat: length >> (g.site + g.sites)}
 			set.Rows(dst, p.groupSites[g.site], grid, upcoming.take(length, g.sites, pageShare/len(p.pageGroups)))
 		}
-	}
-	for _, c := range schedule.calls {
-		grid := kernels.Grid{Bits: c.sites, Len: length, Stride: c.stride, Repeat: 1}
-		set.Rows(p.dst[start+schedule.rowOffsets[c.row]:], p.groupSites[c.site], grid,
-			upcoming.take(length<<c.sites, c.sites, blockShare/len(pass.groups)))
+		for ; len(calls) > 0 && calls[0].lastRow == row; calls = calls[1:] {
+			c, share := &calls[0], 0
+			if c.site == lowest.site {
+				share = blockShare
+			}
+			grid := kernels.Grid{Bits: c.sites, Len: length, Stride: c.stride, Repeat: 1}
+			set.Rows(p.dst[start+schedule.rowOffsets[c.row]:], p.groupSites[c.site], grid, upcoming.take(length<<c.sites, c.sites, share))
+		}
 	}
 	return srcSquare
 }
@@ -103,16 +125,15 @@ func (p *product[T]) tileStart(tile int) int {
 func (p *product[T]) mixTile(worker, tile, next int) (srcDotDst float64) {
 	set, pass, schedule := p.sets[worker], &p.passes[p.pass], &p.schedules[p.pass]
 	page, column := p.tile(pass, tile)
-	start, nextStart := p.offset(page)+column, p.tileStart(next)
+	starts := [2]int{p.offset(page) + column, p.tileStart(next)}
 	for i := range schedule.calls {
 		c := &schedule.calls[i]
-		offset := start + schedule.rowOffsets[c.row]
+		offset := starts[0] + schedule.rowOffsets[c.row]
 		grid := kernels.Grid{Bits: c.sites, Len: pass.columns, Stride: c.stride, Repeat: 1}
 		ahead := kernels.Ahead[T]{From: &p.dst[offset]}
-		if c.aheadRow >= 0 && next != tile {
-			ahead = kernels.Ahead[T]{
-				From: &p.dst[nextStart+schedule.rowOffsets[c.aheadRow]], Stride: pass.groups[0].stride, Step: p.shape.Lanes,
-			}
+		if inTile := c.aheadRow >> pass.bits; inTile == 0 || inTile == 1 && next != tile {
+			from := starts[inTile] + schedule.rowOffsets[c.aheadRow&(1<<pass.bits-1)]
+			ahead = kernels.Ahead[T]{From: &p.dst[from], Stride: pass.groups[0].stride, Step: p.shape.Lanes}
 		}
 		if c.site+c.sites < p.bits {
 			set.Rows(p.dst[offset:], p.groupSites[c.site], grid, ahead)
