@@ -34,6 +34,7 @@ type assembly[T Float] struct {
 	combine    func(dst, x, y, z *T, n int, a, b, c T) float64
 	multiply   func(dst, x, y, z *T, n int)
 	dot        func(x, y *T, n int) float64
+	prefetch   func(x *T, n int)
 	accumulate func(sum *float64, x *T, n int, c float64)
 }
 
@@ -144,4 +145,10 @@ func (s *assembly[T]) Accumulate(sum []float64, x []T, c float64) {
 		s.accumulate(first(sum, n), &x[0], n, c)
 	}
 	s.Portable.Accumulate(sum[n:], x[n:], c)
+}
+
+func (s *assembly[T]) Prefetch(x []T) {
+	if n := s.bulk(len(x)); n > 0 {
+		s.prefetch(&x[0], n)
+	}
 }

@@ -799,6 +799,20 @@ loop:
 	VZEROUPPER
 	RET
 
+// func avx2Float64Prefetch(x *float64, n int)
+// Requires: MMX+
+TEXT ·avx2Float64Prefetch(SB), NOSPLIT, $0-16
+	MOVQ x+0(FP), AX
+	MOVQ n+8(FP), CX
+
+loop:
+	PREFETCHT1 (AX)
+	PREFETCHT1 64(AX)
+	ADDQ       $+128, AX
+	SUBQ       $+16, CX
+	JG         loop
+	RET
+
 // func avx2Float32Rows1(x *float32, sites *float32, n int, stride int, repeat int, ahead *float32, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float32Rows1(SB), NOSPLIT, $0-64
@@ -1658,6 +1672,20 @@ loop:
 	SUBQ        $+32, DX
 	JG          loop
 	VZEROUPPER
+	RET
+
+// func avx2Float32Prefetch(x *float32, n int)
+// Requires: MMX+
+TEXT ·avx2Float32Prefetch(SB), NOSPLIT, $0-16
+	MOVQ x+0(FP), AX
+	MOVQ n+8(FP), CX
+
+loop:
+	PREFETCHT1 (AX)
+	PREFETCHT1 64(AX)
+	ADDQ       $+128, AX
+	SUBQ       $+32, CX
+	JG         loop
 	RET
 
 // func avx512Float64Rows1(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
@@ -3042,6 +3070,22 @@ loop:
 	SUBQ        $+32, DX
 	JG          loop
 	VZEROUPPER
+	RET
+
+// func avx512Float64Prefetch(x *float64, n int)
+// Requires: MMX+
+TEXT ·avx512Float64Prefetch(SB), NOSPLIT, $0-16
+	MOVQ x+0(FP), AX
+	MOVQ n+8(FP), CX
+
+loop:
+	PREFETCHT1 (AX)
+	PREFETCHT1 64(AX)
+	PREFETCHT1 128(AX)
+	PREFETCHT1 192(AX)
+	ADDQ       $+256, AX
+	SUBQ       $+32, CX
+	JG         loop
 	RET
 
 // func avx512Float32Rows1(x *float32, sites *float32, n int, stride int, repeat int, ahead *float32, aheadStride int, aheadStep int)
@@ -4499,4 +4543,20 @@ loop:
 	SUBQ        $+64, DX
 	JG          loop
 	VZEROUPPER
+	RET
+
+// func avx512Float32Prefetch(x *float32, n int)
+// Requires: MMX+
+TEXT ·avx512Float32Prefetch(SB), NOSPLIT, $0-16
+	MOVQ x+0(FP), AX
+	MOVQ n+8(FP), CX
+
+loop:
+	PREFETCHT1 (AX)
+	PREFETCHT1 64(AX)
+	PREFETCHT1 128(AX)
+	PREFETCHT1 192(AX)
+	ADDQ       $+256, AX
+	SUBQ       $+64, CX
+	JG         loop
 	RET

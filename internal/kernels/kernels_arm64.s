@@ -1484,6 +1484,17 @@ loop:
 	BGT loop
 	RET
 
+TEXT ·neonFloat64Prefetch(SB), NOSPLIT, $0-16
+	MOVD x+0(FP), R1
+	MOVD n+8(FP), R2
+
+loop:
+	PRFM 0(R1), PLDL2KEEP
+	ADD $64, R1
+	SUBS $8, R2
+	BGT loop
+	RET
+
 TEXT ·neonFloat32Rows1(SB), NOSPLIT, $0-64
 	MOVD sites+8(FP), R1
 	FMOVS 0(R1), F18
@@ -3068,5 +3079,16 @@ loop:
 	ADD $16, R1
 	ADD $64, R2
 	SUBS $16, R3
+	BGT loop
+	RET
+
+TEXT ·neonFloat32Prefetch(SB), NOSPLIT, $0-16
+	MOVD x+0(FP), R1
+	MOVD n+8(FP), R2
+
+loop:
+	PRFM 0(R1), PLDL2KEEP
+	ADD $64, R1
+	SUBS $16, R2
 	BGT loop
 	RET

@@ -175,3 +175,6 @@ func (Portable[T]) Accumulate(sum []float64, x []T, c float64) {
 		sum[i] += c * float64(value)
 	}
 }
+
+// Prefetch implements Set. Go has no such instruction.
+func (Portable[T]) Prefetch([]T) {}

@@ -78,6 +78,8 @@ type Set[T Float] interface {
 	Multiply(dst, x, y, z []T)
 	// Dot returns x·y.
 	Dot(x, y []T) float64
+	// Prefetch may start to load x into the cache.
+	Prefetch(x []T)
 	// Accumulate adds c·x to sum.
 	Accumulate(sum []float64, x []T, c float64)
 }

@@ -93,6 +93,13 @@ func avx2Float64Dot(x *float64, y *float64, n int) float64
 //go:noescape
 func avx2Float64Accumulate(sum *float64, x *float64, n int, c float64)
 
+// avx2Float64Prefetch is
+//
+//	_ = x[:n] // starts to load it into L2
+//
+//go:noescape
+func avx2Float64Prefetch(x *float64, n int)
+
 // avx2Float32Rows1 is
 //
 //	Portable.Rows, with grid.Bits = 1
@@ -183,6 +190,13 @@ func avx2Float32Dot(x *float32, y *float32, n int) float64
 //
 //go:noescape
 func avx2Float32Accumulate(sum *float64, x *float32, n int, c float64)
+
+// avx2Float32Prefetch is
+//
+//	_ = x[:n] // starts to load it into L2
+//
+//go:noescape
+func avx2Float32Prefetch(x *float32, n int)
 
 // avx512Float64Rows1 is
 //
@@ -289,6 +303,13 @@ func avx512Float64Dot(x *float64, y *float64, n int) float64
 //go:noescape
 func avx512Float64Accumulate(sum *float64, x *float64, n int, c float64)
 
+// avx512Float64Prefetch is
+//
+//	_ = x[:n] // starts to load it into L2
+//
+//go:noescape
+func avx512Float64Prefetch(x *float64, n int)
+
 // avx512Float32Rows1 is
 //
 //	Portable.Rows, with grid.Bits = 1
@@ -393,3 +414,10 @@ func avx512Float32Dot(x *float32, y *float32, n int) float64
 //
 //go:noescape
 func avx512Float32Accumulate(sum *float64, x *float32, n int, c float64)
+
+// avx512Float32Prefetch is
+//
+//	_ = x[:n] // starts to load it into L2
+//
+//go:noescape
+func avx512Float32Prefetch(x *float32, n int)

@@ -21,6 +21,7 @@ var avx2Float64 = &assembly[float64]{
 	multiply:   avx2Float64Multiply,
 	dot:        avx2Float64Dot,
 	accumulate: avx2Float64Accumulate,
+	prefetch:   avx2Float64Prefetch,
 }
 
 var avx2Float32 = &assembly[float32]{
@@ -42,6 +43,7 @@ var avx2Float32 = &assembly[float32]{
 	multiply:   avx2Float32Multiply,
 	dot:        avx2Float32Dot,
 	accumulate: avx2Float32Accumulate,
+	prefetch:   avx2Float32Prefetch,
 }
 
 var avx512Float64 = &assembly[float64]{
@@ -65,6 +67,7 @@ var avx512Float64 = &assembly[float64]{
 	multiply:   avx512Float64Multiply,
 	dot:        avx512Float64Dot,
 	accumulate: avx512Float64Accumulate,
+	prefetch:   avx512Float64Prefetch,
 }
 
 var avx512Float32 = &assembly[float32]{
@@ -88,4 +91,5 @@ var avx512Float32 = &assembly[float32]{
 	multiply:   avx512Float32Multiply,
 	dot:        avx512Float32Dot,
 	accumulate: avx512Float32Accumulate,
+	prefetch:   avx512Float32Prefetch,
 }

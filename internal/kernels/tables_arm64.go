@@ -107,6 +107,13 @@ func neonFloat64Dot(x, y *float64, n int) float64
 //go:noescape
 func neonFloat64Accumulate(sum *float64, x *float64, n int, c float64)
 
+// neonFloat64Prefetch is
+//
+//	_ = x[:n] // starts to load it into L2
+//
+//go:noescape
+func neonFloat64Prefetch(x *float64, n int)
+
 var neonFloat64 = &assembly[float64]{
 	lanes: 2,
 	rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
@@ -128,6 +135,7 @@ var neonFloat64 = &assembly[float64]{
 	multiply:   neonFloat64Multiply,
 	dot:        neonFloat64Dot,
 	accumulate: neonFloat64Accumulate,
+	prefetch:   neonFloat64Prefetch,
 }
 
 // neonFloat32Rows1 is
@@ -235,6 +243,13 @@ func neonFloat32Dot(x, y *float32, n int) float64
 //go:noescape
 func neonFloat32Accumulate(sum *float64, x *float32, n int, c float64)
 
+// neonFloat32Prefetch is
+//
+//	_ = x[:n] // starts to load it into L2
+//
+//go:noescape
+func neonFloat32Prefetch(x *float32, n int)
+
 var neonFloat32 = &assembly[float32]{
 	lanes: 4,
 	rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
@@ -256,4 +271,5 @@ var neonFloat32 = &assembly[float32]{
 	multiply:   neonFloat32Multiply,
 	dot:        neonFloat32Dot,
 	accumulate: neonFloat32Accumulate,
+	prefetch:   neonFloat32Prefetch,
 }

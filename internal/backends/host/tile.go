@@ -141,11 +141,24 @@ func (p *product[T]) mixTile(worker, tile, next int) (srcDotDst float64) {
 		}
 		weights := p.rowWeights(p.factors[worker], page|c.row<<pass.pageShift, column, c.group)
 		set.WeightedRows(p.dst[offset:], p.groupSites[c.site], grid, weights, ahead)
-		for row := 0; p.wantDot && row < 1<<c.sites; row++ {
-			srcDotDst += set.Dot(p.dst[offset+row*c.stride:][:pass.columns], p.src[offset+row*c.stride:])
+		if p.wantDot {
+			following := schedule.calls[min(i+1, len(schedule.calls)-1)].row
+			srcDotDst += p.dotRows(set, grid, offset, starts[0]+schedule.rowOffsets[following])
 		}
 	}
 	return srcDotDst
+}
+
+// dotRows is the dot product of dst and src on a grid. The rows are too short for the processor to
+// see the next grid coming.
+func (p *product[T]) dotRows(set kernels.Set[T], grid kernels.Grid, offset, nextOffset int) (sum float64) {
+	for row := 0; row < grid.Stride<<grid.Bits; row += grid.Stride {
+		if nextOffset != offset {
+			set.Prefetch(p.src[nextOffset+row:][:grid.Len])
+		}
+		sum += set.Dot(p.dst[offset+row:][:grid.Len], p.src[offset+row:])
+	}
+	return sum
 }
 
 // rowWeights is the gain times the After diagonal, on the rows of the topmost group from page on.

@@ -97,6 +97,17 @@ func (t target) Dot() {
 	t.returnSum()
 }
 
+func (t target) Prefetch() {
+	t.begin(table.Prefetch)
+	x := pointer("x")
+	t.loop(func(_, offset int) {
+		if offset%table.LineBytes == 0 {
+			build.PREFETCHT1(x.Offset(offset))
+		}
+	}, x)
+	build.RET()
+}
+
 func (t target) Combine() {
 	t.begin(table.Combine)
 	dst, x, y, z := pointer("dst"), pointer("x"), pointer("y"), pointer("z")

@@ -88,6 +88,17 @@ func (t *target) Dot() {
 	t.returnSum()
 }
 
+func (t *target) Prefetch() {
+	t.begin(table.Prefetch)
+	x := t.parameter("x")
+	t.loop(func(_, offset int) {
+		if offset%table.LineBytes == 0 {
+			t.line("PRFM %d(R%d), PLDL2KEEP", offset, x)
+		}
+	}, x)
+	t.line("RET")
+}
+
 func (t *target) Combine() {
 	t.begin(table.Combine)
 	dst, terms := t.parameter("dst"), []int{t.parameter("x"), t.parameter("y"), t.parameter("z")}

@@ -25,8 +25,12 @@ var (
 		"for i := range n { dst[i] = a*x[i] + b*y[i] + c*z[i]; sum += float64(dst[i]) * float64(dst[i]) }"}
 	Multiply   = Routine{"Multiply", "func(dst, x, y, z *T, n int)", "for i := range n { dst[i] = y[i] * z[i] * x[i] }"}
 	Dot        = Routine{"Dot", "func(x, y *T, n int) float64", "for i := range n { sum += float64(x[i]) * float64(y[i]) }"}
+	Prefetch   = Routine{"Prefetch", "func(x *T, n int)", "_ = x[:n] // starts to load it into L2"}
 	Accumulate = Routine{"Accumulate", "func(sum *float64, x *T, n int, c float64)", "for i := range n { sum[i] += c * float64(x[i]) }"}
 )
+
+// LineBytes is the size of a cache line.
+const LineBytes = 64
 
 // Unroll is the number of registers that a vector routine takes from each slice in one iteration.
 const Unroll = 4
@@ -74,6 +78,7 @@ type Emitter interface {
 	Combine()
 	Multiply()
 	Dot()
+	Prefetch()
 	Accumulate()
 }
 
@@ -89,8 +94,8 @@ func (t Target) Emit(e Emitter) string {
 		}
 		source.WriteString("},\n")
 	}
-	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate}
-	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate} {
+	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch}
+	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch} {
 		emit()
 		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name), t.Name(routines[i]))
 	}
