@@ -42,7 +42,7 @@ test: ## Run the tests that need only Go
 test-wide: ## Solve the reference cylinders to width 28 and hard squares at 36; needs 5 GiB
 	go test -trimpath -run 'ReferenceCylinders|Baxter' . -widest 28
 
-test-all: test test-blas test-cuda test-mpi test-arm64 ## Also test the optional backends and NEON
+test-all: test test-blas test-cuda test-mpi test-arm64 test-peers ## Also test the optional backends, NEON and the peers' code
 
 clean: ## Remove what was built and downloaded, but no results
 	rm -rf bin dist .tools

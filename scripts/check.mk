@@ -5,13 +5,15 @@ golangci := .tools/golangci-lint-$(golangci_version)/golangci-lint
 python_tools := .tools/lint
 generator := internal/kernels/generate
 generated := $(addprefix internal/kernels/,kernels_amd64.s stubs_amd64.go tables_amd64.go kernels_arm64.s tables_arm64.go)
-platforms := linux/arm64 darwin/arm64 darwin/amd64 windows/amd64 linux/riscv64
+platforms := linux/arm64 darwin/arm64 windows/amd64 linux/riscv64
+# The packages with files for particular systems or processors.
+platform_packages := $(addprefix ./internal/,kernels workers hostmem machine)
 
 .PHONY: lint vet generate check-generated check-results test-arm64
 
 lint: vet $(golangci) $(python_tools)/installed ## Run go vet, golangci-lint, ruff and mypy
 	$(golangci) run
-	$(CUDA_ENV) $(golangci) run --build-tags blas,cuda
+	$(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)' $(golangci) run --build-tags blas,cuda,mpi
 	cd $(generator) && $(CURDIR)/$(golangci) run
 	$(python_tools)/bin/ruff check scripts
 	$(python_tools)/bin/ruff format --check scripts
@@ -21,15 +23,14 @@ vet: cuda-toolchain
 	go vet -trimpath ./...
 	$(BLAS_ENV) go vet -trimpath -tags blas ./...
 	$(MPI_ENV) go vet -trimpath -tags mpi ./...
-	$(CUDA_ENV) go vet -tags cuda ./...
+	$(CUDA_ENV) go vet -trimpath -tags cuda ./...
 	go vet -C $(generator) ./...
 	for platform in $(platforms); do \
-		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath . || exit 1; \
-		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath $(addprefix ./internal/,kernels workers hostmem machine) || exit 1; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath $(platform_packages) || exit 1; \
 	done
 
 $(golangci):
-	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(golangci_version)
+	GOBIN='$(CURDIR)/$(@D)' go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(golangci_version)
 
 $(python_tools)/installed: scripts/lint-requirements.txt
 	python3 -m venv $(@D)

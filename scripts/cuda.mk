@@ -25,12 +25,11 @@ CUDA_ENV = CGO_ENABLED=1 CGO_CFLAGS='$(cuda_cflags) $(or $(CGO_CFLAGS),-O2 -g)' 
 .PHONY: test-cuda check-cuda cuda-ptx cuda-toolchain cuda-stand-in
 
 test-cuda: cuda-stand-in ## Test the CUDA backend on a stand-in for the driver; needs no GPU
-	$(CUDA_ENV) go test -tags cuda -count=1 ./internal/backends/cuda/...
+	$(CUDA_ENV) go test -trimpath -tags cuda -count=1 ./internal/backends/cuda/...
 
 check-cuda: $(cuda_tools)/kernels.ptx $(cuda_link) ## Check that the PTX is current and assembles without spills
 	@cmp -s $< $(cuda_kernels)/kernels.ptx || { echo '$(cuda_kernels)/kernels.ptx is stale: run make cuda-ptx' >&2; exit 1; }
 	sh scripts/cuda/assemble.sh $(cuda_tools)/bin/ptxas $<
-	$(CUDA_ENV) go vet -tags cuda ./...
 
 cuda-ptx: $(cuda_tools)/kernels.ptx ## Regenerate the PTX from the CUDA source
 	cp $< $(cuda_kernels)/kernels.ptx

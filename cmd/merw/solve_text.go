@@ -30,6 +30,9 @@ func plural(count int, noun string) string {
 
 func writePlan(w io.Writer, r request, p merw.Plan, estimate time.Duration) error {
 	memory := formatBytes(p.PlannedBytes)
+	if p.Ranks > 1 {
+		memory += " on each rank"
+	}
 	if p.PlannedDeviceBytes > 0 {
 		memory += " and " + formatBytes(p.PlannedDeviceBytes) + " on the device"
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -44,7 +45,7 @@ func writeSuite(w io.Writer, rows []Row) {
 	}
 	leading := dataset.Settings{dataset.Width, dataset.Backend}
 	shared, varying := dataset.AllSettings.Without(leading...).Split(cases)
-	settings := append(leading, varying...)
+	settings := slices.Concat(leading, varying)
 	fmt.Fprintf(w, "\n%s\n", plain.Line(cases[0].Suite+" ("+shared.Describe(cases[0].Case)+")", 200))
 	for _, s := range settings {
 		fmt.Fprint(w, s.Heading, "\t")
