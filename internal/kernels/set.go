@@ -44,7 +44,8 @@ type Ahead[T Float] struct {
 	Stride, Step int
 }
 
-// HeadWeights weighs number j of chunk c by Scale·Factors[c]·Table[c%2·chunk+j].
+// HeadWeights weighs number j of chunk c by Scale·Factors[c]·Table[c%2·chunk+j]. The slices never
+// change, and one Factors always comes with the same Table, so a Set may keep their product.
 type HeadWeights[T Float] struct {
 	Table, Factors []T
 	Scale          T

@@ -5,8 +5,11 @@ package blas
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"time"
+
+	"github.com/klauspost/cpuid/v2"
 
 	"github.com/merw-bench/merw/internal/backends"
 	"github.com/merw-bench/merw/internal/backends/host"
@@ -19,9 +22,14 @@ import (
 var groupSizes = []int{3, 4, 5, 6}
 
 func grouped(sites, maxIndex int) host.Kernels {
+	entrywise := kernels.ISA{Float64: kernels.Portable[float64]{}, Float32: kernels.Portable[float32]{}}
+	isas := kernels.ISAs(&cpuid.CPU)
+	if best := slices.IndexFunc(isas, func(isa kernels.ISA) bool { return isa.Supported }); best >= 0 {
+		entrywise = isas[best]
+	}
 	return host.Kernels{
-		Float64: func() kernels.Set[float64] { return newSet(doubleRoutines, sites, maxIndex) },
-		Float32: func() kernels.Set[float32] { return newSet(singleRoutines, sites, maxIndex) },
+		Float64: func() kernels.Set[float64] { return newSet(doubleRoutines, entrywise.Float64, sites, maxIndex) },
+		Float32: func() kernels.Set[float32] { return newSet(singleRoutines, entrywise.Float32, sites, maxIndex) },
 	}
 }
 

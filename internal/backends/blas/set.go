@@ -3,6 +3,8 @@
 package blas
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/netlib/blas/netlib"
 
@@ -33,16 +35,20 @@ const scratchLength = 2048
 
 // set is a kernels.Set in which a group of sites is one small Kronecker matrix.
 type set[T kernels.Float] struct {
-	kernels.Portable[T]
+	kernels.Set[T] // for the entry-by-entry work that BLAS has no routine for
 	routines[T]
 	sites int
 	// maxIndex is the largest index that the library takes. netlib narrows to C int unchecked.
-	maxIndex      int
-	input, output []T
+	maxIndex                    int
+	input, output, ones, scaled []T
+	headWeights                 map[*T][]T // without their Scale, by their first factor
 }
 
-func newSet[T kernels.Float](r routines[T], sites, maxIndex int) *set[T] {
-	return &set[T]{routines: r, sites: sites, maxIndex: maxIndex, input: make([]T, scratchLength), output: make([]T, scratchLength)}
+func newSet[T kernels.Float](r routines[T], entrywise kernels.Set[T], sites, maxIndex int) *set[T] {
+	return &set[T]{
+		Set: entrywise, routines: r, sites: sites, maxIndex: maxIndex, headWeights: map[*T][]T{},
+		input: make([]T, scratchLength), output: make([]T, scratchLength), ones: slices.Repeat([]T{1}, scratchLength),
+	}
 }
 
 func (s *set[T]) Shape() kernels.Shape {
@@ -70,21 +76,32 @@ func (s *set[T]) PackRows(dst []T, sites []lattice.Mix) []T { return kronecker(d
 
 // Head multiplies the weighted chunks, as rows, by the transposed matrix.
 func (s *set[T]) Head(dst, src, matrix []T, weights kernels.HeadWeights[T], _ kernels.Ahead[T]) {
-	size := 1 << s.sites
-	chunks := min(len(weights.Factors), scratchLength/size)
-	for first := 0; first < len(weights.Factors); first += chunks {
-		for c, factor := range weights.Factors[first:][:chunks] {
-			weigh(s.input[c*size:][:size], src[(first+c)*size:], weights.Table[c&1*size:], factor*weights.Scale)
-		}
-		s.gemm(blas.NoTrans, blas.NoTrans, chunks, size, size, 1, s.input, size, matrix, size, 0, dst[first*size:], size)
+	size, expanded := 1<<s.sites, s.expand(weights)
+	for first := 0; first < len(expanded); first += scratchLength {
+		input := s.input[:min(scratchLength, len(expanded)-first)]
+		s.Multiply(input, src[first:], expanded[first:], s.ones)
+		s.gemm(blas.NoTrans, blas.NoTrans, len(input)/size, size, size, weights.Scale, input, size, matrix, size, 0, dst[first:], size)
 	}
 }
 
-func weigh[T kernels.Float](dst, src, table []T, factor T) {
-	src, table = src[:len(dst)], table[:len(dst)]
-	for j := range dst {
-		dst[j] = src[j] * table[j] * factor
+// expand multiplies out the table and factors, of which a product has only a few.
+func (s *set[T]) expand(weights kernels.HeadWeights[T]) []T {
+	const maxKept = 8
+	expanded, found := s.headWeights[&weights.Factors[0]]
+	if found {
+		return expanded
 	}
+	if len(s.headWeights) == maxKept {
+		clear(s.headWeights)
+	}
+	size := 1 << s.sites
+	for c, factor := range weights.Factors {
+		for _, weight := range weights.Table[c&1*size:][:size] {
+			expanded = append(expanded, factor*weight)
+		}
+	}
+	s.headWeights[&weights.Factors[0]] = expanded
+	return expanded
 }
 
 func (s *set[T]) Rows(x, matrix []T, grid kernels.Grid, _ kernels.Ahead[T]) {
@@ -94,7 +111,14 @@ func (s *set[T]) Rows(x, matrix []T, grid kernels.Grid, _ kernels.Ahead[T]) {
 }
 
 func (s *set[T]) WeightedRows(x, matrix []T, grid kernels.Grid, weights kernels.RowWeights[T], _ kernels.Ahead[T]) {
-	s.mixBlock(x, matrix, grid, &weights)
+	size := 1 << grid.Bits
+	s.scaled = append(s.scaled[:0], matrix...)
+	for row, factor := range weights.Factors[:size] {
+		for j := row * size; j < (row+1)*size; j++ {
+			s.scaled[j] *= factor
+		}
+	}
+	s.mixBlock(x, s.scaled, grid, &weights)
 }
 
 // mixBlock multiplies the rows by the matrix, some columns at a time. A matrix product cannot work
@@ -111,14 +135,22 @@ func (s *set[T]) mixBlock(x, matrix []T, grid kernels.Grid, weights *kernels.Row
 			source, stride = s.input, n
 		}
 		s.gemm(blas.NoTrans, blas.NoTrans, size, n, size, 1, matrix, size, source, stride, 0, s.output, n)
-		for row := range size {
-			dst := x[row*grid.Stride+column:][:n]
-			if weights == nil {
-				copy(dst, s.output[row*n:])
-			} else {
-				weigh(dst, s.output[row*n:], weights.Row(row, grid)[column:], weights.Factors[row])
+		switch output := s.output[:size*n]; {
+		case weights != nil:
+			for row := range size {
+				s.Multiply(x[row*grid.Stride+column:][:n], output[row*n:], weights.Row(row, grid)[column:], s.ones)
 			}
+		case n == grid.Stride:
+			copy(x, output)
+		default:
+			copyRows(x[column:], output, n, grid.Stride)
 		}
+	}
+}
+
+func copyRows[T kernels.Float](dst, rows []T, length, stride int) {
+	for offset := 0; len(rows) > 0; offset, rows = offset+stride, rows[length:] {
+		copy(dst[offset:], rows[:length])
 	}
 }
 
