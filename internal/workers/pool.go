@@ -23,12 +23,19 @@ func (f Func) Do(worker, task int) { f(worker, task) }
 
 // Pool is a set of workers, of which the caller of Run is number 0.
 type Pool struct {
-	helpers []chan struct{}
+	helpers []*helper
 	done    chan struct{}
 	job     Job
 	tasks   int64
 	next    atomic.Int64
 	spin    time.Duration
+}
+
+// helper is a worker other than the caller.
+type helper struct {
+	wake chan struct{}
+	// asked is cleared by the helper as it joins a job, or by Run if the tasks ran out before that.
+	asked atomic.Bool
 }
 
 // New starts a pool. It must be closed.
@@ -40,12 +47,14 @@ func New(threads int) *Pool {
 		p.spin = 100 * time.Microsecond
 	}
 	for worker := 1; worker < threads; worker++ {
-		wake := make(chan struct{}, 1)
-		p.helpers = append(p.helpers, wake)
+		h := &helper{wake: make(chan struct{}, 1)}
+		p.helpers = append(p.helpers, h)
 		go func() {
-			for p.await(wake) {
-				p.work(worker)
-				p.done <- struct{}{}
+			for p.await(h.wake) {
+				if h.asked.Swap(false) {
+					p.work(worker)
+					p.done <- struct{}{}
+				}
 			}
 		}()
 	}
@@ -57,12 +66,18 @@ func (p *Pool) Run(tasks int, job Job) {
 	p.job, p.tasks = job, int64(tasks)
 	p.next.Store(0)
 	helpers := p.helpers[:min(len(p.helpers), tasks-1)]
-	for _, wake := range helpers {
-		wake <- struct{}{}
+	for _, h := range helpers {
+		h.asked.Store(true)
+		select {
+		case h.wake <- struct{}{}:
+		default: // it has yet to take the last signal, which serves for this job too
+		}
 	}
 	p.work(0)
-	for range helpers {
-		p.await(p.done)
+	for _, h := range helpers {
+		if !h.asked.Swap(false) {
+			p.await(p.done)
+		}
 	}
 }
 
@@ -86,8 +101,8 @@ func (p *Pool) await(signals chan struct{}) bool {
 
 // Close stops the workers.
 func (p *Pool) Close() {
-	for _, wake := range p.helpers {
-		close(wake)
+	for _, h := range p.helpers {
+		close(h.wake)
 	}
 	p.helpers = nil
 }

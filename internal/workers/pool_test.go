@@ -28,6 +28,19 @@ func TestEveryTaskRunsOnce(t *testing.T) {
 	}
 }
 
+// Jobs this short are mostly over before a helper wakes, so stale signals pile up.
+func TestLateHelperJoinsNoFinishedJob(t *testing.T) {
+	pool := New(4)
+	defer pool.Close()
+	var results [4]int
+	for job := 1; job <= 20000; job++ {
+		pool.Run(len(results), Func(func(_, task int) { results[task]++ }))
+		if results != [4]int{job, job, job, job} {
+			t.Fatalf("after job %d the tasks have run %v times", job, results)
+		}
+	}
+}
+
 var tiny = 1e-160
 
 func keepsDenormals() bool { return tiny*tiny > 0 }

@@ -48,7 +48,9 @@ func TestLibraryNeverSeesAnIndexPastItsLimit(t *testing.T) {
 		doubleRoutines.gemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 	}
 	backend := fixedKernels{kernels: grouped(4, maxIndex)}
-	backend.kernels.Float64 = func() kernels.Set[float64] { return newSet(checked, kernels.Set[float64](kernels.Portable[float64]{}), 4, maxIndex) }
+	backend.kernels.Float64 = func() kernels.Set[float64] {
+		return newSet(checked, kernels.Set[float64](kernels.Portable[float64]{}), 4, maxIndex)
+	}
 	conformancetest.Run(t, backend, backends.Config{Threads: 2}, 0, 16)
 }
 
