@@ -15,8 +15,8 @@ lint: vet $(golangci) $(python_tools)/installed ## Run go vet, golangci-lint, ru
 	$(golangci) run
 	$(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)' $(golangci) run --build-tags blas,cuda,mpi
 	cd $(generator) && $(CURDIR)/$(golangci) run
-	$(python_tools)/bin/ruff check scripts
-	$(python_tools)/bin/ruff format --check scripts
+	$(python_tools)/bin/ruff check
+	$(python_tools)/bin/ruff format --check
 	cd scripts/peers && $(CURDIR)/$(python_tools)/bin/mypy --strict --exclude test_ .
 
 vet: cuda-toolchain

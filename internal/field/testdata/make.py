@@ -1,13 +1,21 @@
-"""Saves two small fields as other programs do. Needs Pillow, NumPy and PyPNG; run it in this folder."""
+"""Saves two small fields as other programs do.
+
+Needs Pillow, NumPy and PyPNG; run it in this folder.
+"""
+
+from pathlib import Path
 
 import numpy as np
 import png
 from PIL import Image
 
-GREYS = np.array([255, 0, 170, 85, 221, 34, 136, 51, 204, 119, 187, 68, 153, 102, 238, 17], np.uint8)
+GREYS = np.array(
+    [255, 0, 170, 85, 221, 34, 136, 51, 204, 119, 187, 68, 153, 102, 238, 17], np.uint8
+)
 
 
 def save(states: int) -> None:
+    """Write the field with so many states in every form."""
     y, x = np.mgrid[:5, :11]
     symbols = (x * x // 3 + 5 * y + x * y // 2) % states
     grey = Image.fromarray(GREYS[symbols])
@@ -15,7 +23,7 @@ def save(states: int) -> None:
         grey.convert(mode).save(f"{states}-{mode.lower()}.png")
     grey.convert("RGB").quantize(states).save(f"{states}-palette.png")
     Image.fromarray(GREYS[symbols].astype(np.uint16) * 257).save(f"{states}-16bit.png")
-    with open(f"{states}-interlaced.png", "wb") as file:
+    with Path(f"{states}-interlaced.png").open("wb") as file:
         writer = png.Writer(11, 5, greyscale=False, bitdepth=16, interlace=True)
         writer.write(file, (GREYS[symbols].astype(int) * 257).repeat(3, axis=1).tolist())
     if states == 2:
@@ -26,7 +34,7 @@ def save(states: int) -> None:
         np.save(f"{states}-int64.npy", symbols.astype("<i8"))
         np.save(f"{states}-float32.npy", symbols.astype("<f4"))
         np.save(f"{states}-fortran.npy", np.asfortranarray(symbols.astype(">u2")))
-        with open(f"{states}-format2.npy", "wb") as file:
+        with Path(f"{states}-format2.npy").open("wb") as file:
             np.lib.format.write_array(file, symbols.astype("i1"), version=(2, 0))
 
 

@@ -1,20 +1,15 @@
 package document
 
 import (
-	"flag"
 	"html"
-	"os"
 	"regexp"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
-)
 
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1") // the command line can still choose another
-	os.Exit(m.Run())
-}
+	_ "github.com/merw-bench/merw/internal/seeded"
+)
 
 var awkwardText = rapid.OneOf(rapid.String(), rapid.StringOf(rapid.RuneFrom([]rune("<>&|\\`*_[]{}#$%^~\"'-!:/w. \n\r\x00é"))))
 
