@@ -26,7 +26,7 @@ func newCompareCommand() *cobra.Command {
 folders. With --fail-over the exit status is 1 if a case is significantly slower by more than
 that, if a new result is invalid, or if no case has enough samples.`,
 		Example: `  merw compare before.jsonl after.jsonl --fail-over 10%
-  merw compare run.jsonl run.jsonl --old-backend purego --new-backend simd/avx2
+  merw compare run.jsonl run.jsonl --old-backend purego --new-backend simd
   merw compare results results --old-machine laptop --new-machine server`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
