@@ -98,17 +98,26 @@ func (j *job) patterns() float64 {
 	return math.Pow(float64(j.Strip.Symbols()), float64(j.Window.Before+j.Window.After+1))
 }
 
+// tableBytes is what the pair tables and the scanning model add to the footprint of the matrix.
+func (j *job) tableBytes() int64 {
+	const earlierTable = 8 // bytes for each pattern, kept during a contraction to compare with
+	model := 30.0          // with its pair table, once the contraction is over
+	if j.options.SaveModel != "" {
+		model += 64 // the reduced contexts, and the bytes that their checksum covers
+	}
+	return int64(min(max(earlierTable*j.patterns(), model*j.patterns()-float64(j.ContractionBytes())), 1<<60))
+}
+
 // need is the memory of the whole process under the method.
 func (j *job) need(method eigen.Method) backends.Footprint {
 	const (
-		processBytes    = 40 << 20 // code, runtime, sketches and file buffers
-		mpiBytes        = 32 << 20 // the library and its own buffers
-		threadBytes     = 128 << 10
-		bytesPerPattern = 64 // the pair tables being compared, the model, and its text
+		processBytes = 40 << 20 // code, runtime, sketches and file buffers
+		mpiBytes     = 32 << 20 // the library and its own buffers
+		threadBytes  = 128 << 10
 	)
 	need := j.Footprint(j.vectors(method))
 	need.Host += j.Length() / 32 / int64(max(1, j.info.Ranks)) // tables of diagonals that await the garbage collector
-	need.Host += processBytes + int64(j.threads())*threadBytes + int64(min(bytesPerPattern*j.patterns(), 1<<60))
+	need.Host += processBytes + int64(j.threads())*threadBytes + j.tableBytes()
 	if j.info.Ranks > 0 {
 		need.Host += mpiBytes
 	}

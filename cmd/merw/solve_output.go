@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
@@ -62,7 +64,12 @@ func (o *solveOutput) settingColumns(r request) (columns []column) {
 // writeJSON merges the model and the parts into one object on one line.
 func (o *solveOutput) writeJSON(r request, parts ...any) error {
 	var line []byte
+	var table merw.Table
 	for _, part := range append([]any{map[string]string{"model": r.name}, r.model}, parts...) {
+		if result, ok := part.(*merw.Result); ok {
+			short := *result
+			part, table, short.Table = &short, result.Table, nil
+		}
 		object, err := json.Marshal(part)
 		if err != nil {
 			return err
@@ -72,8 +79,25 @@ func (o *solveOutput) writeJSON(r request, parts ...any) error {
 		}
 		line = append(line, object...)
 	}
-	_, err := o.w.Write(append(line, '\n'))
-	return err
+	return writeWithTable(o.w, append(line, '\n'), table)
+}
+
+// writeWithTable fills the empty table of a line piece by piece: its whole text could outgrow the memory plan.
+func writeWithTable(w io.Writer, line []byte, table merw.Table) error {
+	const key, pieceLength = `"table":[`, 1 << 12
+	out := bufio.NewWriter(w) // it keeps the first error for Flush
+	if head, tail, found := bytes.Cut(line, []byte(key)); found && len(table) > 0 {
+		_, _ = out.Write(head)
+		separator := key
+		for piece := range slices.Chunk(table, pieceLength) {
+			text, _ := piece.MarshalJSON()
+			_, _ = out.WriteString(separator)
+			_, _ = out.Write(text[1 : len(text)-1])
+			separator, line = ",", tail
+		}
+	}
+	_, _ = out.Write(line)
+	return out.Flush()
 }
 
 // optional is the value of a column that may have none.

@@ -2,14 +2,10 @@
 
 package hostmem
 
-import "runtime/debug"
-
 // mapPages uses the Go heap. Freed regions are collected first, or two solves in a row could hold
 // twice the planned memory.
 func mapPages(size int) ([]byte, error) {
-	if size >= 16*HugePage {
-		debug.FreeOSMemory()
-	}
+	Reclaim(size)
 	return make([]byte, size), nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/internal/hostmem"
 	"github.com/merw-bench/merw/internal/lattice"
 )
 
@@ -28,14 +29,18 @@ func (m *Measurement) Model(context Context) (Model, error) {
 			}
 			m.Advance()
 		}
-		earlier := pairs
-		pairs = m.pairs()
-		return largestChange(earlier, pairs, floor), nil
+		later := m.pairs()
+		change := largestChange(pairs, later, floor)
+		pairs = later
+		hostmem.Reclaim(8 * len(pairs))
+		return change, nil
 	})
 	if err != nil {
 		return Model{}, err
 	}
-	return NewModel(m.Strip, context, pairs, floor), nil
+	model := NewModel(m.Strip, context, pairs, floor)
+	hostmem.Reclaim(8 * len(pairs))
+	return model, nil
 }
 
 // Advance leaves a whole eigenvector, one power step better, in the iteration's first vector.

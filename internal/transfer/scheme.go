@@ -84,6 +84,15 @@ func (s *Scheme) Footprint(vectors int) backends.Footprint {
 	return backends.Footprint{Host: s.shape.Footprint(s.Config, vectors)}
 }
 
+// ContractionBytes is the part of the footprint that the matrix holds only while it makes a pair table.
+func (s *Scheme) ContractionBytes() int64 {
+	if s.shape != nil {
+		return 0
+	}
+	smallest := lattice.Window{Mid: s.Window.Mid, After: 1}
+	return max(0, s.Footprint(1).Host-s.Backend.Footprint(s.Config, 1, smallest).Host)
+}
+
 // Open returns the matrix, which must be closed.
 func (s *Scheme) Open() (backends.Matrix, error) {
 	if s.shape != nil {

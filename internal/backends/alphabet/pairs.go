@@ -29,7 +29,7 @@ func (m *matrix[T]) Pairs(x, spare backends.Vector) (table []float64, finish fun
 	for above := g.sites - 1; above > site; above-- {
 		down = append(down, newStage[T](&m.vocabulary, g, above, m.rungs, true))
 	}
-	links, t := slices.Collect(m.links(g, site)), m.tiling(g, kernels.Size[T]())
+	links, t := slices.AppendSeq(make([]link, 0, m.maxRows(g)*m.symbols), m.links(g, site)), m.tiling(g, kernels.Size[T]())
 	sums := make([]float64, min(t.tiles(), maxPairTasks)*len(links))
 	m.each(t.tiles(), maxPairTasks, func(w *worker[T], task, tile int) float64 {
 		move(t, previous, w.tiles[0], tile, false)

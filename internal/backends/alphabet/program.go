@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/merw-bench/merw/internal/hostmem"
 	"github.com/merw-bench/merw/internal/kernels"
 )
 
@@ -90,6 +91,8 @@ func newStage[T kernels.Float](v *vocabulary, g group, site int, rungs [][]float
 			s = append(s, run[T]{row, 1, own})
 		}
 	}
+	const bytesPerSource = 32 // with the room that append wastes
+	hostmem.Reclaim(v.rows(g, cut) * v.symbols * bytesPerSource)
 	return s
 }
 
