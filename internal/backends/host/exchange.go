@@ -106,9 +106,12 @@ type route interface {
 func newExchange[T kernels.Float](p *product[T], share Share, folded bool) (e *exchange[T], err error) {
 	e = &exchange[T]{product: p, exchangeShape: newExchangeShape(p.layout, p.config, share.Ranks), link: share.Link, folded: folded}
 	e.squares, e.blockJob = make([]float64, e.blocks), workers.Func(e.mixOwnSites)
-	if share.Pairwise {
+	switch {
+	case share.Pairwise && share.Ranks == 2 && folded:
+		e.route = newHalved(e)
+	case share.Pairwise:
 		e.route = newPairwise(e)
-	} else {
+	default:
 		e.route = newTranspose(e)
 	}
 	e.buffer, err = p.allocate(e.bufferLength())

@@ -66,12 +66,14 @@ func (e *pairwise[T]) finish(round int) {
 			e.transfer(round, s.partner)
 		}
 		e.link.Wait(round % 2)
-		e.pool.Run((e.spanLength+e.columns()-1)/e.columns(), e.job)
+		e.pool.Run(e.tasks(), e.job)
 	}
 }
 
 // columns is the length of a task, long enough for the processor to prefetch.
 func (e *pairwise[T]) columns() int { return max(sliceUnit, 8*e.pageLength()) }
+
+func (e *pairwise[T]) tasks() int { return (e.spanLength + e.columns() - 1) / e.columns() }
 
 func (e *pairwise[T]) mix(worker, task int) {
 	set, home, guest := e.sets[worker], e.home(e.round).slice(task, e.columns()), e.guest(e.round).slice(task, e.columns())

@@ -5,11 +5,22 @@ package mpi
 /*
 #include <mpi.h>
 #include <sched.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 // The constants of MPI are macros, which cgo cannot always read.
 static MPI_Comm world(void) { return MPI_COMM_WORLD; }
 static MPI_Datatype byte_type(void) { return MPI_BYTE; }
 static void wait_all(int count, MPI_Request *requests) { MPI_Waitall(count, requests, MPI_STATUSES_IGNORE); }
+
+// reads_other_processes reports whether the system call behind Open MPI's single copies is allowed.
+static int reads_other_processes(void) {
+#ifdef SYS_process_vm_readv
+	return syscall(SYS_process_vm_readv, (long)getpid(), NULL, 0L, NULL, 0L, 0L) == 0;
+#else
+	return 0;
+#endif
+}
 
 // waiting_bytes is the size of the next message from the rank, or -1 if none has come.
 static int waiting_bytes(int rank, int tag) {
@@ -48,10 +59,9 @@ type world struct {
 // initialize starts MPI. Goroutines move between threads, so it asks for calls from any one thread at
 // a time. Only MPI_Finalize must come from the thread that began, which is set aside for that.
 func initialize() (w *world, finalize func()) {
-	// Open MPI's default between ranks of one host pins the pages of each message. For messages that
-	// fit the cache, that is slower than copying twice, and containers often forbid it.
+	// Where a container forbids single copies, Open MPI would print an error for each message.
 	const copyMechanism = "OMPI_MCA_btl_vader_single_copy_mechanism"
-	if _, chosen := os.LookupEnv(copyMechanism); !chosen {
+	if _, chosen := os.LookupEnv(copyMechanism); !chosen && C.reads_other_processes() == 0 {
 		_ = os.Setenv(copyMechanism, "none") // the name is valid
 	}
 	started, finishing, finished := make(chan C.int), make(chan struct{}), make(chan struct{})
