@@ -46,7 +46,10 @@ func CompareCases(a, b record.Case) int {
 	if a.Suite != b.Suite {
 		return compareListed(record.Suites, a.Suite, b.Suite)
 	}
-	if c := cmp.Or(cmp.Compare(a.Model, b.Model), cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(a.Width, b.Width)); c != 0 {
+	if a.Model != b.Model {
+		return compareListed([]string{"ising"}, a.Model, b.Model)
+	}
+	if c := cmp.Or(cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(a.Width, b.Width)); c != 0 {
 		return c
 	}
 	return cmp.Or(CompareSeries(a, b), cmp.Compare(b.Precision, a.Precision), cmp.Compare(a.Solver, b.Solver), cmp.Compare(a.Threads, b.Threads),
