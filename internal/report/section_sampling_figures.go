@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/record"
 	"github.com/merw-bench/merw/internal/report/chart"
 	"github.com/merw-bench/merw/internal/report/dataset"
@@ -21,10 +20,7 @@ func samplingFigures(records []*record.Record, accuracy string) []document.Figur
 	}
 	// A method that has no point in a plot keeps its style in the others.
 	acrossJ := func(label string, point func(*record.Record) chart.Point) chart.Chart {
-		c := chart.Chart{
-			X: chart.Axis{Label: "J"}, Y: chart.Axis{Label: label, Log: true},
-			Rules: []chart.Rule{{Name: "critical", At: lattice.CriticalCoupling, Vertical: true}},
-		}
+		c := chartAgainstJ(label)
 		for n, line := range dataset.GroupBy(records, name) {
 			c.Series = append(c.Series, chart.Series{Name: name(line[0]), Style: nthStyle(n), Points: points(line, point)})
 		}
@@ -42,7 +38,7 @@ func samplingFigures(records []*record.Record, accuracy string) []document.Figur
 		}
 		return chart.Point{X: r.J, Y: 100 * max(math.Abs(r.Sampler.Bias), r.Sampler.BiasError)}
 	})
-	bias.Rules = append(bias.Rules, chart.Rule{Name: "accuracy", At: 100 * records[0].Sampler.Accuracy})
+	bias.Rules = append(bias.Rules, chart.Rule{Name: "the accuracy (horizontal)", At: 100 * records[0].Sampler.Accuracy})
 	const gaps = ". A method has no point where it does not get there."
 	return []document.Figure{
 		{Name: "mean", Caption: fmt.Sprintf(meanTask.caption, accuracy) + gaps, Chart: breakAtGaps(mean)},
@@ -59,7 +55,7 @@ func breakAtGaps(c chart.Chart) chart.Chart {
 		for k, p := range s.Points {
 			if drawn && p.Y > 0 && s.Points[k-1].Y == 0 {
 				lines = append(lines, chart.Series{Name: name, Style: s.Style, Points: s.Points[first:k]})
-				name, first = fmt.Sprintf("%s, from J = %.3g", s.Name, p.X), k
+				name, first = "", k
 			}
 			drawn = drawn || p.Y > 0
 		}

@@ -29,7 +29,7 @@ type Axis struct {
 
 // Series is an entry of the legend with its points, in the order in which they are joined.
 type Series struct {
-	Name string
+	Name string // empty if it continues another, and stays out of the legend
 	Style
 	Points []Point
 }

@@ -22,6 +22,8 @@ const (
 	legendRow         vg.Length = 15
 	swatch            vg.Length = 24
 	markerRadius      vg.Length = 2.6
+	// widestFallback allows for the font that a browser takes if it lacks ours.
+	widestFallback = 1.2
 )
 
 var (
@@ -84,7 +86,10 @@ func newLayout(c Chart) layout {
 	for _, s := range append(c.Series, rules...) {
 		p.Add(seriesPlotter(s))
 		s.Name = plain.Line(s.Name, 60)
-		room := swatch + 16 + lettering.Width(s.Name)
+		if s.Name == "" {
+			continue
+		}
+		room := swatch + 12 + widestFallback*lettering.Width(s.Name)
 		if next.X > 0 && next.X+room > width-2*border {
 			next = vg.Point{Y: next.Y + legendRow}
 		}
