@@ -8,12 +8,14 @@ generated := $(addprefix internal/kernels/,kernels_amd64.s stubs_amd64.go tables
 platforms := linux/arm64 darwin/arm64 windows/amd64 linux/riscv64
 # The packages with files for particular systems or processors.
 platform_packages := $(addprefix ./internal/,kernels workers hostmem machine)
+# One environment serves every build tag, since each change of cgo flags recompiles much of the standard library.
+tagged_env = $(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)'
 
-.PHONY: lint vet generate check-generated check-results test-arm64
+.PHONY: lint linter vet generate check-generated check-results test-arm64
 
-lint: vet $(golangci) $(python_tools)/installed ## Run go vet, golangci-lint, ruff and mypy
+lint: vet linter $(python_tools)/installed ## Run go vet, golangci-lint, ruff and mypy
 	$(golangci) run
-	$(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)' $(golangci) run --build-tags blas,cuda,mpi
+	$(tagged_env) $(golangci) run --build-tags blas,cuda,mpi
 	cd $(generator) && $(CURDIR)/$(golangci) run
 	$(python_tools)/bin/ruff check
 	$(python_tools)/bin/ruff format --check
@@ -21,13 +23,13 @@ lint: vet $(golangci) $(python_tools)/installed ## Run go vet, golangci-lint, ru
 
 vet: cuda-toolchain
 	go vet -trimpath ./...
-	$(BLAS_ENV) go vet -trimpath -tags blas ./...
-	$(MPI_ENV) go vet -trimpath -tags mpi ./...
-	$(CUDA_ENV) go vet -trimpath -tags cuda ./...
+	for tag in blas mpi cuda; do $(tagged_env) go vet -trimpath -tags $$tag ./... || exit 1; done
 	go vet -C $(generator) ./...
 	for platform in $(platforms); do \
 		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath $(platform_packages) || exit 1; \
 	done
+
+linter: $(golangci)
 
 $(golangci):
 	GOBIN='$(CURDIR)/$(@D)' go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(golangci_version)
