@@ -61,25 +61,27 @@ func (o *solveOutput) settingColumns(r request) (columns []column) {
 	return columns
 }
 
-// writeJSON merges the model and the parts into one object on one line.
-func (o *solveOutput) writeJSON(r request, parts ...any) error {
-	var line []byte
-	var table merw.Table
+// jsonLine merges the model and the parts into one object on one line.
+func jsonLine(r request, parts ...any) (line []byte, err error) {
 	for _, part := range append([]any{map[string]string{"model": r.name}, r.model}, parts...) {
-		if result, ok := part.(*merw.Result); ok {
-			short := *result
-			part, table, short.Table = &short, result.Table, nil
-		}
 		object, err := json.Marshal(part)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if len(line) > 0 {
 			line, object[0] = line[:len(line)-1], ','
 		}
 		line = append(line, object...)
 	}
-	return writeWithTable(o.w, append(line, '\n'), table)
+	return append(line, '\n'), nil
+}
+
+func (o *solveOutput) writeJSON(r request, parts ...any) error {
+	line, err := jsonLine(r, parts...)
+	if err == nil {
+		_, err = o.w.Write(line)
+	}
+	return err
 }
 
 // writeWithTable fills the empty table of a line piece by piece: its whole text could outgrow the memory plan.
@@ -93,8 +95,9 @@ func writeWithTable(w io.Writer, line []byte, table merw.Table) error {
 			text, _ := piece.MarshalJSON()
 			_, _ = out.WriteString(separator)
 			_, _ = out.Write(text[1 : len(text)-1])
-			separator, line = ",", tail
+			separator = ","
 		}
+		line = tail
 	}
 	_, _ = out.Write(line)
 	return out.Flush()
@@ -110,7 +113,13 @@ func optional(value *float64) any {
 
 func (o *solveOutput) result(request request, r *merw.Result) error {
 	if o.format == "json" {
-		return o.writeJSON(request, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, r)
+		short := *r
+		short.Table = nil
+		line, err := jsonLine(request, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, short)
+		if err != nil {
+			return err
+		}
+		return writeWithTable(o.w, line, r.Table)
 	}
 	if o.format == "text" && len(o.requests) == 1 {
 		return writeSolution(o.w, request, r)
