@@ -18,6 +18,7 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/internal/modelfile"
 	"github.com/merw-bench/merw/internal/oracle"
 )
 
@@ -147,6 +148,39 @@ func TestVersion1CheckpointsResume(t *testing.T) {
 		if result.ResumedMatvecs == 0 {
 			t.Errorf("%s started afresh", name)
 		}
+	}
+}
+
+// A vector that is read in the wrong order or scale would converge too, but in more products.
+func TestVersion1CheckpointsOfEveryModelResume(t *testing.T) {
+	chiral, err := modelfile.Read("testdata/chiral.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	chiral.Width, chiral.Beta = 5, 1.5
+	squares := merw.HardSquares{Width: 10, Activity: 2.5}
+	for name, c := range map[string]struct {
+		model   merw.Model
+		options merw.Options
+	}{
+		"hard-squares":      {model: squares},
+		"hard-squares-wide": {merw.HardSquares{Width: 16, Activity: 1, Boundary: merw.Open}, merw.Options{Solver: "power"}},
+		"hard-squares-mpi":  {squares, merw.Options{Backend: "dense"}},
+		"potts":             {model: merw.Potts{Width: 6, Q: 3, J: 0.9, Beta: 1}},
+		"j2":                {model: merw.Ising{Width: 9, Jh: 0.4, Jv: 0.4, J2: -0.15, Beta: 1, Boundary: merw.Open}},
+		"cubic":             {model: merw.Cubic{Width: 3, Depth: 3, J: 0.22, Beta: 1}},
+		"model-file":        {model: chiral},
+		"field":             {model: merw.Ising{Width: 8, Jh: 0.3, Jv: -0.45, Mu: 0.1, Beta: 1}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			want := solve(t, c.model, c.options)
+			c.options.Checkpoint = writeTemporary(t, read(t, "testdata/checkpoint-v1-"+name+".ckpt"))
+			got := solve(t, c.model, c.options)
+			agree(t, got, want)
+			if got.ResumedMatvecs != 5 || got.Matvecs > want.Matvecs+2 {
+				t.Errorf("resumed at %d and took %d products, where a fresh solve takes %d", got.ResumedMatvecs, got.Matvecs, want.Matvecs)
+			}
+		})
 	}
 }
 

@@ -120,6 +120,23 @@ func TestMPIWithoutLauncher(t *testing.T) {
 	}
 }
 
+// The mpi backend stores the forbidden rows of hard squares too, so its checkpoints have their own layout.
+func TestMPIResumesVersion1Checkpoint(t *testing.T) {
+	fixture, err := os.ReadFile("../../testdata/checkpoint-v1-hard-squares-mpi.ckpt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := filepath.Join(t.TempDir(), "state")
+	if err := os.WriteFile(path, fixture, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	args := strings.Fields("merw solve --backend=mpi --model=hard-squares --width=10 --activity=2.5 --json")
+	want, got := startMPI(t, 2, args...).result(), startMPI(t, 2, append(args, "--checkpoint", path)...).result()
+	if got.ResumedMatvecs != 5 || got.Matvecs > want.Matvecs+2 || math.Abs(got.LogLambda-want.LogLambda) > 1e-12 {
+		t.Errorf("resumed: %+v\nfresh: %+v", got, want)
+	}
+}
+
 func TestMPIScalingSuite(t *testing.T) {
 	dir := t.TempDir()
 	startMPI(t, 4, "merw", "bench", "--suite=scaling", "--width=16", "--samples=2", "--threads=1", "--out", dir).output()
