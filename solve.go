@@ -24,6 +24,9 @@ var (
 	ErrRefused = refusal.Err
 	// ErrNoConvergence matches the errors of a solve that did not reach its tolerance.
 	ErrNoConvergence = eigen.ErrNoConvergence
+	// ErrUnresolved matches the errors of a solve whose answer lies below the rounding of its
+	// precision, as when two phases all but tie. They match ErrNoConvergence too.
+	ErrUnresolved = eigen.ErrUnresolved
 )
 
 // Solve finds the dominant eigenvector of the model's transfer matrix and the scanning model that

@@ -13,6 +13,10 @@ import (
 // ErrNoConvergence matches every failure to reach the tolerance.
 var ErrNoConvergence = errors.New("no convergence")
 
+// ErrUnresolved matches the failures that no number of products would mend, because the answer
+// hangs on differences below the rounding of the precision. They match ErrNoConvergence too.
+var ErrUnresolved = errors.New("cannot resolve")
+
 // Method names an iteration.
 type Method string
 
