@@ -82,8 +82,8 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 	}
 	var answers *Answers
 	probe := &pattern.Probe{Strip: q.Strip}
-	q.ask = func(it *eigen.Iteration, proceed func() error) (err error) {
-		probe.Iteration, probe.Proceed = it, proceed
+	q.ask = func(it *eigen.Iteration) (err error) {
+		probe.Iteration = it
 		answers, err = q.answer(probe)
 		return err
 	}

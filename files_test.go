@@ -101,8 +101,10 @@ func TestResumeFromEveryStep(t *testing.T) {
 	for _, model := range []merw.Ising{merw.NewIsing(12, 0.44), {Width: 11, Jh: 0.3, Jv: -0.3, Mu: 0.2, Beta: 1}} {
 		// Lanczos carries on where it was. Power iteration has to find its slow mode again.
 		for solver, slack := range map[string]int{"lanczos": 2, "power": 20} {
-			want := solve(t, model, merw.Options{Solver: solver})
-			for stop := 1; stop < min(want.Matvecs-6, 30); stop++ {
+			// A checkpoint covers the iteration, and not the checks and measurements that follow it.
+			whole := merw.Options{Solver: solver, Checkpoint: filepath.Join(t.TempDir(), "state")}
+			want := solve(t, model, whole)
+			for stop, end := 1, solve(t, model, whole).ResumedMatvecs; stop < min(end-2, 30); stop++ {
 				options := merw.Options{Solver: solver, Checkpoint: filepath.Join(t.TempDir(), "state")}
 				interrupt(t, model, options, stop)
 				got := solve(t, model, options)

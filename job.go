@@ -20,10 +20,12 @@ type job struct {
 	context scan.Context
 	info    backends.Info
 	method  eigen.Method
-	// minVectors is how many vectors ask needs.
+	// budget is the memory that the job may use.
+	budget backends.Footprint
+	// minVectors is how many vectors ask needs, or the iteration has taken to resolve its answer.
 	minVectors int
 	// ask, if set, puts questions to the eigenvector.
-	ask func(it *eigen.Iteration, proceed func() error) error
+	ask func(it *eigen.Iteration) error
 }
 
 func newJob(model Model, options Options) (*job, error) {

@@ -12,7 +12,6 @@ import (
 	"github.com/merw-bench/merw/internal/eigen"
 	"github.com/merw-bench/merw/internal/machine"
 	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/thermo"
 )
 
 // Plan is how a model gets solved.
@@ -66,14 +65,11 @@ func (j *job) chooseMethod() error {
 		methods = []eigen.Method{eigen.Lanczos, eigen.Power}
 	}
 	limit := cmp.Or(j.options.MaxMemory, math.MaxInt64) / int64(max(1, j.info.RanksPerHost))
-	budget := backends.Footprint{Host: min(limit, cmp.Or(j.info.RankBytes, machine.FreeMemory())), Device: min(limit, j.info.DeviceBytes)}
+	j.budget = backends.Footprint{Host: min(limit, cmp.Or(j.info.RankBytes, machine.FreeMemory())), Device: min(limit, j.info.DeviceBytes)}
 	leanest := methods[len(methods)-1]
-	methods = slices.DeleteFunc(methods, func(m eigen.Method) bool {
-		need := j.need(m)
-		return need.Host > budget.Host || need.Device > budget.Device
-	})
+	methods = slices.DeleteFunc(methods, func(m eigen.Method) bool { return !j.fits(m) })
 	if len(methods) == 0 {
-		return j.refuseMemory(leanest, budget, limit)
+		return j.refuseMemory(leanest, j.budget, limit)
 	}
 	j.method = methods[0]
 	if len(methods) > 1 && j.powerIsFaster() {
@@ -82,13 +78,27 @@ func (j *job) chooseMethod() error {
 	return nil
 }
 
+func (j *job) fits(method eigen.Method) bool {
+	need := j.need(method)
+	return need.Host <= j.budget.Host && need.Device <= j.budget.Device
+}
+
+// allow raises the plan to so many vectors, if they fit.
+func (j *job) allow(vectors int) error {
+	larger := *j
+	if larger.minVectors = vectors; !larger.fits(j.method) {
+		need := larger.need(j.method)
+		return fmt.Errorf("%w: two phases are close, and telling them apart takes %d vectors, or %s; allow more memory or lower the width",
+			ErrNoConvergence, vectors, humanize.IBytes(uint64(max(need.Host, need.Device))))
+	}
+	j.minVectors = vectors
+	return nil
+}
+
 func (j *job) vectors(method eigen.Method) int {
 	vectors := max(method.Vectors(j.KeepsPrevious()), j.minVectors)
-	if j.options.Gap {
-		vectors = max(vectors, eigen.NextVectors)
-	}
-	if j.options.Thermo {
-		vectors = max(vectors, thermo.Vectors)
+	if j.options.Gap || j.options.Thermo {
+		vectors = max(vectors, eigen.WorkVectors)
 	}
 	return vectors
 }

@@ -1,7 +1,9 @@
 package merw
 
 import (
+	"cmp"
 	"encoding/json"
+	"fmt"
 	"math"
 	"strconv"
 
@@ -22,6 +24,8 @@ type Result struct {
 	// Thermo and Gap are set if [Options] asked for them.
 	Thermo *Thermo `json:"thermo,omitempty"`
 	Gap    *Gap    `json:"gap,omitempty"`
+	// Unresolved has a line for each value in those that rounding hides, with what would help.
+	Unresolved []string `json:"unresolved,omitempty"`
 
 	// Residual is ‖Mψ - λψ‖/λ. An iteration on one vector can only estimate it, from a sketch.
 	Residual          float64 `json:"residual"`
@@ -89,38 +93,72 @@ type Thermo struct {
 	Susceptibility *float64 `json:"susceptibility"`
 }
 
-func newThermo(strip lattice.Strip, logLambda float64, q thermo.Quantities) *Thermo {
-	resolved := func(value float64) *float64 {
+func (r *Result) setThermo(strip lattice.Strip, q thermo.Quantities) {
+	resolved := func(name string, value float64) *float64 {
 		if math.IsNaN(value) {
+			r.decline(name, "the top two eigenvalues all but agree; lower beta or the width, or add a field")
 			return nil
 		}
 		return &value
 	}
-	logZ := logLambda / float64(strip.Width)
-	return &Thermo{
-		FreeEnergy: -logZ / strip.Beta, Energy: q.Energy, Entropy: max(0, logZ+strip.Beta*q.Energy) / math.Ln2,
-		Magnetization: q.Magnetization, SpecificHeat: resolved(q.SpecificHeat), Susceptibility: resolved(q.Susceptibility),
+	logZ := r.LogLambda / float64(strip.Width)
+	r.Thermo = &Thermo{
+		FreeEnergy: -logZ / strip.Beta, Energy: q.Energy, Entropy: max(0, logZ+strip.Beta*q.Energy) / math.Ln2, Magnetization: q.Magnetization,
+		SpecificHeat: resolved("specific heat", q.SpecificHeat), Susceptibility: resolved("susceptibility", q.Susceptibility),
 	}
+}
+
+func (r *Result) decline(name, reason string) {
+	r.Unresolved = append(r.Unresolved, "cannot resolve the "+name+": "+reason)
 }
 
 // Gap describes λ1, the eigenvalue that comes second in size.
 type Gap struct {
-	// LogLambda is ln|λ1|. It is only an upper bound if CorrelationLength is 0.
+	// LogLambda is ln|λ1|. It is NaN, and null in JSON, if λ1 is too small to resolve. Where rows are
+	// independent λ1 is 0, and this is only an upper bound.
 	LogLambda float64 `json:"log_lambda"`
 	// Negative is set if λ1 is, so that correlations alternate from row to row.
 	Negative bool `json:"negative"`
-	// CorrelationLength is 1/ln(λ/|λ1|), in rows. It is nil if the two agree to rounding.
+	// CorrelationLength is 1/ln(λ/|λ1|), in rows. It is nil if |λ1| is too close to λ or to 0.
 	CorrelationLength *float64 `json:"correlation_length"`
 }
 
-func newGap(logLambda, ratio, epsilon float64) *Gap {
-	size, resolution := min(1, math.Abs(ratio)), 256*epsilon
-	gap := &Gap{LogLambda: logLambda + math.Log(max(size, resolution)), Negative: ratio < -resolution}
-	switch {
-	case size < resolution:
-		gap.CorrelationLength = new(0.0)
-	case size < 1-resolution:
-		gap.CorrelationLength = new(-1 / math.Log(size))
+// gapJSON is a Gap that can hold null in the place of NaN.
+type gapJSON struct {
+	LogLambda         *float64 `json:"log_lambda"`
+	Negative          bool     `json:"negative"`
+	CorrelationLength *float64 `json:"correlation_length"`
+}
+
+// MarshalJSON writes NaN as null.
+func (g Gap) MarshalJSON() ([]byte, error) {
+	plain := gapJSON{&g.LogLambda, g.Negative, g.CorrelationLength}
+	if math.IsNaN(g.LogLambda) {
+		plain.LogLambda = nil
 	}
-	return gap
+	return json.Marshal(plain)
+}
+
+// UnmarshalJSON reads null as NaN.
+func (g *Gap) UnmarshalJSON(text []byte) error {
+	var plain gapJSON
+	err := json.Unmarshal(text, &plain)
+	*g = Gap{*cmp.Or(plain.LogLambda, new(math.NaN())), plain.Negative, plain.CorrelationLength}
+	return err
+}
+
+// setGap takes λ1/λ, and how far that must be from 0 and ±1 for rounding not to spoil the length.
+func (r *Result) setGap(ratio, resolution float64, remedy func(otherwise string) string) {
+	size := min(1, math.Abs(ratio)) // the dominant eigenvalue is isolated, so only rounding exceeds 1
+	r.Gap = &Gap{LogLambda: r.LogLambda + math.Log(size), Negative: ratio < 0}
+	switch {
+	case !(size*max(1, -math.Log(size)) > resolution):
+		r.Gap.LogLambda, r.Gap.Negative = math.NaN(), false
+		r.decline("second eigenvalue", "it is lost in the rounding of the first, and the correlation length is a fraction of a row; "+
+			remedy("couple the rows more strongly, or weaken the other energies"))
+	case size > 1-resolution:
+		r.decline("correlation length", fmt.Sprintf("it is above %.0e rows; %s", 1/resolution, remedy("lower beta or the width")))
+	default:
+		r.Gap.CorrelationLength = new(-1 / math.Log(size))
+	}
 }

@@ -107,6 +107,7 @@ func (j *job) begin(matrix backends.Matrix, saved *vectorfile.Checkpoint) (_ *ei
 	}
 	problem := eigen.Problem{
 		Matrix: matrix, Precision: j.Config.Precision, KeepsPrevious: j.KeepsPrevious(), Tolerance: j.options.Tolerance,
+		Rounding: j.rounding(), Allow: j.allow,
 		Nudged: func(change float64) backends.Matrix { return matrix.For(j.Strip.Shifted(change*j.Strip.Beta, 0)) },
 	}
 	return eigen.New(problem, state, vectors), nil
@@ -118,7 +119,7 @@ func (j *job) run(ctx context.Context, matrix backends.Matrix, saved *vectorfile
 		return nil, err
 	}
 	resumed := it.Products
-	proceed := func() error {
+	it.Proceed = func() error {
 		if j.options.Progress != nil {
 			j.options.Progress(Progress{Matvecs: it.Products, Residual: it.Residual})
 		}
@@ -127,43 +128,46 @@ func (j *job) run(ctx context.Context, matrix backends.Matrix, saved *vectorfile
 		}
 		return ctx.Err()
 	}
-	if err := j.iterate(it, proceed); err != nil {
+	if err := j.iterate(it); err != nil {
 		return nil, err
 	}
-
-	result := &Result{
-		LogLambda: matrix.LogScale() + math.Log(it.Eigenvalue),
-		Residual:  it.Residual, ResidualEstimated: it.Estimated, ResumedMatvecs: resumed, Plan: j.plan(),
-	}
-	if err := j.measure(result, it, proceed); err != nil {
+	if err := j.isolate(it); err != nil {
 		return nil, err
 	}
+	result := &Result{ResumedMatvecs: resumed}
+	if err := j.measure(result, it); err != nil {
+		return nil, err
+	}
+	j.method = it.Method
+	result.Residual, result.ResidualEstimated, result.Plan = it.Residual, it.Estimated, j.plan()
 	result.Matvecs, result.PeakBytes, result.Exact = it.Products, matrix.PeakBytes(), compareExact(j.model, j.Strip, result)
 	return result, nil
 }
 
 // measure fills in all that follows from the eigenvector.
-func (j *job) measure(result *Result, it *eigen.Iteration, proceed func() error) error {
+func (j *job) measure(result *Result, it *eigen.Iteration) error {
+	if err := it.Settle(0); err != nil {
+		return err
+	}
+	result.LogLambda = it.Matrix.LogScale() + math.Log(it.Eigenvalue)
 	if j.ask != nil {
-		if err := j.ask(it, proceed); err != nil {
+		if err := j.ask(it); err != nil {
 			return err
 		}
 	}
 	if j.options.Gap {
-		ratio, err := it.Next(proceed)
-		if err != nil {
+		if err := j.measureGap(result, it); err != nil {
 			return err
 		}
-		result.Gap = newGap(result.LogLambda, ratio, eigen.Epsilon(it.Precision))
 	}
 	if j.options.Thermo {
-		quantities, err := thermo.Measure(j.Strip, it, proceed)
+		quantities, err := thermo.Measure(j.Strip, it)
 		if err != nil {
 			return err
 		}
-		result.Thermo = newThermo(j.Strip, result.LogLambda, quantities)
+		result.setThermo(j.Strip, quantities)
 	}
-	measurement := scan.Measurement{Strip: j.Strip, Iteration: it, Proceed: proceed}
+	measurement := scan.Measurement{Strip: j.Strip, Iteration: it}
 	model, err := measurement.Model(j.context)
 	result.Energy, result.Entropy, result.Magnetization, result.Table = model.Energy, model.Entropy, model.Magnetization, model.Table
 	if err == nil && j.options.SaveModel != "" {
@@ -176,8 +180,20 @@ func (j *job) measure(result *Result, it *eigen.Iteration, proceed func() error)
 	return vectorfile.SaveNPY(j.options.SaveVector, it.Matrix, j.Config, it.Vectors[0], lattice.Power(j.Strip.Symbols(), j.Strip.Width))
 }
 
+func (j *job) measureGap(result *Result, it *eigen.Iteration) error {
+	if j.Strip.RowsIndependent() {
+		result.Gap = &Gap{LogLambda: result.LogLambda + math.Log(256*it.Limits().Epsilon), CorrelationLength: new(0.0)}
+		return nil
+	}
+	ratio, rounding, err := it.Next()
+	if err == nil {
+		result.setGap(ratio, rounding/(10*it.Limits().Accuracy), j.remedy)
+	}
+	return err
+}
+
 // iterate runs to convergence and keeps the checkpoint up to date.
-func (j *job) iterate(it *eigen.Iteration, proceed func() error) error {
+func (j *job) iterate(it *eigen.Iteration) error {
 	path, lastSaved := j.options.Checkpoint, time.Now()
 	for {
 		if err := it.Step(); err != nil {
@@ -185,7 +201,7 @@ func (j *job) iterate(it *eigen.Iteration, proceed func() error) error {
 		}
 		var stop error
 		if !it.Converged {
-			stop = proceed()
+			stop = it.Proceed()
 		}
 		done := it.Converged || stop != nil
 		if path != "" && (done || time.Since(lastSaved) >= j.options.CheckpointInterval) {

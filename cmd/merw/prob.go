@@ -81,7 +81,7 @@ func (f *probFlags) run(cmd *cobra.Command) error {
 	if f.json {
 		f.format = "json"
 	}
-	out, err := newSolveOutput(cmd.OutOrStdout(), f.format, requests)
+	out, err := newSolveOutput(cmd.OutOrStdout(), warner(cmd), f.format, requests)
 	if err == nil && len(requests) > 1 {
 		err = f.checkTable(cmd.Context(), requests)
 	}
@@ -158,9 +158,11 @@ func (f *probFlags) ask(ctx context.Context, r request, out *solveOutput) error 
 	}
 	answers, err := merw.Ask(ctx, r.model, f.questions, f.options)
 	bar.clear()
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	out.warnUnresolved(r, answers.Solution)
+	switch {
 	case out.format == "json":
 		return out.writeJSON(r, answers)
 	case out.format == "text" && len(out.requests) == 1:

@@ -22,7 +22,9 @@ func writeAnswers(w io.Writer, r request, a *merw.Answers) error {
 	}
 	writePatterns(&text, a.Patterns)
 	writeCorrelations(&text, a)
-	if gap := a.Solution.Gap; gap != nil && gap.CorrelationLength == nil {
+	if gap := a.Solution.Gap; gap != nil && math.IsNaN(gap.LogLambda) {
+		text.WriteString("\ncorrelation length too small to resolve\n")
+	} else if gap != nil && gap.CorrelationLength == nil {
 		text.WriteString("\ncorrelation length too large to resolve\n")
 	} else if gap != nil {
 		fmt.Fprintf(&text, "\ncorrelation length %.12g rows\n", *gap.CorrelationLength)

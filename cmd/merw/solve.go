@@ -67,7 +67,7 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 	if f.json {
 		f.format = "json"
 	}
-	out, err := newSolveOutput(cmd.OutOrStdout(), f.format, requests)
+	out, err := newSolveOutput(cmd.OutOrStdout(), warner(cmd), f.format, requests)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -18,12 +19,13 @@ import (
 // solveOutput prints results or plans, one after the other.
 type solveOutput struct {
 	w        io.Writer
+	warn     func(string)
 	format   string
 	requests []request
 	rows     int
 }
 
-func newSolveOutput(w io.Writer, format string, requests []request) (*solveOutput, error) {
+func newSolveOutput(w io.Writer, warn func(string), format string, requests []request) (*solveOutput, error) {
 	switch format {
 	case "":
 		format = "text"
@@ -33,7 +35,7 @@ func newSolveOutput(w io.Writer, format string, requests []request) (*solveOutpu
 	default:
 		return nil, refusal.Errorf("unknown format %q: use text, csv or json", format)
 	}
-	return &solveOutput{w: w, format: format, requests: requests}, nil
+	return &solveOutput{w: w, warn: warn, format: format, requests: requests}, nil
 }
 
 // column is a value as CSV has it, and how a text table shows it, if it does.
@@ -111,7 +113,26 @@ func optional(value *float64) any {
 	return *value
 }
 
+// known is nil for NaN.
+func known(value float64) *float64 {
+	if math.IsNaN(value) {
+		return nil
+	}
+	return &value
+}
+
+// warnUnresolved says which values of a result are null, and why. In a table it names the row.
+func (o *solveOutput) warnUnresolved(r request, result *merw.Result) {
+	for _, line := range result.Unresolved {
+		if len(o.requests) > 1 {
+			line = fmt.Sprintf("%v: %s", r, line)
+		}
+		o.warn(line)
+	}
+}
+
 func (o *solveOutput) result(request request, r *merw.Result) error {
+	o.warnUnresolved(request, r)
 	if o.format == "json" {
 		short := *r
 		short.Table = nil
@@ -137,7 +158,7 @@ func (o *solveOutput) result(request request, r *merw.Result) error {
 		}...)
 	}
 	if g := r.Gap; g != nil {
-		columns = append(columns, column{name: "next_log_lambda", value: g.LogLambda},
+		columns = append(columns, column{name: "next_log_lambda", value: optional(known(g.LogLambda))},
 			column{"correlation_length", optional(g.CorrelationLength), "%.9g", 12})
 	}
 	return o.row(append(columns, []column{

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -59,7 +60,7 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 	line := func(name string, value *float64) {
 		switch {
 		case value == nil:
-			fmt.Fprintf(&text, "%-18s too large to resolve\n", name)
+			fmt.Fprintf(&text, "%-18s too %s to resolve\n", name, cmp.Or(notes[name], "large"))
 		case math.Abs(*value) >= 1e6:
 			fmt.Fprintf(&text, "%-18s %18.6e\n", name, *value)
 		case math.Abs(*value) < 5e-15: // or it would print as -0
@@ -90,7 +91,10 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		if g.Negative {
 			notes["ln |next lambda|"] = "  (it is negative)"
 		}
-		line("ln |next lambda|", &g.LogLambda)
+		if math.IsNaN(g.LogLambda) {
+			notes["ln |next lambda|"], notes["correlation length"] = "small", "small"
+		}
+		line("ln |next lambda|", known(g.LogLambda))
 		line("correlation length", g.CorrelationLength)
 	}
 	writeScanningModel(&text, r, m.symbols)

@@ -26,11 +26,14 @@ const (
 	Power   Method = "power"
 )
 
+// WorkVectors is how many vectors Lanczos needs, and so do Next and Resolvent.
+const WorkVectors = 4
+
 // Vectors is how many vectors the method needs under Problem.KeepsPrevious.
 func (m Method) Vectors(keepsPrevious bool) int {
 	switch {
 	case m == Lanczos:
-		return 4
+		return WorkVectors
 	case keepsPrevious:
 		return 2
 	}
@@ -47,14 +50,13 @@ type Problem struct {
 	Nudged func(change float64) backends.Matrix
 	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖).
 	Tolerance float64
-}
-
-// Epsilon is the spacing of numbers just above 1.
-func Epsilon(precision backends.Precision) float64 {
-	if precision == backends.Float32 {
-		return 0x1p-23
-	}
-	return 0x1p-52
+	// Rounding bounds the relative error of each entry in the product of a positive vector.
+	Rounding float64
+	// Proceed is asked between products, and stops the work by returning an error.
+	Proceed func() error
+	// Allow is asked before the iteration takes more vectors than it began with, and is told their
+	// new number.
+	Allow func(vectors int) error
 }
 
 // State is all that an Iteration needs to carry on, besides its live vectors. Checkpoints store it,
@@ -87,29 +89,99 @@ type Iteration struct {
 	Estimated bool
 
 	Problem
-	step func() error
+	step  func() error
+	began int // the count of products at which the method began
+
+	// second bounds, relative to λ, every other eigenvalue that the vector can hold a part of.
+	second float64
+	// distance bounds how far the vector, scaled to norm 1, is from the eigenvector. It leaves out
+	// rounding errors that are small relative to each entry.
+	distance float64
+	// phaseGap is 1 - λ1/λ if MixPhases has found it, and else 0.
+	phaseGap float64
 }
 
 // New starts from vectors[0], which must overlap the dominant eigenvector, or carries on from the
 // state. It takes state.Method.Vectors vectors.
 func New(problem Problem, state State, vectors []backends.Vector) *Iteration {
-	it := &Iteration{State: state, Vectors: vectors, Problem: problem}
+	it := &Iteration{Vectors: vectors, Problem: problem}
+	it.begin(state)
+	return it
+}
+
+func (it *Iteration) begin(state State) {
+	it.State, it.Converged, it.Estimated, it.began = state, false, false, state.Products
 	switch {
 	case state.Method == Lanczos:
 		it.step = (&lanczos{Iteration: it}).step
-	case problem.KeepsPrevious:
+	case it.KeepsPrevious:
 		it.step = (&shiftedPower{Iteration: it}).step
 	default:
 		it.step = (&inPlacePower{Iteration: it}).step
 	}
-	return it
 }
 
-// Step does at most two products.
+// Step does at most two products. A power iteration that crawls gives way to Lanczos, if that is
+// allowed its vectors.
 func (it *Iteration) Step() error {
+	const patience = 2000 // products
+	if it.Method == Power && it.Products-it.began == patience && it.grow(WorkVectors) == nil {
+		it.begin(State{Method: Lanczos, Products: it.Products})
+	}
 	err := it.step()
 	return cmp.Or(it.Matrix.Err(), err)
 }
+
+// converge runs the method afresh from the first vector.
+func (it *Iteration) converge(method Method) error {
+	it.begin(State{Method: method, Products: it.Products})
+	for {
+		if err := it.Step(); err != nil || it.Converged {
+			return err
+		}
+		if err := it.Proceed(); err != nil {
+			return err
+		}
+	}
+}
+
+// grow makes sure of so many vectors.
+func (it *Iteration) grow(vectors int) error {
+	if len(it.Vectors) >= vectors {
+		return nil
+	}
+	if err := it.Allow(vectors); err != nil {
+		return err
+	}
+	for len(it.Vectors) < vectors {
+		x, err := it.Matrix.NewVector()
+		if err != nil {
+			return err
+		}
+		it.Vectors = append(it.Vectors, x)
+	}
+	return nil
+}
+
+// apply sets dst to gain·M·src/λ, and counts the product.
+func (it *Iteration) apply(dst, src backends.Vector, gain float64) error {
+	if err := it.Proceed(); err != nil {
+		return err
+	}
+	it.Matrix.Multiply(dst, src, gain/it.Eigenvalue)
+	it.Products++
+	return it.Matrix.Err()
+}
+
+// Unresolved is the error for an answer that rounding hides.
+func (it *Iteration) Unresolved(what string) error {
+	return unresolvedError{fmt.Sprintf("%v in %s: %s", ErrUnresolved, it.Precision, what)}
+}
+
+type unresolvedError struct{ text string }
+
+func (e unresolvedError) Error() string { return e.text }
+func (unresolvedError) Unwrap() []error { return []error{ErrUnresolved, ErrNoConvergence} }
 
 // Unconverged is the error for giving up now.
 func (it *Iteration) Unconverged(remedy string) error {
@@ -121,16 +193,16 @@ func (it *Iteration) stalled() error {
 	return it.Unconverged(fmt.Sprintf("rounding in %s allows no better, so raise --tol", it.Precision))
 }
 
+func (it *Iteration) outOfRange() error {
+	return fmt.Errorf("%w: the weights leave the range of %s; use weaker couplings or --precision f64", ErrNoConvergence, it.Precision)
+}
+
 // record takes a new estimate, unless the weights have left the range of the number type.
 func (it *Iteration) record(eigenvalue, residual float64) error {
-	smallest := 1e-80 // Lanczos works with its third power
-	if it.Precision == backends.Float32 {
-		smallest = 1e-12
-	}
-	if !(eigenvalue > smallest) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
-		return fmt.Errorf("%w: the weights leave the range of %s; use weaker couplings or --precision f64", ErrNoConvergence, it.Precision)
+	if !(eigenvalue > it.Limits().smallestEigenvalue) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
+		return it.outOfRange()
 	}
 	// A vector that rounding maps onto itself still has a residual of the size of that rounding.
-	it.Eigenvalue, it.Residual = eigenvalue, max(residual, Epsilon(it.Precision)/2)
+	it.Eigenvalue, it.Residual = eigenvalue, max(residual, it.Limits().Epsilon/2)
 	return nil
 }

@@ -137,7 +137,7 @@ func (l *lanczos) extend() error {
 	c.Alpha, c.Norm = append(c.Alpha, quotient), append(c.Norm, norm)
 
 	// Below the rounding level the basis loses orthogonality and copies of the eigenvalue appear.
-	target := max(l.Tolerance/2, Epsilon(l.Precision))
+	target := max(l.Tolerance/2, l.Limits().Epsilon)
 	if !worthSolving(size) && norm > target*l.Eigenvalue {
 		return nil
 	}
@@ -192,5 +192,5 @@ func (l *lanczos) replay() {
 	}
 	l.Matrix.Combine(step.Src, step.Sum)
 	l.Matrix.Combine(step.Tally, step.TallySum)
-	l.Cycle, l.claimed = nil, l.Residual <= max(l.Tolerance, Epsilon(l.Precision))
+	l.Cycle, l.claimed = nil, l.Residual <= max(l.Tolerance, l.Limits().Epsilon)
 }

@@ -1,72 +1,77 @@
 package eigen
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/merw-bench/merw/internal/backends"
 )
 
-// NextVectors is how many vectors Next needs.
-const NextVectors = 4
-
-// Next returns the eigenvalue that comes second in size, over the first. The iteration has converged,
-// and its vectors span every symmetry sector. It runs the Lanczos recurrence once, from a random
-// vector, taking the dominant eigenvector out of each product.
-func (it *Iteration) Next(proceed func() error) (ratio float64, err error) {
-	const maxSteps = 512
-	m, psi := it.Matrix, it.Vectors[solution]
-	square := m.Dot(psi, psi)
-	deflate := func(x backends.Vector) {
-		m.Combine(x, backends.Sum{{Scale: 1, Vector: x}, {Scale: -m.Dot(psi, x) / square, Vector: psi}})
+// Next returns the eigenvalue that comes second in size, over the first, and how far rounding may
+// have moved that ratio. The eigenvector is isolated, and the vectors span every symmetry sector.
+func (it *Iteration) Next() (ratio, rounding float64, err error) {
+	if ratio, rounding, err = it.nextFromRandom(false); err != nil || math.Abs(ratio) > it.SmallestGap() {
+		return ratio, rounding, err
 	}
-	randomize(m, it.Vectors[current])
-	deflate(it.Vectors[current])
-
-	l := lanczos{Iteration: it}
-	defer func() { it.Cycle = nil }()
-	norm, quotient := l.multiply(backends.Step{Src: it.Vectors[current], Sum: backends.Sum{{Scale: 1, Vector: it.Vectors[current]}}})
-	c := &Cycle{Alpha: []float64{quotient}, Norm: []float64{norm}}
-	it.Cycle = c
-	noise := 16 * Epsilon(it.Precision) * it.Eigenvalue
-	for size := 1; size < maxSteps; size++ {
-		deflate(it.Vectors[image])
-		norm, quotient = l.multiply(backends.Step{Src: it.Vectors[previous], Sum: l.recurrence()})
-		l.moveOn()
-		c.Alpha, c.Norm = append(c.Alpha, quotient), append(c.Norm, norm)
-		if err := cmp.Or(m.Err(), proceed()); err != nil {
-			return 0, err
-		}
-		if !worthSolving(size) && norm > noise {
-			continue
-		}
-		values, vectors := solveTridiagonal(c.Alpha[:size], c.Norm[1:size])
-		// Either end of the spectrum may be the larger, so neither may be able to overtake.
-		ends, doubt := [2]float64{values[0], values[size-1]}, [2]float64{}
-		larger := 1
-		if -ends[0] > ends[1]+noise {
-			larger = 0
-		}
-		target := max(100*it.Tolerance*math.Abs(ends[larger]), noise)
-		for end, column := range [2]int{0, size - 1} {
-			doubt[end] = norm * math.Abs(vectors[(size-1)*size+column])
-		}
-		if other := 1 - larger; doubt[larger] <= target && (doubt[other] <= target || math.Abs(ends[other])+doubt[other] < math.Abs(ends[larger])) {
-			return ends[larger] / it.Eigenvalue, nil
-		}
+	// So small an eigenvalue can still be resolved if its vector lies on rare rows.
+	if err := it.Settle(2 * math.Log(it.Rounding)); err != nil {
+		return 0, 0, err
 	}
-	return 0, fmt.Errorf("%w: the next eigenvalue has not settled after %d products; raise --tol", ErrNoConvergence, maxSteps)
+	return it.nextFromRandom(true)
 }
 
-func randomize(m backends.Matrix, x backends.Vector) {
-	random, piece := rand.New(rand.NewPCG(1, 1)), make([]float64, 1<<16)
-	for offset := int64(0); offset < m.Length(); offset += int64(len(piece)) {
-		piece = piece[:min(int64(len(piece)), m.Length()-offset)]
-		for i := range piece {
-			piece[i] = random.Float64() - 0.5
+// nextFromRandom takes rounding to be relative to λ, unless it is to weigh the rows that take part.
+func (it *Iteration) nextFromRandom(weighRows bool) (ratio, rounding float64, err error) {
+	psi, x := it.Vectors[solution], it.Vectors[current]
+	it.normalize(psi)
+	random := rand.New(rand.NewPCG(1, 1))
+	it.mapEntries(x, func(int64, float64) float64 { return random.Float64() - 0.5 })
+	norm, scale := it.deflate(x, psi), 1.0
+	if weighRows {
+		if norm, scale, err = it.dropLightRows(norm); err != nil {
+			return 0, 0, err
 		}
-		m.Write(x, offset, piece)
 	}
+	rounding = it.Rounding * max(scale, it.Rounding)
+	if norm == 0 {
+		return 0, rounding, nil
+	}
+
+	accuracy := max(it.Limits().Accuracy/10, it.normTolerance())
+	err = it.exploreComplement(norm, []backends.Vector{psi}, func(t tridiagonal) bool {
+		size := len(t.diagonal)
+		link := t.offDiagonal[size-1]
+		if !worthSolving(size) && link > rounding {
+			return false
+		}
+		values, vectors := solveTridiagonal(t.diagonal, t.offDiagonal[:size-1])
+		doubt := func(column int) float64 { return link * math.Abs(vectors[(size-1)*size+column]) }
+		// Either end of the spectrum may be the larger, so neither may be able to overtake.
+		larger, other := size-1, 0
+		if -values[0] > values[size-1]+rounding {
+			larger, other = other, larger
+		}
+		ratio = values[larger]
+		target := max(rounding, accuracy*math.Abs(ratio)*(1-math.Abs(ratio)))
+		return doubt(larger) <= target && (doubt(other) <= target || math.Abs(values[other])+doubt(other) < math.Abs(ratio))
+	})
+	return ratio, rounding, err
+}
+
+// dropLightRows takes Vectors[current] a few power steps on. It returns its new norm, and the
+// Rayleigh quotient of its absolute values, to which the rounding of its own quotient is relative.
+func (it *Iteration) dropLightRows(norm float64) (newNorm, scale float64, err error) {
+	m, x, sizes := it.Matrix, it.Vectors[current], it.Vectors[previous]
+	for range 2 {
+		if err := it.apply(x, x, 1/norm); err != nil {
+			return 0, 0, err
+		}
+		if norm = it.deflate(x, it.Vectors[solution]); norm < it.Rounding*it.Rounding {
+			return 0, 0, nil
+		}
+	}
+	m.Combine(sizes, backends.Sum{{Scale: 1 / norm, Vector: x}})
+	it.mapEntries(sizes, func(_ int64, entry float64) float64 { return math.Abs(entry) })
+	err = it.apply(it.Vectors[image], sizes, 1)
+	return norm, m.Dot(sizes, it.Vectors[image]), err
 }

@@ -20,7 +20,7 @@ func (w *floorWatch) reached(it *Iteration) bool {
 	if w.bestAt == 0 || it.Residual < 0.99*w.best {
 		w.best, w.bestAt = it.Residual, it.Products
 	}
-	return it.Residual < 100*Epsilon(it.Precision) && it.Products-w.bestAt > patience
+	return it.Residual < 100*it.Limits().Epsilon && it.Products-w.bestAt > patience
 }
 
 // inPlacePower is power iteration on one vector. The vector before a product is gone after it, so

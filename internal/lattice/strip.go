@@ -76,7 +76,7 @@ func (s Strip) FlipSymmetric() bool {
 		return false
 	}
 	symmetric := func(e [][]float64) bool { return e[0][0] == e[1][1] && e[0][1] == e[1][0] }
-	return s.LogWeight(s.Site[0]) == s.LogWeight(s.Site[1]) && symmetric(s.Vertical) &&
+	return s.LogWeight(s.Site[0]) == s.LogWeight(s.Site[1]) && (s.Site[0] == s.Site[1] || s.Beta*s.Site[0] == 0) && symmetric(s.Vertical) &&
 		!slices.ContainsFunc(s.Bonds, func(b Bond) bool { return !symmetric(b.Energy) })
 }
 

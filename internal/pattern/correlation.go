@@ -41,6 +41,17 @@ func (p *Probe) fluctuation(x backends.Vector, site int) (mean float64) {
 	return lowest + span*p.deflate(x)
 }
 
+// settleSpins readies ψ for correlations up to so many rows apart. A rare phase that lasts long can
+// carry the far ones, so it matters down to where the slowest mode would have taken the variance.
+func (p *Probe) settleSpins(distance int) error {
+	it, x := p.Iteration, p.Iteration.Vectors[1]
+	_, err := p.settle(func() []float64 {
+		p.fluctuation(x, p.Strip.Mid)
+		return []float64{math.Log(max(it.Matrix.Dot(x, x)*math.Pow((1-it.Gap())/2, float64(distance)), it.Limits().Negligible))}
+	})
+	return err
+}
+
 // correlation is that of two spins whose fluctuations, carried to one row, are x and y.
 func (p *Probe) correlation(x, y scaled, means float64) Correlation {
 	_, span := p.spinRange()
@@ -52,6 +63,9 @@ func (p *Probe) correlation(x, y scaled, means float64) Correlation {
 // one another, so a product serves two distances. With ψ kept out of the vector, the connected part
 // is no difference of large numbers, and stays accurate as it decays.
 func (p *Probe) Along(distance int) ([]Correlation, error) {
+	if err := p.settleSpins(distance); err != nil {
+		return nil, err
+	}
 	p.normalizePsi()
 	x, spare := scaled{vector: p.Iteration.Vectors[1]}, p.Iteration.Vectors[2]
 	mean := p.fluctuation(x.vector, p.Strip.Mid)

@@ -2,7 +2,6 @@ package pattern
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/merw-bench/merw/internal/backends"
@@ -15,8 +14,6 @@ import (
 type Probe struct {
 	Strip     lattice.Strip
 	Iteration *eigen.Iteration
-	// Proceed is asked between operations, and stops the probe by returning an error.
-	Proceed func() error
 	// Products counts those that answers took. Steps that improve the eigenvector count in Iteration.
 	Products int
 
@@ -39,7 +36,7 @@ func (p *Probe) normalizePsi() {
 
 func (p *Probe) stopped() bool {
 	if p.err == nil {
-		p.err = cmp.Or(p.Iteration.Matrix.Err(), p.Proceed())
+		p.err = cmp.Or(p.Iteration.Matrix.Err(), p.Iteration.Proceed())
 	}
 	return p.err != nil
 }
@@ -51,12 +48,7 @@ func (p *Probe) advance(dst, src backends.Vector) {
 }
 
 // smallestExponent is that of the smallest normal number in a vector.
-func (p *Probe) smallestExponent() int {
-	if p.Iteration.Precision == backends.Float32 {
-		return -126
-	}
-	return -1022
-}
+func (p *Probe) smallestExponent() int { return math.Ilogb(p.Iteration.Limits().Tiny) }
 
 // rescale brings the norm back near 1 by a power of two, which rounds nothing.
 func (p *Probe) rescale(x *scaled) {
@@ -118,54 +110,42 @@ func (p *Probe) floor() float64 {
 	if p.Strip.LogSpread()+logRows < float64(-p.smallestExponent()-marginBits)*math.Ln2 {
 		return math.Inf(-1)
 	}
-	return math.Log(eigen.Negligible(p.Iteration.Precision))
+	return math.Log(p.Iteration.Limits().Negligible)
 }
 
 // settle returns the logarithms of probabilities that measure gives, once the eigenvector is good
 // enough for the rarest of them.
 func (p *Probe) settle(measure func() []float64) ([]float64, error) {
-	it := p.Iteration
-	p.normalizePsi()
-	logs, rarest := measure(), 1.0
-	for _, logProbability := range logs {
-		if !math.IsInf(logProbability, -1) { // what the model forbids comes out exactly
-			rarest = min(rarest, math.Exp(logProbability))
-		}
-	}
-	if p.err != nil {
-		return nil, p.err
-	}
-	err := it.Polish(rarest, func(steps int) (float64, error) {
-		for i := 0; i < steps && !p.stopped(); i++ {
-			it.Matrix.Multiply(p.psi(), p.psi(), 1/it.Eigenvalue)
-			it.Products++
-		}
+	for {
 		p.normalizePsi()
-		earlier := logs
-		logs = measure()
-		return largestChange(earlier, logs), p.err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("while a rare pattern settles: %w", err)
-	}
-	return logs, nil
-}
-
-// largestChange leaves out the rounding of the logarithms themselves. It is NaN if one of them is.
-func largestChange(earlier, later []float64) (largest float64) {
-	for i, logProbability := range later {
-		if earlier[i] != logProbability {
-			largest = max(largest, math.Abs(logProbability-earlier[i])+0x1p-50*logProbability)
+		logs, rarest, negative := measure(), 0.0, false
+		for _, logProbability := range logs {
+			if negative = negative || math.IsNaN(logProbability); logProbability > math.Inf(-1) { // what is forbidden comes out exactly
+				rarest = min(rarest, logProbability)
+			}
+		}
+		if negative {
+			rarest = math.Inf(-1)
+		}
+		switch settled := p.Iteration.Settled(rarest); {
+		case p.err != nil:
+			return nil, p.err
+		case settled && negative:
+			return nil, p.Iteration.Unresolved("a pattern is rarer than the smallest weights; use weaker couplings or --precision f64")
+		case settled:
+			return logs, nil
+		}
+		if err := p.Iteration.Settle(rarest); err != nil {
+			return nil, err
 		}
 	}
-	return largest
 }
 
 // ProbabilityVectors is how many vectors LogProbability needs.
 const ProbabilityVectors = 2
 
-// LogProbability takes a product for each row but the first, and again for each round that a rare
-// pattern needs to settle. It is -Inf for a forbidden pattern, and only an upper bound for one that
+// LogProbability takes a product for each row but the first, and again if a rare
+// pattern has to settle. It is -Inf for a forbidden pattern, and only an upper bound for one that
 // underflow hides.
 func (p *Probe) LogProbability(pattern Pattern) (logProbability float64, upperBound bool, err error) {
 	if len(pattern.Rows) == 0 {

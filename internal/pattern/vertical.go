@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/eigen"
 	"github.com/merw-bench/merw/internal/lattice"
 	"github.com/merw-bench/merw/internal/scan"
 )
@@ -55,7 +54,7 @@ func (p *Probe) Vertical(context scan.Context) (scan.Model, error) {
 	lattice.Normalize(table)
 	unbonded := p.Strip // so that the window is no larger than the context
 	unbonded.Bonds = nil
-	model := scan.NewModel(unbonded, context, table, eigen.Negligible(p.Iteration.Precision))
+	model := scan.NewModel(unbonded, context, table, p.Iteration.Limits().Negligible)
 	return scan.Model{Table: model.Table, Entropy: model.Entropy}, nil
 }
 

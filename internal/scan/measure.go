@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/merw-bench/merw/internal/eigen"
@@ -9,38 +8,30 @@ import (
 	"github.com/merw-bench/merw/internal/lattice"
 )
 
-// Measurement reads scanning models off a converged iteration, and counts its products there.
+// Measurement reads scanning models off an isolated eigenvector, and counts its products there.
 type Measurement struct {
 	Strip     lattice.Strip
 	Iteration *eigen.Iteration
-	// Proceed is asked between products, and stops the measurement by returning an error.
-	Proceed func() error
 
 	finish func(gain float64) // the half product that the last pair table left undone
 }
 
 // Model measures the scanning model, with every entry of its table right relative to its size.
 func (m *Measurement) Model(context Context) (Model, error) {
-	floor, pairs := eigen.Negligible(m.Iteration.Precision), m.pairs()
-	err := m.Iteration.Polish(m.rarest(pairs), func(steps int) (float64, error) {
-		for range steps {
-			if err := m.Proceed(); err != nil {
-				return 0, fmt.Errorf("while the rare contexts settle: %w", err)
-			}
-			m.Advance()
+	it, floor := m.Iteration, m.Iteration.Limits().Negligible
+	for {
+		pairs := m.pairs()
+		rarest := math.Log(max(m.rarest(pairs), floor))
+		if err := it.Matrix.Err(); err != nil || it.Settled(rarest) {
+			defer hostmem.Reclaim(8 * len(pairs))
+			return NewModel(m.Strip, context, pairs, floor), err
 		}
-		later := m.pairs()
-		change := largestChange(pairs, later, floor)
-		pairs = later
 		hostmem.Reclaim(8 * len(pairs))
-		return change, nil
-	})
-	if err != nil {
-		return Model{}, err
+		m.Advance()
+		if err := it.Settle(rarest); err != nil {
+			return Model{}, err
+		}
 	}
-	model := NewModel(m.Strip, context, pairs, floor)
-	hostmem.Reclaim(8 * len(pairs))
-	return model, nil
 }
 
 // Advance leaves a whole eigenvector, one power step better, in the iteration's first vector.
@@ -74,17 +65,4 @@ func (m *Measurement) rarest(pairs []float64) float64 {
 		}
 	}
 	return rarest
-}
-
-// largestChange is relative, over the entries above the floor. A negative entry has not settled.
-func largestChange(earlier, later []float64, floor float64) (largest float64) {
-	for i, probability := range later {
-		if probability < -floor {
-			return math.Inf(1)
-		}
-		if probability > floor {
-			largest = max(largest, math.Abs(earlier[i]/probability-1))
-		}
-	}
-	return largest
 }

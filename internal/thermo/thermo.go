@@ -17,9 +17,6 @@ import (
 	"github.com/merw-bench/merw/internal/lattice"
 )
 
-// Vectors is how many vectors Measure needs.
-const Vectors = 4
-
 // Quantities are per site, averaged over the row. A response is NaN if it is too large to resolve,
 // because two phases are degenerate to rounding.
 type Quantities struct {
@@ -27,10 +24,13 @@ type Quantities struct {
 	SpecificHeat, Susceptibility float64
 }
 
-// Measure takes a converged iteration whose vectors span every symmetry sector. β is not 0.
-func Measure(strip lattice.Strip, it *eigen.Iteration, proceed func() error) (Quantities, error) {
-	d := derivatives{Iteration: it, proceed: proceed}
-	d.psi, d.residual, d.direction, d.image = it.Vectors[0], it.Vectors[1], it.Vectors[2], it.Vectors[3]
+// Measure takes an isolated eigenvector, with four vectors that span every symmetry sector. β is not 0.
+func Measure(strip lattice.Strip, it *eigen.Iteration) (Quantities, error) {
+	// A rare phase adds its probability over its gap to a response.
+	if err := it.Settle(math.Log(it.Gap() / 100)); err != nil {
+		return Quantities{}, err
+	}
+	d := derivatives{Iteration: it, psi: it.Vectors[0], slope: it.Vectors[1], image: it.Vectors[3]}
 	it.Matrix.Scale(d.psi, 1/math.Sqrt(it.Matrix.Dot(d.psi, d.psi)))
 
 	// A step changes the logarithm of no entry by much more than this, which balances truncation
@@ -42,8 +42,9 @@ func Measure(strip lattice.Strip, it *eigen.Iteration, proceed func() error) (Qu
 	}
 	betaStep := change / (sites * float64(1+len(strip.Bonds)) * cmp.Or(strip.LargestEnergy(), 1))
 	fieldStep := change / (2 * sites * math.Abs(strip.Beta) * cmp.Or(largestValue, 1))
-	byBeta := d.along(betaStep, func(t float64) lattice.Strip { return strip.Shifted(t, 0) })
-	byField := d.along(fieldStep, func(t float64) lattice.Strip { return strip.Shifted(0, t) })
+	byBeta := d.along(betaStep, 1, func(t float64) lattice.Strip { return strip.Shifted(t, 0) })
+	// The field tells the phases apart, so their gap enters in full. With β they only shift a little.
+	byField := d.along(fieldStep, it.Gap(), func(t float64) lattice.Strip { return strip.Shifted(0, t) })
 	return Quantities{
 		Energy: -byBeta[0] / sites, SpecificHeat: max(0, strip.Beta*strip.Beta*byBeta[1]/sites),
 		Magnetization: byField[0] / (strip.Beta * sites), Susceptibility: max(0, byField[1]) / (strip.Beta * sites),
@@ -52,14 +53,14 @@ func Measure(strip lattice.Strip, it *eigen.Iteration, proceed func() error) (Qu
 
 type derivatives struct {
 	*eigen.Iteration
-	psi, residual, direction, image backends.Vector
-	proceed                         func() error
-	err                             error
+	psi, image backends.Vector
+	slope      backends.Vector // M'ψ
+	err        error
 }
 
 // multiply leaves exp(-logTrend)·m·x/λ in image, and returns x·image.
 func (d *derivatives) multiply(m backends.Matrix, x backends.Vector, logTrend float64) float64 {
-	if d.err = cmp.Or(d.err, d.Matrix.Err(), d.proceed()); d.err != nil {
+	if d.err = cmp.Or(d.err, d.Matrix.Err(), d.Proceed()); d.err != nil {
 		return math.NaN()
 	}
 	m.Multiply(d.image, x, math.Exp(m.LogScale()-d.Matrix.LogScale()-logTrend)/d.Eigenvalue)
@@ -67,8 +68,9 @@ func (d *derivatives) multiply(m backends.Matrix, x backends.Vector, logTrend fl
 	return m.Dot(x, d.image)
 }
 
-// along returns the first two derivatives of ln λ along a family of strips.
-func (d *derivatives) along(step float64, strip func(t float64) lattice.Strip) [2]float64 {
+// along returns the first two derivatives of ln λ along a family of strips. The gap is that of
+// the slowest mode that the family moves.
+func (d *derivatives) along(step, gap float64, strip func(t float64) lattice.Strip) [2]float64 {
 	m := d.Matrix
 	// Taking out most of the slope first keeps the higher derivatives small.
 	trend := math.Log(d.multiply(m.For(strip(step)), d.psi, 0)) / step
@@ -79,34 +81,34 @@ func (d *derivatives) along(step float64, strip func(t float64) lattice.Strip) [
 		slope, curvature = slope+first*value, curvature+second*value
 		sum := backends.Sum{{Scale: first, Vector: d.image}}
 		if i > 0 {
-			sum[1] = backends.Term{Scale: 1, Vector: d.residual}
+			sum[1] = backends.Term{Scale: 1, Vector: d.slope}
 		}
-		m.Combine(d.residual, sum)
+		m.Combine(d.slope, sum)
 	}
-	return [2]float64{trend + slope, curvature - slope*slope + 2*d.response()}
+	return [2]float64{trend + slope, curvature - slope*slope + 2*d.response(step, gap)}
 }
 
-// response is b·(1-M/λ)⁻¹b for the b in residual, by conjugate gradients. The solution itself is
-// never needed, only its product with b.
-func (d *derivatives) response() (sum float64) {
-	const smallestGap = 1e-11
-	m := d.Matrix
-	deflate := func() float64 {
-		return m.Combine(d.residual, backends.Sum{{Scale: 1, Vector: d.residual}, {Scale: -m.Dot(d.psi, d.residual), Vector: d.psi}})
+// response is b·(1-M/λ)⁻¹b for the b in slope, or NaN if rounding may have spoilt it.
+func (d *derivatives) response(step, gap float64) (sum float64) {
+	// In units of the step, b is at most about 0.04, and its differences are good to this much.
+	const noise = 1e-13
+	if d.err != nil {
+		return math.NaN()
 	}
-	square := deflate()
-	target := 1e-18 * max(1, square)
-	directionSquare := m.Combine(d.direction, backends.Sum{{Scale: 1, Vector: d.residual}})
-	for square > target {
-		stiffness := directionSquare - d.multiply(m, d.direction, 0)
-		if !(stiffness > smallestGap*directionSquare) {
-			return math.NaN()
+	d.Matrix.Scale(d.slope, step)
+	doubt := noise * noise / gap
+	d.err = d.Resolvent(noise, func(s eigen.ResolventStep) bool {
+		if s.Gap < 10*d.Rounding { // its share is unknown, unless it is mere noise
+			if math.Abs(s.Gain*s.Gap) > 1e4*noise*noise {
+				doubt = math.Inf(1)
+			}
+			return false
 		}
-		length, earlier := square/stiffness, square
-		sum += length * square
-		m.Combine(d.residual, backends.Sum{{Scale: 1, Vector: d.residual}, {Scale: -length, Vector: d.direction}, {Scale: length, Vector: d.image}})
-		square = deflate()
-		directionSquare = m.Combine(d.direction, backends.Sum{{Scale: 1, Vector: d.residual}, {Scale: square / earlier, Vector: d.direction}})
+		sum, doubt = sum+s.Gain, doubt+s.Gain*d.Rounding/s.Gap
+		return true
+	})
+	if doubt > 10*d.Limits().Accuracy*sum+noise/10 {
+		return math.NaN()
 	}
-	return sum
+	return sum / (step * step)
 }
