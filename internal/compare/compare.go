@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/perf/benchmath"
-
 	"github.com/merw-bench/merw/internal/record"
 	"github.com/merw-bench/merw/internal/refusal"
 	"github.com/merw-bench/merw/internal/report/dataset"
@@ -130,16 +128,14 @@ func newMeasurement(r *record.Record) *Measurement {
 }
 
 func (row *Row) test(before, after []float64) {
-	sample := func(values []float64) *benchmath.Sample {
-		return benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds)
-	}
-	result := benchmath.AssumeNothing.Compare(sample(before), sample(after))
+	const alpha = 0.05 + 1e-12 // a p of exactly 0.05 may round to either side of it
+	p := rankSumP(before, after)
 	change := row.New.Seconds/row.Old.Seconds - 1
-	row.Change, row.P = &change, &result.P
+	row.Change, row.P = &change, &p
 	switch {
-	case smallestP(len(before), len(after)) > result.Alpha:
+	case smallestP(len(before), len(after)) > alpha:
 		row.Verdict = TooFew
-	case result.P > result.Alpha || change == 0:
+	case p > alpha || change == 0:
 		row.Verdict = Noise
 	case change > 0:
 		row.Verdict = Slower
@@ -148,7 +144,8 @@ func (row *Row) test(before, after []float64) {
 	}
 }
 
-// smallestP is the p of two samples that do not overlap. benchmath's own warning assumes equal counts.
+// smallestP is the p of two samples that do not overlap, and ties give no smaller one.
+// benchmath's own warning assumes equal counts.
 func smallestP(m, n int) float64 {
 	p := 2.0
 	for i := 1; i <= m; i++ {
