@@ -1,6 +1,7 @@
 package differential_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,6 +38,9 @@ func (c comparison) compareMean(quantity string, got, want, scale float64) {
 	}
 }
 
+// energyScale is 1 for a model with no energies, which has no scale of its own.
+func (c comparison) energyScale() float64 { return cmp.Or(c.largestEnergy(), 1) }
+
 func (c comparison) logLambdaAllowance() float64 {
 	return c.allow.logLambda * max(1, math.Abs(logarithm(c.lambda)), math.Abs(c.beta)*float64(c.sites)*c.largestEnergy())
 }
@@ -46,7 +50,7 @@ func (c comparison) compareResult(got *merw.Result, options merw.Options) {
 	if c.psi == nil {
 		return
 	}
-	c.compareMean("energy", got.Energy, c.energy(), c.largestEnergy())
+	c.compareMean("energy", got.Energy, c.energy(), c.energyScale())
 	c.compareMean("magnetization", got.Magnetization, rounded(c.meanValue(c.mid)), largestFinite(c.values))
 	c.compareContext("context", got.Before, got.After, options, c.mid, c.sites-c.mid)
 	c.compareTable("", got.Table, got.Entropy, c.joint(got.Before, got.After))
@@ -160,7 +164,7 @@ func (c comparison) compareGap(got *merw.Gap, gotLogLambda float64) {
 }
 
 func (c comparison) compareThermo(got *merw.Thermo) {
-	sites, energyScale, valueScale := float64(c.sites), c.largestEnergy(), largestFinite(c.values)
+	sites, energyScale, valueScale := float64(c.sites), c.energyScale(), largestFinite(c.values)
 	logZ, energy, strength := logarithm(c.lambda)/sites, c.rowEnergy(), math.Abs(c.beta)*energyScale
 	given := func(quantity string, value float64) bool {
 		if math.IsNaN(value) {

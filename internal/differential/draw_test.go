@@ -23,8 +23,8 @@ type trial struct {
 	tight     bool            // its top two eigenvalues are too close for plain iteration in its precision
 }
 
-// tightChance is how many of the tight strips are kept.
-const tightChance = 0.06
+// tightChance is the share of the tight strips that is kept, so that they are about 0.5% of the cases.
+var tightChance = map[string]float64{"f64": 0.2, "f32": 0.04}
 
 // drawTrial depends on the seed and index alone, except for the engine. That has dice of its own, so
 // a machine with other backends draws the same strips. It returns nil if every attempt is refused.
@@ -36,7 +36,7 @@ func drawTrial(seed uint64, index int, e engines) *trial {
 		t.strip = newStrip(t.model)
 		t.options = merw.Options{Precision: cmp.Or(*precisionFlag, precision), Solver: cmp.Or(*solverFlag, solver), Threads: pick(d, 1, 1, 1, 1, 2, 3)}
 		d.request(t)
-		if keepTight := d.chance(tightChance); e.assign(engineDice, t) {
+		if keepTight := d.chance(tightChance[t.options.Precision]); e.assign(engineDice, t) {
 			if t.tight = symmetricGap(t.strip) < tolerances[t.options.Precision].tight; !t.tight || keepTight {
 				return t
 			}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -113,11 +114,22 @@ func (p pencil) roughEigenvalues() (values []float64, exponent int) {
 			}
 		}
 	}
+	return eigenvalues(matrix), exponent
+}
+
+// eigenvalues overwrites the matrix, whose norm should be near 1.
+func eigenvalues(matrix *mat.SymDense) []float64 {
+	const lift = 1e-10 // gonum panics where it has to rescale a tiny block
+	for a := range matrix.SymmetricDim() {
+		matrix.SetSym(a, a, matrix.At(a, a)+lift)
+	}
 	var eigen mat.EigenSym
 	if !eigen.Factorize(matrix, false) {
-		panic("the oracle found no rough eigenvalues")
+		panic("gonum found no eigenvalues")
 	}
-	return eigen.Values(nil), exponent
+	values := eigen.Values(nil)
+	floats.AddConst(-lift, values)
+	return values
 }
 
 // factor writes at·sizes - entries as (1 - L)·P·(1 - L)ᵀ, and returns L with 1/P on its diagonal. By
