@@ -52,8 +52,7 @@ func (m Custom) strip() (lattice.Strip, error) {
 		Values: m.Values, Site: m.Site, Vertical: m.Vertical,
 		Bonds: []lattice.Bond{{Energy: m.Horizontal, Pairs: lattice.Chain(m.Width, 1, m.Boundary != Open)}},
 	}
-	forbids := slices.Contains(slices.Concat(slices.Concat(m.Horizontal, m.Vertical, [][]float64{m.Site})...), math.Inf(1))
-	if forbids && math.IsInf(strip.LogLargestEntry(), -1) {
+	if strip.Forbids() && math.IsInf(strip.LogLargestEntry(), -1) {
 		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since no two rows may follow one another: "+
 			"forbid fewer pairs, or try another width or boundary", m.Width)
 	}

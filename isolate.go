@@ -39,13 +39,22 @@ func (j *job) isolate(it *eigen.Iteration) error {
 	}
 	probe := newProbe(it, j.Strip)
 	err := it.Isolate(probe)
-	if level, logTilt, sign := j.Strip.Levelled(8 * it.SmallestGap()); errors.Is(err, eigen.ErrTie) && slices.Contains(sign, 1) {
+	// Mixing the phases is also more accurate than the iteration where they do not quite tie.
+	narrow := max(it.SmallestGap(), 1e-5)
+	level, logTilt, sign := j.Strip.Levelled(8 * narrow)
+	if tie := errors.Is(err, eigen.ErrTie); slices.Contains(sign, 1) && (tie || err == nil && it.Gap() < narrow && j.allow(eigen.MixVectors) == nil) {
 		rows := rowReader{it.Matrix, j.Strip}
 		err = it.MixPhases(eigen.Tilted{
 			Level: it.Matrix.For(level), LevelProbe: newProbe(it, level),
 			LogTilt: rows.sum(logTilt, slices.Repeat([]float64{1}, j.Strip.Width)),
 			Side:    func(heaviest int64) func(int64) float64 { return rows.sum(sign, rows.order(heaviest, sign)) },
 		}, probe)
+		if !tie && errors.Is(err, eigen.ErrTie) {
+			err = it.Restart(probe)
+		}
+	}
+	if err == nil && j.Strip.Forbids() { // from here on a probability of exactly 0 is taken at its word
+		return it.Relax()
 	}
 	if !errors.Is(err, eigen.ErrTie) {
 		return err

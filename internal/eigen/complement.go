@@ -27,8 +27,7 @@ func (it *Iteration) exploreComplement(norm float64, known []backends.Vector, en
 		if !(norm >= 0) {
 			return it.outOfRange()
 		}
-		// Below this norm the next gain would overflow. The basis is complete by then.
-		if norm < it.Limits().Tiny/it.Eigenvalue/it.Limits().Epsilon {
+		if norm < it.Rounding*it.Rounding*it.Rounding { // the basis is complete
 			t.offDiagonal[len(t.offDiagonal)-1] = 0
 			enough(t)
 			return nil

@@ -125,10 +125,12 @@ func (it *Iteration) begin(state State) {
 // allowed its vectors.
 func (it *Iteration) Step() error {
 	const patience = 2000 // products
-	if it.Method == Power && it.Products-it.began == patience && it.grow(WorkVectors) == nil {
-		it.begin(State{Method: Lanczos, Products: it.Products})
-	}
 	err := it.step()
+	crawls := errors.Is(err, ErrNoConvergence) && it.Tolerance > 8*it.Limits().Epsilon || !it.Converged && it.Products-it.began == patience
+	if it.Method == Power && crawls && it.grow(WorkVectors) == nil {
+		it.begin(State{Method: Lanczos, Products: it.Products})
+		err = nil
+	}
 	return cmp.Or(it.Matrix.Err(), err)
 }
 

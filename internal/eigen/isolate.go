@@ -27,6 +27,7 @@ func (it *Iteration) Isolate(probe Probe) error {
 		if err := it.grow(WorkVectors); err != nil {
 			return err
 		}
+		return it.Restart(probe) // the probe can show nothing new beside a vector that came from it
 	}
 	const attempts = 4
 	for attempt := range attempts {
@@ -63,9 +64,18 @@ func (it *Iteration) Isolate(probe Probe) error {
 	return ErrTie
 }
 
+// Restart solves and isolates afresh, from the matrix's own start.
+func (it *Iteration) Restart(probe Probe) error {
+	it.Matrix.Start(it.Vectors[solution])
+	if err := it.converge(Lanczos); err != nil {
+		return err
+	}
+	return it.Isolate(probe)
+}
+
 // Assume takes the place of Isolate where theory bounds the second eigenvalue, relative to λ.
 func (it *Iteration) Assume(second float64) {
-	it.second, it.distance = second, it.Residual/(1-second)
+	it.second, it.distance, it.phaseGap = second, it.Residual/(1-second), 0
 }
 
 // Gap bounds 1 - λ1/λ from below, among the eigenvectors with the symmetries of the dominant one.

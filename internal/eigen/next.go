@@ -27,7 +27,7 @@ func (it *Iteration) nextFromRandom(weighRows bool) (ratio, rounding float64, er
 	random := rand.New(rand.NewPCG(1, 1))
 	it.mapEntries(x, func(int64, float64) float64 { return random.Float64() - 0.5 })
 	norm, scale := it.deflate(x, psi), 1.0
-	if weighRows {
+	if weighRows && norm > 0 {
 		if norm, scale, err = it.dropLightRows(norm); err != nil {
 			return 0, 0, err
 		}

@@ -7,6 +7,9 @@ import (
 	"github.com/merw-bench/merw/internal/backends"
 )
 
+// MixVectors is how many vectors MixPhases takes.
+const MixVectors = WorkVectors + 2
+
 // Tilted describes a matrix that differs from a more symmetric one only by a tiny weight on each row.
 type Tilted struct {
 	// Level is the symmetric matrix, on the same vectors, and LevelProbe has its symmetries.
@@ -23,53 +26,41 @@ type Tilted struct {
 // tiny numbers, which it finds without subtracting anything near λ: how much the tilt raises each
 // phase, and how fast one leaks into the other. It returns ErrTie if the tie is of another kind.
 func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
-	if err := it.grow(WorkVectors + 2); err != nil {
+	if err := it.grow(MixVectors); err != nil {
 		return err
 	}
 	if err := it.solveLevel(t); err != nil {
 		return err
 	}
-	phases := [2]backends.Vector(it.Vectors[WorkVectors:])
-	levelRatio := it.split(t, phases)
-	if !(levelRatio > 0.01 && levelRatio < 100) {
-		return ErrTie
-	}
-	// No third phase may be near, and the faster modes decay at the pace that the survey finds.
-	for _, phase := range phases {
-		if err := it.relax(phase, 8); err != nil {
-			return err
-		}
-		it.normalize(phase)
-	}
-	found, second, err := it.survey(probe, phases[:]...)
-	if err != nil {
+	p := phasePair{Iteration: it, Tilted: t, phases: [2]backends.Vector(it.Vectors[WorkVectors:])}
+	p.split()
+	if err := p.relaxBoth(4); err != nil {
 		return err
 	}
-	if found > 1-it.SmallestGap() {
-		return ErrTie
+	// No third phase may be near, and the faster modes decay at the pace that the survey finds.
+	found, second, err := it.survey(probe, p.phases[:]...)
+	if err != nil || found > 1-it.SmallestGap() {
+		return cmp.Or(err, ErrTie)
+	}
+	if err := p.keepLevelVector(); err != nil {
+		return err
 	}
 
 	target := it.distanceFor(math.Log(it.Limits().Negligible))
-	for rounds := 4; ; rounds = min(2*rounds, 256) {
-		trusted, err := it.mix(t, phases, levelRatio)
-		if err != nil {
+	for rounds := 2; ; rounds += rounds / 2 {
+		if err := p.mix(); err != nil {
 			return err
 		}
 		largest, err := it.defect(it.Vectors[solution], target*(1-second))
-		if err != nil {
-			return err
+		if err != nil || largest == 0 {
+			it.second, it.distance, it.phaseGap, it.Residual, it.Estimated = second, target, p.gap, 2*it.Rounding, false
+			return cmp.Or(err, p.doubt)
 		}
-		if !trusted && (largest == 0 || rounds == 256) {
+		if p.overlap > 0.9 { // the phases merge before the rest has settled
 			return ErrTie
 		}
-		if largest == 0 {
-			it.second, it.distance, it.Residual, it.Estimated = second, target, 2*it.Rounding, false
-			return nil
-		}
-		for _, phase := range phases {
-			if err := it.relax(phase, rounds); err != nil {
-				return err
-			}
+		if err := p.relaxBoth(rounds); err != nil {
+			return err
 		}
 	}
 }
@@ -79,67 +70,108 @@ func (it *Iteration) solveLevel(t Tilted) error {
 	tilted, eigenvalue := it.Matrix, it.Eigenvalue
 	it.Matrix = t.Level
 	defer func() { it.Matrix, it.Eigenvalue = tilted, eigenvalue }()
-	t.Level.Start(it.Vectors[solution])
-	if err := it.converge(Lanczos); err != nil {
+	if err := it.Restart(t.LevelProbe); err != nil {
 		return err
 	}
-	if err := it.Isolate(t.LevelProbe); err != nil {
+	if err := it.Settle(math.Log(it.Limits().Negligible)); err != nil {
 		return err
 	}
-	return it.Settle(math.Log(it.Limits().Negligible))
+	return it.refine(it.distanceFor(0) * it.Rounding) // the heavy rows too, down to rounding
 }
 
-// split cuts the first vector into the phases, and returns the norm of the second over the first.
-func (it *Iteration) split(t Tilted, phases [2]backends.Vector) float64 {
-	m, x := it.Matrix, it.Vectors[solution]
+// phasePair is two vectors that come to span the top two eigenvectors, as power steps relax them.
+//
+// With ψ0 and λ0 of the level matrix and the tilt T, the vector u = exp(-T/2)·ψ0 has
+// (M/λ0 - 1)·u = (exp(T) - 1)·u. That gives the diagonal of M/λ0 - 1 between the phases.
+type phasePair struct {
+	*Iteration
+	Tilted
+	phases          [2]backends.Vector
+	levelEigenvalue float64
+
+	// The last mix found these. Its doubt is ErrTie if rounding may have spoilt the proportion.
+	overlap, gap float64
+	doubt        error
+}
+
+// split turns the first vector from ψ0 into u, and cuts that into the phases.
+func (p *phasePair) split() {
+	x := p.Vectors[solution]
 	heaviest, weight := int64(0), 0.0
-	it.visit(nil, func(offset int64, pieces [][]float64) {
-		for i, entry := range pieces[0] {
-			if entry > weight {
-				heaviest, weight = offset+int64(i), entry
-			}
+	p.mapEntries(x, func(index int64, entry float64) float64 {
+		if entry > weight {
+			heaviest, weight = index, entry
 		}
-	}, x)
-	side := t.Side(heaviest)
-	for i, phase := range phases {
-		m.Combine(phase, backends.Sum{{Scale: 1, Vector: x}})
-		it.mapEntries(phase, func(index int64, entry float64) float64 {
-			return max(0, entry) * float64(1+(1-2*i)*cmp.Compare(side(index), 0)) / 2
+		return max(0, entry) * math.Exp(-p.LogTilt(index)/2)
+	})
+	side := p.Side(heaviest)
+	for i, phase := range p.phases {
+		p.Matrix.Combine(phase, backends.Sum{{Scale: 1, Vector: x}})
+		p.mapEntries(phase, func(index int64, entry float64) float64 {
+			return entry * float64(1+(1-2*i)*cmp.Compare(side(index), 0)) / 2
 		})
 	}
-	return math.Sqrt(m.Dot(phases[1], phases[1]) / m.Dot(phases[0], phases[0]))
 }
 
-// mix sets the first vector to the dominant combination of the phases, from their 2 × 2 matrix. It
-// reports whether rounding leaves the proportion accurate.
-func (it *Iteration) mix(t Tilted, phases [2]backends.Vector, levelRatio float64) (trusted bool, err error) {
-	m, limits, product := it.Matrix, it.Limits(), it.Vectors[image]
-	var raised [2]float64
-	for side, phase := range phases {
-		it.normalize(phase)
-		it.visit(nil, func(offset int64, pieces [][]float64) {
-			for i, entry := range pieces[0] {
-				raised[side] += entry * entry * t.LogTilt(offset+int64(i))
-			}
-		}, phase)
+func (p *phasePair) relaxBoth(rounds int) error {
+	for _, phase := range p.phases {
+		if p.Matrix.Dot(phase, phase) < 1e-4 { // all the weight is on one side
+			return ErrTie
+		}
+		if err := p.relax(phase, rounds); err != nil {
+			return err
+		}
+		p.normalize(phase)
 	}
-	favoured := 0
-	if raised[1] > raised[0] {
-		favoured, levelRatio = 1, 1/levelRatio
-	}
-	strong, weak := phases[favoured], phases[1-favoured]
-	if err := it.apply(product, strong, 1); err != nil {
-		return false, err
-	}
-	overlap := m.Dot(strong, weak)
-	leak := max(0, m.Dot(product, weak)/m.Dot(product, strong)-overlap)
+	return nil
+}
 
-	// Without the tilt the phases mix in the level ratio, which fixes the diagonal.
-	lead := (math.Abs(raised[0]-raised[1]) - leak*(levelRatio-1/levelRatio)) / 2
-	angle := math.Atan2(leak, lead) / 2
-	it.phaseGap = 2 * math.Hypot(lead, leak)
-	m.Combine(it.Vectors[solution], backends.Sum{{Scale: math.Cos(angle), Vector: strong}, {Scale: math.Sin(angle), Vector: weak}})
+// keepLevelVector moves u to Vectors[previous], and finds λ0 on the scale of the tilted matrix.
+func (p *phasePair) keepLevelVector() error {
+	p.Vectors[solution], p.Vectors[previous] = p.Vectors[previous], p.Vectors[solution]
+	u, product := p.Vectors[previous], p.Vectors[image]
+	err := p.apply(product, u, 1)
+	p.levelEigenvalue = p.Eigenvalue * p.Matrix.Dot(u, product) / (p.Matrix.Dot(u, u) + p.raised(u))
+	return err
+}
 
-	doubt := it.Rounding*overlap + overlap*overlap + 64*limits.Tiny/min(1, it.Eigenvalue)
-	return doubt <= limits.Accuracy*max(leak, it.phaseGap*math.Sqrt(limits.Negligible)), nil
+// raised is x·(exp(T) - 1)·u.
+func (p *phasePair) raised(x backends.Vector) (sum float64) {
+	p.visit(nil, func(offset int64, pieces [][]float64) {
+		for i, entry := range pieces[0] {
+			sum += entry * pieces[1][i] * math.Expm1(p.LogTilt(offset+int64(i)))
+		}
+	}, x, p.Vectors[previous])
+	return sum
+}
+
+// mix sets the first vector to the dominant combination of the phases a and b.
+func (p *phasePair) mix() error {
+	m, u, product := p.Matrix, p.Vectors[previous], p.Vectors[image]
+	a, b := p.phases[0], p.phases[1]
+	if err := p.apply(product, a, p.Eigenvalue/p.levelEigenvalue); err != nil {
+		return err
+	}
+	s := m.Dot(a, b)
+	hAB := m.Dot(product, b) - s
+	ua, ub := m.Dot(u, a), m.Dot(u, b)
+	inA, inB := (ua-s*ub)/(1-s*s), (ub-s*ua)/(1-s*s)
+	hAA, hBB := (p.raised(a)-hAB*inB)/inA, (p.raised(b)-hAB*inA)/inB
+	if hBB > hAA {
+		a, b, hAA, hBB = b, a, hBB, hAA
+	}
+
+	// The same matrix on a and on the part of b that is orthogonal to it, less hAA.
+	rest := math.Sqrt(1 - s*s)
+	leak, lead := (hAB-s*hAA)/rest, (hAA-hBB+2*s*(hAB-s*hAA))/(rest*rest)
+	sin, cos := math.Sincos(math.Atan2(2*leak, lead) / 2)
+	m.Combine(p.Vectors[solution], backends.Sum{{Scale: cos - sin*s/rest, Vector: a}, {Scale: sin / rest, Vector: b}})
+
+	limits := p.Limits()
+	p.overlap, p.gap, p.doubt = s, math.Hypot(lead, 2*leak), nil
+	// The leak sets the amplitude of the lesser phase, which counts down to negligible probabilities.
+	if blur := p.Rounding*s/4 + 64*limits.Tiny/min(1, p.Eigenvalue); !(blur <= limits.Accuracy*max(leak, p.gap*math.Sqrt(limits.Negligible))) {
+		p.doubt = ErrTie
+	}
+	return nil
 }

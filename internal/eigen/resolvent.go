@@ -6,8 +6,8 @@ import "github.com/merw-bench/merw/internal/backends"
 type ResolventStep struct {
 	Direction    backends.Vector
 	Length, Gain float64
-	// Gap is the Rayleigh quotient of 1 - M/λ along the direction.
-	Gap float64
+	// Gap is the Rayleigh quotient of 1 - M/λ along the direction, and Residual the norm before the step.
+	Gap, Residual float64
 }
 
 // Resolvent solves (1 - M/λ)·y = b by conjugate gradients, orthogonally to the eigenvector, which has
@@ -25,7 +25,7 @@ func (it *Iteration) Resolvent(tolerance float64, take func(ResolventStep) bool)
 		}
 		stiffness := directionSquare - m.Dot(direction, product)
 		length := norm * norm / stiffness
-		if !take(ResolventStep{direction, length, length * norm * norm, stiffness / directionSquare}) {
+		if !take(ResolventStep{direction, length, length * norm * norm, stiffness / directionSquare, norm}) {
 			break
 		}
 		m.Combine(residual, backends.Sum{{Scale: 1, Vector: residual}, {Scale: -length, Vector: direction}, {Scale: length, Vector: product}})

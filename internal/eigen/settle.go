@@ -49,6 +49,12 @@ func (it *Iteration) Settle(logProbability float64) error {
 	return nil
 }
 
+// Relax takes two power steps, which fill in any entry that a cancellation left at exactly 0.
+func (it *Iteration) Relax() error {
+	it.distance *= it.roundDecay()
+	return it.relax(it.Vectors[solution], 1)
+}
+
 // relax takes rounds of two power steps. Where there are negative eigenvalues, one of the two is
 // averaged with the vector before it, which damps those near -λ. That overwrites Vectors[current].
 func (it *Iteration) relax(x backends.Vector, rounds int) error {

@@ -85,6 +85,11 @@ func (s Strip) Constrained() bool {
 	return slices.Contains(slices.Concat(s.Bonds[0].Energy...), math.Inf(1))
 }
 
+// Forbids reports whether any symbol or pair is forbidden.
+func (s Strip) Forbids() bool {
+	return s.Constrained() || slices.Contains(slices.Concat(s.Site, slices.Concat(s.Vertical...)), math.Inf(1))
+}
+
 // LargestEnergy is the size of the largest finite energy.
 func (s Strip) LargestEnergy() (largest float64) {
 	energies := slices.Concat(s.Site, slices.Concat(s.Vertical...))

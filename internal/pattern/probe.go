@@ -116,11 +116,11 @@ func (p *Probe) floor() float64 {
 // settle returns the logarithms of probabilities that measure gives, once the eigenvector is good
 // enough for the rarest of them.
 func (p *Probe) settle(measure func() []float64) ([]float64, error) {
-	for {
+	for forbids := p.Strip.Forbids(); ; { // what is forbidden comes out exactly
 		p.normalizePsi()
 		logs, rarest, negative := measure(), 0.0, false
 		for _, logProbability := range logs {
-			if negative = negative || math.IsNaN(logProbability); logProbability > math.Inf(-1) { // what is forbidden comes out exactly
+			if negative = negative || math.IsNaN(logProbability); logProbability > math.Inf(-1) || !forbids {
 				rarest = min(rarest, logProbability)
 			}
 		}

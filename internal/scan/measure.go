@@ -58,9 +58,9 @@ func (m *Measurement) pairs() (pairs []float64) {
 
 // rarest is the smallest entry, leaving out the exact zeros of a model that forbids patterns.
 func (m *Measurement) rarest(pairs []float64) float64 {
-	rarest := 1.0
+	rarest, forbids := 1.0, m.Strip.Forbids()
 	for _, probability := range pairs {
-		if probability != 0 || m.Strip.Ising != nil {
+		if probability != 0 || !forbids {
 			rarest = min(rarest, probability)
 		}
 	}

@@ -99,7 +99,7 @@ func (d *derivatives) response(step, gap float64) (sum float64) {
 	doubt := noise * noise / gap
 	d.err = d.Resolvent(noise, func(s eigen.ResolventStep) bool {
 		if s.Gap < 10*d.Rounding { // its share is unknown, unless it is mere noise
-			if math.Abs(s.Gain*s.Gap) > 1e4*noise*noise {
+			if s.Residual > 100*noise {
 				doubt = math.Inf(1)
 			}
 			return false
