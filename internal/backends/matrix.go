@@ -12,6 +12,8 @@ type Matrix interface {
 	Row(index int64) int64
 	// LogScale is the logarithm of the factor that the products lack.
 	LogScale() float64
+	// Amplification is the most by which a product multiplies a number that may have underflowed in it.
+	Amplification() float64
 	// Start sets x to a guess at the dominant eigenvector that has no negative entry.
 	Start(x Vector)
 	// Multiply sets dst, which may be src, to gain times the matrix times src.

@@ -195,13 +195,18 @@ func (it *Iteration) stalled() error {
 	return it.Unconverged(fmt.Sprintf("rounding in %s allows no better, so raise --tol", it.Precision))
 }
 
+// underflow is the error that it may cause in an entry of a unit vector.
+func (it *Iteration) underflow() float64 {
+	return it.Limits().Tiny * max(1, it.Matrix.Amplification()/it.Eigenvalue)
+}
+
 func (it *Iteration) outOfRange() error {
 	return fmt.Errorf("%w: the weights leave the range of %s; use weaker couplings or --precision f64", ErrNoConvergence, it.Precision)
 }
 
 // record takes a new estimate, unless the weights have left the range of the number type.
 func (it *Iteration) record(eigenvalue, residual float64) error {
-	if !(eigenvalue > it.Limits().smallestEigenvalue) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
+	if !(eigenvalue > it.Limits().smallestEigenvalue*it.Matrix.Amplification()) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
 		return it.outOfRange()
 	}
 	// A vector that rounding maps onto itself still has a residual of the size of that rounding.

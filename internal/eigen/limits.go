@@ -12,7 +12,8 @@ type Limits struct {
 	// that it could spoil further is declined.
 	Accuracy float64
 
-	// smallestEigenvalue leaves room for its third power, which Lanczos works with.
+	// smallestEigenvalue leaves room for its third power, which Lanczos works with, and keeps what
+	// underflows in a product negligible.
 	smallestEigenvalue float64
 	// entryTolerance is the relative error allowed in a probability, in tolerances.
 	entryTolerance float64

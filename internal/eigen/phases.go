@@ -47,13 +47,14 @@ func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
 	}
 
 	target := it.distanceFor(math.Log(it.Limits().Negligible))
-	for rounds := 2; ; rounds += rounds / 2 {
+	it.second = second
+	for rounds, left := 2, 1.0; ; rounds += rounds / 2 {
 		if err := p.mix(); err != nil {
 			return err
 		}
 		largest, err := it.defect(it.Vectors[solution], target*(1-second))
-		if err != nil || largest == 0 {
-			it.second, it.distance, it.phaseGap, it.Residual, it.Estimated = second, target, p.gap, 2*it.Rounding, false
+		if err != nil || largest == 0 || left < target {
+			it.distance, it.phaseGap, it.Residual, it.Estimated = target, p.gap, 2*it.Rounding, false
 			return cmp.Or(err, p.doubt)
 		}
 		if p.overlap > 0.9 { // the phases merge before the rest has settled
@@ -62,6 +63,7 @@ func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
 		if err := p.relaxBoth(rounds); err != nil {
 			return err
 		}
+		left *= math.Pow(it.roundDecay(), float64(rounds))
 	}
 }
 
@@ -170,7 +172,7 @@ func (p *phasePair) mix() error {
 	limits := p.Limits()
 	p.overlap, p.gap, p.doubt = s, math.Hypot(lead, 2*leak), nil
 	// The leak sets the amplitude of the lesser phase, which counts down to negligible probabilities.
-	if blur := p.Rounding*s/4 + 64*limits.Tiny/min(1, p.Eigenvalue); !(blur <= limits.Accuracy*max(leak, p.gap*math.Sqrt(limits.Negligible))) {
+	if blur := p.Rounding*s/4 + 64*p.underflow(); !(blur <= limits.Accuracy*max(leak, p.gap*math.Sqrt(limits.Negligible))) {
 		p.doubt = ErrTie
 	}
 	return nil

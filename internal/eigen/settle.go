@@ -134,7 +134,7 @@ func (it *Iteration) defect(x backends.Vector, allowed float64) (largest float64
 	it.Eigenvalue *= quotient
 	m.Combine(residual, backends.Sum{{Scale: 1 / quotient, Vector: residual}, {Scale: -1, Vector: x}})
 
-	underflow, square := it.Limits().Tiny/min(1, it.Eigenvalue)/it.Rounding, 0.0
+	underflow, square := it.underflow()/it.Rounding, 0.0
 	it.visit(nil, func(_ int64, pieces [][]float64) {
 		for i, entry := range pieces[0] {
 			if size := math.Abs(pieces[1][i]); !(size <= 2*it.Rounding*(math.Abs(entry)+8*underflow)) {

@@ -186,6 +186,46 @@ func (s Strip) LogHalfBonds() (table [][]float64) {
 	return table
 }
 
+// LogDiagonalShares is how much of each symbol's log weight to move from the rungs into the diagonal.
+// Where the bonds within a row favour other symbols than the rungs do, a winning row would else
+// underflow in the one factor before the other could raise it. The strip's only bond is a Chain.
+func (s Strip) LogDiagonalShares() []float64 {
+	// excess bounds the logarithm of the product of both factors' largest entries, for each site.
+	half, shares := s.LogHalfBonds(), make([]float64, s.Symbols())
+	largestRung := func(a int) float64 {
+		largest := math.Inf(-1)
+		for b := range shares {
+			largest = max(largest, s.LogRung(a, b)-shares[a]-shares[b])
+		}
+		return largest
+	}
+	excess := func() float64 {
+		rung, bond := math.Inf(-1), math.Inf(-1)
+		for a := range shares {
+			rung = max(rung, largestRung(a))
+			for b := range shares {
+				bond = max(bond, 2*half[a][b]+shares[a]+shares[b])
+			}
+		}
+		return rung + bond
+	}
+	// Each round halves the distance to rungs whose every symbol has a largest entry of 1.
+	unbalanced := excess()
+	for range 30 {
+		moved := slices.Clone(shares)
+		for a := range shares {
+			if largest := largestRung(a); !math.IsInf(largest, -1) {
+				moved[a] += largest / 2
+			}
+		}
+		shares = moved
+	}
+	if excess() > unbalanced {
+		clear(shares)
+	}
+	return shares
+}
+
 // LogLargestEntry is the logarithm of the largest entry of the transfer matrix, for a strip whose
 // only bond is a Chain. It is -Inf if no two rows may follow one another.
 func (s Strip) LogLargestEntry() float64 {

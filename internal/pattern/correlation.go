@@ -38,7 +38,7 @@ func (p *Probe) fluctuation(x backends.Vector, site int) (mean float64) {
 		}
 	}
 	p.Iteration.Matrix.Filter(x, p.psi(), []lattice.Filter{filter})
-	return lowest + span*p.deflate(x)
+	return lowest + span*(p.deflate(x)+p.deflate(x)) // the first leaves its rounding, which may outweigh a small variance
 }
 
 // settleSpins readies ψ for correlations up to so many rows apart. A rare phase that lasts long can
@@ -92,15 +92,25 @@ func (p *Probe) Across(distance int) (correlations []Correlation, err error) {
 	if p.Strip.Cyclic {
 		farthest = sites / 2
 	}
-	p.normalizePsi()
 	x, y := scaled{vector: p.Iteration.Vectors[1]}, scaled{vector: p.Iteration.Vectors[2]}
-	for apart := 0; apart <= min(distance, farthest) && !p.stopped(); apart++ {
-		left := p.Strip.Centre(apart + 1)
-		means := p.fluctuation(x.vector, left) * p.fluctuation(y.vector, left+apart)
-		correlations = append(correlations, p.correlation(x, y, means))
-	}
-	if p.stopped() {
-		return nil, p.err
-	}
-	return correlations, nil
+	_, err = p.settle(func() (logs []float64) {
+		correlations = nil
+		for apart := 0; apart <= min(distance, farthest) && !p.stopped(); apart++ {
+			left := p.Strip.Centre(apart + 1)
+			means := p.fluctuation(x.vector, left) * p.fluctuation(y.vector, left+apart)
+			correlations = append(correlations, p.correlation(x, y, means))
+			logs = append(logs, p.logSensitivity(x.vector, y.vector))
+		}
+		return logs
+	})
+	return correlations, err
+}
+
+// logSensitivity is the logarithm of a probability that needs ψ as accurate as the product of two
+// fluctuations does. An error δ in ψ moves that product by δ times their norms, and so does rounding.
+func (p *Probe) logSensitivity(x, y backends.Vector) float64 {
+	m, limits := p.Iteration.Matrix, p.Iteration.Limits()
+	xx, yy := m.Dot(x, x), m.Dot(y, y)
+	resolved := max(math.Abs(m.Dot(x, y)), math.Sqrt(xx)*math.Sqrt(yy)*limits.Epsilon/limits.Accuracy)
+	return math.Log(max(resolved/(xx+yy+limits.Negligible)*resolved, limits.Negligible))
 }

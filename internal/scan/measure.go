@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/merw-bench/merw/internal/eigen"
@@ -13,37 +14,43 @@ type Measurement struct {
 	Strip     lattice.Strip
 	Iteration *eigen.Iteration
 
-	finish func(gain float64) // the half product that the last pair table left undone
+	finish        func(gain float64) // the half product that the last pair table left undone
+	magnification float64            // of the vector in that product, or 0
 }
 
 // Model measures the scanning model, with every entry of its table right relative to its size.
 func (m *Measurement) Model(context Context) (Model, error) {
-	it, floor := m.Iteration, m.Iteration.Limits().Negligible
-	for {
+	it, limits := m.Iteration, m.Iteration.Limits()
+	for magnified := false; ; magnified = true {
 		pairs := m.pairs()
-		rarest := math.Log(max(m.rarest(pairs), floor))
-		if err := it.Matrix.Err(); err != nil || it.Settled(rarest) {
+		rarest := max(m.rarest(pairs), limits.Negligible)
+		inRange := magnified || rarest > math.Sqrt(limits.Tiny)
+		if err := it.Matrix.Err(); err != nil || inRange && it.Settled(math.Log(rarest)) {
 			defer hostmem.Reclaim(8 * len(pairs))
-			return NewModel(m.Strip, context, pairs, floor), err
+			return NewModel(m.Strip, context, pairs, limits.Negligible), err
 		}
 		hostmem.Reclaim(8 * len(pairs))
 		m.Advance()
-		if err := it.Settle(rarest); err != nil {
+		if err := it.Settle(math.Log(rarest)); err != nil {
 			return Model{}, err
 		}
+		m.magnify()
 	}
 }
 
-// Advance leaves a whole eigenvector, one power step better, in the iteration's first vector.
-func (m *Measurement) Advance() {
+// magnify moves the vector to the top of the number range. Halfway through a pair table an entry is
+// as small as the probability of its row, and not as the root of that.
+func (m *Measurement) magnify() {
 	it := m.Iteration
-	if m.finish != nil {
-		m.finish(1 / it.Eigenvalue)
-	} else {
-		it.Matrix.Multiply(it.Vectors[0], it.Vectors[0], 1/it.Eigenvalue)
-	}
-	m.finish = nil
-	it.Products++
+	norm := math.Sqrt(it.Matrix.Dot(it.Vectors[0], it.Vectors[0]))
+	m.magnification = math.Pow(it.Limits().Tiny, -0.4) / math.Sqrt(it.Eigenvalue*it.Matrix.Amplification())
+	it.Matrix.Scale(it.Vectors[0], m.magnification/norm)
+}
+
+// Advance follows Model, and leaves a whole eigenvector, one power step better, in the iteration's first vector.
+func (m *Measurement) Advance() {
+	m.finish(1 / (m.Iteration.Eigenvalue * cmp.Or(m.magnification, 1)))
+	m.Iteration.Products++
 }
 
 func (m *Measurement) pairs() (pairs []float64) {

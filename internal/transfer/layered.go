@@ -30,6 +30,8 @@ func (m *layered) Length() int64         { return m.length }
 func (m *layered) Row(index int64) int64 { return index }
 func (m *layered) LogScale() float64     { return m.transfer.LogScale }
 
+func (m *layered) Amplification() float64 { return 1 } // no factor has an entry above 1
+
 func (m *layered) For(strip lattice.Strip) backends.Matrix {
 	return &layered{m.Space, newTwoState(strip, m.window, !m.transfer.Staggered), m.length}
 }

@@ -8,10 +8,12 @@ import (
 	"github.com/merw-bench/merw/internal/lattice"
 )
 
-// diagonal holds half of each bond within a row, every one scaled to a maximum of 1.
+// diagonal holds half of each bond within a row, with the weights of its two symbols, scaled to a
+// maximum of 1.
 type diagonal[T kernels.Float] struct {
 	logScale float64
 	bonds    [][]float64 // by the left symbol, then the right
+	ends     []float64   // the other half of the weight of a symbol at either end of an open row
 	others   [][]word    // by group, but for the first
 	// first weighs the words of the first group, by the symbol after it and the row's last symbol.
 	first [][]T
@@ -23,11 +25,20 @@ type word struct {
 	left, right int
 }
 
-func newDiagonal[T kernels.Float](shape *Shape, strip lattice.Strip) (d diagonal[T]) {
+func newDiagonal[T kernels.Float](shape *Shape, strip lattice.Strip, logWeights []float64) (d diagonal[T]) {
 	d.bonds = strip.LogHalfBonds()
+	for left, row := range d.bonds {
+		for right := range row {
+			row[right] += (logWeights[left] + logWeights[right]) / 2
+		}
+	}
 	largest := slices.Max(slices.Concat(d.bonds...))
 	d.logScale = largest * float64(len(strip.Bonds[0].Pairs))
-	for _, row := range d.bonds {
+	if !strip.Cyclic {
+		d.logScale += slices.Max(logWeights)
+	}
+	for left, row := range d.bonds {
+		d.ends = append(d.ends, math.Exp((logWeights[left]-slices.Max(logWeights))/2))
 		for right := range row {
 			row[right] = math.Exp(row[right] - largest)
 		}
@@ -57,6 +68,8 @@ func newDiagonal[T kernels.Float](shape *Shape, strip lattice.Strip) (d diagonal
 			}
 			if strip.Cyclic {
 				w.weight *= d.bonds[last][w.left]
+			} else {
+				w.weight *= d.ends[last] * d.ends[w.left]
 			}
 			table[i] = T(w.weight)
 		}

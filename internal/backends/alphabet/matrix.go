@@ -18,23 +18,25 @@ func (s *Shape) Open(strip lattice.Strip, config backends.Config, k host.Kernels
 	return newMatrix(newVectors(s, config, k.Float64), strip)
 }
 
-// matrix is D·K·D, where D holds half of the bonds within a row and K all else. It is scaled to a
+// matrix is D·K·D, where D holds half of the bonds within a row and a weight for each symbol. It is scaled to a
 // largest entry of 1, so its eigenvalue is at least that.
 type matrix[T kernels.Float] struct {
 	*vectors[T]
 	diagonal[T]
-	logScale float64
-	rungs    [][]float64
-	stages   [][]stage[T] // by group
+	logScale, amplification float64
+	rungs                   [][]float64
+	stages                  [][]stage[T] // by group
 }
 
 func newMatrix[T kernels.Float](v *vectors[T], strip lattice.Strip) *matrix[T] {
-	m := &matrix[T]{vectors: v, diagonal: newDiagonal[T](v.Shape, strip), logScale: strip.LogLargestEntry()}
+	shares := strip.LogDiagonalShares()
+	m := &matrix[T]{vectors: v, diagonal: newDiagonal[T](v.Shape, strip, shares), logScale: strip.LogLargestEntry()}
 	perSite := (m.logScale - 2*m.diagonal.logScale) / float64(strip.Width)
 	for a := range v.symbols {
 		m.rungs = append(m.rungs, make([]float64, v.symbols))
 		for b := range v.symbols {
-			m.rungs[a][b] = math.Exp(strip.LogRung(a, b) - perSite)
+			m.rungs[a][b] = math.Exp(strip.LogRung(a, b) - shares[a] - shares[b] - perSite)
+			m.amplification = max(m.amplification, 1, math.Pow(m.rungs[a][b], float64(strip.Width)))
 		}
 	}
 	for _, g := range v.groups {
@@ -50,6 +52,8 @@ func newMatrix[T kernels.Float](v *vectors[T], strip lattice.Strip) *matrix[T] {
 func (m *matrix[T]) For(strip lattice.Strip) backends.Matrix { return newMatrix(m.vectors, strip) }
 
 func (m *matrix[T]) LogScale() float64 { return m.logScale }
+
+func (m *matrix[T]) Amplification() float64 { return m.amplification }
 
 func (m *matrix[T]) Start(x backends.Vector) { m.weigh(x.([]T), nil, 1) }
 
