@@ -3,7 +3,7 @@
 //
 //	go test ./internal/differential                 a few hundred cases
 //	make soak ARGS='-backend cuda'                  20,000
-//	go test ./internal/differential -v -case 1234   one of them again, given the same other flags
+//	go test ./internal/differential -v -case 1234   one of them again, given the same flags and tags
 package differential_test
 
 import (

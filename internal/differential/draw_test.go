@@ -24,7 +24,7 @@ type trial struct {
 }
 
 // tightChance is the share of the tight strips that is kept, so that they are about 0.5% of the cases.
-var tightChance = map[string]float64{"f64": 0.2, "f32": 0.04}
+var tightChance = map[string]float64{"f64": 0.5, "f32": 0.04}
 
 // drawTrial depends on the seed and index alone, except for the engine. That has dice of its own, so
 // a machine with other backends draws the same strips. It returns nil if every attempt is refused.

@@ -73,6 +73,7 @@ func TestOracleGivesKnownValues(t *testing.T) {
 		{"columns: correlation", ising(5, 0, j, 0, 0), func(o *oracle) float64 { return o.along(9)[9].Connected }, math.Pow(math.Tanh(j), 9), 1e-14},
 		{"columns: 1e-61 apart", ising(5, 0, 70, 0, 0), length, math.Exp(140) / 2, 1e-9},
 		{"columns: all but free", ising(5, 0, -1e-40, 0, 0), length, 1 / math.Log(1e-40), 1e-10},
+		{"free spins: no second eigenvalue", ising(5, 0, 0, 0, 0), func(o *oracle) float64 { return 1 / newOracle(o.strip, mostBits).second(1e-6).decay }, 0, 0},
 		{"rows: no second eigenvalue", ising(5, j, 0, 0, mu), length, 0, 0},
 	} {
 		got := known.quantity(newOracle(newStrip(known.model), leastBits))

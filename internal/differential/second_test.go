@@ -38,11 +38,11 @@ func (o *oracle) second(tie float64) second {
 	for steps, check := 1, 4; steps < 3000; steps++ {
 		current := o.scaled(o.quo(o.of(1), norm), x)
 		x = o.step(current)
+		o.deflate(x) // after a breakdown, current is rounding noise and may be ψ itself
 		o.addMultiple(x, o.neg(norm), previous)
 		alpha := o.dot(x, current)
 		o.addMultiple(x, o.neg(alpha), current)
 		o.deflate(x)
-		o.deflate(x) // after a breakdown, what the first pass left is not small beside x
 		if previous, norm = current, o.norm(x); norm.Sign() == 0 {
 			norm = shift(o.of(1), -o.bits)
 		}
