@@ -53,6 +53,12 @@ func (j *job) predictCost(method eigen.Method) float64 {
 	if method.Vectors(j.KeepsPrevious()) > 1 {
 		cost = products*(1+vectorCost) + pairsCost
 	}
+	// The proof of the answer is half a trip of Lanczos, or a second solve.
+	if _, known := j.knownSecond(j.vectors(method)); !known && j.vectors(method) >= eigen.WorkVectors {
+		cost *= 1.3
+	} else if !known {
+		cost *= 2.2
+	}
 	for _, asked := range []bool{j.options.Gap, j.options.Thermo} {
 		if asked {
 			cost += analysisCost

@@ -47,7 +47,7 @@ func (j *job) isolate(it *eigen.Iteration) error {
 		err = it.MixPhases(eigen.Tilted{
 			Level: it.Matrix.For(level), LevelProbe: newProbe(it, level),
 			LogTilt: rows.sum(logTilt, slices.Repeat([]float64{1}, j.Strip.Width)),
-			Side:    func(heaviest int64) func(int64) float64 { return rows.sum(sign, rows.order(heaviest, sign)) },
+			Sides:   func(heaviest int64) func(int64) float64 { return rows.sum(sign, rows.order(heaviest, sign)) },
 		}, probe)
 		if !tie && errors.Is(err, eigen.ErrTie) {
 			err = it.Restart(probe)
@@ -95,6 +95,19 @@ func (r rowReader) sum(bySymbol, bySite []float64) func(index int64) float64 {
 			sum, row = sum+factor*bySymbol[row%symbols], row/symbols
 		}
 		return sum
+	}
+}
+
+// likeness is positive on the rows that agree with the given one on most sites.
+func (r rowReader) likeness(of int64) func(index int64) float64 {
+	symbols, model := int64(r.strip.Symbols()), r.matrix.Row(of)
+	return func(index int64) (likeness float64) {
+		for site, a, b := 0, model, r.matrix.Row(index); site < r.strip.Width; site, a, b = site+1, a/symbols, b/symbols {
+			if likeness--; a%symbols == b%symbols {
+				likeness += 2
+			}
+		}
+		return likeness
 	}
 }
 

@@ -30,7 +30,8 @@ type Plan struct {
 	// Vectors is how many vectors are held, and Entries how many numbers each stores.
 	Vectors int   `json:"vectors"`
 	Entries int64 `json:"entries"`
-	// PlannedBytes bounds the memory of a process that does nothing else, or of each rank.
+	// PlannedBytes bounds the memory of a process that does nothing else, or of each rank. A solve that
+	// meets two close phases may take more vectors, within MaxMemory, and its Result then says so.
 	PlannedBytes       int64 `json:"planned_bytes"`
 	PlannedDeviceBytes int64 `json:"planned_device_bytes,omitempty"`
 }

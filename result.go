@@ -3,7 +3,6 @@ package merw
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"math"
 	"strconv"
 
@@ -145,20 +144,4 @@ func (g *Gap) UnmarshalJSON(text []byte) error {
 	err := json.Unmarshal(text, &plain)
 	*g = Gap{*cmp.Or(plain.LogLambda, new(math.NaN())), plain.Negative, plain.CorrelationLength}
 	return err
-}
-
-// setGap takes λ1/λ, and how far that must be from 0 and ±1 for rounding not to spoil the length.
-func (r *Result) setGap(ratio, resolution float64, remedy func(otherwise string) string) {
-	size := min(1, math.Abs(ratio)) // the dominant eigenvalue is isolated, so only rounding exceeds 1
-	r.Gap = &Gap{LogLambda: r.LogLambda + math.Log(size), Negative: ratio < 0}
-	switch {
-	case !(size*max(1, -math.Log(size)) > resolution):
-		r.Gap.LogLambda, r.Gap.Negative = math.NaN(), false
-		r.decline("second eigenvalue", "it is lost in the rounding of the first, and the correlation length is a fraction of a row; "+
-			remedy("couple the rows more strongly, or weaken the other energies"))
-	case size > 1-resolution:
-		r.decline("correlation length", fmt.Sprintf("it is above %.0e rows; %s", 1/resolution, remedy("lower beta or the width")))
-	default:
-		r.Gap.CorrelationLength = new(-1 / math.Log(size))
-	}
 }

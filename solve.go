@@ -180,18 +180,6 @@ func (j *job) measure(result *Result, it *eigen.Iteration) error {
 	return vectorfile.SaveNPY(j.options.SaveVector, it.Matrix, j.Config, it.Vectors[0], lattice.Power(j.Strip.Symbols(), j.Strip.Width))
 }
 
-func (j *job) measureGap(result *Result, it *eigen.Iteration) error {
-	if j.Strip.RowsIndependent() {
-		result.Gap = &Gap{LogLambda: result.LogLambda + math.Log(256*it.Limits().Epsilon), CorrelationLength: new(0.0)}
-		return nil
-	}
-	ratio, rounding, err := it.Next()
-	if err == nil {
-		result.setGap(ratio, rounding/(10*it.Limits().Accuracy), j.remedy)
-	}
-	return err
-}
-
 // iterate runs to convergence and keeps the checkpoint up to date.
 func (j *job) iterate(it *eigen.Iteration) error {
 	path, lastSaved := j.options.Checkpoint, time.Now()

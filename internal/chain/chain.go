@@ -4,12 +4,14 @@ package chain
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/merw-bench/merw/internal/eigen"
 	"github.com/merw-bench/merw/internal/refusal"
 )
 
@@ -62,7 +64,7 @@ func Solve(ctx context.Context, m Model) (*Solution, error) {
 	even := mat.NewDense(n, n, nil)
 	even.Apply(func(a, b int, _ float64) float64 { return (s.weight(a, b) + s.weight(a, s.mirror(b))) / 2 }, even)
 	var err error
-	if s.psi, err = dominantVector(ctx, even); err != nil {
+	if s.psi, err = isolatedVector(ctx, even, 0x1p-52*(4+math.Abs(m.J)+math.Abs(m.H))); err != nil {
 		return nil, err
 	}
 
@@ -106,24 +108,44 @@ func (s *Solution) weight(a, b int) float64 {
 // Joint is the probability that neighbours have the angles 2π(a+1)/Points and 2π(b+1)/Points.
 func (s *Solution) Joint(a, b int) float64 { return s.psi[a] * s.psi[b] * s.weight(a, b) }
 
-// dominantVector is power iteration, which never subtracts and so gets the smallest entries right.
-// A matrix that is slow to converge is squared, as often as it takes.
-func dominantVector(ctx context.Context, matrix *mat.Dense) ([]float64, error) {
-	const squarings, tolerance, negligible = 64, 1e-14, 1e-290
+// isolatedVector is the dominant eigenvector, unless a second one is so close that the rounding of the
+// entries decides their mixture. Then the iteration is very slow, or ends where its start left it.
+func isolatedVector(ctx context.Context, matrix *mat.Dense, rounding float64) ([]float64, error) {
+	const accuracy, stepsPerGap = 1e-7, 100
 	n, _ := matrix.Dims()
-	x, next := slices.Repeat([]float64{1}, n), make([]float64, n)
-	for range squarings {
+	x, steps, err := dominantVector(ctx, matrix, slices.Repeat([]float64{1}, n))
+	if err != nil {
+		return nil, err
+	}
+	uneven := make([]float64, n)
+	for a := range uneven {
+		uneven[a] = 2 + math.Sin(float64(a*a))
+	}
+	again, _, err := dominantVector(ctx, matrix, uneven)
+	if err == nil && max(floats.Distance(x, again, 2), rounding*steps/stepsPerGap) > accuracy {
+		err = fmt.Errorf("%w: separate peaks of the density tie, so rounding decides their weights; use more --points or weaker couplings", eigen.ErrUnresolved)
+	}
+	return x, err
+}
+
+// dominantVector is power iteration from x, which never subtracts and so gets the smallest entries
+// right. A matrix that is slow to converge is squared, as often as it takes. It also returns the power
+// of the matrix that it has applied.
+func dominantVector(ctx context.Context, matrix *mat.Dense, x []float64) (_ []float64, steps float64, _ error) {
+	const squarings, tolerance, negligible = 64, 1e-14, 1e-290
+	n, next := len(x), make([]float64, len(x))
+	for squared := range squarings {
 		for range max(n, 100) { // as much work as a squaring
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return nil, 0, err
 			}
 			for a := range next {
 				next[a] = floats.Dot(matrix.RawRowView(a), x)
 			}
 			floats.Scale(1/floats.Norm(next, 2), next)
-			x, next = next, x
+			x, next, steps = next, x, steps+math.Ldexp(1, squared)
 			if floats.EqualFunc(x, next, func(a, b float64) bool { return math.Abs(a-b) <= tolerance*a+negligible }) {
-				return x, nil
+				return x, steps, nil
 			}
 		}
 		square := mat.NewDense(n, n, nil)
@@ -131,5 +153,5 @@ func dominantVector(ctx context.Context, matrix *mat.Dense) ([]float64, error) {
 		square.Scale(1/mat.Max(square), square)
 		matrix = square
 	}
-	return x, nil // any eigenvalue that is left equals λ to rounding
+	return x, steps, nil
 }

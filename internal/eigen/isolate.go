@@ -80,11 +80,14 @@ func (it *Iteration) Assume(second float64) {
 
 // Gap bounds 1 - λ1/λ from below, among the eigenvectors with the symmetries of the dominant one.
 func (it *Iteration) Gap() float64 {
-	if it.phaseGap > 0 {
+	if it.Mixed() {
 		return it.phaseGap
 	}
 	return 1 - it.second
 }
+
+// Mixed reports whether MixPhases made the eigenvector. Gap is then exact.
+func (it *Iteration) Mixed() bool { return it.phaseGap > 0 }
 
 // survey brackets the greatest eigenvalue that the probe holds besides the known vectors, relative
 // to λ. It stops early on finding one too close to λ, and the bound is then meaningless.

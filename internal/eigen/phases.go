@@ -17,9 +17,7 @@ type Tilted struct {
 	LevelProbe Probe
 	// LogTilt is the logarithm of that weight for an entry. A step from or to the row takes half.
 	LogTilt func(index int64) float64
-	// Side takes the heaviest entry of the level eigenvector. It returns a function that is positive
-	// on the entries of one phase, and negative on those of the other.
-	Side func(heaviest int64) func(index int64) float64
+	Sides   Sides
 }
 
 // MixPhases resolves a tie between two phases that the tilt sets apart. Their proportion hangs on two
@@ -99,20 +97,8 @@ type phasePair struct {
 // split turns the first vector from ψ0 into u, and cuts that into the phases.
 func (p *phasePair) split() {
 	x := p.Vectors[solution]
-	heaviest, weight := int64(0), 0.0
-	p.mapEntries(x, func(index int64, entry float64) float64 {
-		if entry > weight {
-			heaviest, weight = index, entry
-		}
-		return max(0, entry) * math.Exp(-p.LogTilt(index)/2)
-	})
-	side := p.Side(heaviest)
-	for i, phase := range p.phases {
-		p.Matrix.Combine(phase, backends.Sum{{Scale: 1, Vector: x}})
-		p.mapEntries(phase, func(index int64, entry float64) float64 {
-			return entry * float64(1+(1-2*i)*cmp.Compare(side(index), 0)) / 2
-		})
-	}
+	p.mapEntries(x, func(index int64, entry float64) float64 { return entry * math.Exp(-p.LogTilt(index)/2) })
+	p.cut(p.phases, p.Sides)
 }
 
 func (p *phasePair) relaxBoth(rounds int) error {
