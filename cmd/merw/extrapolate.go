@@ -47,8 +47,13 @@ func runExtrapolate(cmd *cobra.Command, f *scalingFlags) error {
 		if err != nil {
 			return err
 		}
+		parts := []any{limit}
+		if limit.Verdict == scaling.Critical && limit.CentralCharge == nil && f.json {
+			fmt.Fprintln(cmd.ErrOrStderr(), "merw:", limit.Reason)
+			parts = append(parts, map[string]any{"central_charge": nil, "central_charge_error": nil})
+		}
 		if r := requests[point].without("width"); f.json {
-			err = writeScalingJSON(cmd.OutOrStdout(), r, limit)
+			err = writeScalingJSON(cmd.OutOrStdout(), r, parts...)
 		} else {
 			err = writeExtrapolation(cmd.OutOrStdout(), r, limit, points == 1)
 		}

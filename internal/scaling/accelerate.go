@@ -25,7 +25,7 @@ func (s series) limit(leastDecay float64) Estimate {
 	size := func(i int) float64 { return math.Abs(s.step(i)) }
 	if quiet := 30 * s.noise; size(n) <= quiet && (size(n-1) <= quiet || size(n-1) < size(n-2)/2) {
 		// Even a tail as slow as 1/w is within this.
-		return Estimate{s.values[n], stepsSoFar*size(n) + safety*s.noise}
+		return Estimate{s.values[n], stepsSoFar*size(n) + 3*s.noise}
 	}
 	decay := s.decay()
 	if !(decay >= leastDecay) {
@@ -41,12 +41,12 @@ func (s series) levin(tail float64) Estimate {
 	rest := s.slice(1, len(s.values))
 	rest.noise *= 1 + 2*tail // the terms are made of the values too
 	step := term(func(i int) float64 { return s.step(i + 1) })
-	e := expansion{least: 1, doubts: []term{step.times(rest.power(0.5)), step.times(rest.power(-0.5))}}
+	e := expansion{safety: 15, doubts: []term{step.times(rest.power(0.5)), step.times(rest.power(-0.5))}}
 	for k := range maxTerms {
 		e.terms = append(e.terms, step.times(rest.power(float64(1-k))))
 	}
 	// Fits that agree may all miss a second, faster exponential.
-	const leastShare = 0.02
+	const leastShare = 5e-5
 	limit := rest.bestFit(e, 0)
 	limit.Error += leastShare * math.Abs(s.step(s.last())) * tail
 	return limit

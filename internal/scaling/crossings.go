@@ -45,7 +45,7 @@ func (s series) inversePowers() Estimate {
 		shorter := s.fit(terms, s.last(), 0)
 		terms = append(terms, s.power(float64(-2-len(terms))))
 		fit, slower := s.fit(terms, s.last(), 0), s.fit(append(terms, s.power(-1.5)), s.last(), 0)
-		spread := max(math.Abs(shorter.Value-fit.Value), safety*math.Abs(slower.Value-fit.Value))
+		spread := max(math.Abs(shorter.Value-fit.Value), 3*math.Abs(slower.Value-fit.Value))
 		best = sharper(best, Estimate{fit.Value, spread + slower.Error})
 	}
 	return best

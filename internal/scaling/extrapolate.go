@@ -20,7 +20,7 @@ func (s Solver) Extrapolate(ctx context.Context, models []merw.Model) (*Limit, e
 		return nil, err
 	}
 	first, _ := inspect(models[0])
-	a, turned := analyse(cylinders, first.beta), analysis{}
+	a, turned := analyse(cylinders, first), analysis{}
 	if first.isotropic {
 		turned = a
 	} else if a.verdict == Critical && first.turned != nil {
@@ -46,7 +46,7 @@ func (s Solver) analyseTurned(ctx context.Context, models []merw.Model) (analysi
 	if err != nil {
 		return analysis{}, err
 	}
-	return analyse(cylinders, t.beta), nil
+	return analyse(cylinders, t), nil
 }
 
 func (s Solver) measure(ctx context.Context, models []merw.Model) (cylinders []Cylinder, err error) {

@@ -1,6 +1,7 @@
 package scaling
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -66,9 +67,32 @@ func TestSolvedIsingCylindersAgreeWithOnsager(t *testing.T) {
 		exact, _ := lattice.Ising{Jh: c.jh, Jv: c.jv, Beta: c.beta}.Onsager()
 		if l.Verdict != c.want || (l.CentralCharge != nil) != (c.want == Critical) || (l.LogZ == nil) != (c.want == CannotTell) {
 			t.Errorf("%+v: got %+v", c, l)
-		} else if l.LogZ != nil && !(worstMiss(l, exact) <= 1) {
-			t.Errorf("%+v: the error is %.2g times the estimate", c, worstMiss(l, exact))
 		}
+		known := onsager(exact)
+		known.Beta = c.beta
+		tallies{}.checkLimit(t, fmt.Sprintf("%+v", c), l, known)
+	}
+}
+
+func TestErrorIsNotFarTooWide(t *testing.T) {
+	l := extrapolate(t, span(8, 16, 1), ising(0.3, 0.3, 0, 1))
+	exact, _ := lattice.Ising{Jh: 0.3, Jv: 0.3, Beta: 1}.Onsager()
+	covers(t, "ln Z", l.LogZ, l.LogZError, exact.LogZ, 1e-10)
+	covers(t, "energy", l.Energy, l.EnergyError, exact.Energy, 2e-9)
+}
+
+// The offsets cancel, and leave the Ising model with their rounding.
+func TestErrorAllowsForTheRoundingOfEnergies(t *testing.T) {
+	const j = 1e-4
+	exact, _ := lattice.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
+	for offset := 32.1; offset < 50; offset += 0.73 {
+		bond := func(by float64) [][]float64 { return [][]float64{{-by - j, -by + j}, {-by + j, -by - j}} }
+		site := []float64{offset + 40.3, offset + 40.3}
+		l := extrapolate(t, span(6, 10, 1), func(width int) merw.Model {
+			return merw.Custom{Width: width, Site: site, Horizontal: bond(offset), Vertical: bond(40.3), Beta: 1}
+		})
+		covers(t, "ln Z", l.LogZ, l.LogZError, exact.LogZ, 1e-11)
+		covers(t, "energy", l.Energy, l.EnergyError, exact.Energy, 1e-10)
 	}
 }
 
@@ -88,10 +112,17 @@ func TestHardSquaresReachBaxtersConstant(t *testing.T) {
 
 // The values of ln Z are Baxter's, for the self-dual Potts model.
 func TestPotts(t *testing.T) {
+	t.Parallel()
 	l := extrapolate(t, span(4, 10, 1), criticalPotts(3))
 	covers(t, "ln Z", l.LogZ, l.LogZError, 2.07018716257667, 1e-5)
 	covers(t, "energy", l.Energy, l.EnergyError, -(1+1/math.Sqrt(3))*math.Log1p(math.Sqrt(3)), 1e-3)
 	covers(t, "c", l.CentralCharge, l.CentralChargeError, 0.8, 1e-2)
+
+	// At width 13 the fits agree by chance, far better than any is right.
+	l = extrapolate(t, span(5, 13, 1), criticalPotts(3))
+	covers(t, "ln Z", l.LogZ, l.LogZError, 2.07018716257667, 2e-6)
+	covers(t, "energy", l.Energy, l.EnergyError, -(1+1/math.Sqrt(3))*math.Log1p(math.Sqrt(3)), 1e-7)
+	covers(t, "c", l.CentralCharge, l.CentralChargeError, 0.8, 1e-3)
 
 	l = extrapolate(t, span(3, 8, 1), criticalPotts(4))
 	covers(t, "ln Z", l.LogZ, l.LogZError, math.Ln2+4*math.Log(math.Gamma(0.25)/(2*math.Gamma(0.75))), 1e-3)

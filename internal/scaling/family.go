@@ -3,6 +3,7 @@ package scaling
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/merw-bench/merw"
@@ -13,6 +14,8 @@ import (
 type traits struct {
 	width int
 	beta  float64
+	// energyScale is the size of the energies that add up to that of a site. They may cancel, and their rounding does not.
+	energyScale float64
 	// turned is the model with rows and columns exchanged, or nil if that is not one that can be solved.
 	turned    merw.Model
 	isotropic bool
@@ -23,16 +26,18 @@ func inspect(model merw.Model) (t traits, err error) {
 	switch m := model.(type) {
 	case merw.Ising:
 		t, boundary = traits{width: m.Width, beta: m.Beta}, m.Boundary
+		t.energyScale = math.Abs(m.Jh) + math.Abs(m.Jv) + math.Abs(m.J2) + math.Abs(m.Mu)
 		if m.J2 == 0 {
 			m.Jh, m.Jv = m.Jv, m.Jh
 			t.turned, t.isotropic = m, m.Jh == m.Jv
 		}
 	case merw.HardSquares:
-		t, boundary = traits{width: m.Width, beta: 1, isotropic: true}, m.Boundary
+		t, boundary = traits{width: m.Width, beta: 1, energyScale: math.Abs(math.Log(m.Activity)), isotropic: true}, m.Boundary
 	case merw.Potts:
-		t, boundary = traits{width: m.Width, beta: m.Beta, isotropic: true}, m.Boundary
+		t, boundary = traits{width: m.Width, beta: m.Beta, energyScale: 2 * math.Abs(m.J), isotropic: true}, m.Boundary
 	case merw.Custom:
 		t, boundary = traits{width: m.Width, beta: m.Beta, isotropic: slices.EqualFunc(m.Horizontal, m.Vertical, slices.Equal)}, m.Boundary
+		t.energyScale = favouredSize(m.Beta, m.Site) + favouredSize(m.Beta, m.Horizontal...) + favouredSize(m.Beta, m.Vertical...)
 		m.Horizontal, m.Vertical = m.Vertical, m.Horizontal
 		if _, err := merw.NewPlan(m, merw.Options{}); err == nil {
 			t.turned = m
@@ -44,6 +49,17 @@ func inspect(model merw.Model) (t traits, err error) {
 		return t, refusal.Errorf("the edges of an open strip add terms in 1/w that hide the limit: use the cyclic boundary")
 	}
 	return t, nil
+}
+
+// favouredSize is the size of the energy with the greatest weight. The others may be as large as to forbid.
+func favouredSize(beta float64, rows ...[]float64) float64 {
+	favoured := math.NaN()
+	for _, energy := range slices.Concat(rows...) {
+		if !math.IsInf(energy, 1) && !(beta*energy >= beta*favoured) {
+			favoured = energy
+		}
+	}
+	return math.Abs(favoured)
 }
 
 // checkFamily refuses, before any is solved, models that do not fit or are not at least so many evenly spaced widths.

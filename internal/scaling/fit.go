@@ -9,9 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// safety multiplies the disagreement between fits to make an error.
-const safety = 3
-
 // Estimate is a value with the size that its error is not expected to exceed.
 type Estimate struct{ Value, Error float64 }
 
@@ -87,15 +84,19 @@ func (s series) fit(terms []term, end, which int) Estimate {
 
 // expansion is what a series is expected to hold.
 type expansion struct {
-	terms  []term // in falling order of size
-	least  int    // terms that every fit has
-	doubts []term // what it may hold besides
+	terms  []term  // in falling order of size
+	least  int     // terms that every fit has
+	doubts []term  // what it may hold besides
+	safety float64 // multiplies the disagreement between fits to make an error
 }
 
 // bestFit tries each number of terms, and judges a fit by how far it moves with one more term, with a
 // doubtful term, and with the widest value left out. It returns the one with the least error.
 func (s series) bestFit(e expansion, which int) Estimate {
-	best := unknown
+	// Among many fits some agree by chance, and those would be picked. So a term is trusted to shrink
+	// the spread by usualGain, or by twice what the term before it did, and no more.
+	const usualGain = 5.0
+	best, lastSpread, gain := unknown, 0.0, usualGain
 	for count := e.least; count < len(e.terms); count++ {
 		terms := e.terms[:count:count]
 		fit := s.fit(terms, s.last(), which)
@@ -103,13 +104,16 @@ func (s series) bestFit(e expansion, which int) Estimate {
 		for _, doubt := range e.doubts {
 			rivals = append(rivals, s.fit(append(terms, doubt), s.last(), which))
 		}
-		var spread float64
+		spread := lastSpread / gain
 		for _, rival := range rivals {
 			if spread = max(spread, math.Abs(rival.Value-fit.Value)); math.IsInf(rival.Error, 1) {
 				return best
 			}
 		}
-		best = sharper(best, Estimate{fit.Value, safety*spread + fit.Error})
+		best = sharper(best, Estimate{fit.Value, e.safety*spread + fit.Error})
+		if spread > 0 {
+			lastSpread, gain = spread, max(usualGain, 2*lastSpread/spread)
+		}
 	}
 	return best
 }

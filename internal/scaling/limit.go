@@ -35,29 +35,22 @@ func newLimit(a, turned analysis, beta float64) *Limit {
 		return l
 	}
 	if a.verdict == Critical {
-		charge := unknown
-		if turned.verdict == Critical && a.charge.Value > 0 && turned.charge.Value > 0 {
-			charge.Value = math.Sqrt(a.charge.Value * turned.charge.Value)
-			charge.Error = charge.Value * (a.charge.Error/a.charge.Value + turned.charge.Error/turned.charge.Value) / 2
-		}
+		widest := float64(a.widths[len(a.widths)-1])
+		charge := centralCharge(a.charge, turned.charge, widest)
 		if charge.Value-charge.Error > 1+2*marginalShare {
 			l.Verdict = CannotTell
 			l.Reason = fmt.Sprintf("the widths show a central charge of %.2f, and one above 1 usually means a weak first-order transition: use wider strips", charge.Value)
 			return l
 		}
-		if charge.Value+charge.Error > 0.9 {
-			widest := float64(a.widths[len(a.widths)-1])
-			charge.Error += marginalShare * charge.Value
-			a.logZ.Error += marginalShare * math.Abs(a.charge.Value) * math.Pi / (6 * widest * widest)
-		}
+		share, shift := unseen(charge, widest, a.drift)
+		charge.Error += share * charge.Value
+		a.logZ.Error += share*math.Abs(a.charge.Value)*math.Pi/(6*widest*widest) + shift*a.drift
+		a.energy.Error += shift / math.Abs(beta)
 		if charge.Value > 0 {
 			l.CentralCharge, l.CentralChargeError = &charge.Value, &charge.Error
 		} else {
-			l.Reason = "the central charge needs the sound velocity, and the lattice turned by a right angle does not give it"
+			l.Reason = "the central charge needs the sound velocity, and the lattice turned by a right angle does not give it: use wider strips"
 		}
-		shift := unseenShift(a.drift, charge)
-		a.energy.Error += shift / math.Abs(beta)
-		a.logZ.Error += shift * a.drift
 	}
 	l.LogZ, l.LogZError, l.Energy, l.EnergyError = &a.logZ.Value, &a.logZ.Error, &a.energy.Value, &a.energy.Error
 	l.Entropy = new(max(0, a.logZ.Value+beta*a.energy.Value) / math.Ln2)
@@ -65,12 +58,32 @@ func newLimit(a, turned analysis, beta float64) *Limit {
 	return l
 }
 
-// unseenShift is how far βE may yet move, if a drift too small to detect goes on up to the correlation
-// length. A distance t from the critical point moves it by t·ln t in the Ising class, and by t^(1-α)
-// in others, where α is taken as 2/3, the largest of the Potts models.
-func unseenShift(drift float64, charge Estimate) float64 {
-	if math.Abs(charge.Value-0.5)+charge.Error < 0.05 {
-		return -drift * math.Log(drift)
+// centralCharge takes the sound velocity out of the charges of the two directions.
+func centralCharge(along, across Estimate, widest float64) Estimate {
+	// A cylinder that is not a few times wider than the velocity is still much like a chain.
+	velocity := math.Sqrt(max(along.Value/across.Value, across.Value/along.Value))
+	if !(along.Value > 0 && across.Value > 0 && widest >= 3*velocity) {
+		return unknown
 	}
-	return math.Cbrt(drift)
+	charge := math.Sqrt(along.Value * across.Value)
+	return Estimate{charge, charge * max(along.Error/along.Value, across.Error/across.Value)}
+}
+
+// unseen is what no fit shows, by the class that the central charge points to. share is the part of
+// the term in 1/w² that may belong to slow corrections. shift is how far βE may yet move, if a drift
+// too small to detect goes on up to the correlation length: a distance t from the critical point moves it by t^(1-α).
+func unseen(charge Estimate, widest, drift float64) (share, shift float64) {
+	near := func(known float64) bool { return math.Abs(charge.Value-known)+charge.Error < 0.05 }
+	// The three-state Potts model's irrelevant field falls like w^-0.8, and enters ln Z squared.
+	fractionalShare := 0.02 * math.Pow(widest, -1.6)
+	switch {
+	case near(0.5):
+		return 0, -drift * math.Log(drift)
+	case near(0.8):
+		return fractionalShare, 4 * math.Cbrt(drift*drift)
+	case charge.Value+charge.Error <= 0.9:
+		return fractionalShare, math.Cbrt(drift) // α = 2/3 is the largest of the Potts models
+	default:
+		return marginalShare, math.Cbrt(drift)
+	}
 }

@@ -40,32 +40,32 @@ type analysis struct {
 }
 
 // analyse takes all widths or the even ones, whichever tell more: an odd ring frustrates alternating order.
-func analyse(cylinders []Cylinder, beta float64) analysis {
-	all := classify(cylinders, beta)
+func analyse(cylinders []Cylinder, t traits) analysis {
+	all := classify(cylinders, t)
 	even := slices.DeleteFunc(slices.Clone(cylinders), func(c Cylinder) bool { return c.Width%2 == 1 })
 	if len(even) < minWidths || len(even) == len(cylinders) {
 		return all
 	}
-	if a := classify(even, beta); a.logZ.Error < all.logZ.Error/2 {
+	if a := classify(even, t); a.logZ.Error < all.logZ.Error/2 {
 		return a
 	}
 	return all
 }
 
-func classify(cylinders []Cylinder, beta float64) analysis {
+func classify(cylinders []Cylinder, t traits) analysis {
 	const rounding = 4e-16
 	var a analysis
 	var logZ, energy, magnetization series
 	for _, c := range cylinders {
 		w := float64(c.Width)
-		add := func(s *series, value, noise float64) {
+		add := func(s *series, value, scale, noise float64) {
 			s.widths, s.values = append(s.widths, w), append(s.values, value)
-			s.noise = max(s.noise, (noise+rounding)*max(1, math.Abs(value)))
+			s.noise = max(s.noise, (noise+rounding)*max(1, scale, math.Abs(value)))
 		}
 		// The error of an eigenvalue is below the residual. That of a mean is the residual over the gap.
-		add(&logZ, c.LogZ, c.Residual/w)
-		add(&energy, c.Energy, (c.Residual+rounding)*w/4)
-		add(&magnetization, c.Magnetization, (c.Residual+rounding)*w/4)
+		add(&logZ, c.LogZ, math.Abs(t.beta)*t.energyScale, c.Residual/w)
+		add(&energy, c.Energy, t.energyScale, (c.Residual+rounding)*w/4)
+		add(&magnetization, c.Magnetization, 1, (c.Residual+rounding)*w/4)
 		a.widths = append(a.widths, c.Width)
 	}
 	decline := func(reason string) analysis {
@@ -94,10 +94,14 @@ func classify(cylinders []Cylinder, beta float64) analysis {
 	const roundedCoupling, loosestDrift = 1e-10, 1e-4
 	corrections := conformal(energy)
 	corrections.least, corrections.doubts = 0, []term{energy.power(-3)}
-	drift := energy.bestFit(expansion{terms: append([]term{energy.logarithm}, corrections.terms...), least: 1, doubts: corrections.doubts}, 1)
-	size, doubt := math.Abs(beta*drift.Value), math.Abs(beta)*drift.Error
+	drifting := corrections
+	drifting.least, drifting.terms = 1, append([]term{energy.logarithm}, corrections.terms...)
+	drift := energy.bestFit(drifting, 1)
+	size, doubt := math.Abs(t.beta*drift.Value), math.Abs(t.beta)*drift.Error
 	if !(size <= max(doubt, roundedCoupling) && doubt <= loosestDrift) {
-		return decline("the energy drifts with the width, so this is near a critical point and not at it: use strips wider than the correlation length")
+		near := decline("the energy drifts with the width, so this is near a critical point and not at it: use strips wider than the correlation length")
+		near.charge = a.charge // enough for the sound velocity, if the other direction shows a critical point
+		return near
 	}
 	a.drift = size + doubt
 	a.energy = energy.bestFit(corrections, 0)
@@ -107,7 +111,7 @@ func classify(cylinders []Cylinder, beta float64) analysis {
 // conformal is the expansion of ln Z at a critical point. Even powers are all that the Ising model
 // has. The doubts stand for the fractional powers and logarithms of other models.
 func conformal(s series) expansion {
-	e := expansion{least: 1, doubts: []term{s.power(-3), s.power(-2).times(s.logarithm)}}
+	e := expansion{safety: 4, least: 1, doubts: []term{s.power(-3), s.power(-2).times(s.logarithm)}}
 	for k := range maxTerms {
 		e.terms = append(e.terms, s.power(float64(-2-2*k)))
 	}

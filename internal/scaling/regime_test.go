@@ -22,7 +22,7 @@ func fromClosedForm(jh, jv float64, widths []int, random *rand.Rand) *Limit {
 				Width: width, LogZ: c.LogLambda / float64(width), Energy: c.Energy + 5e-15*(2*random.Float64()-1), Residual: 3e-15,
 			})
 		}
-		return analyse(cylinders, 1)
+		return analyse(cylinders, traits{beta: 1})
 	}
 	a := run(jh, jv)
 	if a.verdict != Critical || jh == jv {
@@ -31,14 +31,8 @@ func fromClosedForm(jh, jv float64, widths []int, random *rand.Rand) *Limit {
 	return newLimit(a, run(jv, jh), 1)
 }
 
-// worstMiss is the largest ratio of a true error to its estimate.
-func worstMiss(l *Limit, exact lattice.Plane) float64 {
-	miss := max(math.Abs(*l.LogZ-exact.LogZ) / *l.LogZError, math.Abs(*l.Energy-exact.Energy) / *l.EnergyError,
-		math.Abs(*l.Entropy-exact.Entropy) / *l.EntropyError)
-	if l.CentralCharge != nil {
-		miss = max(miss, math.Abs(*l.CentralCharge-0.5) / *l.CentralChargeError)
-	}
-	return miss
+func onsager(exact lattice.Plane) knownLimit {
+	return knownLimit{LogZ: exact.LogZ, Energy: &exact.Energy, CentralCharge: 0.5, Beta: 1}
 }
 
 // criticalScale is the s for which Jh = s·h and Jv = s·v lie on the line sinh 2Jh·sinh 2Jv = ±1.
@@ -68,7 +62,7 @@ func TestEstimateCoversTheErrorOrDeclines(t *testing.T) {
 		t.Run(fmt.Sprint(shape), func(t *testing.T) {
 			t.Parallel()
 			critical, random := criticalScale(shape[0], shape[1]), rand.New(rand.NewPCG(1, 2))
-			answered, worst := 0, 0.0
+			answered, stated := 0, tallies{}
 			for _, scale := range scales {
 				jh, jv := shape[0]*critical*scale, shape[1]*critical*scale
 				exact, _ := lattice.Ising{Jh: jh, Jv: jv, Beta: 1}.Onsager()
@@ -81,11 +75,8 @@ func TestEstimateCoversTheErrorOrDeclines(t *testing.T) {
 						}
 						continue
 					}
-					miss := worstMiss(l, exact)
-					answered, worst = answered+1, max(worst, miss)
-					if !(miss <= 1) {
-						t.Errorf("%s: %s, with an error %.2g times the estimate", where, l.Verdict, miss)
-					}
+					answered++
+					stated.checkLimit(t, where, l, onsager(exact))
 					// An anisotropic energy has corrections of its own, which blur a small drift.
 					blur := map[bool]float64{true: 1e-9, false: 1e-3}[jh == jv]
 					if l.Verdict == Critical && math.Abs(scale-1) > blur || l.Verdict == Converged && math.Abs(scale-1) < 1e-2 {
@@ -93,7 +84,7 @@ func TestEstimateCoversTheErrorOrDeclines(t *testing.T) {
 					}
 				}
 			}
-			t.Logf("%d of %d answered; the error is at most %.2f of the estimate", answered, len(scales)*len(ranges), worst)
+			t.Logf("%d of %d answered\n%v", answered, len(scales)*len(ranges), stated)
 		})
 	}
 }
