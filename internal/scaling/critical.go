@@ -19,6 +19,8 @@ type Crossing struct {
 	Widths [2]int  `json:"widths"`
 	Value  float64 `json:"value"`
 	Ratio  float64 `json:"xi_over_width"`
+	// exponent is the y for which the slope of ξ/w grows like w^y from one width to the other. It tends to 1/ν.
+	exponent float64
 }
 
 // Transition is a critical point. Value is nil if the widths cannot tell, and Reason says why.
@@ -56,6 +58,10 @@ func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Trans
 	if err := checkFamily(models, minWidths+1, s.Options); err != nil {
 		return nil, err
 	}
+	if groundOf(models[0]).single {
+		return undecided(nil, "one uniform state has the least energy, as in a ferromagnet in a field, so cooling breaks no symmetry: "+
+			"give the competing states exactly equal energies"), nil
+	}
 	return locate(widths, func(width int, parameter float64) (float64, error) {
 		model, err := family(width, parameter)
 		if err != nil {
@@ -66,14 +72,26 @@ func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Trans
 			return 0, errTooStrong
 		}
 		result, err := s.solve(ctx, model, width)
+		if errors.Is(err, merw.ErrUnresolved) { // two phases tie
+			return math.Inf(1), nil
+		}
 		if err != nil {
 			return 0, err
 		}
-		if result.Gap.CorrelationLength == nil {
-			return math.Inf(1), nil
-		}
-		return *result.Gap.CorrelationLength, nil
+		return correlationLength(result.Gap), nil
 	})
+}
+
+// correlationLength is 0 or infinite where rounding hides it.
+func correlationLength(gap *merw.Gap) float64 {
+	switch {
+	case gap.CorrelationLength != nil:
+		return *gap.CorrelationLength
+	case math.IsNaN(gap.LogLambda): // the second eigenvalue is too small to resolve
+		return 0
+	default:
+		return math.Inf(1)
+	}
 }
 
 // defaultWidths are even where the order may alternate along a row.
@@ -92,6 +110,10 @@ func defaultWidths(model merw.Model) ([]int, error) {
 	case merw.Custom:
 		symbols = len(m.Site)
 	}
+	// Six even widths of more than three symbols take too long.
+	if groundOf(model).alternates && symbols <= 3 {
+		return map[int][]int{2: span(6, 18, 2), 3: span(2, 12, 2)}[symbols], nil
+	}
 	const rows = 3e5
 	widest := max(2+minWidths, int(math.Log(rows)/math.Log(float64(max(2, symbols)))))
 	// Every larger alphabet takes minutes or hours at the least width that will do.
@@ -109,55 +131,40 @@ func span(from, to, step int) (widths []int) {
 	return widths
 }
 
-const (
-	// firstGuess is a disordered start, from which the first search works upwards.
-	firstGuess = 0.1
-	// longest is the correlation length beyond which the gap is too noisy to compare.
-	longest = 1e9
-)
+// firstGuess is a disordered start, from which the first search works upwards.
+const firstGuess = 0.1
 
-func locate(widths []int, length func(width int, parameter float64) (float64, error)) (*Transition, error) {
-	t := &Transition{Verdict: CannotTell, Crossings: []Crossing{}}
+func locate(widths []int, length lengths) (*Transition, error) {
+	var crossings []Crossing
 	guess, stride := firstGuess, 0.25
 	for i, wide := range widths[1:] {
-		narrow := widths[i]
-		crossing := Crossing{Widths: [2]int{narrow, wide}}
-		// growth is positive on the ordered side, where ξ outgrows the width.
-		growth := func(parameter float64) (float64, error) {
-			short, errNarrow := length(narrow, parameter)
-			long, errWide := length(wide, parameter)
-			if err := cmp.Or(errNarrow, errWide); err != nil {
-				return 0, err
-			}
-			if max(short, long) > longest {
-				return 1, nil
-			}
-			if min(short, long) == 0 {
-				return -1, nil
-			}
-			crossing.Ratio = long / float64(wide)
-			return math.Log(crossing.Ratio * float64(narrow) / short), nil
-		}
-		var err error
-		crossing.Value, err = findRoot(growth, guess, stride)
+		crossing, err := length.cross([2]int{widths[i], wide}, guess, stride)
 		if errors.Is(err, errNoRoot) {
-			t.Reason = fmt.Sprintf("ξ/w of widths %d and %d does not cross in the range that can be solved: the model may have no transition, or need even widths",
-				narrow, wide)
-			return t, nil
+			return undecided(crossings, fmt.Sprintf("ξ/w of widths %d and %d does not cross in the range that can be solved: "+
+				"the model may have no transition, or need even widths", widths[i], wide)), nil
 		}
 		if err != nil {
 			return nil, err
 		}
-		t.Crossings = append(t.Crossings, crossing)
+		crossings = append(crossings, crossing)
 		if guess, stride = crossing.Value, 0.01; i > 0 {
-			stride = min(0.25, math.Abs(guess-t.Crossings[i-1].Value)/guess+rootTolerance)
+			stride = min(0.25, math.Abs(guess-crossings[i-1].Value)/guess+rootTolerance)
 		}
 	}
 
-	if limit, settled := criticalPoint(t.Crossings); settled {
-		t.Verdict, t.Value = Located, &limit
-	} else {
-		t.Reason = "the crossings do not settle: use wider strips, and even ones if the order alternates"
+	limit, reason := criticalPoint(crossings)
+	if reason != "" {
+		return undecided(crossings, reason), nil
 	}
-	return t, nil
+	if ordered, err := length.staysOrdered(crossings[len(crossings)-1]); err != nil {
+		return nil, err
+	} else if !ordered {
+		return undecided(crossings, "ξ/w falls with the width again past the crossings, so no order lasts there: "+
+			"look for a term that favours one of the competing states"), nil
+	}
+	return &Transition{Verdict: Located, Value: &limit, Crossings: crossings}, nil
+}
+
+func undecided(crossings []Crossing, reason string) *Transition {
+	return &Transition{Verdict: CannotTell, Reason: reason, Crossings: append([]Crossing{}, crossings...)}
 }

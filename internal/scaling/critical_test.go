@@ -1,7 +1,10 @@
 package scaling
 
 import (
+	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/merw-bench/merw"
@@ -72,7 +75,7 @@ func TestNoTransitionIsNotLocated(t *testing.T) {
 
 // Strong anisotropy makes the crossings turn round, at a width that grows with it.
 func TestEveryRunOfCrossingsCoversOrDeclines(t *testing.T) {
-	answered, runs, worst := 0, 0, 0.0
+	answered, runs, stated := 0, 0, tallies{}
 	for ratio := 0.05; ratio < 30; ratio *= math.Pow(1.6, 1 / *density) {
 		for step := 1; step <= 2; step++ {
 			all, err := locate(span(2, 22, step), func(width int, j float64) (float64, error) { return isingLength(width, ratio*j, j), nil })
@@ -83,19 +86,113 @@ func TestEveryRunOfCrossingsCoversOrDeclines(t *testing.T) {
 			for _, count := range []int{minWidths, 6, 7, 9, 12} {
 				for end := count; end <= len(all.Crossings); end++ {
 					run := all.Crossings[end-count : end]
-					got, settled := criticalPoint(run)
-					if runs++; !settled {
+					got, reason := criticalPoint(run)
+					if runs++; reason != "" {
 						continue
 					}
-					miss := math.Abs(got.Value-want) / got.Error
-					if answered, worst = answered+1, max(worst, miss); !(miss <= 1) {
-						t.Errorf("Jh/Jv = %.3g, widths %d to %d: got %+v, want %v", ratio, run[0].Widths[0], run[len(run)-1].Widths[1], got, want)
-					}
+					answered++
+					where := fmt.Sprintf("Jh/Jv = %.3g, widths %d to %d", ratio, run[0].Widths[0], run[len(run)-1].Widths[1])
+					stated.check(t, where, "critical point", got, Estimate{Value: want})
 				}
 			}
 		}
 	}
-	if t.Logf("%d of %d answered; the error is at most %.2f of the estimate", answered, runs, worst); answered < runs*3/4 {
+	if t.Logf("%d of %d answered\n%v", answered, runs, stated); answered < runs*3/4 {
 		t.Error("too many were declined")
+	}
+}
+
+func table(q int, energy func(a, b int) float64) (rows [][]float64) {
+	for a := range q {
+		rows = append(rows, make([]float64, q))
+		for b := range q {
+			rows[a][b] = energy(min(a, b), max(a, b))
+		}
+	}
+	return rows
+}
+
+func pottsBond(j float64) [][]float64 {
+	return table(3, func(a, b int) float64 { return map[bool]float64{true: -j}[a == b] })
+}
+
+func clockBond(q int) [][]float64 {
+	return table(q, func(a, b int) float64 { return -math.Cos(2 * math.Pi * float64(b-a) / float64(q)) })
+}
+
+func locateCustom(t *testing.T, widths []int, site []float64, horizontal, vertical [][]float64) *Transition {
+	t.Helper()
+	got, err := Solver{Options: merw.Options{Threads: 1}}.Locate(t.Context(), func(width int, beta float64) (merw.Model, error) {
+		return merw.Custom{Width: width, Site: site, Horizontal: horizontal, Vertical: vertical, Beta: beta}, nil
+	}, widths)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return got
+}
+
+func TestModelFilesWithoutAnIsolatedTransition(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		name, reason string
+		site         []float64
+		bond         [][]float64
+	}{
+		{"ferromagnet in a field", "one uniform state", []float64{1e-13, -1e-13}, clockBond(2)},
+		{"lattice gas off coexistence", "one uniform state", []float64{0, 2 + 1e-8}, [][]float64{{0, 0}, {0, -1}}},
+		{"Potts in a field", "one uniform state", []float64{0, -1e-6, 0}, pottsBond(1)},
+		{"tied states, of which entropy favours one", "no order lasts", []float64{0.5, 0, 0.5}, [][]float64{{-1, 1e-3, 1}, {1e-3, 0, 0}, {1, 0, -1}}},
+		{"five-state clock", "critical phase", make([]float64, 5), clockBond(5)},
+		{"Potts antiferromagnet", "cross", make([]float64, 3), pottsBond(-1)},
+	} {
+		if got := locateCustom(t, span(2, 7, 1), c.site, c.bond, c.bond); got.Value != nil || !strings.Contains(got.Reason, c.reason) {
+			t.Errorf("%s: got %+v", c.name, got)
+		}
+	}
+}
+
+func TestModelFilesWithAKnownTransition(t *testing.T) {
+	t.Parallel()
+	gas, apart := [][]float64{{0, 0}, {0, -0.3}}, [][]float64{{0, 0}, {0, math.Inf(1)}}
+	// With a four-spin coupling of -1/2, the Ashkin-Teller model is self-dual where sinh 2β = exp β. Its 1/ν is only 0.66.
+	ashkinTeller := table(4, func(a, b int) float64 { return []float64{-1.5, -0.5, -0.5, 2.5}[a^b] })
+	for _, c := range []struct {
+		name                 string
+		widths               []int
+		site                 []float64
+		horizontal, vertical [][]float64
+		want, target         float64
+	}{
+		{"lattice gas", span(5, 12, 1), []float64{0.1, 0.7}, gas, gas, 4 * merw.CriticalJ / 0.3, 1e-2},
+		{"hard squares at default widths", nil, []float64{0, -1}, apart, apart, math.Log(3.7962551739), 1e-4},
+		// (e^β - 1)(e^2β - 1) = 3
+		{"anisotropic Potts", span(3, 9, 1), make([]float64, 3), pottsBond(1), pottsBond(2), math.Ln2, 1e-2},
+		{"Ashkin-Teller", span(2, 7, 1), make([]float64, 4), ashkinTeller, ashkinTeller, 0.74522685235, 0.07},
+	} {
+		got := locateCustom(t, c.widths, c.site, c.horizontal, c.vertical)
+		if got.Value == nil {
+			t.Fatalf("%s: got %+v", c.name, got)
+		}
+		covers(t, c.name, &got.Value.Value, &got.Value.Error, c.want, c.target)
+	}
+}
+
+// A field against one of three Potts states leaves an Ising transition, which narrow cylinders take
+// for the Potts one. The shift goes as the field to the power 9/14, so a strong field, which they do resolve, gives it roughly.
+func TestCrossoverWidensTheError(t *testing.T) {
+	t.Parallel()
+	bond, unshifted := pottsBond(1), math.Log1p(math.Sqrt(3))
+	strong := locateCustom(t, span(5, 10, 1), []float64{0.1, 0, 0}, bond, bond).Value
+	weak := locateCustom(t, span(5, 10, 1), []float64{0.001, 0, 0}, bond, bond).Value
+	if strong == nil || weak == nil {
+		t.Fatalf("got %v and %v", strong, weak)
+	}
+	covers(t, "beta", &weak.Value, &weak.Error, unshifted+(strong.Value-unshifted)*math.Pow(0.01, 9.0/14), 5e-3)
+}
+
+func TestUnresolvedGapIsNoLengthOrAnInfiniteOne(t *testing.T) {
+	got := []float64{correlationLength(&merw.Gap{LogLambda: math.NaN()}), correlationLength(&merw.Gap{LogLambda: 3})}
+	if want := []float64{0, math.Inf(1)}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -1,14 +1,18 @@
 package scaling
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // criticalPoint takes crossings to infinite width in two ways that fail in different places, and
-// allows for either being the right one.
-func criticalPoint(crossings []Crossing) (limit Estimate, settled bool) {
+// allows for either being the right one. If they show no isolated transition, it gives the reason.
+func criticalPoint(crossings []Crossing) (limit Estimate, reason string) {
+	const unsettled = "the crossings do not settle: use wider strips, and even ones if the order alternates"
 	last := crossings[len(crossings)-1]
 	s := series{noise: rootTolerance * last.Value}
 	for _, c := range crossings {
-		s.widths, s.values = append(s.widths, float64(c.Widths[0]+c.Widths[1])/2), append(s.values, c.Value)
+		s.widths, s.values = append(s.widths, c.middle()), append(s.values, c.Value)
 	}
 
 	// Crossings that run off to a transition at zero temperature have steps of 1/w or so.
@@ -17,15 +21,39 @@ func criticalPoint(crossings []Crossing) (limit Estimate, settled bool) {
 	if levin := s.limit(leastDecay); !math.IsInf(levin.Error, 1) {
 		limit = Estimate{levin.Value, max(levin.Error, math.Abs(levin.Value-limit.Value)+limit.Error)}
 	} else if s.turns() != 1 {
-		return unknown, false
+		return unknown, unsettled
 	}
 	// Where ξ is only a few rows, the crossings may yet turn round. The lattice shifts them by about ξ^-3.
 	const shortLength = 6
 	if length := last.Ratio * float64(last.Widths[1]); length < shortLength {
 		limit.Error += limit.Value / (length * length * length)
 	}
-	return limit, limit.Error < 0.1*limit.Value
+	// An exponent that moves ever faster is crossing over to another class, whose critical point may
+	// lie anywhere in that share of the region, w^-y wide, which these cylinders cannot resolve.
+	trend := exponentTrend(crossings)
+	if math.Abs(trend) > math.Abs(exponentTrend(crossings[:len(crossings)-1])) {
+		limit.Error += limit.Value * math.Abs(trend) * math.Pow(last.middle(), -last.exponent)
+	}
+	if !(limit.Error < 0.1*limit.Value) {
+		return unknown, unsettled
+	}
+	// At an isolated transition the exponent settles at 1/ν, which is 1 or more in the Potts models and
+	// 2/3 or so at the far end of the Ashkin-Teller line. At the edge of a critical phase it sinks to 0.
+	const leastExponent, logWidthsAhead = 0.5, 2
+	if !(last.exponent+logWidthsAhead*min(0, trend) > leastExponent) {
+		return unknown, fmt.Sprintf("the slope of ξ/w grows only like w^%.2f, so the curves merge as in a critical phase, which has no single "+
+			"critical point: wider strips would show if that exponent settles", last.exponent)
+	}
+	return limit, ""
 }
+
+// exponentTrend is the derivative of the exponent in ln w, at the widest crossings.
+func exponentTrend(crossings []Crossing) float64 {
+	before, last := crossings[len(crossings)-2], crossings[len(crossings)-1]
+	return (last.exponent - before.exponent) / math.Log(last.middle()/before.middle())
+}
+
+func (c Crossing) middle() float64 { return float64(c.Widths[0]+c.Widths[1]) / 2 }
 
 // turns counts the changes of direction.
 func (s series) turns() (count int) {
