@@ -58,6 +58,7 @@ func TestLocateSolvedModels(t *testing.T) {
 func TestNoTransitionIsNotLocated(t *testing.T) {
 	for name, length := range map[string]func(int, float64) (float64, error){
 		"never orders": func(_ int, j float64) (float64, error) { return j / (1 + j), nil },
+		"chains":       func(_ int, j float64) (float64, error) { return math.Exp(2 * j), nil },
 		"creeps off": func(width int, j float64) (float64, error) {
 			w := float64(width)
 			return w * math.Exp(w*(j-10-math.Log(w)/10)/100), nil
@@ -67,7 +68,7 @@ func TestNoTransitionIsNotLocated(t *testing.T) {
 			return w * math.Exp(w*(j-math.Log(w))/100), nil
 		},
 	} {
-		if got, err := locate(span(6, 14, 1), length); err != nil || got.Verdict != CannotTell || got.Value != nil || got.Reason == "" {
+		if got, err := locate(span(6, 14, 1), length); err != nil || got.Verdict != CannotTell || got.Value != nil || !strings.Contains(got.Reason, "cross") {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}

@@ -41,8 +41,8 @@ func criticalPoint(crossings []Crossing) (limit Estimate, reason string) {
 	// 2/3 or so at the far end of the Ashkin-Teller line. At the edge of a critical phase it sinks to 0.
 	const leastExponent, logWidthsAhead = 0.5, 2
 	if !(last.exponent+logWidthsAhead*min(0, trend) > leastExponent) {
-		return unknown, fmt.Sprintf("the slope of ξ/w grows only like w^%.2f, so the curves merge as in a critical phase, which has no single "+
-			"critical point: wider strips would show if that exponent settles", last.exponent)
+		return unknown, fmt.Sprintf("the slope of ξ/w grows like w^%.2f, an exponent too small or falling too fast for an isolated transition: "+
+			"the model may have a critical phase, and wider strips would show if it settles", last.exponent)
 	}
 	return limit, ""
 }

@@ -46,11 +46,11 @@ func (length lengths) cross(widths [2]int, guess, stride float64) (Crossing, err
 	if err != nil {
 		return Crossing{}, err
 	}
-	if here.tooLong { // the sign jumped, and the curves never met
-		return Crossing{}, errNoRoot
-	}
 	const nudge = 1e-4
 	past, err := length.at(widths, root*(1+nudge))
+	if here.tooLong || past.tooLong { // the sign jumped, and the curves never met
+		return Crossing{}, errNoRoot
+	}
 	steepening := math.Log(past.wide/here.wide) / math.Log(past.narrow/here.narrow)
 	exponent := math.Log(steepening) / math.Log(float64(widths[1])/float64(widths[0]))
 	return Crossing{Widths: widths, Value: root, Ratio: here.wide, exponent: exponent}, err
