@@ -95,7 +95,7 @@ type Thermo struct {
 func (r *Result) setThermo(strip lattice.Strip, q thermo.Quantities) {
 	resolved := func(name string, value float64) *float64 {
 		if math.IsNaN(value) {
-			r.decline(name, "the top two eigenvalues all but agree; lower beta or the width, or add a field")
+			r.decline(name, "the top two eigenvalues all but agree, or the couplings are too strong; lower beta or the width, or add a field")
 			return nil
 		}
 		return &value

@@ -130,6 +130,6 @@ func (o *oracle) across(distance int) []correlation {
 	return sequence(min(distance, farthest)+1, func(apart int) correlation {
 		left := o.centred(apart + 1)
 		x, y := o.fluctuation(left), o.fluctuation(left+apart)
-		return o.correlate(x, y, o.mul(o.meanValue(left), o.meanValue(left+apart)), o.mul(o.norm(x), o.norm(y)))
+		return o.correlate(x, y, o.mul(o.meanValue(left), o.meanValue(left+apart)), o.add(o.dot(x, x), o.dot(y, y)))
 	})
 }

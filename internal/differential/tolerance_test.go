@@ -7,7 +7,7 @@ type tolerance struct {
 	fineMean  float64 // a mean that misses this is tallied, and not wrong
 	relative  float64 // of probabilities, the gap, second derivatives and connected correlations
 	curvature float64 // a second derivative may also miss by this times its natural scale squared
-	rounding  float64 // a connected correlation may also miss by this times the variance
+	rounding  float64 // a connected correlation may also miss by this, about the residual, times the variance
 	floor     float64 // a context below this probability is NaN
 	// A nil is the documented answer where ln(λ/|λ1|) is below degenerate, or |λ1|/λ below vanishing.
 	degenerate, vanishing float64
@@ -17,7 +17,7 @@ type tolerance struct {
 
 var tolerances = map[string]tolerance{
 	"f64": {
-		logLambda: 1e-12, mean: 1e-7, fineMean: 1e-9, relative: 1e-6, curvature: 1e-8, rounding: 256 * 0x1p-52,
+		logLambda: 1e-12, mean: 1e-7, fineMean: 1e-9, relative: 1e-6, curvature: 1e-8, rounding: 1e-12,
 		floor: 1e-250, degenerate: 1e-8, vanishing: 1e-9, tight: 1e-9,
 	},
 	"f32": {

@@ -49,6 +49,20 @@ func (it *Iteration) Settle(logProbability float64) error {
 	return nil
 }
 
+// DropNoise clears the entries of a fully settled unit vector that underflow can account for, and
+// reports whether there were any. They are what is left of rows that the dominant phase never reaches.
+func (it *Iteration) DropNoise() (dropped bool) {
+	noise := it.underflow() / it.Limits().Epsilon
+	it.mapEntries(it.Vectors[solution], func(_ int64, entry float64) float64 {
+		if math.Abs(entry) > noise {
+			return entry
+		}
+		dropped = dropped || entry != 0
+		return 0
+	})
+	return dropped
+}
+
 // Relax takes two power steps, which fill in any entry that a cancellation left at exactly 0.
 func (it *Iteration) Relax() error {
 	it.distance *= it.roundDecay()
@@ -91,6 +105,7 @@ func (it *Iteration) roundDecay() float64 {
 func (it *Iteration) refine(target float64) error {
 	const maxCorrections = 200
 	x, gap := it.Vectors[solution], 1-it.second
+	slowest := gap / 4
 	for pass, corrections := 0, 0; corrections < maxCorrections; pass++ {
 		if err := it.relax(x, 2<<min(pass, 3)); err != nil {
 			return err
@@ -109,7 +124,10 @@ func (it *Iteration) refine(target float64) error {
 			return residual / largest
 		})
 		err = it.Resolvent(max(1e-10, it.Rounding/gap), func(step ResolventStep) bool {
-			if step.Gap < gap/4 { // rounding errors, in a mode that the symmetries keep out
+			// A slower mode lacks the symmetries, and solving for it would magnify rounding errors.
+			// Only if it keeps coming up is there something to correct.
+			if step.Gap < slowest {
+				slowest = max(slowest/2, it.SmallestGap()/4)
 				return false
 			}
 			it.Matrix.Combine(x, backends.Sum{{Scale: 1, Vector: x}, {Scale: largest * step.Length, Vector: step.Direction}})

@@ -50,7 +50,8 @@ func (p *Probe) advance(dst, src backends.Vector) {
 // smallestExponent is that of the smallest normal number in a vector.
 func (p *Probe) smallestExponent() int { return math.Ilogb(p.Iteration.Limits().Tiny) }
 
-// rescale brings the norm back near 1 by a power of two, which rounds nothing.
+// rescale brings the norm back to a large power of two, which leaves light rows room to fall. It
+// rounds nothing.
 func (p *Probe) rescale(x *scaled) {
 	m := p.Iteration.Matrix
 	raise := func(bits int) {
@@ -62,8 +63,9 @@ func (p *Probe) rescale(x *scaled) {
 		raise(bits)
 		square = m.Dot(x.vector, x.vector)
 	}
-	if _, bits := math.Frexp(math.Sqrt(square)); bits < -2 || bits > 2 {
-		raise(-bits)
+	_, bits := math.Frexp(math.Sqrt(square))
+	if short := -p.smallestExponent()/3 - bits; square > 0 && (short < -2 || short > 2) {
+		raise(short)
 	}
 	x.zero = square == 0
 }
@@ -79,7 +81,9 @@ func (p *Probe) walk(x backends.Vector, rows [][]lattice.Filter, beyond bool) sc
 			p.Iteration.Matrix.Filter(x, at.vector, filters)
 			at.vector = x
 		}
-		p.rescale(&at)
+		if filters != nil || i > 0 { // ψ itself keeps its norm
+			p.rescale(&at)
+		}
 		if !at.zero && (beyond || i < len(rows)-1) {
 			p.advance(x, at.vector)
 			at.vector = x
@@ -105,7 +109,10 @@ func (p *Probe) logDot(x, y scaled, floor float64) float64 {
 // floor is the logarithm of the smallest probability that can be trusted. There is none, unless the
 // weights span so much that a vector can lose entries which later rows would have made dominant.
 func (p *Probe) floor() float64 {
-	const marginBits = 10
+	marginBits := 10
+	if p.Strip.Forbids() { // the entries that DropNoise clears must be noise
+		marginBits -= math.Ilogb(p.Iteration.Limits().Epsilon)
+	}
 	logRows := float64(p.Strip.Width) * math.Log(float64(p.Strip.Symbols()))
 	if p.Strip.LogSpread()+logRows < float64(-p.smallestExponent()-marginBits)*math.Ln2 {
 		return math.Inf(-1)
@@ -116,7 +123,7 @@ func (p *Probe) floor() float64 {
 // settle returns the logarithms of probabilities that measure gives, once the eigenvector is good
 // enough for the rarest of them.
 func (p *Probe) settle(measure func() []float64) ([]float64, error) {
-	for forbids := p.Strip.Forbids(); ; { // what is forbidden comes out exactly
+	for forbids, cleaned := p.Strip.Forbids(), false; ; { // what is forbidden comes out exactly
 		p.normalizePsi()
 		logs, rarest, negative := measure(), 0.0, false
 		for _, logProbability := range logs {
@@ -130,6 +137,14 @@ func (p *Probe) settle(measure func() []float64) ([]float64, error) {
 		switch settled := p.Iteration.Settled(rarest); {
 		case p.err != nil:
 			return nil, p.err
+		case settled && forbids && !cleaned && rarest < math.Log(p.Iteration.Limits().Negligible):
+			if err := p.Iteration.Settle(math.Inf(-1)); err != nil {
+				return nil, err
+			}
+			p.normalizePsi()
+			if cleaned = true; !p.Iteration.DropNoise() && !negative {
+				return logs, nil
+			}
 		case settled && negative:
 			return nil, p.Iteration.Unresolved("a pattern is rarer than the smallest weights; use weaker couplings or --precision f64")
 		case settled:

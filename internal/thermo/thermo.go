@@ -42,12 +42,12 @@ func Measure(strip lattice.Strip, it *eigen.Iteration) (Quantities, error) {
 	}
 	betaStep := change / (sites * float64(1+len(strip.Bonds)) * cmp.Or(strip.LargestEnergy(), 1))
 	fieldStep := change / (2 * sites * math.Abs(strip.Beta) * cmp.Or(largestValue, 1))
-	byBeta := d.along(betaStep, 1, func(t float64) lattice.Strip { return strip.Shifted(t, 0) })
+	byBeta := d.along(betaStep, 1, sites/(strip.Beta*strip.Beta), func(t float64) lattice.Strip { return strip.Shifted(t, 0) })
 	// The field tells the phases apart, so their gap enters in full. With β they only shift a little.
-	byField := d.along(fieldStep, it.Gap(), func(t float64) lattice.Strip { return strip.Shifted(0, t) })
+	byField := d.along(fieldStep, it.Gap(), sites*math.Pow(strip.Beta*largestValue, 2), func(t float64) lattice.Strip { return strip.Shifted(0, t) })
 	return Quantities{
-		Energy: -byBeta[0] / sites, SpecificHeat: max(0, strip.Beta*strip.Beta*byBeta[1]/sites),
-		Magnetization: byField[0] / (strip.Beta * sites), Susceptibility: max(0, byField[1]) / (strip.Beta * sites),
+		Energy: -byBeta[0] / sites, SpecificHeat: strip.Beta * strip.Beta * byBeta[1] / sites,
+		Magnetization: byField[0] / (strip.Beta * sites), Susceptibility: byField[1] / (strip.Beta * sites),
 	}, cmp.Or(it.Matrix.Err(), d.err)
 }
 
@@ -69,8 +69,8 @@ func (d *derivatives) multiply(m backends.Matrix, x backends.Vector, logTrend fl
 }
 
 // along returns the first two derivatives of ln λ along a family of strips. The gap is that of
-// the slowest mode that the family moves.
-func (d *derivatives) along(step, gap float64, strip func(t float64) lattice.Strip) [2]float64 {
+// the slowest mode that the family moves, and the unit is the size of an ordinary second derivative.
+func (d *derivatives) along(step, gap, unit float64, strip func(t float64) lattice.Strip) [2]float64 {
 	m := d.Matrix
 	// Taking out most of the slope first keeps the higher derivatives small.
 	trend := math.Log(d.multiply(m.For(strip(step)), d.psi, 0)) / step
@@ -85,7 +85,15 @@ func (d *derivatives) along(step, gap float64, strip func(t float64) lattice.Str
 		}
 		m.Combine(d.slope, sum)
 	}
-	return [2]float64{trend + slope, curvature - slope*slope + 2*d.response(step, gap)}
+	noise := 2 * (d.Rounding + d.Limits().Epsilon*math.Abs(m.LogScale())) / (step * step)
+	second := curvature - slope*slope + 2*d.response(step, gap)
+	switch tolerance := 10 * d.Limits().Accuracy; {
+	case second < noise: // no fluctuation shows, as in a frozen strip
+		second = 0
+	case noise > tolerance*max(second, unit):
+		second = math.NaN()
+	}
+	return [2]float64{trend + slope, second}
 }
 
 // response is b·(1-M/λ)⁻¹b for the b in slope, or NaN if rounding may have spoilt it.
