@@ -43,7 +43,7 @@ test-wide: ## Solve the reference cylinders to width 28 and hard squares at 36; 
 	go test -trimpath -run 'ReferenceCylinders|Baxter' . -widest 28
 
 soak: $(BUILD_NEEDS) ## Compare 20,000 random solves with a dense oracle; ARGS for flags such as -backend cuda
-	go test -trimpath -tags '$(TAGS)' -count 1 -timeout 0 -v -run AgainstOracle ./internal/differential -cases 20000 $(ARGS)
+	go test -trimpath -tags '$(TAGS)' -count 1 -timeout 0 -v -run AgainstOracle ./internal/check/differential -cases 20000 $(ARGS)
 
 test-all: test test-blas test-cuda test-mpi test-arm64 test-peers ## Also test the optional backends, NEON and the peers' code
 

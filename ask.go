@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/pattern"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 const maxSymbols = 16

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/scan"
 	"github.com/merw-bench/merw/internal/transfer"
 )

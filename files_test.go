@@ -17,9 +17,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/modelfile"
-	"github.com/merw-bench/merw/internal/oracle"
+	"github.com/merw-bench/merw/internal/check/oracle"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model/modelfile"
 )
 
 func read(t *testing.T, path string) []byte {

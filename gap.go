@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/merw-bench/merw/internal/eigen"
+	"github.com/merw-bench/merw/eigen"
 )
 
 // measureGap sets result.Gap, and declines the parts of it that rounding would spoil.

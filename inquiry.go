@@ -7,10 +7,10 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/internal/model/lattice"
 	"github.com/merw-bench/merw/internal/pattern"
-	"github.com/merw-bench/merw/internal/refusal"
 	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/internal/transfer"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // rounding bounds the relative error in an entry of a product: that of the arithmetic on each site,

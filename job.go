@@ -3,12 +3,12 @@ package merw
 import (
 	"math"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
 	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/internal/transfer"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // CriticalJ is the coupling of the Ising model's phase transition at Jh = Jv and Beta = 1.

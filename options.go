@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/machine"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
 	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/sys/machine"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // Options says how to solve. The zero value of every field asks for its default.

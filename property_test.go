@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/merw-bench/merw"
-	_ "github.com/merw-bench/merw/internal/seeded"
+	_ "github.com/merw-bench/merw/internal/check/seeded"
 )
 
 func tenths(t *rapid.T, name string, limit int) float64 {

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/registry"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/registry"
 )
 
 var widest = flag.Int("widest", 20, "widest reference cylinder to solve")

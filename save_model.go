@@ -3,9 +3,9 @@ package merw
 import (
 	"strings"
 
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/savedmodel"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // checkSavedModel refuses, before the work, a model that no scan could use.

@@ -8,14 +8,14 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/merw-bench/merw/internal/atomicfile"
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
 	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/solve/vectorfile"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/internal/thermo"
-	"github.com/merw-bench/merw/internal/vectorfile"
 )
 
 var (

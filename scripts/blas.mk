@@ -20,5 +20,5 @@ endif
 .PHONY: test-blas
 
 test-blas: ## Test the BLAS backend
-	$(BLAS_ENV) go test -trimpath -tags blas ./internal/backends/blas
+	$(BLAS_ENV) go test -trimpath -tags blas ./backends/blas
 	$(BLAS_ENV) go test -trimpath -tags blas -run 'Reference|HardStrips|NoField' .

@@ -3,8 +3,8 @@
 golangci_version := v2.15.0
 golangci := .tools/golangci-lint-$(golangci_version)/golangci-lint
 python_tools := .tools/lint
-generator := internal/kernels/generate
-generated := $(addprefix internal/kernels/,kernels_amd64.s stubs_amd64.go tables_amd64.go kernels_arm64.s tables_arm64.go)
+generator := kernels/internal/generate
+generated := $(addprefix kernels/,kernels_amd64.s stubs_amd64.go tables_amd64.go kernels_arm64.s tables_arm64.go)
 platforms := linux/arm64 darwin/arm64 windows/amd64 linux/riscv64
 # The packages with files for particular systems or processors.
 platform_packages := $(addprefix ./internal/,kernels workers hostmem machine)
@@ -40,7 +40,7 @@ $(python_tools)/installed: scripts/lint-requirements.txt
 	touch $@
 
 generate: ## Regenerate the assembly kernels
-	go generate ./internal/kernels
+	go generate ./kernels
 
 check-generated: generate
 	git diff --exit-code -- $(generated)
@@ -50,5 +50,5 @@ check-results: build
 	bin/merw publish --check
 
 test-arm64: ## Test the NEON kernels under qemu-user
-	GOARCH=arm64 go test -trimpath -short -exec qemu-aarch64 ./internal/kernels ./internal/workers ./internal/backends/simd
+	GOARCH=arm64 go test -trimpath -short -exec qemu-aarch64 ./kernels ./internal/sys/workers ./backends/simd
 	GOARCH=arm64 go test -trimpath -exec qemu-aarch64 -run 'ReferenceCylinders|Extreme' . -widest 14

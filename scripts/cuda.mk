@@ -3,9 +3,9 @@
 
 cuda_default_goal := $(.DEFAULT_GOAL)
 cuda_tools := .tools/cuda
-cuda_kernels := internal/kernels/cuda
+cuda_kernels := kernels/cuda
 cuda_sources := $(wildcard $(cuda_kernels)/*.cu $(cuda_kernels)/*.cuh)
-cuda_driver := internal/backends/cuda/standin/driver
+cuda_driver := backends/cuda/internal/standin/driver
 cuda_link := $(cuda_tools)/link/libcuda.a
 cuda_cflags := "-I$(CURDIR)/$(cuda_tools)/include" -Wno-deprecated-declarations
 cuda_ldflags := "-L$(CURDIR)/$(cuda_tools)/link"
@@ -25,7 +25,7 @@ CUDA_ENV = CGO_ENABLED=1 CGO_CFLAGS='$(cuda_cflags) $(or $(CGO_CFLAGS),-O2 -g)' 
 .PHONY: test-cuda check-cuda cuda-ptx cuda-toolchain cuda-stand-in
 
 test-cuda: cuda-stand-in ## Test the CUDA backend on a stand-in for the driver; needs no GPU
-	$(CUDA_ENV) go test -trimpath -tags cuda -count=1 ./internal/backends/cuda/...
+	$(CUDA_ENV) go test -trimpath -tags cuda -count=1 ./backends/cuda/...
 
 check-cuda: $(cuda_tools)/kernels.ptx $(cuda_link) ## Check that the PTX is current and assembles without spills
 	@cmp -s $< $(cuda_kernels)/kernels.ptx || { echo '$(cuda_kernels)/kernels.ptx is stale: run make cuda-ptx' >&2; exit 1; }

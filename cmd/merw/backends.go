@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/machine"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
 const oneRank = "1 rank: start merw with mpirun -np 2, 4, 8, ... for more"

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/bench"
-	"github.com/merw-bench/merw/internal/record"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/bench"
+	"github.com/merw-bench/merw/bench/internal/record"
 )
 
 func newBenchCommand() *cobra.Command {

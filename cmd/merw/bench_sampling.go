@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/merw-bench/merw/internal/record"
+	"github.com/merw-bench/merw/bench/internal/record"
 )
 
 func samplingCells(r record.Record) []cell {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/circuit"
 	"github.com/merw-bench/merw/internal/circuit/circuitfile"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 type circuitFlags struct {

@@ -13,11 +13,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/atomicfile"
-	"github.com/merw-bench/merw/internal/coder"
-	"github.com/merw-bench/merw/internal/field"
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/savedmodel"
+	"github.com/merw-bench/merw/internal/coding/coder"
+	"github.com/merw-bench/merw/internal/coding/field"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // codingJob is what the four commands share: a file in, a file out and a model.

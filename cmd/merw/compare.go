@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/compare"
-	"github.com/merw-bench/merw/internal/report/dataset"
+	"github.com/merw-bench/merw/bench/internal/compare"
+	"github.com/merw-bench/merw/bench/internal/report/dataset"
 )
 
 func newCompareCommand() *cobra.Command {

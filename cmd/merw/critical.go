@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/scaling"
+	"github.com/merw-bench/merw/internal/solve/scaling"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 func newCriticalCommand() *cobra.Command {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/coder"
-	"github.com/merw-bench/merw/internal/field"
+	"github.com/merw-bench/merw/internal/coding/coder"
+	"github.com/merw-bench/merw/internal/coding/field"
 )
 
 func newDecompressCommand() *cobra.Command {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/atomicfile"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 func newExtractCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/scaling"
+	"github.com/merw-bench/merw/internal/solve/scaling"
 )
 
 func newExtrapolateCommand() *cobra.Command {

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/backends/mpi"
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/report/plain"
+	"github.com/merw-bench/merw/backends/mpi"
+	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // Exit statuses.

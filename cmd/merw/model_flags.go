@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/modelfile"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/internal/model/modelfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // addEngineFlags adds the flags that say how to solve, and not what.

@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/savedmodel"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
 )
 
 // addModelIn adds the flag that names a saved model, for savedmodel.Load.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/savedmodel"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
 )
 
 func TestASavedModelGivesBackItsStrip(t *testing.T) {

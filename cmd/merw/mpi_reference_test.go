@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/backends/mpi"
-	"github.com/merw-bench/merw/internal/backends/registry"
+	"github.com/merw-bench/merw/backends/mpi"
+	"github.com/merw-bench/merw/backends/registry"
 )
 
 // The test starts itself under mpirun, so that one job does all the solves.

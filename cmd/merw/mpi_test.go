@@ -20,7 +20,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/record"
+	"github.com/merw-bench/merw/bench/internal/record"
 )
 
 // mpiJob is a run of mpirun.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/publish"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/bench/internal/publish"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 func newPublishCommand() *cobra.Command {

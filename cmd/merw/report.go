@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/report"
-	"github.com/merw-bench/merw/internal/report/dataset"
-	"github.com/merw-bench/merw/internal/report/plain"
+	"github.com/merw-bench/merw/bench/internal/report"
+	"github.com/merw-bench/merw/bench/internal/report/dataset"
+	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 func newReportCommand() *cobra.Command {

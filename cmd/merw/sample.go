@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/atomicfile"
-	"github.com/merw-bench/merw/internal/field"
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/sampler"
-	"github.com/merw-bench/merw/internal/savedmodel"
+	"github.com/merw-bench/merw/internal/coding/field"
+	"github.com/merw-bench/merw/internal/coding/sampler"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 type sampleFlags struct {

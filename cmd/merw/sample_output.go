@@ -8,8 +8,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/merw-bench/merw/internal/sampler"
-	"github.com/merw-bench/merw/internal/savedmodel"
+	"github.com/merw-bench/merw/internal/coding/sampler"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
 )
 
 // sampleSummary has all that is needed to draw the same field again.

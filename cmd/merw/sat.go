@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/sat"
+	"github.com/merw-bench/merw/internal/circuit/sat"
 )
 
 type satFlags struct {

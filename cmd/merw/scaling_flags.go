@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/scaling"
+	"github.com/merw-bench/merw/internal/solve/scaling"
 )
 
 // scalingFlags are the flags of the commands that solve a range of widths.

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/record"
+	"github.com/merw-bench/merw/bench/internal/record"
 )
 
 func TestCheckpointSurvivesSignals(t *testing.T) {

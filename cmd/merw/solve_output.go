@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/machine"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/sys/machine"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // solveOutput prints results or plans, one after the other.

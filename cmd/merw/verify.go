@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/conformance"
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/machine"
-	"github.com/merw-bench/merw/internal/verify"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/conformance"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/internal/check/verify"
+	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
 func newVerifyCommand() *cobra.Command {

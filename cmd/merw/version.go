@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/internal/record"
+	"github.com/merw-bench/merw/bench/internal/record"
 )
 
 func newVersionCommand() *cobra.Command {

@@ -15,7 +15,7 @@ import (
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/circuit"
 	"github.com/merw-bench/merw/internal/circuit/circuitfile"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 func parse(t testing.TB, text string) *circuit.Circuit {

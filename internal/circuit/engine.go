@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/host"
-	"github.com/merw-bench/merw/internal/workers"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/host"
+	"github.com/merw-bench/merw/internal/sys/workers"
 )
 
 // engine is the solver's Space, with what a circuit needs besides. Once its context has ended,

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/internal/circuit"
-	"github.com/merw-bench/merw/internal/sat"
+	"github.com/merw-bench/merw/internal/circuit/sat"
 )
 
 const examples = "../../examples/"

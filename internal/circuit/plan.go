@@ -9,11 +9,11 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/registry"
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/machine"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/machine"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // MaxSamples bounds the paths of one run.

@@ -3,7 +3,7 @@ package circuit
 import (
 	"math"
 
-	"github.com/merw-bench/merw/internal/backends"
+	"github.com/merw-bench/merw/backends"
 )
 
 // state is the weight of every row, summed over the paths on one side of it.

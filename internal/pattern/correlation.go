@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // CorrelationVectors is how many vectors Along and Across need.

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // MaxRows bounds the rows of a pattern and the distance of a correlation.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 func threeSymbols(cyclic bool) lattice.Strip {

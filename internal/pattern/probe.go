@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // Probe puts questions to a converged iteration whose vectors are whole. It keeps the eigenvector in

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/hostmem"
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/hostmem"
 )
 
 // Measurement reads scanning models off an isolated eigenvector, and counts its products there.

@@ -12,9 +12,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/eigen"
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // Quantities are per site, averaged over the row. A response is NaN if it is too large to resolve,

@@ -1,8 +1,8 @@
 package transfer
 
 import (
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/lattice"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // twoState is a strip in the factors that a Space takes.

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/merw-bench/merw/internal/backends"
-	"github.com/merw-bench/merw/internal/backends/alphabet"
-	"github.com/merw-bench/merw/internal/backends/host"
-	"github.com/merw-bench/merw/internal/lattice"
-	"github.com/merw-bench/merw/internal/refusal"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/alphabet"
+	"github.com/merw-bench/merw/backends/internal/host"
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // hosted is a backend that can lend its CPU kernels to package alphabet.

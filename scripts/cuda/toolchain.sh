@@ -28,7 +28,7 @@ fetch() {
 
 # gorgonia.org/cu links with -lcuda, and a binary linked to the driver does not start without it.
 # This archive takes its place, with a weak, failing definition of every function in the header.
-# internal/backends/cuda/loader.c overrides those that the backend calls.
+# backends/cuda/loader.c overrides those that the backend calls.
 placeholders() {
 	mkdir -p "$dir/link"
 	$cc -E -P "$dir/include/cuda.h" | grep -oE '\bcu[A-Z][A-Za-z0-9_]* *\(' | tr -d ' (' | sort -u |

@@ -18,7 +18,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/merw-bench/merw/internal/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
 )
 
 var platforms = []string{"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64", "windows/amd64"}

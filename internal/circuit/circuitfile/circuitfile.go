@@ -7,8 +7,8 @@ import (
 	"fmt"
 
 	"github.com/merw-bench/merw/internal/circuit"
-	"github.com/merw-bench/merw/internal/refusal"
-	"github.com/merw-bench/merw/internal/textfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/merw-bench/merw/internal/circuit"
-	"github.com/merw-bench/merw/internal/textfile"
+	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
 // word is a piece of a statement, in lower case.

@@ -1,0 +1,174 @@
+//go:build blas
+
+package blas
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/netlib/blas/netlib"
+
+	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/kernels"
+)
+
+// routines are the library's functions for one number type.
+type routines[T kernels.Float] struct {
+	gemm func(tA, tB blas.Transpose, m, n, k int, alpha T, a []T, lda int, b []T, ldb int, beta T, c []T, ldc int)
+	scal func(n int, alpha T, x []T, incX int)
+	axpy func(n int, alpha T, x []T, incX int, y []T, incY int)
+	dot  func(n int, x []T, incX int, y []T, incY int) float64
+}
+
+var (
+	library        netlib.Implementation
+	doubleRoutines = routines[float64]{library.Dgemm, library.Dscal, library.Daxpy, library.Ddot}
+	// OpenBLAS's dsdot rounds its products to float32, so the float32 dot product stays in Go.
+	singleRoutines = routines[float32]{library.Sgemm, library.Sscal, library.Saxpy,
+		func(n int, x []float32, _ int, y []float32, _ int) float64 {
+			return kernels.Portable[float32]{}.Dot(x[:n], y)
+		}}
+)
+
+// scratchLength keeps a matrix product in L1, and too small for a library to start threads of its own.
+const scratchLength = 2048
+
+// set is a kernels.Set in which a group of sites is one small Kronecker matrix.
+type set[T kernels.Float] struct {
+	kernels.Set[T] // for the entry-by-entry work that BLAS has no routine for
+	routines[T]
+	sites int
+	// maxIndex is the largest index that the library takes. netlib narrows to C int unchecked.
+	maxIndex                    int
+	input, output, ones, scaled []T
+	headWeights                 map[*T][]T // without their Scale, by their first factor
+}
+
+func newSet[T kernels.Float](r routines[T], entrywise kernels.Set[T], sites, maxIndex int) *set[T] {
+	return &set[T]{
+		Set: entrywise, routines: r, sites: sites, maxIndex: maxIndex, headWeights: map[*T][]T{},
+		input: make([]T, scratchLength), output: make([]T, scratchLength), ones: slices.Repeat([]T{1}, scratchLength),
+	}
+}
+
+func (s *set[T]) Shape() kernels.Shape {
+	return kernels.Shape{Lanes: 1, HeadBits: s.sites, MaxRowBits: s.sites}
+}
+
+// kronecker appends the matrix of the sites, row by row.
+func kronecker[T kernels.Float](dst []T, sites []lattice.Mix, transposed bool) []T {
+	size := 1 << len(sites)
+	for entry := range size * size {
+		to, from, weight := entry/size, entry%size, 1.0
+		if transposed {
+			to, from = from, to
+		}
+		for site, mix := range sites {
+			weight *= [4]float64{1, mix.ToDown, mix.ToUp, 1}[to>>site&1<<1|from>>site&1]
+		}
+		dst = append(dst, T(weight))
+	}
+	return dst
+}
+
+func (s *set[T]) PackHead(dst []T, sites []lattice.Mix) []T { return kronecker(dst, sites, true) }
+func (s *set[T]) PackRows(dst []T, sites []lattice.Mix) []T { return kronecker(dst, sites, false) }
+
+// Head multiplies the weighted chunks, as rows, by the transposed matrix.
+func (s *set[T]) Head(dst, src, matrix []T, weights kernels.HeadWeights[T], _ kernels.Ahead[T]) {
+	size, expanded := 1<<s.sites, s.expand(weights)
+	for first := 0; first < len(expanded); first += scratchLength {
+		input := s.input[:min(scratchLength, len(expanded)-first)]
+		s.Multiply(input, src[first:], expanded[first:], s.ones)
+		s.gemm(blas.NoTrans, blas.NoTrans, len(input)/size, size, size, weights.Scale, input, size, matrix, size, 0, dst[first:], size)
+	}
+}
+
+// expand multiplies out the table and factors, of which a product has only a few.
+func (s *set[T]) expand(weights kernels.HeadWeights[T]) []T {
+	const maxKept = 8
+	expanded, found := s.headWeights[&weights.Factors[0]]
+	if found {
+		return expanded
+	}
+	if len(s.headWeights) == maxKept {
+		clear(s.headWeights)
+	}
+	size := 1 << s.sites
+	for c, factor := range weights.Factors {
+		for _, weight := range weights.Table[c&1*size:][:size] {
+			expanded = append(expanded, factor*weight)
+		}
+	}
+	s.headWeights[&weights.Factors[0]] = expanded
+	return expanded
+}
+
+func (s *set[T]) Rows(x, matrix []T, grid kernels.Grid, _ kernels.Ahead[T]) {
+	for block := range grid.Repeat {
+		s.mixBlock(x[block*grid.Stride<<grid.Bits:], matrix, grid, nil)
+	}
+}
+
+func (s *set[T]) WeightedRows(x, matrix []T, grid kernels.Grid, weights kernels.RowWeights[T], _ kernels.Ahead[T]) {
+	size := 1 << grid.Bits
+	s.scaled = append(s.scaled[:0], matrix...)
+	for row, factor := range weights.Factors[:size] {
+		for j := row * size; j < (row+1)*size; j++ {
+			s.scaled[j] *= factor
+		}
+	}
+	s.mixBlock(x, s.scaled, grid, &weights)
+}
+
+// mixBlock multiplies the rows by the matrix, some columns at a time. A matrix product cannot work
+// in place, so the result comes back from a buffer.
+func (s *set[T]) mixBlock(x, matrix []T, grid kernels.Grid, weights *kernels.RowWeights[T]) {
+	size := 1 << grid.Bits
+	for column := 0; column < grid.Len; column += scratchLength / size {
+		n := min(scratchLength/size, grid.Len-column)
+		source, stride := x[column:], grid.Stride
+		if size*stride > s.maxIndex {
+			for row := range size {
+				copy(s.input[row*n:][:n], source[row*stride:])
+			}
+			source, stride = s.input, n
+		}
+		s.gemm(blas.NoTrans, blas.NoTrans, size, n, size, 1, matrix, size, source, stride, 0, s.output, n)
+		switch output := s.output[:size*n]; {
+		case weights != nil:
+			for row := range size {
+				s.Multiply(x[row*grid.Stride+column:][:n], output[row*n:], weights.Row(row, grid)[column:], s.ones)
+			}
+		case n == grid.Stride:
+			copy(x, output)
+		default:
+			copyRows(x[column:], output, n, grid.Stride)
+		}
+	}
+}
+
+func copyRows[T kernels.Float](dst, rows []T, length, stride int) {
+	for offset := 0; len(rows) > 0; offset, rows = offset+stride, rows[length:] {
+		copy(dst[offset:], rows[:length])
+	}
+}
+
+// The vector operations get a page at a time, which is far below maxIndex.
+
+func (s *set[T]) Scale(x []T, c T) { s.scal(len(x), c, x, 1) }
+
+func (s *set[T]) Dot(x, y []T) float64 { return s.dot(len(x), x, 1, y, 1) }
+
+func (s *set[T]) Combine(dst, x, y, z []T, a, b, c T) (square float64) {
+	for start := 0; start < len(dst); start += scratchLength {
+		sum := s.output[:min(scratchLength, len(dst)-start)]
+		clear(sum)
+		s.axpy(len(sum), a, x[start:], 1, sum, 1)
+		s.axpy(len(sum), b, y[start:], 1, sum, 1)
+		s.axpy(len(sum), c, z[start:], 1, sum, 1)
+		copy(dst[start:], sum)
+		square += s.Dot(sum, sum)
+	}
+	return square
+}

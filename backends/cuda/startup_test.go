@@ -1,0 +1,113 @@
+//go:build cuda
+
+package cuda
+
+import (
+	"debug/elf"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/cuda/internal/standin"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+const probeOnly = "MERW_TEST_PROBE_ONLY"
+
+// The driver starts once in a process, so each way for that to fail takes a process of its own.
+func TestMain(m *testing.M) {
+	if os.Getenv(probeOnly) == "" {
+		os.Exit(m.Run())
+	}
+	_, errProbe := Backend{}.Probe(backends.Config{})
+	_, errOpen := Backend{}.Open(backends.Config{Width: 4, Precision: backends.Float64})
+	fmt.Printf("refused=%t %v", errors.Is(errProbe, refusal.Err) && errors.Is(errOpen, refusal.Err), errProbe)
+}
+
+func TestUnusableMachineIsRefused(t *testing.T) {
+	needStandIn(t)
+	// An empty file hides any real driver that the machine has.
+	noDriver := t.TempDir()
+	if err := os.WriteFile(filepath.Join(noDriver, "libcuda.so.1"), nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		name, env string
+		parts     []string
+	}{
+		{"no driver", "LD_LIBRARY_PATH=" + noDriver, []string{"no NVIDIA driver", "libcuda.so.1", "install", "12.0"}},
+		{"no device", standin.Devices.Env() + "=0", []string{"no GPU", "nvidia-smi"}},
+		{"old driver", standin.Version.Env() + "=11080", []string{"11.8", "12.0", "update"}},
+		{"mismatched driver", standin.InitError.Env() + "=803", []string{"803", "failure of the stand-in", "nvidia-smi"}},
+		{"old GPU", standin.Capability.Env() + "=52", []string{"5.2", "6.0", "--device"}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			child := exec.Command(os.Args[0])
+			child.Env = append(os.Environ(), probeOnly+"=1", c.env)
+			output, err := child.CombinedOutput()
+			if err != nil {
+				t.Fatalf("the process failed: %v: %s", err, output)
+			}
+			expectLine(t, string(output), append(c.parts, "refused=true")...)
+		})
+	}
+}
+
+func TestBinaryIsNotLinkedToTheDriver(t *testing.T) {
+	needStandIn(t)
+	binary, err := elf.Open(os.Args[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer binary.Close()
+	libraries, err := binary.ImportedLibraries()
+	if err != nil || slices.ContainsFunc(libraries, func(name string) bool { return strings.Contains(name, "cuda") }) {
+		t.Errorf("the binary needs %v (error %v)", libraries, err)
+	}
+}
+
+func TestProbeDescribesTheChosenDevice(t *testing.T) {
+	needStandIn(t)
+	set(t, standin.Memory, 1<<30)
+	config := backends.Config{Width: 20, Precision: backends.Float64, Device: 1}
+	open(t, config)
+	got, err := Backend{}.Probe(config)
+	want := backends.Info{
+		Variant: "merw stand-in 1", Library: "driver for CUDA 12.0",
+		OnDevice: true, DeviceBytes: 1<<30 - config.VectorBytes(), StandIn: true,
+	}
+	if err != nil || got != want {
+		t.Errorf("got %+v and %v, want %+v", got, err, want)
+	}
+}
+
+func TestFailedProbeIsRefused(t *testing.T) {
+	needStandIn(t)
+	set(t, standin.FailCall, 1)
+	_, err := Backend{}.Probe(backends.Config{})
+	if !errors.Is(err, refusal.Err) {
+		t.Fatalf("got %v, want a refusal", err)
+	}
+	expectLine(t, err.Error(), "cannot use GPU 0", "nvidia-smi")
+}
+
+func TestBadRequestIsRefused(t *testing.T) {
+	needStandIn(t)
+	for message, config := range map[string]backends.Config{
+		"no GPU 2: give --device a number from 0 to 1":  {Width: 4, Device: 2},
+		"no GPU -1: give --device a number from 0 to 1": {Width: 4, Device: -1},
+		"width 43 exceeds the 42":                       {Width: 43},
+	} {
+		_, err := Backend{}.Open(config)
+		if !errors.Is(err, refusal.Err) {
+			t.Fatalf("got %v, want a refusal", err)
+		}
+		expectLine(t, err.Error(), message)
+	}
+}

@@ -1,0 +1,101 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/internal/check/oracle"
+	"github.com/merw-bench/merw/internal/model/lattice"
+)
+
+// checkSolution sets the outcome of a whole job against something that its kernels had no part in.
+func checkSolution(ctx context.Context, c record.Case, o *outcome) error {
+	switch {
+	case c.Model == hardSquares:
+		checkAgainstBaxter(c, o)
+	case c.Model == potts:
+		checkSelfDuality(c, o)
+	case c.Mu != 0:
+		return checkAgainstNarrowStrip(ctx, c, o)
+	default:
+		checkAgainstKaufman(c, o)
+	}
+	return nil
+}
+
+// tolerances are what iteration and rounding may cost ln λ, relatively, and the energy.
+func tolerances(c record.Case) (logLambda, energy float64) {
+	if c.Precision == string(backends.Float32) {
+		return 1e-6, 1e-4
+	}
+	return 1e-12, 1e-9
+}
+
+// checkAgainstBaxter allows for the cylinder's own distance from the plane, which falls by a factor
+// of 0.46 or less with each site.
+func checkAgainstBaxter(c record.Case, o *outcome) {
+	width := float64(c.Width)
+	rounding, _ := tolerances(c)
+	o.Check, o.CheckTolerance = "Baxter", rounding+math.Pow(0.46, width)/width
+	o.CheckError = math.Abs(o.Solution.LogLambda/width/math.Ln2/lattice.HardSquareCapacity - 1)
+}
+
+// checkSelfDuality uses the energy of the critical Potts model, which is the same on every cylinder.
+// Its ln λ is known only up to a term in w^-3.6: Baxter's ln Z, plus that of central charge 4/5.
+func checkSelfDuality(c record.Case, o *outcome) {
+	const catalan, centralCharge = 0.915965594177219, 0.8
+	width, root := float64(c.Width), math.Sqrt(pottsStates)
+	rounding, energyTolerance := tolerances(c)
+	o.Check, o.CheckTolerance = "self-duality", energyTolerance
+	o.CheckError = math.Abs(o.Solution.Energy/(-c.J*(1+1/root)) - 1)
+
+	logZ := 4*catalan/(3*math.Pi) + math.Log(2*root) + math.Log(2+root)/3 + math.Pi*centralCharge/(6*width*width)
+	miss, tolerance := math.Abs(o.Solution.LogLambda/width-logZ), rounding*logZ+0.25*math.Pow(width, -3.6)
+	if !(miss <= tolerance) {
+		o.Failure = fmt.Sprintf("ln Z per site is %.3g from Baxter's, above the tolerance %.3g", miss, tolerance)
+	}
+}
+
+// checkAgainstKaufman also splits up the error of the entropy.
+func checkAgainstKaufman(c record.Case, o *outcome) {
+	strip := lattice.Ising{Width: c.Width, Jh: c.J, Jv: c.J, Beta: 1, Cyclic: true}
+	cylinder, _ := strip.Kaufman()
+	plane, _ := strip.Onsager()
+	s := o.Solution
+
+	tolerance, energyTolerance := tolerances(c)
+	o.Check, o.CheckTolerance, o.CheckError = "Kaufman", tolerance, math.Abs(s.LogLambda/cylinder.LogLambda-1)
+	if miss := math.Abs(s.Energy - cylinder.Energy); !(miss <= energyTolerance) {
+		o.Failure = fmt.Sprintf("the energy is %.3g from Kaufman's, above the tolerance %.3g", miss, energyTolerance)
+	}
+
+	entropy := func(logLambda, energy float64) float64 { return (logLambda/float64(c.Width) + energy) / math.Ln2 }
+	computed, exact := entropy(s.LogLambda, s.Energy), entropy(cylinder.LogLambda, cylinder.Energy)
+	e := &record.Errors{
+		Iteration: math.Abs(computed - exact), Width: math.Abs(exact - plane.Entropy), Context: math.Abs(s.Entropy - computed),
+		Entropy: math.Abs(s.Entropy - plane.Entropy), Energy: math.Abs(s.Energy - plane.Energy),
+	}
+	e.Total = e.Iteration + e.Width + e.Context
+	o.Errors = e
+}
+
+// checkAgainstNarrowStrip is for a field, where no closed form exists. The field makes correlations
+// short, so values per site are those of a much narrower strip, solved by other kernels.
+func checkAgainstNarrowStrip(ctx context.Context, c record.Case, o *outcome) error {
+	model := merw.NewIsing(min(c.Width, 22), c.J)
+	model.Mu = c.Mu
+	narrow, err := merw.Solve(ctx, model, merw.Options{Backend: "purego", Solver: "lanczos", Before: &c.Before, After: &c.After})
+	if err != nil {
+		return err
+	}
+	s := o.Solution
+	o.Check, o.CheckTolerance = fmt.Sprint("purego at width ", model.Width), 1e-8
+	o.CheckError = oracle.WorstRelative(
+		[]float64{s.LogLambda / float64(c.Width), s.Energy, s.Entropy, s.Magnetization},
+		[]float64{narrow.LogLambda / float64(model.Width), narrow.Energy, narrow.Entropy, narrow.Magnetization})
+	return nil
+}

@@ -1,0 +1,164 @@
+// Package compare sets two runs, machines or backends side by side, and tells a difference from noise.
+package compare
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/bench/internal/report/dataset"
+	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+// Verdict is what can be said of a case.
+type Verdict string
+
+// The verdicts.
+const (
+	Slower     Verdict = "slower"
+	Faster     Verdict = "faster"
+	Noise      Verdict = "noise"
+	TooFew     Verdict = "too few samples" // no timings of these counts could differ significantly
+	Invalid    Verdict = "invalid"         // on the new side
+	WasInvalid Verdict = "was invalid"
+	OnlyOld    Verdict = "only old"
+	OnlyNew    Verdict = "only new"
+)
+
+// Comparison has a row for each case of either side.
+type Comparison struct {
+	OldMachine string `json:"old_machine"`
+	NewMachine string `json:"new_machine"`
+	Rows       []Row  `json:"rows"`
+}
+
+// Row compares one case. Change and P are present where both sides are valid.
+type Row struct {
+	Old     *Measurement `json:"old,omitempty"`
+	New     *Measurement `json:"new,omitempty"`
+	Change  *float64     `json:"change,omitempty"` // of the median time: 0.1 is 10% slower
+	P       *float64     `json:"p,omitempty"`      // of the Mann-Whitney U test
+	Verdict Verdict      `json:"verdict"`
+}
+
+// Measurement is one side of a row.
+type Measurement struct {
+	record.Case
+	Run     string  `json:"run"`
+	Valid   bool    `json:"valid"`
+	Failure string  `json:"failure,omitempty"`
+	Seconds float64 `json:"seconds,omitempty"`
+	Samples int     `json:"samples,omitempty"`
+}
+
+// Sides compares equal cases. Between two backends or two machines, cases may differ in what those
+// decide. It refuses sides that have no case in common.
+func Sides(oldSide, newSide Side) (*Comparison, error) {
+	before, err := oldSide.choose("old")
+	if err != nil {
+		return nil, err
+	}
+	after, err := newSide.choose("new")
+	if err != nil {
+		return nil, err
+	}
+	c := &Comparison{OldMachine: before[0].Machine.Label, NewMachine: after[0].Machine.Label}
+	key := func(c record.Case) record.Case { return c }
+	if !strings.EqualFold(oldSide.Backend, newSide.Backend) {
+		if err := cmp.Or(oneSeries("old", before), oneSeries("new", after)); err != nil {
+			return nil, err
+		}
+		key = dataset.Problem
+	}
+	keys := []func(record.Case) record.Case{key}
+	if c.OldMachine != c.NewMachine {
+		keys = append(keys,
+			func(c record.Case) record.Case { return withoutThreads(key(c)) },
+			func(c record.Case) record.Case { return withoutHardware(key(c)) })
+	}
+	for _, p := range match(baselines(before), candidates(after), keys...) {
+		c.Rows = append(c.Rows, newRow(p))
+	}
+	if !slices.ContainsFunc(c.Rows, func(row Row) bool { return row.Old != nil && row.New != nil }) {
+		return nil, refusal.Errorf("no case is on both sides (old has %s; new has %s): run the same cases, or give --old-backend and --new-backend",
+			describe(before[0].Case), describe(after[0].Case))
+	}
+	return c, nil
+}
+
+func oneSeries(name string, records []*record.Record) error {
+	if names := dataset.Distinct(records, series); len(names) > 1 {
+		return refusal.Errorf("the %s side has %d backends, not 1: give --%s-backend one of %s", name, len(names), name, list(records, series))
+	}
+	return nil
+}
+
+func describe(c record.Case) string {
+	return plain.Line(c.Suite+" of "+dataset.AllSettings.Describe(c), 200)
+}
+
+func newRow(p pair) Row {
+	row := Row{Old: newMeasurement(p.before), New: newMeasurement(p.after)}
+	switch {
+	case p.after == nil:
+		row.Verdict = OnlyOld
+	case !p.after.Valid:
+		row.Verdict = Invalid
+	case p.before == nil:
+		row.Verdict = OnlyNew
+	case !p.before.Valid:
+		row.Verdict = WasInvalid
+	default:
+		row.test(dataset.Samples(p.before), dataset.Samples(p.after))
+	}
+	return row
+}
+
+func newMeasurement(r *record.Record) *Measurement {
+	if r == nil {
+		return nil
+	}
+	m := &Measurement{Case: r.Case, Run: r.Run, Valid: r.Valid, Failure: r.Failure}
+	if r.Valid {
+		m.Seconds, m.Samples = r.Seconds, len(dataset.Samples(r))
+	}
+	return m
+}
+
+func (row *Row) test(before, after []float64) {
+	const alpha = 0.05 + 1e-12 // a p of exactly 0.05 may round to either side of it
+	p := rankSumP(before, after)
+	change := row.New.Seconds/row.Old.Seconds - 1
+	row.Change, row.P = &change, &p
+	switch {
+	case smallestP(len(before), len(after)) > alpha:
+		row.Verdict = TooFew
+	case p > alpha || change == 0:
+		row.Verdict = Noise
+	case change > 0:
+		row.Verdict = Slower
+	default:
+		row.Verdict = Faster
+	}
+}
+
+// smallestP is the p of two samples that do not overlap, and ties give no smaller one.
+// benchmath's own warning assumes equal counts.
+func smallestP(m, n int) float64 {
+	p := 2.0
+	for i := 1; i <= m; i++ {
+		p *= float64(i) / float64(n+i)
+	}
+	return p
+}
+
+func (c *Comparison) with(verdicts ...Verdict) (rows []Row) {
+	for _, row := range c.Rows {
+		if slices.Contains(verdicts, row.Verdict) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}

@@ -1,0 +1,150 @@
+// Package record is the file format of benchmark results: JSON Lines, one Record to a line.
+// Users keep these files, so a key never changes its meaning within a format version.
+package record
+
+import (
+	"time"
+
+	"github.com/merw-bench/merw/internal/sys/machine"
+)
+
+// Format is the version that this merw writes.
+const Format = 1
+
+// The suites, in the order in which they run and are shown.
+const (
+	Matvec     = "matvec"      // one product on the whole vector
+	Solve      = "solve"       // the whole job
+	Pairs      = "pairs"       // the pair table of a given vector
+	Threads    = "threads"     // Matvec on different numbers of threads
+	Memory     = "memory"      // the whole job in a process of its own, with its errors
+	Accuracy   = "accuracy"    // errors against Onsager across J
+	Widest     = "widest"      // the widest strips that fit the machine
+	PeerMatvec = "peer-matvec" // Matvec beside other software
+	PeerSolve  = "peer-solve"  // Solve beside other software
+	Scaling    = "scaling"     // Matvec on different numbers of MPI ranks
+	Sampling   = "sampling"    // time to an accuracy for the scan and for Monte Carlo
+)
+
+// Suites lists every suite.
+var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Scaling, Sampling}
+
+// Case is what was measured. Two records with equal cases are measurements of the same thing.
+type Case struct {
+	Suite string `json:"suite"`
+	// Model is ising, hard-squares at activity 1, or potts with three states.
+	Model string `json:"model"`
+	// Backend is a backend of merw or, in the peer suites, also the name of a peer.
+	Backend string `json:"backend"`
+	// Variant is the instruction set, BLAS kernel or GPU.
+	Variant string `json:"variant,omitempty"`
+	Width   int    `json:"width"`
+	// Precision is f64 or f32, or for a peer also complex64 or complex128.
+	Precision string  `json:"precision"`
+	Threads   int     `json:"threads"`         // of all ranks together
+	Ranks     int     `json:"ranks,omitempty"` // the processes of the mpi backend
+	Solver    string  `json:"solver,omitempty"`
+	J         float64 `json:"j"`
+	Mu        float64 `json:"mu"`
+	Before    int     `json:"before,omitempty"`
+	After     int     `json:"after,omitempty"`
+	// MaxMemoryBytes is the budget that the planner was given, if any.
+	MaxMemoryBytes int64 `json:"max_memory_bytes,omitempty"`
+}
+
+// Record is one measurement with everything needed to judge it.
+type Record struct {
+	Format int `json:"format"`
+	// Run is the same in all records of one benchmark run. Only within a run are times comparable
+	// as plain ratios. Runs sort by time as text.
+	Run  string    `json:"run"`
+	Time time.Time `json:"time"`
+	Case
+	// Library names the library or peer underneath, with its version and tuned settings.
+	Library string `json:"library,omitempty"`
+
+	// Valid is set if the result passed Check. An invalid record has a Failure and no Score.
+	Valid          bool    `json:"valid"`
+	Check          string  `json:"check"`
+	CheckError     float64 `json:"check_error"` // the worst relative error found
+	CheckTolerance float64 `json:"check_tolerance"`
+	Failure        string  `json:"failure,omitempty"`
+
+	Score
+	Solution *Solution `json:"solution,omitempty"`
+	Errors   *Errors   `json:"errors,omitempty"`
+	Sampler  *Sampler  `json:"sampler,omitempty"`
+	// Pareto marks, in the memory suite, that no case at the same J has both less resident memory
+	// and a total error that is smaller or within 1%.
+	Pareto bool `json:"pareto,omitempty"`
+
+	Machine Machine `json:"machine"`
+	Build   Build   `json:"build"`
+}
+
+// Score is time and memory. A figure that was not measured is zero, and absent from JSON.
+type Score struct {
+	Seconds float64 `json:"seconds,omitempty"` // the median of Samples
+	// SecondsLow and SecondsHigh enclose the true median with the given Confidence: at least 0.95,
+	// unless there are too few samples, when they are the extremes. One sample has no interval.
+	SecondsLow  float64   `json:"seconds_low,omitempty"`
+	SecondsHigh float64   `json:"seconds_high,omitempty"`
+	Confidence  float64   `json:"confidence,omitempty"`
+	Samples     []float64 `json:"samples,omitempty"`
+
+	// SweepSeconds is the median time of one in-place x[i] *= c pass, and Sweeps is Seconds over it.
+	SweepSeconds float64 `json:"sweep_seconds,omitempty"`
+	Sweeps       float64 `json:"sweeps,omitempty"`
+	// GBPerSecond and GFLOPPerSecond count only the useful work on the stored vector.
+	GBPerSecond    float64 `json:"gb_per_second,omitempty"`
+	GFLOPPerSecond float64 `json:"gflop_per_second,omitempty"`
+	// CommunicationSeconds is the median part of Seconds that rank 0 spent on the sites that number
+	// the ranks: moving data, waiting for it, and mixing it in.
+	CommunicationSeconds float64 `json:"communication_seconds,omitempty"`
+
+	// PeakBytes is what the backend held, on each rank if there are ranks. PeakResidentBytes is the
+	// peak of a whole process that ran only this case.
+	PeakBytes         int64 `json:"peak_bytes,omitempty"`
+	PeakResidentBytes int64 `json:"peak_resident_bytes,omitempty"`
+	PlannedBytes      int64 `json:"planned_bytes,omitempty"`
+}
+
+// Solution is the outcome of a whole job.
+type Solution struct {
+	LogLambda     float64 `json:"log_lambda"`
+	Energy        float64 `json:"energy"`
+	Entropy       float64 `json:"entropy"`
+	Magnetization float64 `json:"magnetization"`
+	Residual      float64 `json:"residual"`
+	Matvecs       int     `json:"matvecs"`
+	Solver        string  `json:"solver,omitempty"` // the one that ran, where the case says auto
+	// Table is the scanning model. The accuracy suite keeps it for contexts of up to four sites.
+	Table []float64 `json:"table,omitempty"`
+}
+
+// Errors are absolute, and per site. All but Energy are of the entropy in bits, where S is the
+// thermodynamic entropy (ln λ/w + βU)/ln 2 of the strip.
+type Errors struct {
+	Iteration float64 `json:"iteration"` // computed S against Kaufman's: iteration and rounding
+	Width     float64 `json:"width"`     // Kaufman's S against Onsager's
+	Context   float64 `json:"context"`   // the scanning model's entropy against computed S
+	Total     float64 `json:"total"`     // the sum of those three
+	Entropy   float64 `json:"entropy"`   // the scanning model's entropy against Onsager's
+	Energy    float64 `json:"energy"`    // against Onsager's
+}
+
+// Machine is where a record was measured. It holds no host name, user name or path.
+type Machine struct {
+	// Label is the user's name for the machine. The default is made from the CPU and thread count.
+	Label string `json:"label"`
+	machine.Description
+}
+
+// Build is the merw that made a record.
+type Build struct {
+	Version string `json:"version"`
+	Commit  string `json:"commit,omitempty"`
+	Dirty   bool   `json:"dirty,omitempty"` // the checkout had uncommitted changes
+	Go      string `json:"go"`
+	Tags    string `json:"tags,omitempty"`
+}

@@ -1,0 +1,76 @@
+package dataset
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/merw-bench/merw/bench/internal/record"
+)
+
+// ownBackends are those of merw, in the order in which they are shown. Any other name is a peer.
+var ownBackends = []string{"cuda", "mpi", "simd", "blas", "purego", "dense"}
+
+// IsPeer tells other software from merw.
+func IsPeer(c record.Case) bool { return inPeerSuite(c) && !slices.Contains(ownBackends, c.Backend) }
+
+func inPeerSuite(c record.Case) bool {
+	return c.Suite == record.PeerMatvec || c.Suite == record.PeerSolve
+}
+
+// Series names a backend with its variant, as in simd/avx2, unless the backend has only one. Several
+// ranks follow, as in mpi/avx2×4.
+func Series(c record.Case) string {
+	if ranks := c.Ranks; ranks > 1 {
+		c.Ranks = 0
+		return fmt.Sprint(Series(c), "×", ranks)
+	}
+	if c.Variant == "" || c.Backend == "purego" && c.Variant == "go" || c.Backend == "dense" && c.Variant == "gonum" {
+		return c.Backend
+	}
+	return c.Backend + "/" + c.Variant
+}
+
+// Problem is a case without the choices that belong to whoever solves it. Times for one problem
+// can be set side by side.
+func Problem(c record.Case) record.Case {
+	c.Backend, c.Variant, c.Ranks = "", "", 0
+	if inPeerSuite(c) {
+		c.Precision, c.Solver = "", ""
+	}
+	return c
+}
+
+// CompareCases orders cases as tables show them.
+func CompareCases(a, b record.Case) int {
+	if a.Suite != b.Suite {
+		return compareListed(record.Suites, a.Suite, b.Suite)
+	}
+	if a.Model != b.Model {
+		return compareListed([]string{"ising"}, a.Model, b.Model)
+	}
+	if c := cmp.Or(cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(a.Width, b.Width)); c != 0 {
+		return c
+	}
+	return cmp.Or(CompareSeries(a, b), cmp.Compare(b.Precision, a.Precision), cmp.Compare(a.Solver, b.Solver), cmp.Compare(a.Threads, b.Threads),
+		cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After), cmp.Compare(a.MaxMemoryBytes, b.MaxMemoryBytes))
+}
+
+// CompareSeries orders by backend, and puts avx512 before avx2.
+func CompareSeries(a, b record.Case) int {
+	return cmp.Or(compareListed(ownBackends, a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant), cmp.Compare(a.Ranks, b.Ranks))
+}
+
+// compareListed puts the names of the list first, in its order, and the others after by alphabet.
+func compareListed(list []string, a, b string) int {
+	if a == b {
+		return 0
+	}
+	rank := func(name string) int {
+		if i := slices.Index(list, name); i >= 0 {
+			return i
+		}
+		return len(list)
+	}
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b))
+}

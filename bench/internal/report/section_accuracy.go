@@ -1,0 +1,143 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/bench/internal/report/chart"
+	"github.com/merw-bench/merw/bench/internal/report/dataset"
+	"github.com/merw-bench/merw/bench/internal/report/document"
+	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/model/lattice"
+)
+
+var accuracySection = section{
+	suite: record.Accuracy, title: "Accuracy", part: accuracyPart,
+	method: "Errors against Onsager's solution, and the change of the scanning model with the width: Figures 1 and 2 of the paper (arXiv:1912.13300), carried to wider strips.",
+}
+
+func accuracyPart(_ *builder, records []*record.Record) (part document.Part) {
+	records = distinctResults(records)
+	usual := usualContext(records)
+	widest := slices.MaxFunc(records, func(a, b *record.Record) int { return cmp.Compare(a.Width, b.Width) }).Width
+	byWidth := dataset.Filter(records, func(r *record.Record) bool { return r.Errors != nil && contextOf(r) == usual })
+	byContext := dataset.Filter(records, func(r *record.Record) bool { return r.Errors != nil && r.Width == widest })
+	if len(byWidth) > 0 {
+		part.Tables = append(part.Tables, accuracyTable(byWidth))
+		part.Figures = append(part.Figures, errorFigures("width", byWidth, dataset.Width, dataset.Context)...)
+	}
+	if len(byContext) > 0 {
+		part.Figures = append(part.Figures, errorFigures("context", byContext, dataset.Context, dataset.Width)...)
+	}
+	part.Figures = append(part.Figures, modelChangeFigures(records)...)
+	return part
+}
+
+func contextOf(r *record.Record) [2]int { return [2]int{r.Before, r.After} }
+
+// resultOf is the part of a case that the result depends on, beyond rounding.
+func resultOf(r *record.Record) record.Case {
+	return record.Case{Width: r.Width, Precision: r.Precision, J: r.J, Mu: r.Mu, Before: r.Before, After: r.After}
+}
+
+// distinctResults keeps the latest record of each result, in order of width and context.
+func distinctResults(records []*record.Record) (distinct []*record.Record) {
+	for _, same := range dataset.GroupBy(records, resultOf) {
+		distinct = append(distinct, slices.MaxFunc(same, func(a, b *record.Record) int { return cmp.Compare(a.Run, b.Run) }))
+	}
+	slices.SortStableFunc(distinct, func(a, b *record.Record) int {
+		return cmp.Or(cmp.Compare(a.Width, b.Width), cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After))
+	})
+	return distinct
+}
+
+// usualContext is the paper's 3+3, or the nearest that was measured.
+func usualContext(records []*record.Record) [2]int {
+	distance := func(r *record.Record) float64 { return math.Hypot(float64(r.Before-3), float64(r.After-3)) }
+	return contextOf(slices.MinFunc(records, func(a, b *record.Record) int { return cmp.Compare(distance(a), distance(b)) }))
+}
+
+// resultSettings part the lines of a plot against J, where they vary.
+var resultSettings = dataset.Settings{dataset.Precision, dataset.Field}
+
+// accuracyTable has a row for each width, with the errors below, at and above the critical J.
+func accuracyTable(records []*record.Record) document.Table {
+	measured := map[record.Case]*record.Errors{}
+	for _, r := range records {
+		measured[resultOf(r)] = r.Errors
+	}
+	var samples []*record.Record
+	for _, j := range []float64{0.2, lattice.CriticalCoupling, 0.6} {
+		samples = append(samples, slices.MinFunc(records, func(a, b *record.Record) int { return cmp.Compare(math.Abs(a.J-j), math.Abs(b.J-j)) }))
+	}
+	samples = slices.CompactFunc(samples, func(a, b *record.Record) bool { return a.J == b.J })
+	var columns []column
+	for _, q := range quantities {
+		for _, sample := range samples {
+			columns = append(columns, numberColumn(q.heading+", "+dataset.Settings{dataset.Coupling}.Describe(sample.Case), func(r *record.Record) string {
+				c := resultOf(r)
+				if c.J = sample.J; measured[c] == nil {
+					return plain.Absent
+				}
+				return plain.Scientific(q.errorOf(measured[c]))
+			}))
+		}
+	}
+	settings := append(dataset.Settings{dataset.Width, dataset.Context}, resultSettings...)
+	var heads []*record.Record
+	for _, row := range dataset.GroupBy(records, func(r *record.Record) string { return settings.Describe(r.Case) }) {
+		heads = append(heads, row[0])
+	}
+	return caseTable("Absolute errors per site, the entropy in bits", heads, settings, dataset.Settings{dataset.Width}, columns...)
+}
+
+var quantities = []struct {
+	name, heading, unit string
+	errorOf             func(*record.Errors) float64
+}{
+	{"entropy", "Entropy", "bits per site", func(e *record.Errors) float64 { return e.Entropy }},
+	{"energy", "Energy", "kT per site", func(e *record.Errors) float64 { return e.Energy }},
+}
+
+var remarks = map[string]string{
+	"energy-by-width":   " At the Ising model's critical J, a cylinder has the energy of the plane.",
+	"energy-by-context": " The energy needs only nearest neighbours, so the lines coincide.",
+}
+
+// errorFigures has a line for each value of one setting, with the other fixed.
+func errorFigures(by string, records []*record.Record, varied, fixed dataset.Setting) (figures []document.Figure) {
+	_, varying := resultSettings.Split(records)
+	naming := append(dataset.Settings{varied}, varying...)
+	lines := dataset.GroupBy(records, func(r *record.Record) string { return naming.Describe(r.Case) })
+	for _, q := range quantities {
+		c := chartAgainstJ(fmt.Sprintf("%s error (%s)", q.name, q.unit))
+		for i, line := range lines {
+			c.Series = append(c.Series, chart.Series{Name: naming.Describe(line[0].Case), Style: nthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
+				return chart.Point{X: r.J, Y: max(q.errorOf(r.Errors), roundingError)}
+			})})
+		}
+		caption := withSettings(fmt.Sprintf("Error of the %s by %s", q.name, by), dataset.Settings{fixed}, records) + remarks[q.name+"-by-"+by]
+		figures = append(figures, figureAgainstJ(q.name+"-by-"+by, caption, c))
+	}
+	return figures
+}
+
+func chartAgainstJ(label string) chart.Chart {
+	return chart.Chart{
+		X: chart.Axis{Label: "coupling J (kT)"}, Y: chart.Axis{Label: label, Log: true},
+		Rules: []chart.Rule{{Name: "critical J", At: lattice.CriticalCoupling, Vertical: true}},
+	}
+}
+
+// figureAgainstJ explains what a reader could take for a fault of the chart.
+func figureAgainstJ(name, caption string, c chart.Chart) document.Figure {
+	if slices.ContainsFunc(c.Series, func(s chart.Series) bool {
+		return slices.ContainsFunc(s.Points, func(p chart.Point) bool { return p.Y == roundingError })
+	}) {
+		caption += roundingNote
+	}
+	return document.Figure{Name: name, Caption: caption, Chart: c}
+}

@@ -1,0 +1,123 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/bench/internal/report/chart"
+	"github.com/merw-bench/merw/bench/internal/report/dataset"
+	"github.com/merw-bench/merw/bench/internal/report/document"
+	"github.com/merw-bench/merw/bench/internal/report/plain"
+)
+
+var (
+	matvecSection = section{
+		suite: record.Matvec, title: "The product", part: backendsPart("product"),
+		method: "One product of the transfer matrix with the whole vector. A sweep is the time of one pass that scales that vector in place, so it measures the bandwidth.",
+	}
+	solveSection = section{
+		suite: record.Solve, title: "The whole job", part: backendsPart("job"),
+		method: "From the model's parameters to the dominant eigenvector, the observables and the scanning model.",
+	}
+	pairsSection = section{
+		suite: record.Pairs, title: "Pair probabilities", part: backendsPart("pair table"),
+		method: "The table of pair probabilities, from a given vector.",
+	}
+)
+
+func backendsPart(work string) func(*builder, []*record.Record) document.Part {
+	return func(b *builder, records []*record.Record) document.Part {
+		baseline := baselineOf(records)
+		detail := caseTable("Every figure of each "+work, records, partSettings, dataset.Settings{dataset.Width, dataset.Backend},
+			medianColumn, intervalColumn,
+			numberColumn("Speed-up", func(r *record.Record) string { return plain.Ratio(b.speedUpOver(baseline, r)) }),
+			sweepsColumn, productsColumn,
+			numberColumn("GB/s", func(r *record.Record) string { return plain.Number(r.GBPerSecond) }),
+			numberColumn("GFLOP/s", func(r *record.Record) string { return plain.Number(r.GFLOPPerSecond) }),
+			memoryColumn)
+		detail.Detail = true
+		return document.Part{
+			Tables:  append(b.backendsByWidth(work, records), detail),
+			Figures: []document.Figure{timeFigure(work, records), sweepsFigure(work, records)},
+		}
+	}
+}
+
+func seriesNames(records []*record.Record) []string {
+	records = slices.Clone(records)
+	slices.SortStableFunc(records, func(a, b *record.Record) int { return dataset.CompareSeries(a.Case, b.Case) })
+	return dataset.Distinct(records, func(r *record.Record) string { return dataset.Series(r.Case) })
+}
+
+// baselineOf prefers the backend that runs everywhere. A lone backend has no baseline.
+func baselineOf(records []*record.Record) string {
+	names := seriesNames(records)
+	switch {
+	case len(names) == 1:
+		return ""
+	case slices.Contains(names, "purego"):
+		return "purego"
+	}
+	return names[len(names)-1]
+}
+
+func (b *builder) speedUpOver(baseline string, r *record.Record) float64 {
+	return speedUp(r, b.fastestBeside(r, r.Case, func(c record.Case) bool { return dataset.Series(c) == baseline }))
+}
+
+// backendsByWidth has a row for each problem and a column for each backend.
+func (b *builder) backendsByWidth(work string, records []*record.Record) (tables []document.Table) {
+	const columnsPerTable = 6
+	baseline, caption := baselineOf(records), "Time per "+work
+	if baseline != "" {
+		caption += ", and in brackets the speed-up over " + baseline
+	}
+	for names := range slices.Chunk(seriesNames(records), columnsPerTable) {
+		shown := dataset.Filter(records, func(r *record.Record) bool { return slices.Contains(names, dataset.Series(r.Case)) })
+		var heads []*record.Record
+		rowOf := map[*record.Record][]*record.Record{}
+		for _, row := range dataset.GroupBy(shown, func(r *record.Record) record.Case { return dataset.Problem(r.Case) }) {
+			heads, rowOf[row[0]] = append(heads, row[0]), row
+		}
+		var columns []column
+		for _, name := range names {
+			columns = append(columns, numberColumn(name, func(head *record.Record) string {
+				i := slices.IndexFunc(rowOf[head], func(r *record.Record) bool { return dataset.Series(r.Case) == name })
+				if i < 0 {
+					return plain.Absent
+				}
+				r := rowOf[head][i]
+				if ratio := b.speedUpOver(baseline, r); ratio > 0 && name != baseline {
+					return timeWithSpread(r) + " (" + plain.Ratio(ratio) + ")"
+				}
+				return timeWithSpread(r)
+			}))
+		}
+		columns = append(columns, numberColumn("Best, in sweeps", func(head *record.Record) string {
+			return plain.Number(slices.MinFunc(rowOf[head], compareTimes).Sweeps)
+		}))
+		tables = append(tables, caseTable(caption, heads, partSettings.Without(dataset.Backend), dataset.Settings{dataset.Width}, columns...))
+	}
+	return tables
+}
+
+func timeFigure(work string, records []*record.Record) document.Figure {
+	return document.Figure{
+		Name: "time", Caption: "Time per " + work + " against width. Bars are intervals.",
+		Chart: chart.Chart{X: widthAxis, Y: chart.Axis{Label: "time per " + work + " (s)", Log: true}, Series: backendSeries(records, lineSettings, timeAtWidth)},
+	}
+}
+
+func sweepsFigure(work string, records []*record.Record) document.Figure {
+	c := chart.Chart{
+		X: widthAxis, Y: chart.Axis{Label: "time per " + work + " (sweeps)", Log: true},
+		Series: backendSeries(records, lineSettings, func(r *record.Record) chart.Point {
+			scale := r.Sweeps / r.Seconds
+			return chart.Point{X: float64(r.Width), Y: r.Sweeps, Low: r.SecondsLow * scale, High: r.SecondsHigh * scale}
+		}),
+	}
+	if records[0].Suite == record.Matvec {
+		c.Rules = []chart.Rule{{Name: "2 sweeps: the limit beyond the cache", At: 2}}
+	}
+	return document.Figure{Name: "sweeps", Caption: "Distance from the bandwidth limit: the time per " + work + " in sweeps.", Chart: c}
+}

@@ -1,0 +1,100 @@
+package report
+
+import (
+	"cmp"
+	"hash/crc32"
+	"image/color"
+	"slices"
+
+	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/bench/internal/report/chart"
+	"github.com/merw-bench/merw/bench/internal/report/dataset"
+)
+
+func rgb(hex uint32) color.RGBA {
+	return color.RGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 0xff}
+}
+
+// palette has Okabe and Ito's colours, which stay apart under colour blindness, without the yellow.
+var palette = []chart.Style{
+	{Color: rgb(0x0072b2), Marker: chart.Circle},
+	{Color: rgb(0xe69f00), Marker: chart.Square},
+	{Color: rgb(0x009e73), Marker: chart.Triangle},
+	{Color: rgb(0xd55e00), Marker: chart.Diamond},
+	{Color: rgb(0xcc79a7), Marker: chart.Wedge},
+	{Color: rgb(0x000000), Marker: chart.Diamond},
+	{Color: rgb(0x56b4e9), Marker: chart.Square},
+}
+
+// backendStyles are the same in every plot. The peers have colours from Paul Tol's schemes.
+var backendStyles = map[string]chart.Style{
+	"simd": palette[0], "purego": palette[1], "blas": palette[2], "cuda": palette[3], "mpi": palette[4], "dense": palette[5],
+
+	"numpy":        {Color: rgb(0x88ccee), Marker: chart.Square},
+	"numpy-system": {Color: rgb(0x888888), Marker: chart.Square},
+	"qsim":         {Color: rgb(0x882255), Marker: chart.Diamond},
+	"qulacs":       {Color: rgb(0xddcc77), Marker: chart.Wedge},
+	"scipy":        {Color: rgb(0x332288), Marker: chart.Square},
+	"primme":       {Color: rgb(0x999933), Marker: chart.Diamond},
+}
+
+func backendStyle(c record.Case) chart.Style {
+	style, known := backendStyles[c.Backend]
+	if !known {
+		style = palette[crc32.ChecksumIEEE([]byte(c.Backend))%uint32(len(palette))]
+		style.Hollow = true
+	}
+	if c.Variant == "avx2" {
+		style.Dash, style.Hollow = 1, true
+	}
+	return style
+}
+
+// nthStyle is for series that are not backends.
+func nthStyle(n int) chart.Style {
+	style := palette[n%len(palette)]
+	style.Dash = n / len(palette)
+	return style
+}
+
+// backendSeries makes a line for each backend, and for each value of the settings that vary.
+func backendSeries(records []*record.Record, settings dataset.Settings, point func(*record.Record) chart.Point) (series []chart.Series) {
+	records = slices.Clone(records)
+	slices.SortStableFunc(records, func(a, b *record.Record) int { return dataset.CompareSeries(a.Case, b.Case) })
+	_, varying := settings.Without(dataset.Backend).Split(records)
+	naming := append(dataset.Settings{dataset.Backend}, varying...)
+	uses := map[chart.Style]int{}
+	for _, line := range dataset.GroupBy(records, func(r *record.Record) string { return naming.Describe(r.Case) }) {
+		style := backendStyle(line[0].Case)
+		s := chart.Series{Name: naming.Describe(line[0].Case), Style: style, Points: points(line, point)}
+		s.Dash += 2 * uses[style]
+		uses[style]++
+		series = append(series, s)
+	}
+	return series
+}
+
+// points come from left to right.
+func points(records []*record.Record, point func(*record.Record) chart.Point) (all []chart.Point) {
+	for _, r := range records {
+		all = append(all, point(r))
+	}
+	slices.SortStableFunc(all, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
+	return all
+}
+
+var widthAxis = chart.Axis{Label: "width (sites)", Whole: true}
+
+func timeAtWidth(r *record.Record) chart.Point {
+	return chart.Point{X: float64(r.Width), Y: r.Seconds, Low: r.SecondsLow, High: r.SecondsHigh}
+}
+
+// lineSettings part the lines of a plot against width. The context does not, since it shrinks to
+// fit a narrow strip.
+var lineSettings = partSettings.Without(dataset.Width, dataset.Context)
+
+// roundingError is where a logarithmic axis of errors ends, so that an error of 0 has a place.
+const (
+	roundingError = 1e-16
+	roundingNote  = " Smaller values are drawn at 1e-16."
+)

@@ -1,0 +1,113 @@
+package bench
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"os/exec"
+	"strings"
+	"time"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/bench/internal/record"
+)
+
+// sampler is a runner that holds nothing between samples.
+type sampler func(context.Context) (outcome, error)
+
+func (s sampler) sample(ctx context.Context) (outcome, error) { return s(ctx) }
+func (s sampler) close() error                                { return nil }
+func (s sampler) open(context.Context) (runner, error)        { return s, nil }
+
+func (p *plan) request(c record.Case, s series) (merw.Model, merw.Options) {
+	options := merw.Options{
+		Before: &c.Before, After: &c.After, Backend: c.Backend, ISA: s.isa,
+		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), MaxMemory: p.MaxMemory,
+	}
+	if s.info.OnDevice {
+		options.Device = p.Device
+	}
+	return findModel(c.Model).build(c), options
+}
+
+// solveTrial times the whole job, from planning to the scanning model, in this process.
+func (p *plan) solveTrial(c record.Case, s series) trial {
+	model, options := p.request(c, s)
+	t := trial{Case: c, library: s.info.Library}
+	_, t.obstacle = merw.NewPlan(model, options)
+	t.open = sampler(func(ctx context.Context) (outcome, error) {
+		result, err := merw.Solve(ctx, model, options)
+		if err != nil {
+			return outcome{}, err
+		}
+		return judge(ctx, c, result)
+	}).open
+	return t
+}
+
+// processTrial is solveTrial in a process of its own, whose peak memory is then that of the job.
+func (p *plan) processTrial(c record.Case, s series) trial {
+	t := p.solveTrial(c, s)
+	_, options := p.request(c, s)
+	arguments := strings.Fields(fmt.Sprintf(
+		"solve --json --model=%s --width=%d %s --before=%d --after=%d --backend=%s --isa=%s --device=%d --solver=%s --precision=%s --threads=%d",
+		c.Model, c.Width, findModel(c.Model).flags(c), c.Before, c.After, c.Backend, s.isa, options.Device, c.Solver, c.Precision, c.Threads))
+	if p.MaxMemory > 0 {
+		arguments = append(arguments, fmt.Sprint("--max-memory=", p.MaxMemory))
+	}
+	t.once = true
+	t.open = sampler(func(ctx context.Context) (outcome, error) {
+		var stderr bytes.Buffer
+		command := exec.CommandContext(ctx, p.executable, arguments...)
+		command.Stderr = &stderr
+		stdout, err := command.Output()
+		if err != nil {
+			return outcome{}, childFailure(ctx, err, stderr.String())
+		}
+		var reply struct {
+			merw.Result
+			PeakResidentBytes int64 `json:"peak_resident_bytes"`
+		}
+		if err := json.Unmarshal(stdout, &reply); err != nil {
+			return outcome{}, err
+		}
+		result, err := judge(ctx, c, &reply.Result)
+		result.PeakResidentBytes = reply.PeakResidentBytes
+		return result, err
+	}).open
+	return t
+}
+
+// childFailure describes a dead child by its last words. Ctrl-C reaches the child too, perhaps
+// first, and must not count as its failure.
+func childFailure(ctx context.Context, err error, stderr string) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(200 * time.Millisecond):
+	}
+	if stderr = strings.TrimSpace(stderr); stderr != "" {
+		return fmt.Errorf("%w: %s", err, stderr[strings.LastIndexByte(stderr, '\n')+1:])
+	}
+	return err
+}
+
+// judge turns the result of a job into a checked outcome.
+func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, err error) {
+	o.Seconds, o.PeakBytes, o.PlannedBytes = result.Seconds, result.PeakBytes, result.PlannedBytes
+	if c.Model == ising {
+		o.bytes, o.flops = productWork(backends.Config{Width: c.Width, Folded: result.Symmetry, Precision: backends.Precision(c.Precision)})
+		o.bytes, o.flops = o.bytes*float64(result.Matvecs), o.flops*float64(result.Matvecs)
+	}
+	o.Solution = &record.Solution{
+		LogLambda: result.LogLambda, Energy: result.Energy, Entropy: result.Entropy, Magnetization: result.Magnetization,
+		Residual: result.Residual, Matvecs: result.Matvecs, Solver: result.Solver,
+	}
+	if c.Suite == record.Accuracy && c.Before+c.After <= 4 {
+		o.Solution.Table = result.Table
+	}
+	err = checkSolution(ctx, c, &o)
+	return o, err
+}

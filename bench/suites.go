@@ -1,0 +1,262 @@
+package bench
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+// group is trials that are timed in turns, so that noise hits them alike.
+type group []trial
+
+var suites = map[string]func(*plan) []group{
+	record.Matvec:     (*plan).matvecSuite,
+	record.Solve:      (*plan).solveSuite,
+	record.Pairs:      (*plan).pairsSuite,
+	record.Threads:    (*plan).threadsSuite,
+	record.Memory:     (*plan).memorySuite,
+	record.Accuracy:   (*plan).accuracySuite,
+	record.Widest:     (*plan).widestSuite,
+	record.PeerMatvec: (*plan).peerMatvecSuite,
+	record.PeerSolve:  (*plan).peerSolveSuite,
+	record.Scaling:    (*plan).scalingSuite,
+	record.Sampling:   (*plan).samplingSuite,
+}
+
+// groups lists the work. A case that cannot run is left out with a note, but a width that was asked
+// for must have at least one that can.
+func (p *plan) groups() (groups []group, err error) {
+	runnable, obstacle, noted := map[int]bool{}, map[int]error{}, map[string]bool{}
+	for _, suite := range record.Suites {
+		if !slices.Contains(p.Suites, suite) {
+			continue
+		}
+		for _, g := range suites[suite](p) {
+			g = slices.DeleteFunc(g, func(t trial) bool {
+				if t.obstacle == nil {
+					runnable[t.Width] = true
+					return false
+				}
+				obstacle[t.Width] = cmp.Or(obstacle[t.Width], t.obstacle)
+				if key := suite + t.Backend; !noted[key] {
+					noted[key] = true
+					p.notes = append(p.notes, fmt.Sprintf("skipped in %s: %v", suite, t.obstacle))
+				}
+				return true
+			})
+			if len(g) > 0 {
+				groups = append(groups, g)
+			}
+		}
+	}
+	for _, width := range p.Widths {
+		if !runnable[width] && obstacle[width] != nil {
+			return nil, obstacle[width]
+		}
+	}
+	if len(groups) == 0 {
+		return nil, refusal.Errorf("no case of these suites can run: change --width, --backend or --max-memory")
+	}
+	return groups, nil
+}
+
+func (p *plan) newCase(suite string, s series, width int) record.Case {
+	return s.withRanks(record.Case{
+		Suite: suite, Model: ising, Backend: s.Name(), Variant: s.info.Variant, Width: width,
+		Precision: string(p.precision()), Threads: p.Threads, J: merw.CriticalJ,
+	})
+}
+
+// paperWidth is where the paper stops, and with it the stored matrix unless that is asked for.
+const paperWidth = 14
+
+// acrossBackends makes a group of all series for each width.
+func (p *plan) acrossBackends(suite string, widths []int, newTrial func(record.Case, series) trial) (groups []group) {
+	for _, width := range widths {
+		var g group
+		for _, s := range p.series {
+			t := newTrial(p.newCase(suite, s, width), s)
+			inPaper := t.Model == ising && width <= paperWidth && p.precision() == backends.Float64
+			if inPaper || !s.info.StoresMatrix || len(p.Backends) > 0 {
+				g = append(g, t)
+			}
+		}
+		groups = append(groups, g)
+	}
+	return groups
+}
+
+// withContext sets the context to so many sites on each side, or as many as fit.
+func withContext(c record.Case, sites int) record.Case {
+	c.Before, c.After = min(sites, (c.Width+1)/2), min(sites, c.Width/2)
+	return c
+}
+
+const defaultContext = 3
+
+func (p *plan) matvecSuite() []group {
+	return p.acrossBackends(record.Matvec, p.widths(even(10, 26), even(10, 30)), p.operationTrial)
+}
+
+func (p *plan) pairsSuite() []group {
+	return p.acrossBackends(record.Pairs, p.widths([]int{12, 16, 20, 24}, even(10, 26)), func(c record.Case, s series) trial {
+		return p.operationTrial(withContext(c, defaultContext), s)
+	})
+}
+
+func (p *plan) solveSuite() (groups []group) {
+	for _, m := range p.chosenModels(models...) {
+		groups = append(groups, p.acrossBackends(record.Solve, p.widths(m.quick, m.full), func(c record.Case, s series) trial {
+			c.Solver = "auto"
+			return p.solveTrial(withContext(m.of(c), defaultContext), s)
+		})...)
+	}
+	return groups
+}
+
+func (p *plan) threadsSuite() (groups []group) {
+	for _, width := range p.widths([]int{24}, []int{18, 26}) {
+		var g group
+		for _, s := range p.single() {
+			for threads := 1; threads < 2*p.Threads && !s.info.OnDevice; threads *= 2 {
+				c := p.newCase(record.Threads, s, width)
+				c.Threads = min(threads, p.Threads)
+				g = append(g, p.operationTrial(c, s))
+			}
+		}
+		groups = append(groups, g)
+	}
+	return groups
+}
+
+// memorySuite runs at a J where the errors fall quickly with width and context, and at the critical
+// J, where they do not.
+func (p *plan) memorySuite() (groups []group) {
+	for _, j := range []float64{0.3, merw.CriticalJ} {
+		for _, width := range p.widths([]int{12, 16, 20}, []int{12, 16, 20, 22, 24, 26}) {
+			for _, s := range p.single() {
+				for _, precision := range p.precisions(backends.Float64, backends.Float32) {
+					for _, solver := range []string{"lanczos", "power"} {
+						c := p.newCase(record.Memory, s, width)
+						c.J, c.Precision, c.Solver = j, string(precision), solver
+						for _, c := range withContexts(c, 1, 3, 5, 7) {
+							groups = append(groups, group{p.processTrial(c, s)})
+						}
+					}
+				}
+			}
+		}
+	}
+	return groups
+}
+
+// withContexts repeats the case for each context that fits.
+func withContexts(c record.Case, sizes ...int) (cases []record.Case) {
+	for _, sites := range sizes {
+		if sites <= c.Width/2 {
+			cases = append(cases, withContext(c, sites))
+		}
+	}
+	return cases
+}
+
+// accuracySuite has pairs of neighbouring widths, for the change of the model between them.
+func (p *plan) accuracySuite() (groups []group) {
+	couplings := []float64{
+		0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.38, 0.4, 0.41, 0.42, 0.43, merw.CriticalJ,
+		0.45, 0.46, 0.48, 0.5, 0.55, 0.6, 0.7, 0.8, 0.9, 1,
+	}
+	for _, width := range p.widths([]int{6, 10, 13, 14, 18}, []int{6, 10, 13, 14, 18, 21, 22}) {
+		for _, j := range couplings {
+			c := p.newCase(record.Accuracy, p.single()[0], width)
+			c.J, c.Solver = j, "auto"
+			for _, c := range withContexts(c, 1, 2, 3, 5) {
+				t := p.solveTrial(c, p.single()[0])
+				t.once = true
+				groups = append(groups, group{t})
+			}
+		}
+	}
+	return groups
+}
+
+// widestSuite solves the widest strip that fits. Ising also runs in a field, and in f32.
+func (p *plan) widestSuite() (groups []group) {
+	for _, m := range p.chosenModels(findModel(ising)) {
+		for _, s := range p.single() {
+			c := m.of(p.newCase(record.Widest, s, 0))
+			c.Solver, c.MaxMemoryBytes = "auto", p.MaxMemory
+			inField, single := c, c
+			inField.Mu, single.Precision = 0.1, string(backends.Float32)
+			if m.name == ising && p.precision() == backends.Float64 {
+				groups = append(groups, p.widest(inField, s)...)
+			}
+			if m.name == ising && p.Precision == "" {
+				groups = append(groups, p.widest(single, s)...)
+			}
+			groups = append(groups, p.widest(c, s)...)
+		}
+	}
+	return groups
+}
+
+// widest is the case at the widths asked for, or else at the largest that fits.
+func (p *plan) widest(c record.Case, s series) (groups []group) {
+	at := func(width int) trial {
+		c.Width = width
+		return p.processTrial(withContext(c, defaultContext), s)
+	}
+	widths := p.Widths
+	if len(widths) == 0 {
+		widths = []int{2}
+		for at(widths[0]+1).obstacle == nil {
+			widths[0]++
+		}
+	}
+	for _, width := range widths {
+		groups = append(groups, group{at(width)})
+	}
+	return groups
+}
+
+// besidePeers puts the peers in a group with merw's fastest backend, and with blas, which the peers
+// share a library with.
+func (p *plan) besidePeers(suite string, widths []int, peers []string, newTrial func(record.Case, series) trial) (groups []group) {
+	own := p.single()
+	for _, s := range p.series {
+		if s.Name() == "blas" && len(p.Backends) == 0 {
+			own = append(own, s)
+		}
+	}
+	for _, width := range widths {
+		var g group
+		for _, s := range own {
+			g = append(g, newTrial(p.newCase(suite, s, width), s))
+		}
+		for _, peer := range peers {
+			g = append(g, p.peerTrial(g[0].Case, peer))
+		}
+		groups = append(groups, g)
+	}
+	return groups
+}
+
+func (p *plan) peerMatvecSuite() []group {
+	widths := p.widths([]int{24, 26}, even(24, 30))
+	return p.besidePeers(record.PeerMatvec, widths, []string{"numpy", "numpy-system", "qsim", "qulacs"}, p.operationTrial)
+}
+
+func (p *plan) peerSolveSuite() []group {
+	widths := p.widths([]int{20}, []int{20, 24})
+	return p.besidePeers(record.PeerSolve, widths, []string{"scipy", "primme"}, func(c record.Case, s series) trial {
+		c.Solver = "auto"
+		t := p.processTrial(withContext(c, defaultContext), s)
+		t.once = false
+		return t
+	})
+}

@@ -1,0 +1,215 @@
+// Package eigen finds the dominant eigenvector of a transfer matrix on any backend.
+package eigen
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/merw-bench/merw/backends"
+)
+
+// ErrNoConvergence matches every failure to reach the tolerance.
+var ErrNoConvergence = errors.New("no convergence")
+
+// ErrUnresolved matches the failures that no number of products would mend, because the answer
+// hangs on differences below the rounding of the precision. They match ErrNoConvergence too.
+var ErrUnresolved = errors.New("cannot resolve")
+
+// Method names an iteration.
+type Method string
+
+// The methods, named as on the command line.
+const (
+	Lanczos Method = "lanczos"
+	Power   Method = "power"
+)
+
+// WorkVectors is how many vectors Lanczos needs, and so do Next and Resolvent.
+const WorkVectors = 4
+
+// Vectors is how many vectors the method needs under Problem.KeepsPrevious.
+func (m Method) Vectors(keepsPrevious bool) int {
+	switch {
+	case m == Lanczos:
+		return WorkVectors
+	case keepsPrevious:
+		return 2
+	}
+	return 1
+}
+
+// Problem is what an Iteration solves.
+type Problem struct {
+	Matrix    backends.Matrix
+	Precision backends.Precision
+	// KeepsPrevious gives power iteration a second vector, which an eigenvalue near -λ calls for.
+	KeepsPrevious bool
+	// Nudged returns the matrix at β·(1+change), for steering. It may be nil.
+	Nudged func(change float64) backends.Matrix
+	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖).
+	Tolerance float64
+	// Rounding bounds the relative error of each entry in the product of a positive vector.
+	Rounding float64
+	// Proceed is asked between products, and stops the work by returning an error.
+	Proceed func() error
+	// Allow is asked before the iteration takes more vectors than it began with, and is told their
+	// new number.
+	Allow func(vectors int) error
+}
+
+// State is all that an Iteration needs to carry on, besides its live vectors. Checkpoints store it,
+// so its JSON keys are part of that format.
+type State struct {
+	Method     Method  `json:"method"`
+	Products   int     `json:"products"`
+	Eigenvalue float64 `json:"eigenvalue"`
+	Residual   float64 `json:"residual"`
+	// Cycle is the Lanczos cycle under way, if any.
+	Cycle *Cycle `json:"cycle,omitempty"`
+}
+
+// LiveVectors is how many of an Iteration's vectors go with the state.
+func (s State) LiveVectors() int {
+	if s.Cycle != nil {
+		return 3
+	}
+	return 1
+}
+
+// Iteration is a method at work. It advances a product at a time, so its caller can stop or save it
+// between any two.
+type Iteration struct {
+	State
+	// Vectors[0] is the start, and in the end the eigenvector, not normalized.
+	Vectors   []backends.Vector
+	Converged bool
+	// Estimated is set when Residual comes from a sketch and not from the whole vector.
+	Estimated bool
+
+	Problem
+	step  func() error
+	began int // the count of products at which the method began
+
+	// second bounds, relative to λ, every other eigenvalue that the vector can hold a part of.
+	second float64
+	// distance bounds how far the vector, scaled to norm 1, is from the eigenvector. It leaves out
+	// rounding errors that are small relative to each entry.
+	distance float64
+	// phaseGap is 1 - λ1/λ if MixPhases has found it, and else 0.
+	phaseGap float64
+}
+
+// New starts from vectors[0], which must overlap the dominant eigenvector, or carries on from the
+// state. It takes state.Method.Vectors vectors.
+func New(problem Problem, state State, vectors []backends.Vector) *Iteration {
+	it := &Iteration{Vectors: vectors, Problem: problem}
+	it.begin(state)
+	return it
+}
+
+func (it *Iteration) begin(state State) {
+	it.State, it.Converged, it.Estimated, it.began = state, false, false, state.Products
+	switch {
+	case state.Method == Lanczos:
+		it.step = (&lanczos{Iteration: it}).step
+	case it.KeepsPrevious:
+		it.step = (&shiftedPower{Iteration: it}).step
+	default:
+		it.step = (&inPlacePower{Iteration: it}).step
+	}
+}
+
+// Step does at most two products. A power iteration that crawls gives way to Lanczos, if that is
+// allowed its vectors.
+func (it *Iteration) Step() error {
+	const patience = 2000 // products
+	err := it.step()
+	crawls := errors.Is(err, ErrNoConvergence) && it.Tolerance > 8*it.Limits().Epsilon || !it.Converged && it.Products-it.began == patience
+	if it.Method == Power && crawls && it.grow(WorkVectors) == nil {
+		it.begin(State{Method: Lanczos, Products: it.Products})
+		err = nil
+	}
+	return cmp.Or(it.Matrix.Err(), err)
+}
+
+// converge runs the method afresh from the first vector.
+func (it *Iteration) converge(method Method) error {
+	it.begin(State{Method: method, Products: it.Products})
+	for {
+		if err := it.Step(); err != nil || it.Converged {
+			return err
+		}
+		if err := it.Proceed(); err != nil {
+			return err
+		}
+	}
+}
+
+// grow makes sure of so many vectors.
+func (it *Iteration) grow(vectors int) error {
+	if len(it.Vectors) >= vectors {
+		return nil
+	}
+	if err := it.Allow(vectors); err != nil {
+		return err
+	}
+	for len(it.Vectors) < vectors {
+		x, err := it.Matrix.NewVector()
+		if err != nil {
+			return err
+		}
+		it.Vectors = append(it.Vectors, x)
+	}
+	return nil
+}
+
+// apply sets dst to gain·M·src/λ, and counts the product.
+func (it *Iteration) apply(dst, src backends.Vector, gain float64) error {
+	if err := it.Proceed(); err != nil {
+		return err
+	}
+	it.Matrix.Multiply(dst, src, gain/it.Eigenvalue)
+	it.Products++
+	return it.Matrix.Err()
+}
+
+// Unresolved is the error for an answer that rounding hides.
+func (it *Iteration) Unresolved(what string) error {
+	return unresolvedError{fmt.Sprintf("%v in %s: %s", ErrUnresolved, it.Precision, what)}
+}
+
+type unresolvedError struct{ text string }
+
+func (e unresolvedError) Error() string { return e.text }
+func (unresolvedError) Unwrap() []error { return []error{ErrUnresolved, ErrNoConvergence} }
+
+// Unconverged is the error for giving up now.
+func (it *Iteration) Unconverged(remedy string) error {
+	return fmt.Errorf("%w in %d products: the residual reached is %.3g and the tolerance %.3g; %s",
+		ErrNoConvergence, it.Products, it.Residual, it.Tolerance, remedy)
+}
+
+func (it *Iteration) stalled() error {
+	return it.Unconverged(fmt.Sprintf("rounding in %s allows no better, so raise --tol", it.Precision))
+}
+
+// underflow is the error that it may cause in an entry of a unit vector.
+func (it *Iteration) underflow() float64 {
+	return it.Limits().Tiny * max(1, it.Matrix.Amplification()/it.Eigenvalue)
+}
+
+func (it *Iteration) outOfRange() error {
+	return fmt.Errorf("%w: the weights leave the range of %s; use weaker couplings or --precision f64", ErrNoConvergence, it.Precision)
+}
+
+// record takes a new estimate, unless the weights have left the range of the number type.
+func (it *Iteration) record(eigenvalue, residual float64) error {
+	if !(eigenvalue > it.Limits().smallestEigenvalue*it.Matrix.Amplification()) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
+		return it.outOfRange()
+	}
+	// A vector that rounding maps onto itself still has a residual of the size of that rounding.
+	it.Eigenvalue, it.Residual = eigenvalue, max(residual, it.Limits().Epsilon/2)
+	return nil
+}

@@ -1,0 +1,170 @@
+package eigen
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/merw-bench/merw/backends"
+)
+
+// Settled reports whether the vector is good enough for a probability with this natural logarithm.
+// An iteration is accurate in norm only, and an error δ changes a probability p by up to 2δ√p.
+func (it *Iteration) Settled(logProbability float64) bool {
+	return it.distance <= it.distanceFor(logProbability)
+}
+
+func (it *Iteration) distanceFor(logProbability float64) float64 {
+	limits := it.Limits()
+	entry := limits.entryTolerance * max(it.Tolerance, limits.Epsilon) * math.Exp(logProbability/2) / 2
+	return max(min(entry, max(it.normTolerance(), it.Residual)), limits.Tiny)
+}
+
+// Settle improves an isolated eigenvector until it is Settled. Power steps subtract nothing, so they
+// round each entry only relative to its own size. Where they would take too long, it corrects the
+// vector from its residual.
+func (it *Iteration) Settle(logProbability float64) error {
+	if it.Settled(logProbability) {
+		return nil
+	}
+	const (
+		fewSteps  = 24  // cost less than a look at the residual, entry by entry
+		manySteps = 400 // justify more memory
+	)
+	// The probability may come out somewhat smaller on the better vector.
+	target := it.distanceFor(logProbability - 2)
+	rounds := max(1, math.Ceil((math.Log(target)-math.Log(it.distance))/math.Log(it.roundDecay())))
+	if 2*rounds > manySteps {
+		_ = it.grow(WorkVectors) // if that is refused, power steps do
+	}
+	var err error
+	if 2*rounds > fewSteps && len(it.Vectors) > 1 {
+		err = it.refine(target)
+	} else {
+		err = it.relax(it.Vectors[solution], int(min(rounds, math.MaxInt32)))
+	}
+	if err != nil {
+		return fmt.Errorf("while rare rows settle: %w", err)
+	}
+	it.distance = target
+	return nil
+}
+
+// DropNoise clears the entries of a fully settled unit vector that underflow can account for, and
+// reports whether there were any. They are what is left of rows that the dominant phase never reaches.
+func (it *Iteration) DropNoise() (dropped bool) {
+	noise := it.underflow() / it.Limits().Epsilon
+	it.mapEntries(it.Vectors[solution], func(_ int64, entry float64) float64 {
+		if math.Abs(entry) > noise {
+			return entry
+		}
+		dropped = dropped || entry != 0
+		return 0
+	})
+	return dropped
+}
+
+// Relax takes two power steps, which fill in any entry that a cancellation left at exactly 0.
+func (it *Iteration) Relax() error {
+	it.distance *= it.roundDecay()
+	return it.relax(it.Vectors[solution], 1)
+}
+
+// relax takes rounds of two power steps. Where there are negative eigenvalues, one of the two is
+// averaged with the vector before it, which damps those near -λ. That overwrites Vectors[current].
+func (it *Iteration) relax(x backends.Vector, rounds int) error {
+	for range rounds {
+		stepped := x
+		if it.KeepsPrevious {
+			stepped = it.Vectors[current]
+		}
+		if err := it.apply(stepped, x, 1); err != nil {
+			return err
+		}
+		if it.KeepsPrevious {
+			it.Matrix.Combine(x, backends.Sum{{Scale: 0.5, Vector: x}, {Scale: 0.5, Vector: stepped}})
+		}
+		if err := it.apply(x, x, 1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// roundDecay bounds the part of an error that a round of relax leaves.
+func (it *Iteration) roundDecay() float64 {
+	if it.KeepsPrevious {
+		return max(it.second*(1+it.second)/2, 1.0/8)
+	}
+	return it.second * it.second
+}
+
+// refine works until the part of the residual that is not rounding allows for the target distance.
+//
+// The rounding of large entries would drown the residual of small ones, so it is left out. Each
+// correction then gains some ten digits on the largest of the entries that are still wrong.
+func (it *Iteration) refine(target float64) error {
+	const maxCorrections = 200
+	x, gap := it.Vectors[solution], 1-it.second
+	slowest := gap / 4
+	for pass, corrections := 0, 0; corrections < maxCorrections; pass++ {
+		if err := it.relax(x, 2<<min(pass, 3)); err != nil {
+			return err
+		}
+		largest, err := it.defect(x, target*gap)
+		if err != nil || largest == 0 {
+			return err
+		}
+		if len(it.Vectors) < WorkVectors || pass < 2 && gap > 0.5 {
+			continue
+		}
+		it.mapEntries(it.Vectors[current], func(_ int64, residual float64) float64 {
+			if math.Abs(residual) > largest {
+				return 0
+			}
+			return residual / largest
+		})
+		err = it.Resolvent(max(1e-10, it.Rounding/gap), func(step ResolventStep) bool {
+			// A slower mode lacks the symmetries, and solving for it would magnify rounding errors.
+			// Only if it keeps coming up is there something to correct.
+			if step.Gap < slowest {
+				slowest = max(slowest/2, it.SmallestGap()/4)
+				return false
+			}
+			it.Matrix.Combine(x, backends.Sum{{Scale: 1, Vector: x}, {Scale: largest * step.Length, Vector: step.Direction}})
+			return true
+		})
+		if corrections++; err != nil {
+			return err
+		}
+	}
+	return it.Unresolved("the weights of rare rows do not settle; use weaker couplings or --precision f64")
+}
+
+// defect normalizes x, updates the eigenvalue, and leaves Mx/λ - x in Vectors[current]. It returns the
+// largest entry of that which rounding does not explain, or 0 if all such have a norm within allowed.
+func (it *Iteration) defect(x backends.Vector, allowed float64) (largest float64, err error) {
+	m, residual := it.Matrix, it.Vectors[current]
+	it.normalize(x)
+	if err := it.apply(residual, x, 1); err != nil {
+		return 0, err
+	}
+	quotient := m.Dot(x, residual) / m.Dot(x, x)
+	it.Eigenvalue *= quotient
+	m.Combine(residual, backends.Sum{{Scale: 1 / quotient, Vector: residual}, {Scale: -1, Vector: x}})
+
+	underflow, square := it.underflow()/it.Rounding, 0.0
+	it.visit(nil, func(_ int64, pieces [][]float64) {
+		for i, entry := range pieces[0] {
+			if size := math.Abs(pieces[1][i]); !(size <= 2*it.Rounding*(math.Abs(entry)+8*underflow)) {
+				largest, square = max(largest, size), square+size/allowed*(size/allowed)
+			}
+		}
+	}, x, residual)
+	if math.IsNaN(largest) {
+		return 0, it.outOfRange()
+	}
+	if square <= 1 {
+		largest = 0
+	}
+	return largest, m.Err()
+}

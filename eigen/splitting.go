@@ -1,0 +1,61 @@
+package eigen
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/merw-bench/merw/backends"
+)
+
+// Sides takes the heaviest entry of an eigenvector. It returns a function that is positive on the
+// entries of one phase, and negative on the others.
+type Sides func(heaviest int64) func(index int64) float64
+
+// cut divides the first vector between two others.
+func (it *Iteration) cut(parts [2]backends.Vector, sides Sides) {
+	x, heaviest, weight := it.Vectors[solution], int64(0), 0.0
+	it.visit(nil, func(offset int64, pieces [][]float64) {
+		for i, entry := range pieces[0] {
+			if entry > weight {
+				heaviest, weight = offset+int64(i), entry
+			}
+		}
+	}, x)
+	side := sides(heaviest)
+	for i, part := range parts {
+		it.Matrix.Combine(part, backends.Sum{{Scale: 1, Vector: x}})
+		it.mapEntries(part, func(index int64, entry float64) float64 {
+			return max(0, entry) * float64(1+(1-2*i)*cmp.Compare(side(index), 0)) / 2
+		})
+	}
+}
+
+// Splitting is ln(λ/|λ1|) where that is tiny because a symmetry maps one phase onto others. It is the
+// rate at which that phase and the rest of the eigenvector come to overlap, a sum of positive terms
+// that keeps its digits. It is NaN if the rate does not settle.
+func (it *Iteration) Splitting(sides Sides) (float64, error) {
+	const maxRounds = 256
+	if err := it.Settle(2 * math.Log(it.Rounding)); err != nil {
+		return 0, err
+	}
+	m, psi, parts := it.Matrix, it.Vectors[solution], [2]backends.Vector(it.Vectors[current:])
+	it.normalize(psi)
+	it.cut(parts, sides)
+	// The parts hold the second eigenvector with opposite signs, and the product of those shares is 1 - overlap.
+	logShares, rate := 0.0, 0.0
+	for rounds := 1; rounds <= maxRounds; rounds *= 2 {
+		for _, part := range parts {
+			for range 2 * rounds { // an even number, since λ1 may be negative
+				if err := it.apply(part, part, 1); err != nil {
+					return 0, err
+				}
+			}
+		}
+		earlierShares, earlierRate := logShares, rate
+		logShares = math.Log1p(-m.Dot(parts[0], parts[1]) / (m.Dot(parts[0], psi) * m.Dot(parts[1], psi)))
+		if rate = (earlierShares - logShares) / float64(4*rounds); math.Abs(rate-earlierRate) < it.Limits().Accuracy*rate {
+			return rate, nil
+		}
+	}
+	return math.NaN(), nil
+}

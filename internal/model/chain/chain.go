@@ -1,0 +1,157 @@
+// Package chain solves the classical transverse-field Ising chain of Section III of the paper, in
+// which each spin is an angle on an even grid.
+package chain
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+const (
+	maxPoints = 2000
+	// maxCoupling keeps the rounding of an exponent, and so of a probability, near 1e-10.
+	maxCoupling = 1e6
+)
+
+// Model has the energy -J·Σ sin α_i·sin α_i+1 - H·Σ cos α_i, at the angles 2πk/Points, k = 1..Points.
+type Model struct {
+	J      float64 `json:"j"`
+	H      float64 `json:"h"`
+	Points int     `json:"points"`
+}
+
+// Check refuses a model that is out of range.
+func (m Model) Check() error {
+	if m.Points < 2 || m.Points > maxPoints {
+		return refusal.Errorf("a grid of %d points is out of range: use 2 to %d", m.Points, maxPoints)
+	}
+	if !(math.Abs(m.J) <= maxCoupling && math.Abs(m.H) <= maxCoupling) {
+		return refusal.Errorf("j %g, h %g is out of range: keep both within ±%g", m.J, m.H, maxCoupling)
+	}
+	return nil
+}
+
+// Solution is a solved chain.
+type Solution struct {
+	Model
+	// LogLambda belongs to the paper's matrix, which has no factor for the spacing of the grid.
+	LogLambda float64 `json:"log_lambda"`
+	MeanSx    float64 `json:"mean_sx"`
+	MeanSzSz  float64 `json:"mean_szsz"`
+
+	sin, cos []float64
+	logScale float64   // of the largest entry of the matrix
+	psi      []float64 // scaled so that the joint distribution sums to 1
+}
+
+// Solve finds the dominant eigenvector and the means that follow from it.
+func Solve(ctx context.Context, m Model) (*Solution, error) {
+	if err := m.Check(); err != nil {
+		return nil, err
+	}
+	s, n := newGrid(m), m.Points
+
+	// The eigenvector is even under α → -α. On even vectors the matrix acts as its even part, which is
+	// positive semidefinite and lacks the odd eigenvalue that nears ±λ as |J| grows.
+	even := mat.NewDense(n, n, nil)
+	even.Apply(func(a, b int, _ float64) float64 { return (s.weight(a, b) + s.weight(a, s.mirror(b))) / 2 }, even)
+	var err error
+	if s.psi, err = isolatedVector(ctx, even, 0x1p-52*(4+math.Abs(m.J)+math.Abs(m.H))); err != nil {
+		return nil, err
+	}
+
+	var lambda float64
+	for a := range n {
+		var total, sz float64
+		for b := range n {
+			joint := s.Joint(a, b)
+			total, sz = total+joint, sz+joint*s.sin[b]
+		}
+		lambda, s.MeanSx, s.MeanSzSz = lambda+total, s.MeanSx+total*s.cos[a], s.MeanSzSz+sz*s.sin[a]
+	}
+	s.LogLambda, s.MeanSx, s.MeanSzSz = s.logScale+math.Log(lambda), s.MeanSx/lambda, s.MeanSzSz/lambda
+	floats.Scale(1/math.Sqrt(lambda), s.psi)
+	return s, nil
+}
+
+func newGrid(m Model) *Solution {
+	s := &Solution{Model: m, sin: make([]float64, m.Points), cos: make([]float64, m.Points), logScale: math.Inf(-1)}
+	for a := range m.Points {
+		s.sin[a], s.cos[a] = math.Sincos(s.angle(a))
+		if b := s.mirror(a); b == a {
+			s.sin[a] = 0
+		} else if b < a {
+			s.sin[a], s.cos[a] = -s.sin[b], s.cos[b]
+		}
+		s.logScale = max(s.logScale, math.Abs(m.J)*s.sin[a]*s.sin[a]+m.H*s.cos[a])
+	}
+	return s
+}
+
+func (s *Solution) angle(a int) float64 { return 2 * math.Pi * float64(a+1) / float64(s.Points) }
+
+// mirror is the index of the opposite angle.
+func (s *Solution) mirror(a int) int { return (2*s.Points - 2 - a) % s.Points }
+
+func (s *Solution) weight(a, b int) float64 {
+	return math.Exp(s.J*(s.sin[a]*s.sin[b]) + s.H*(s.cos[a]+s.cos[b])/2 - s.logScale)
+}
+
+// Joint is the probability that neighbours have the angles 2π(a+1)/Points and 2π(b+1)/Points.
+func (s *Solution) Joint(a, b int) float64 { return s.psi[a] * s.psi[b] * s.weight(a, b) }
+
+// isolatedVector is the dominant eigenvector, unless a second one is so close that the rounding of the
+// entries decides their mixture. Then the iteration is very slow, or ends where its start left it.
+func isolatedVector(ctx context.Context, matrix *mat.Dense, rounding float64) ([]float64, error) {
+	const accuracy, stepsPerGap = 1e-7, 100
+	n, _ := matrix.Dims()
+	x, steps, err := dominantVector(ctx, matrix, slices.Repeat([]float64{1}, n))
+	if err != nil {
+		return nil, err
+	}
+	uneven := make([]float64, n)
+	for a := range uneven {
+		uneven[a] = 2 + math.Sin(float64(a*a))
+	}
+	again, _, err := dominantVector(ctx, matrix, uneven)
+	if err == nil && max(floats.Distance(x, again, 2), rounding*steps/stepsPerGap) > accuracy {
+		err = fmt.Errorf("%w: separate peaks of the density tie, so rounding decides their weights; use more --points or weaker couplings", eigen.ErrUnresolved)
+	}
+	return x, err
+}
+
+// dominantVector is power iteration from x, which never subtracts and so gets the smallest entries
+// right. A matrix that is slow to converge is squared, as often as it takes. It also returns the power
+// of the matrix that it has applied.
+func dominantVector(ctx context.Context, matrix *mat.Dense, x []float64) (_ []float64, steps float64, _ error) {
+	const squarings, tolerance, negligible = 64, 1e-14, 1e-290
+	n, next := len(x), make([]float64, len(x))
+	for squared := range squarings {
+		for range max(n, 100) { // as much work as a squaring
+			if err := ctx.Err(); err != nil {
+				return nil, 0, err
+			}
+			for a := range next {
+				next[a] = floats.Dot(matrix.RawRowView(a), x)
+			}
+			floats.Scale(1/floats.Norm(next, 2), next)
+			x, next, steps = next, x, steps+math.Ldexp(1, squared)
+			if floats.EqualFunc(x, next, func(a, b float64) bool { return math.Abs(a-b) <= tolerance*a+negligible }) {
+				return x, steps, nil
+			}
+		}
+		square := mat.NewDense(n, n, nil)
+		square.Mul(matrix, matrix)
+		square.Scale(1/mat.Max(square), square)
+		matrix = square
+	}
+	return x, steps, nil
+}

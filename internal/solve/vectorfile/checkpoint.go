@@ -1,0 +1,153 @@
+package vectorfile
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+// A checkpoint is the prelude, the header as JSON, the live vectors, and the checksum of the vectors.
+const (
+	checkpointMagic   = "MERWCKPT"
+	checkpointVersion = 1
+	maxHeaderBytes    = 1 << 20
+)
+
+type prelude struct {
+	Magic                                [8]byte
+	Version, HeaderBytes, HeaderChecksum uint32
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+type header struct {
+	Problem Problem     `json:"problem"`
+	State   eigen.State `json:"state"`
+}
+
+// SaveCheckpoint replaces the file with the iteration as it stands.
+func SaveCheckpoint(path string, problem Problem, it *eigen.Iteration) error {
+	text, err := json.Marshal(header{problem, it.State})
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		start := prelude{[8]byte([]byte(checkpointMagic)), checkpointVersion, uint32(len(text)), crc32.Checksum(text, castagnoli)}
+		if err := binary.Write(w, binary.LittleEndian, start); err != nil {
+			return err
+		}
+		if _, err := w.Write(text); err != nil {
+			return err
+		}
+		checksum, s := crc32.New(castagnoli), newStream(it.Matrix, problem.Precision)
+		for _, x := range it.Vectors[:it.LiveVectors()] {
+			if err := s.write(io.MultiWriter(w, checksum), x); err != nil {
+				return err
+			}
+		}
+		return binary.Write(w, binary.LittleEndian, checksum.Sum32())
+	})
+}
+
+// Checkpoint is a file whose header has been read and accepted.
+type Checkpoint struct {
+	header
+	path        string
+	vectorStart int64
+}
+
+// InspectCheckpoint returns nil if there is no file, and refuses one that is damaged or for another
+// problem.
+func InspectCheckpoint(path string, problem Problem, vectorBytes int64) (*Checkpoint, error) {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	c := &Checkpoint{path: path}
+	if err == nil && !info.Mode().IsRegular() {
+		err = errors.New("it is not a regular file")
+	}
+	if err == nil {
+		err = c.readHeader()
+	}
+	if err != nil {
+		return nil, c.refuse(err)
+	}
+	if difference := c.Problem.difference(problem); difference != "" {
+		return nil, c.refuse(fmt.Errorf("it is for another problem (%s)", difference))
+	}
+	if want := c.vectorStart + int64(c.State.LiveVectors())*vectorBytes + crc32.Size; info.Size() != want {
+		return nil, c.refuse(fmt.Errorf("it is damaged (%d bytes, not %d)", info.Size(), want))
+	}
+	return c, nil
+}
+
+func (c *Checkpoint) refuse(reason error) error {
+	return refusal.Errorf("cannot resume from %s: %w; it is left untouched, so move it or name another file", c.path, reason)
+}
+
+func (c *Checkpoint) readHeader() error {
+	file, err := os.Open(c.path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	var start prelude
+	if binary.Read(file, binary.LittleEndian, &start) != nil || string(start.Magic[:]) != checkpointMagic {
+		return errors.New("it is not a merw checkpoint")
+	}
+	if start.Version != checkpointVersion {
+		return fmt.Errorf("it has format version %d, and this merw reads version %d", start.Version, checkpointVersion)
+	}
+	text := make([]byte, min(start.HeaderBytes, maxHeaderBytes))
+	_, err = io.ReadFull(file, text)
+	if err != nil || crc32.Checksum(text, castagnoli) != start.HeaderChecksum || json.Unmarshal(text, &c.header) != nil ||
+		c.State.Cycle != nil && !c.State.Cycle.Valid() {
+		return errors.New("its header is damaged")
+	}
+	c.vectorStart = int64(binary.Size(start) + len(text))
+	return nil
+}
+
+// Load fills the vectors and returns the state from which the method carries on. A method other
+// than the one that was saved starts from the saved solution.
+func (c *Checkpoint) Load(m backends.Matrix, method eigen.Method, vectors []backends.Vector) (eigen.State, error) {
+	state := c.State
+	if state.Method != method {
+		state = eigen.State{Method: method, Products: state.Products}
+	}
+	file, err := os.Open(c.path)
+	if err != nil {
+		return state, err
+	}
+	defer file.Close()
+	size := m.Length() * c.Problem.Precision.Bytes()
+	checksum, s := crc32.New(castagnoli), newStream(m, c.Problem.Precision)
+	body := io.TeeReader(io.NewSectionReader(file, c.vectorStart, int64(c.State.LiveVectors())*size), checksum)
+	for _, x := range vectors[:state.LiveVectors()] {
+		if err := s.read(body, x); err != nil {
+			return state, fmt.Errorf("cannot read %s: %w", c.path, err)
+		}
+	}
+	var saved [crc32.Size]byte
+	if _, err = io.Copy(io.Discard, body); err == nil {
+		_, err = file.ReadAt(saved[:], c.vectorStart+int64(c.State.LiveVectors())*size)
+	}
+	if err != nil {
+		return state, fmt.Errorf("cannot read %s: %w", c.path, err)
+	}
+	if binary.LittleEndian.Uint32(saved[:]) != checksum.Sum32() {
+		return state, c.refuse(errors.New("its vectors are damaged (wrong checksum)"))
+	}
+	return state, nil
+}

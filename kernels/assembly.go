@@ -1,0 +1,154 @@
+package kernels
+
+import (
+	"math/bits"
+
+	"github.com/merw-bench/merw/internal/model/lattice"
+)
+
+// ISA is an instruction set with its assembly kernels.
+type ISA struct {
+	Name      string
+	Needs     string // the processor features, for messages
+	Supported bool   // by this processor
+	Float64   Set[float64]
+	Float32   Set[float32]
+}
+
+// assembly is a Set over generated routines. It checks every bound before a routine runs, and
+// leaves to Portable the lengths that do not fill registers.
+//
+// The routines take lengths and strides in numbers, all positive but those of the prefetch. Each
+// equals the Portable method of its name.
+type assembly[T Float] struct {
+	Portable[T]
+	lanes int
+	// head takes log2(lanes) sites inside a register and len(rows) across registers.
+	head func(dst, src, sites, table, factors *T, scale T, chunks int, ahead *T, aheadStride, aheadStep int)
+	// rows[i] and weightedRows[i] take i+1 sites; n is a multiple of lanes.
+	rows         []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
+	weightedRows []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
+	// In the rest, n is a multiple of unroll·lanes.
+	mirror     func(a, b *T, n int, keep, cross T)
+	scale      func(x *T, n int, c T)
+	combine    func(dst, x, y, z *T, n int, a, b, c T) float64
+	multiply   func(dst, x, y, z *T, n int)
+	dot        func(x, y *T, n int) float64
+	prefetch   func(x *T, n int)
+	accumulate func(sum *float64, x *T, n int, c float64)
+}
+
+const unroll = 4
+
+func (s *assembly[T]) laneBits() int { return bits.TrailingZeros(uint(s.lanes)) }
+
+// bulk is the part of n numbers that fills the unrolled loops.
+func (s *assembly[T]) bulk(n int) int { return n &^ (unroll*s.lanes - 1) }
+
+// first is the address of x, after a check that it holds n numbers.
+func first[T Float](x []T, n int) *T {
+	_ = x[n-1]
+	return &x[0]
+}
+
+func (s *assembly[T]) Shape() Shape {
+	return Shape{Lanes: s.lanes, HeadBits: s.laneBits() + len(s.rows), MaxRowBits: len(s.rows)}
+}
+
+// PackHead gives each site inside a register a whole register of coefficients: every lane adds its
+// coefficient times its partner lane.
+func (s *assembly[T]) PackHead(dst []T, sites []lattice.Mix) []T {
+	for site, mix := range sites[:s.laneBits()] {
+		for lane := range s.lanes {
+			dst = append(dst, [2]T{T(mix.ToDown), T(mix.ToUp)}[lane>>site&1])
+		}
+	}
+	return s.PackRows(dst, sites[s.laneBits():])
+}
+
+func (s *assembly[T]) Head(dst, src, sites []T, weights HeadWeights[T], ahead Ahead[T]) {
+	chunk, chunks := s.lanes<<len(s.rows), len(weights.Factors)
+	s.head(first(dst, chunks*chunk), first(src, chunks*chunk), first(sites, s.laneBits()*s.lanes+2*len(s.rows)),
+		first(weights.Table, 2*chunk), &weights.Factors[0], weights.Scale, chunks, ahead.From, ahead.Stride, ahead.Step)
+}
+
+func (s *assembly[T]) Rows(x, sites []T, grid Grid, ahead Ahead[T]) {
+	if grid.Len&(s.lanes-1) != 0 {
+		s.Portable.Rows(x, sites, grid, ahead)
+		return
+	}
+	s.rows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride, grid.Repeat,
+		ahead.From, ahead.Stride, ahead.Step)
+}
+
+func (s *assembly[T]) WeightedRows(x, sites []T, grid Grid, weights RowWeights[T], ahead Ahead[T]) {
+	if grid.Len&(s.lanes-1) != 0 {
+		s.Portable.WeightedRows(x, sites, grid, weights, ahead)
+		return
+	}
+	s.weightedRows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride,
+		first(weights.Lower, grid.Len), first(weights.Upper, grid.Len), first(weights.Factors, 1<<grid.Bits),
+		ahead.From, ahead.Stride, ahead.Step)
+}
+
+func (s *assembly[T]) Mirror(a, b []T, keep, cross T) {
+	n := s.bulk(len(a))
+	if n > 0 {
+		s.mirror(&a[0], first(b[len(a)-n:], n), n, keep, cross)
+	}
+	s.Portable.Mirror(a[n:], b, keep, cross)
+}
+
+func (s *assembly[T]) Scale(x []T, c T) {
+	n := s.bulk(len(x))
+	if n > 0 {
+		s.scale(&x[0], n, c)
+	}
+	if n < len(x) {
+		s.Portable.Scale(x[n:], c)
+	}
+}
+
+func (s *assembly[T]) Combine(dst, x, y, z []T, a, b, c T) (square float64) {
+	n := s.bulk(len(dst))
+	if n > 0 {
+		square = s.combine(&dst[0], first(x, n), first(y, n), first(z, n), n, a, b, c)
+	}
+	if n < len(dst) {
+		square += s.Portable.Combine(dst[n:], x[n:], y[n:], z[n:], a, b, c)
+	}
+	return square
+}
+
+func (s *assembly[T]) Multiply(dst, x, y, z []T) {
+	n := s.bulk(len(dst))
+	if n > 0 {
+		s.multiply(&dst[0], first(x, n), first(y, n), first(z, n), n)
+	}
+	s.Portable.Multiply(dst[n:], x[n:], y[n:], z[n:])
+}
+
+func (s *assembly[T]) Dot(x, y []T) (sum float64) {
+	n := s.bulk(len(x))
+	if n > 0 {
+		sum = s.dot(&x[0], first(y, n), n)
+	}
+	if n < len(x) {
+		sum += s.Portable.Dot(x[n:], y[n:])
+	}
+	return sum
+}
+
+func (s *assembly[T]) Accumulate(sum []float64, x []T, c float64) {
+	n := s.bulk(len(x))
+	if n > 0 {
+		s.accumulate(first(sum, n), &x[0], n, c)
+	}
+	s.Portable.Accumulate(sum[n:], x[n:], c)
+}
+
+func (s *assembly[T]) Prefetch(x []T) {
+	if n := s.bulk(len(x)); n > 0 {
+		s.prefetch(&x[0], n)
+	}
+}

@@ -1,0 +1,117 @@
+package kernels
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/klauspost/cpuid/v2"
+	"pgregory.net/rapid"
+
+	_ "github.com/merw-bench/merw/internal/check/seeded"
+	"github.com/merw-bench/merw/internal/model/lattice"
+)
+
+func TestAssemblyEqualsPortable(t *testing.T) {
+	for _, isa := range ISAs(&cpuid.CPU) {
+		if isa.Supported {
+			t.Run(isa.Name+"/f64", rapid.MakeCheck(func(t *rapid.T) { compare(t, isa.Float64, 1e-14) }))
+			t.Run(isa.Name+"/f32", rapid.MakeCheck(func(t *rapid.T) { compare(t, isa.Float32, 2e-6) }))
+		}
+	}
+}
+
+// trial runs a kernel and its specification on equal memory. Every number is compared afterwards,
+// so a write into the gaps between rows or past either end shows.
+type trial[T Float] struct {
+	*rapid.T
+	random    *rand.Rand
+	tolerance float64
+}
+
+const guard = 80
+
+func (t trial[T]) numbers(n int) []T {
+	x := make([]T, n+16)[t.random.IntN(16):][:n] // any alignment
+	for i := range x {
+		x[i] = T(0.5 + t.random.Float64())
+	}
+	return x
+}
+
+func (t trial[T]) sites(n int) []lattice.Mix {
+	sites := make([]lattice.Mix, n)
+	for i := range sites {
+		sites[i] = lattice.Mix{ToDown: t.random.Float64(), ToUp: t.random.Float64()}
+	}
+	return sites
+}
+
+func (t trial[T]) near(what string, got, want float64) {
+	if !(math.Abs(got-want) <= t.tolerance*want) {
+		t.Fatalf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func (t trial[T]) same(what string, n int, kernel, specification func(x []T)) {
+	got := t.numbers(n + 2*guard)
+	want := slices.Clone(got)
+	kernel(got[guard : guard+n])
+	specification(want[guard : guard+n])
+	for i := range got {
+		t.near(what, float64(got[i]), float64(want[i]))
+	}
+}
+
+func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
+	t := trial[T]{rt, rand.New(rand.NewPCG(rapid.Uint64().Draw(rt, "seed"), 0)), tolerance}
+	shape, portable := set.Shape(), Portable[T]{}
+	n := rapid.SampledFrom([]int{1, 3, shape.Lanes, 4 * shape.Lanes, 5 * shape.Lanes, 12 * shape.Lanes}).Draw(rt, "n")
+	both := func(what string, n int, run func(s Set[T], x []T)) {
+		t.same(what, n, func(x []T) { run(set, x) }, func(x []T) { run(portable, x) })
+	}
+
+	grid := Grid{Bits: 1 + t.random.IntN(shape.MaxRowBits), Len: n, Stride: n + t.random.IntN(20), Repeat: 1 + t.random.IntN(3)}
+	sites, ahead := t.sites(grid.Bits), Ahead[T]{Stride: 1 << 20, Step: 1 << 24} // far outside any memory
+	both("rows", grid.extent(), func(s Set[T], x []T) { s.Rows(x, s.PackRows(nil, sites), grid, ahead) })
+	grid.Repeat = 1
+	rowWeights := RowWeights[T]{t.numbers(n), t.numbers(n), t.numbers(1 << grid.Bits)}
+	both("weighted rows", grid.extent(), func(s Set[T], x []T) { s.WeightedRows(x, s.PackRows(nil, sites), grid, rowWeights, ahead) })
+
+	chunk, headSites := 1<<shape.HeadBits, t.sites(shape.HeadBits)
+	weights := HeadWeights[T]{t.numbers(2 * chunk), t.numbers(1 + t.random.IntN(4)), 0.75}
+	src := t.numbers(chunk * len(weights.Factors))
+	t.same("head", len(src), func(x []T) { set.Head(x, src, set.PackHead(nil, headSites), weights, ahead) }, func(x []T) {
+		for i := range x {
+			x[i] = src[i] * weights.Scale * weights.Factors[i/chunk] * weights.Table[i%(2*chunk)]
+		}
+		portable.Rows(x, portable.PackRows(nil, headSites), Grid{shape.HeadBits, 1, 1, len(weights.Factors)}, ahead)
+	})
+
+	y, z := t.numbers(n), t.numbers(n)
+	var squares []float64
+	both("mirror", 2*n+1, func(s Set[T], x []T) { s.Mirror(x[:n], x[n+1:], 0.25, 1.5) })
+	both("scale", n, func(s Set[T], x []T) { s.Scale(x, 3) })
+	both("multiply", n, func(s Set[T], x []T) { s.Multiply(x, x, y, z) })
+	both("combine", n, func(s Set[T], x []T) { squares = append(squares, s.Combine(x, y, x, z, 2, 3, 5)) })
+	t.near("square", squares[0], squares[1])
+
+	t.tolerance = 1e-14 // sums are float64 in either precision
+	t.near("dot", set.Dot(y, z), portable.Dot(y, z))
+	trial[float64](t).same("accumulate", n, func(sum []float64) { set.Accumulate(sum, y, 0.3) },
+		func(sum []float64) { portable.Accumulate(sum, y, 0.3) })
+}
+
+func TestShortSlicePanicsBeforeAssemblyRuns(t *testing.T) {
+	for _, isa := range ISAs(&cpuid.CPU) {
+		func() {
+			defer func() {
+				if recover() == nil {
+					t.Errorf("%s read past the end of a slice", isa.Name)
+				}
+			}()
+			isa.Float64.Rows(make([]float64, 63), make([]float64, 2), Grid{1, 32, 32, 1}, Ahead[float64]{})
+		}()
+	}
+}

@@ -1,0 +1,86 @@
+// Package kernels is the arithmetic on slices that the CPU backends are made of: a portable Go
+// version, which is also the specification, and generated assembly.
+package kernels
+
+import (
+	"unsafe"
+
+	"github.com/merw-bench/merw/internal/model/lattice"
+)
+
+// Float is the number type of a vector.
+type Float interface{ float32 | float64 }
+
+// Size is the number of bytes in a T.
+func Size[T Float]() int { return int(unsafe.Sizeof(T(0))) }
+
+// Convert is copy between number types.
+func Convert[To, From Float](dst []To, src []From) int {
+	src = src[:min(len(dst), len(src))]
+	for i, value := range src {
+		dst[i] = To(value)
+	}
+	return len(src)
+}
+
+// Shape tells a caller how to cut up work for a Set.
+type Shape struct {
+	Lanes      int // numbers in a register
+	HeadBits   int // sites that Head takes; a chunk is 2^HeadBits numbers
+	MaxRowBits int // most sites that Rows takes
+}
+
+// Grid is Repeat blocks, one after the other, of 2^Bits rows. A row is Len numbers, and rows start
+// Stride numbers apart.
+type Grid struct{ Bits, Len, Stride, Repeat int }
+
+func (g Grid) extent() int { return (g.Repeat<<g.Bits-1)*g.Stride + g.Len }
+
+// Ahead names memory to prefetch while a kernel works. For every 2^bits registers it loads, the
+// kernel prefetches 2^bits/2 addresses Stride numbers apart, then moves them on by Step numbers.
+// A prefetch cannot fault, so the addresses may lie anywhere.
+type Ahead[T Float] struct {
+	From         *T
+	Stride, Step int
+}
+
+// HeadWeights weighs number j of chunk c by Scale·Factors[c]·Table[c%2·chunk+j]. The slices never
+// change, and one Factors always comes with the same Table, so a Set may keep their product.
+type HeadWeights[T Float] struct {
+	Table, Factors []T
+	Scale          T
+}
+
+// RowWeights weighs number j of row r by Factors[r]·Lower[j], or by Upper[j] in the upper half of
+// the rows.
+type RowWeights[T Float] struct{ Lower, Upper, Factors []T }
+
+// Set is one implementation of the kernels. Slices need no alignment. A Set serves one goroutine.
+type Set[T Float] interface {
+	Shape() Shape
+	// PackHead and PackRows append to dst the form of the site matrices that Head and Rows read.
+	PackHead(dst []T, sites []lattice.Mix) []T
+	PackRows(dst []T, sites []lattice.Mix) []T
+	// Head weighs src, mixes the lowest HeadBits sites, and writes to dst, which may be src.
+	// Both hold len(weights.Factors) chunks.
+	Head(dst, src, sites []T, weights HeadWeights[T], ahead Ahead[T])
+	// Rows mixes, in place, the sites that number the rows of the grid.
+	Rows(x, sites []T, grid Grid, ahead Ahead[T])
+	// WeightedRows is Rows on a single block, followed by the weights.
+	WeightedRows(x, sites []T, grid Grid, weights RowWeights[T], ahead Ahead[T])
+	// Mirror sets a to keep·a + cross·reverse(b) and b to keep·b + cross·reverse(a), at once.
+	// They have the same length and do not overlap.
+	Mirror(a, b []T, keep, cross T)
+	// Scale multiplies x by c.
+	Scale(x []T, c T)
+	// Combine sets dst, which may be x, y or z, to a·x + b·y + c·z and returns dst·dst.
+	Combine(dst, x, y, z []T, a, b, c T) float64
+	// Multiply sets dst, which may be x, to x·y·z, entry by entry.
+	Multiply(dst, x, y, z []T)
+	// Dot returns x·y.
+	Dot(x, y []T) float64
+	// Prefetch may start to load x into the cache.
+	Prefetch(x []T)
+	// Accumulate adds c·x to sum.
+	Accumulate(sum []float64, x []T, c float64)
+}
