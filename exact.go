@@ -3,7 +3,7 @@ package merw
 import (
 	"math"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Exact holds the closed forms that apply. Each error is the result minus the closed form.

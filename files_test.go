@@ -18,7 +18,7 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/model/modelfile"
 )
 

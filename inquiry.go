@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/pattern"
 	"github.com/merw-bench/merw/internal/scan"
 	"github.com/merw-bench/merw/internal/sys/refusal"

@@ -8,7 +8,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // rounding bounds the relative error in an entry of a product: that of the arithmetic on each site,

@@ -6,7 +6,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/scan"
 	"github.com/merw-bench/merw/internal/sys/machine"
 	"github.com/merw-bench/merw/internal/sys/refusal"

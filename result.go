@@ -6,7 +6,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/thermo"
 )
 

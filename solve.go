@@ -10,7 +10,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/scan"
 	"github.com/merw-bench/merw/internal/solve/vectorfile"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"

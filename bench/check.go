@@ -9,7 +9,7 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // checkSolution sets the outcome of a whole job against something that its kernels had no part in.

@@ -10,7 +10,7 @@ import (
 	"github.com/merw-bench/merw/backends/conformance"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 const faultVariable = "MERW_TEST_PEER_FAULT"

@@ -11,7 +11,7 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/coding/autocorr"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 const (

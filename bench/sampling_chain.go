@@ -8,7 +8,7 @@ import (
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/coding/autocorr"
 	fields "github.com/merw-bench/merw/internal/coding/sampler"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // A sweep and a step of Wolff cost roughly so much of a scan, which evens out the lengths of the runs.

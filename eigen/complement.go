@@ -1,24 +1,22 @@
 package eigen
 
-import "github.com/merw-bench/merw/backends"
-
 // tridiagonal is M/λ in a Lanczos basis. Its last off-diagonal entry leads on to the next basis vector.
 type tridiagonal struct{ diagonal, offDiagonal []float64 }
 
 // exploreComplement runs the Lanczos recurrence from Vectors[current] on the space orthogonal to the
 // known vectors, until enough says so. Every basis vector is deflated, or rounding would bring those
 // back. The start is orthogonal to them, and has this norm.
-func (it *Iteration) exploreComplement(norm float64, known []backends.Vector, enough func(tridiagonal) bool) error {
+func (it *Iteration) exploreComplement(norm float64, known []Vector, enough func(tridiagonal) bool) error {
 	var t tridiagonal
-	m, x, before, product := it.Matrix, it.Vectors[current], it.Vectors[previous], it.Vectors[image]
+	m, x, before, product := it.Space, it.Vectors[current], it.Vectors[previous], it.Vectors[image]
 	for normBefore := 0.0; ; {
 		if err := it.apply(product, x, 1/norm); err != nil {
 			return err
 		}
 		quotient := m.Dot(x, product) / norm
-		next := backends.Sum{{Scale: 1, Vector: product}, {Scale: -quotient / norm, Vector: x}}
+		next := Sum{{Scale: 1, Vector: product}, {Scale: -quotient / norm, Vector: x}}
 		if normBefore > 0 {
-			next[2] = backends.Term{Scale: -norm / normBefore, Vector: before}
+			next[2] = Term{Scale: -norm / normBefore, Vector: before}
 		}
 		m.Combine(before, next)
 		x, before = before, x

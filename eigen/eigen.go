@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // ErrNoConvergence matches every failure to reach the tolerance.
@@ -26,15 +24,15 @@ const (
 	Power   Method = "power"
 )
 
-// WorkVectors is how many vectors Lanczos needs, and so do Next and Resolvent.
+// WorkVectors is how many vectors Lanczos needs, and so do SecondEigenvalue and Resolvent.
 const WorkVectors = 4
 
-// Vectors is how many vectors the method needs under Problem.KeepsPrevious.
-func (m Method) Vectors(keepsPrevious bool) int {
+// Vectors is how many vectors the method needs under Problem.Indefinite.
+func (m Method) Vectors(indefinite bool) int {
 	switch {
 	case m == Lanczos:
 		return WorkVectors
-	case keepsPrevious:
+	case indefinite:
 		return 2
 	}
 	return 1
@@ -42,16 +40,25 @@ func (m Method) Vectors(keepsPrevious bool) int {
 
 // Problem is what an Iteration solves.
 type Problem struct {
-	Matrix    backends.Matrix
-	Precision backends.Precision
-	// KeepsPrevious gives power iteration a second vector, which an eigenvalue near -λ calls for.
-	KeepsPrevious bool
-	// Nudged returns the matrix at β·(1+change), for steering. It may be nil.
-	Nudged func(change float64) backends.Matrix
+	// Operator is symmetric and has no negative entry. It acts on the vectors of Space, which have
+	// Length entries in this Precision.
+	Operator  Operator
+	Space     Vectors
+	Length    int64
+	Precision Precision
+	// Start sets x to a guess at the dominant eigenvector that has no negative entry.
+	Start func(x Vector)
+	// Indefinite is set if the operator may have an eigenvalue near -λ. Power iteration then takes a
+	// second vector.
+	Indefinite bool
+	// Nudged returns the operator with a parameter changed by a small fraction, for steering. It may be nil.
+	Nudged func(change float64) Operator
 	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖).
 	Tolerance float64
 	// Rounding bounds the relative error of each entry in the product of a positive vector.
 	Rounding float64
+	// Amplification is the most by which a product multiplies a number that may have underflowed in it.
+	Amplification float64
 	// Proceed is asked between products, and stops the work by returning an error.
 	Proceed func() error
 	// Allow is asked before the iteration takes more vectors than it began with, and is told their
@@ -83,7 +90,7 @@ func (s State) LiveVectors() int {
 type Iteration struct {
 	State
 	// Vectors[0] is the start, and in the end the eigenvector, not normalized.
-	Vectors   []backends.Vector
+	Vectors   []Vector
 	Converged bool
 	// Estimated is set when Residual comes from a sketch and not from the whole vector.
 	Estimated bool
@@ -103,7 +110,7 @@ type Iteration struct {
 
 // New starts from vectors[0], which must overlap the dominant eigenvector, or carries on from the
 // state. It takes state.Method.Vectors vectors.
-func New(problem Problem, state State, vectors []backends.Vector) *Iteration {
+func New(problem Problem, state State, vectors []Vector) *Iteration {
 	it := &Iteration{Vectors: vectors, Problem: problem}
 	it.begin(state)
 	return it
@@ -114,7 +121,7 @@ func (it *Iteration) begin(state State) {
 	switch {
 	case state.Method == Lanczos:
 		it.step = (&lanczos{Iteration: it}).step
-	case it.KeepsPrevious:
+	case it.Indefinite:
 		it.step = (&shiftedPower{Iteration: it}).step
 	default:
 		it.step = (&inPlacePower{Iteration: it}).step
@@ -131,7 +138,7 @@ func (it *Iteration) Step() error {
 		it.begin(State{Method: Lanczos, Products: it.Products})
 		err = nil
 	}
-	return cmp.Or(it.Matrix.Err(), err)
+	return cmp.Or(it.Space.Err(), err)
 }
 
 // converge runs the method afresh from the first vector.
@@ -156,7 +163,7 @@ func (it *Iteration) grow(vectors int) error {
 		return err
 	}
 	for len(it.Vectors) < vectors {
-		x, err := it.Matrix.NewVector()
+		x, err := it.Space.NewVector()
 		if err != nil {
 			return err
 		}
@@ -166,13 +173,13 @@ func (it *Iteration) grow(vectors int) error {
 }
 
 // apply sets dst to gain·M·src/λ, and counts the product.
-func (it *Iteration) apply(dst, src backends.Vector, gain float64) error {
+func (it *Iteration) apply(dst, src Vector, gain float64) error {
 	if err := it.Proceed(); err != nil {
 		return err
 	}
-	it.Matrix.Multiply(dst, src, gain/it.Eigenvalue)
+	it.Operator.Apply(dst, src, gain/it.Eigenvalue)
 	it.Products++
-	return it.Matrix.Err()
+	return it.Space.Err()
 }
 
 // Unresolved is the error for an answer that rounding hides.
@@ -197,7 +204,7 @@ func (it *Iteration) stalled() error {
 
 // underflow is the error that it may cause in an entry of a unit vector.
 func (it *Iteration) underflow() float64 {
-	return it.Limits().Tiny * max(1, it.Matrix.Amplification()/it.Eigenvalue)
+	return it.Limits().Tiny * max(1, max(1, it.Amplification)/it.Eigenvalue)
 }
 
 func (it *Iteration) outOfRange() error {
@@ -206,7 +213,7 @@ func (it *Iteration) outOfRange() error {
 
 // record takes a new estimate, unless the weights have left the range of the number type.
 func (it *Iteration) record(eigenvalue, residual float64) error {
-	if !(eigenvalue > it.Limits().smallestEigenvalue*it.Matrix.Amplification()) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
+	if !(eigenvalue > it.Limits().smallestEigenvalue*max(1, it.Amplification)) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
 		return it.outOfRange()
 	}
 	// A vector that rounding maps onto itself still has a residual of the size of that rounding.

@@ -2,21 +2,19 @@ package eigen
 
 import (
 	"math"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // visit hands the vectors to do piece by piece, for work that no backend has an operation for. Then
 // it stores the piece of dst, which is nil or the first of them.
-func (it *Iteration) visit(dst backends.Vector, do func(offset int64, pieces [][]float64), vectors ...backends.Vector) {
+func (it *Iteration) visit(dst Vector, do func(offset int64, pieces [][]float64), vectors ...Vector) {
 	const pieceLength = 1 << 16
-	m, pieces := it.Matrix, make([][]float64, len(vectors))
-	for offset := int64(0); offset < m.Length(); offset += pieceLength {
+	m, pieces := it.Space, make([][]float64, len(vectors))
+	for offset := int64(0); offset < it.Length; offset += pieceLength {
 		for i, x := range vectors {
 			if offset == 0 {
-				pieces[i] = make([]float64, min(pieceLength, m.Length()))
+				pieces[i] = make([]float64, min(pieceLength, it.Length))
 			}
-			pieces[i] = pieces[i][:min(pieceLength, m.Length()-offset)]
+			pieces[i] = pieces[i][:min(pieceLength, it.Length-offset)]
 			m.Read(x, offset, pieces[i])
 		}
 		if do(offset, pieces); dst != nil {
@@ -26,7 +24,7 @@ func (it *Iteration) visit(dst backends.Vector, do func(offset int64, pieces [][
 }
 
 // mapEntries replaces each entry of x.
-func (it *Iteration) mapEntries(x backends.Vector, f func(index int64, entry float64) float64) {
+func (it *Iteration) mapEntries(x Vector, f func(index int64, entry float64) float64) {
 	it.visit(x, func(offset int64, pieces [][]float64) {
 		for i, entry := range pieces[0] {
 			pieces[0][i] = f(offset+int64(i), entry)
@@ -35,20 +33,20 @@ func (it *Iteration) mapEntries(x backends.Vector, f func(index int64, entry flo
 }
 
 // normalize scales x to norm 1.
-func (it *Iteration) normalize(x backends.Vector) {
-	it.Matrix.Scale(x, 1/math.Sqrt(it.Matrix.Dot(x, x)))
+func (it *Iteration) normalize(x Vector) {
+	it.Space.Scale(x, 1/math.Sqrt(it.Space.Dot(x, x)))
 }
 
 // deflate takes orthonormal vectors out of x, and returns the norm of what is left.
-func (it *Iteration) deflate(x backends.Vector, known ...backends.Vector) float64 {
+func (it *Iteration) deflate(x Vector, known ...Vector) float64 {
 	for {
-		sum, removed := backends.Sum{{Scale: 1, Vector: x}}, 0.0
+		sum, removed := Sum{{Scale: 1, Vector: x}}, 0.0
 		for i, other := range known {
-			sum[i+1] = backends.Term{Scale: -it.Matrix.Dot(other, x), Vector: other}
+			sum[i+1] = Term{Scale: -it.Space.Dot(other, x), Vector: other}
 			removed = math.Hypot(removed, sum[i+1].Scale)
 		}
 		// The rounding of a removal that took most of x is a large part of the rest.
-		if left := math.Sqrt(it.Matrix.Combine(x, sum)); !(removed > 100*left) || left == 0 {
+		if left := math.Sqrt(it.Space.Combine(x, sum)); !(removed > 100*left) || left == 0 {
 			return left
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // ErrTie is from Isolate: another eigenvalue is within SmallestGap of the dominant one.
@@ -14,7 +12,7 @@ var ErrTie = errors.New("two eigenvalues tie")
 
 // Probe sets x to a vector with entries of about one size. It has the exact symmetries of the
 // matrix, and is otherwise arbitrary, so that it holds a part of every phase.
-type Probe func(x backends.Vector)
+type Probe func(x Vector)
 
 // Isolate proves that the eigenvalue of a converged iteration is the dominant one and stands apart,
 // which a small residual does not: the start may have missed a phase, or hold two in the wrong
@@ -41,10 +39,10 @@ func (it *Iteration) Isolate(probe Probe) error {
 		case found > 1+it.SmallestGap() || attempt == 0 && found > 1-it.SmallestGap() && !rough:
 			probe(it.Vectors[current])
 			norm := it.deflate(it.Vectors[current], x)
-			it.Matrix.Combine(x, backends.Sum{{Scale: 1 / norm, Vector: it.Vectors[current]}})
+			it.Space.Combine(x, Sum{{Scale: 1 / norm, Vector: it.Vectors[current]}})
 			err = it.converge(Lanczos)
-			if probe(it.Vectors[current]); it.Matrix.Dot(x, it.Vectors[current]) < 0 {
-				it.Matrix.Scale(x, -1)
+			if probe(it.Vectors[current]); it.Space.Dot(x, it.Vectors[current]) < 0 {
+				it.Space.Scale(x, -1)
 			}
 		case rough && attempt < attempts-1:
 			asked := it.Tolerance
@@ -66,7 +64,7 @@ func (it *Iteration) Isolate(probe Probe) error {
 
 // Restart solves and isolates afresh, from the matrix's own start.
 func (it *Iteration) Restart(probe Probe) error {
-	it.Matrix.Start(it.Vectors[solution])
+	it.Start(it.Vectors[solution])
 	if err := it.converge(Lanczos); err != nil {
 		return err
 	}
@@ -91,13 +89,13 @@ func (it *Iteration) Mixed() bool { return it.phaseGap > 0 }
 
 // survey brackets the greatest eigenvalue that the probe holds besides the known vectors, relative
 // to λ. It stops early on finding one too close to λ, and the bound is then meaningless.
-func (it *Iteration) survey(probe Probe, known ...backends.Vector) (found, bound float64, err error) {
-	m, x, limits := it.Matrix, it.Vectors[current], it.Limits()
+func (it *Iteration) survey(probe Probe, known ...Vector) (found, bound float64, err error) {
+	m, x, limits := it.Space, it.Vectors[current], it.Limits()
 	probe(x)
 	whole := math.Sqrt(m.Dot(x, x))
 	norm := it.deflate(x, known...)
 	// A greater gain would raise rounding errors, which lack the symmetries, into view.
-	gain := norm / whole * min(math.Sqrt(float64(m.Length()))/limits.faintestPhase, 0.1/limits.Epsilon)
+	gain := norm / whole * min(math.Sqrt(float64(it.Length))/limits.faintestPhase, 0.1/limits.Epsilon)
 	if gain <= 1 {
 		return 0, 0, nil
 	}
@@ -120,7 +118,7 @@ func (it *Iteration) survey(probe Probe, known ...backends.Vector) (found, bound
 // reports whether that leads to the same vector. The time that takes bounds the second eigenvalue.
 func (it *Iteration) solveAgain(probe Probe) (agrees bool, err error) {
 	direction := func() []float64 {
-		sketch := it.Matrix.Sketch(nil, it.Vectors[solution])
+		sketch := Sketch(it.Space, it.Length, nil, it.Vectors[solution])
 		floats.Scale(1/floats.Norm(sketch, 2), sketch)
 		return sketch
 	}

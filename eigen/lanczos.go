@@ -3,8 +3,6 @@ package eigen
 import (
 	"cmp"
 	"math"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // maxCycle bounds the steps before a restart, and with them the cost of the small eigenproblem.
@@ -56,7 +54,7 @@ func (l *lanczos) step() error {
 		return l.open()
 	}
 	if !l.hasImage {
-		l.Matrix.Multiply(l.Vectors[image], l.Vectors[current], 1)
+		l.Operator.Apply(l.Vectors[image], l.Vectors[current], 1)
 		l.Products++
 		l.hasImage = true
 	}
@@ -69,9 +67,9 @@ func (l *lanczos) step() error {
 
 // multiply completes the step, which leaves its product in image. It returns the norm of the step's
 // source and, on the first trip, its Rayleigh quotient.
-func (l *lanczos) multiply(step backends.Step) (norm, quotient float64) {
+func (l *lanczos) multiply(step Step) (norm, quotient float64) {
 	step.Dst, step.WantDot = l.Vectors[image], l.Cycle == nil || l.Cycle.Weights == nil
-	square, dot := l.Matrix.Step(step)
+	square, dot := step.Run(l.Space, l.Operator)
 	l.Products++
 	l.hasImage = true
 	if square == 0 { // breakdown: the basis spans an invariant subspace
@@ -81,18 +79,18 @@ func (l *lanczos) multiply(step backends.Step) (norm, quotient float64) {
 }
 
 func (l *lanczos) rewind() (norm, quotient float64) {
-	return l.multiply(backends.Step{Src: l.Vectors[current], Sum: backends.Sum{{Scale: 1, Vector: l.Vectors[solution]}}})
+	return l.multiply(Step{Src: l.Vectors[current], Sum: Sum{{Scale: 1, Vector: l.Vectors[solution]}}})
 }
 
 // recurrence is the next basis vector.
-func (l *lanczos) recurrence() backends.Sum {
+func (l *lanczos) recurrence() Sum {
 	c, j := l.Cycle, l.Cycle.Step
-	sum := backends.Sum{
+	sum := Sum{
 		{Scale: 1 / c.Norm[j], Vector: l.Vectors[image]},
 		{Scale: -c.Alpha[j] / c.Norm[j], Vector: l.Vectors[current]},
 	}
 	if j > 0 {
-		sum[2] = backends.Term{Scale: -c.Norm[j] / c.Norm[j-1], Vector: l.Vectors[previous]}
+		sum[2] = Term{Scale: -c.Norm[j] / c.Norm[j-1], Vector: l.Vectors[previous]}
 	}
 	return sum
 }
@@ -112,7 +110,7 @@ func (l *lanczos) open() error {
 		l.Residual = cmp.Or(l.Residual, 1)
 		return nil
 	}
-	err := l.record(quotient, math.Sqrt(l.Matrix.Combine(l.Vectors[image], l.recurrence()))/quotient)
+	err := l.record(quotient, math.Sqrt(l.Space.Combine(l.Vectors[image], l.recurrence()))/quotient)
 	l.claimed, l.hasImage = false, false
 	switch {
 	case err != nil:
@@ -131,7 +129,7 @@ func (l *lanczos) open() error {
 // extend adds a row to the tridiagonal matrix, and ends the first trip once its eigenvector is good.
 func (l *lanczos) extend() error {
 	c := l.Cycle
-	norm, quotient := l.multiply(backends.Step{Src: l.Vectors[previous], Sum: l.recurrence()})
+	norm, quotient := l.multiply(Step{Src: l.Vectors[previous], Sum: l.recurrence()})
 	l.moveOn()
 	size := len(c.Alpha)
 	c.Alpha, c.Norm = append(c.Alpha, quotient), append(c.Norm, norm)
@@ -174,15 +172,15 @@ func (l *lanczos) ritz(rows int, nextNorm float64) (weights []float64, err error
 func (l *lanczos) replay() {
 	c, j := l.Cycle, l.Cycle.Step+1
 	last := j == len(c.Weights)-1
-	step := backends.Step{Src: l.Vectors[previous], Sum: l.recurrence()}
+	step := Step{Src: l.Vectors[previous], Sum: l.recurrence()}
 	if j%2 == 1 || last {
 		step.Tally = l.Vectors[solution]
-		step.TallySum[0] = backends.Term{Scale: c.Weights[j] / c.Norm[j], Vector: step.Src}
+		step.TallySum[0] = Term{Scale: c.Weights[j] / c.Norm[j], Vector: step.Src}
 		if j%2 == 1 {
-			step.TallySum[1] = backends.Term{Scale: c.Weights[j-1] / c.Norm[j-1], Vector: l.Vectors[current]}
+			step.TallySum[1] = Term{Scale: c.Weights[j-1] / c.Norm[j-1], Vector: l.Vectors[current]}
 		}
 		if j > 1 {
-			step.TallySum[2] = backends.Term{Scale: 1, Vector: step.Tally}
+			step.TallySum[2] = Term{Scale: 1, Vector: step.Tally}
 		}
 	}
 	if !last {
@@ -190,7 +188,7 @@ func (l *lanczos) replay() {
 		l.moveOn()
 		return
 	}
-	l.Matrix.Combine(step.Src, step.Sum)
-	l.Matrix.Combine(step.Tally, step.TallySum)
+	l.Space.Combine(step.Src, step.Sum)
+	l.Space.Combine(step.Tally, step.TallySum)
 	l.Cycle, l.claimed = nil, l.Residual <= max(l.Tolerance, l.Limits().Epsilon)
 }

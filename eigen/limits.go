@@ -1,6 +1,21 @@
 package eigen
 
-import "github.com/merw-bench/merw/backends"
+// Precision is the number type in which vectors are stored.
+type Precision string
+
+// The precisions, named as on the command line.
+const (
+	Float64 Precision = "f64"
+	Float32 Precision = "f32"
+)
+
+// Bytes is the size of one number.
+func (p Precision) Bytes() int64 {
+	if p == Float32 {
+		return 4
+	}
+	return 8
+}
 
 // Limits is what a precision can do.
 type Limits struct {
@@ -22,8 +37,8 @@ type Limits struct {
 }
 
 // LimitsOf describes a precision.
-func LimitsOf(precision backends.Precision) Limits {
-	if precision == backends.Float32 {
+func LimitsOf(precision Precision) Limits {
+	if precision == Float32 {
 		return Limits{
 			Epsilon: 0x1p-23, Tiny: 0x1p-126, Negligible: 1e-50, Accuracy: 1e-3,
 			smallestEigenvalue: 1e-12, entryTolerance: 1e3, faintestPhase: 1e-3,

@@ -3,8 +3,6 @@ package eigen
 import (
 	"cmp"
 	"math"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // MixVectors is how many vectors MixPhases takes.
@@ -12,8 +10,9 @@ const MixVectors = WorkVectors + 2
 
 // Tilted describes a matrix that differs from a more symmetric one only by a tiny weight on each row.
 type Tilted struct {
-	// Level is the symmetric matrix, on the same vectors, and LevelProbe has its symmetries.
-	Level      backends.Matrix
+	// Level is the symmetric matrix, on the same vectors, and its start and probe have its symmetries.
+	Level      Operator
+	LevelStart func(x Vector)
 	LevelProbe Probe
 	// LogTilt is the logarithm of that weight for an entry. A step from or to the row takes half.
 	LogTilt func(index int64) float64
@@ -30,7 +29,7 @@ func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
 	if err := it.solveLevel(t); err != nil {
 		return err
 	}
-	p := phasePair{Iteration: it, Tilted: t, phases: [2]backends.Vector(it.Vectors[WorkVectors:])}
+	p := phasePair{Iteration: it, Tilted: t, phases: [2]Vector(it.Vectors[WorkVectors:])}
 	p.split()
 	if err := p.relaxBoth(4); err != nil {
 		return err
@@ -67,9 +66,9 @@ func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
 
 // solveLevel leaves the eigenvector of the level matrix in the first vector.
 func (it *Iteration) solveLevel(t Tilted) error {
-	tilted, eigenvalue := it.Matrix, it.Eigenvalue
-	it.Matrix = t.Level
-	defer func() { it.Matrix, it.Eigenvalue = tilted, eigenvalue }()
+	tilted, start, eigenvalue := it.Operator, it.Start, it.Eigenvalue
+	it.Operator, it.Start = t.Level, t.LevelStart
+	defer func() { it.Operator, it.Start, it.Eigenvalue = tilted, start, eigenvalue }()
 	if err := it.Restart(t.LevelProbe); err != nil {
 		return err
 	}
@@ -86,7 +85,7 @@ func (it *Iteration) solveLevel(t Tilted) error {
 type phasePair struct {
 	*Iteration
 	Tilted
-	phases          [2]backends.Vector
+	phases          [2]Vector
 	levelEigenvalue float64
 
 	// The last mix found these. Its doubt is ErrTie if rounding may have spoilt the proportion.
@@ -103,7 +102,7 @@ func (p *phasePair) split() {
 
 func (p *phasePair) relaxBoth(rounds int) error {
 	for _, phase := range p.phases {
-		if p.Matrix.Dot(phase, phase) < 1e-4 { // all the weight is on one side
+		if p.Space.Dot(phase, phase) < 1e-4 { // all the weight is on one side
 			return ErrTie
 		}
 		if err := p.relax(phase, rounds); err != nil {
@@ -119,12 +118,12 @@ func (p *phasePair) keepLevelVector() error {
 	p.Vectors[solution], p.Vectors[previous] = p.Vectors[previous], p.Vectors[solution]
 	u, product := p.Vectors[previous], p.Vectors[image]
 	err := p.apply(product, u, 1)
-	p.levelEigenvalue = p.Eigenvalue * p.Matrix.Dot(u, product) / (p.Matrix.Dot(u, u) + p.raised(u))
+	p.levelEigenvalue = p.Eigenvalue * p.Space.Dot(u, product) / (p.Space.Dot(u, u) + p.raised(u))
 	return err
 }
 
 // raised is x·(exp(T) - 1)·u.
-func (p *phasePair) raised(x backends.Vector) (sum float64) {
+func (p *phasePair) raised(x Vector) (sum float64) {
 	p.visit(nil, func(offset int64, pieces [][]float64) {
 		for i, entry := range pieces[0] {
 			sum += entry * pieces[1][i] * math.Expm1(p.LogTilt(offset+int64(i)))
@@ -135,7 +134,7 @@ func (p *phasePair) raised(x backends.Vector) (sum float64) {
 
 // mix sets the first vector to the dominant combination of the phases a and b.
 func (p *phasePair) mix() error {
-	m, u, product := p.Matrix, p.Vectors[previous], p.Vectors[image]
+	m, u, product := p.Space, p.Vectors[previous], p.Vectors[image]
 	a, b := p.phases[0], p.phases[1]
 	if err := p.apply(product, a, p.Eigenvalue/p.levelEigenvalue); err != nil {
 		return err
@@ -153,7 +152,7 @@ func (p *phasePair) mix() error {
 	rest := math.Sqrt(1 - s*s)
 	leak, lead := (hAB-s*hAA)/rest, (hAA-hBB+2*s*(hAB-s*hAA))/(rest*rest)
 	sin, cos := math.Sincos(math.Atan2(2*leak, lead) / 2)
-	m.Combine(p.Vectors[solution], backends.Sum{{Scale: cos - sin*s/rest, Vector: a}, {Scale: sin / rest, Vector: b}})
+	m.Combine(p.Vectors[solution], Sum{{Scale: cos - sin*s/rest, Vector: a}, {Scale: sin / rest, Vector: b}})
 
 	limits := p.Limits()
 	p.overlap, p.gap, p.doubt = s, math.Hypot(lead, 2*leak), nil

@@ -5,8 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // floorWatch notices when a power iteration has come down to rounding noise.
@@ -45,11 +43,11 @@ func (p *inPlacePower) step() error {
 	if p.Products >= p.checkedAt+p.interval {
 		return p.check()
 	}
-	matrix := p.Matrix
+	matrix := p.Operator
 	if p.pending != 0 {
 		matrix = p.Nudged(p.pending)
 	}
-	matrix.Multiply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
+	matrix.Apply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
 	p.norm, p.pending = 0, 0
 	return nil
 }
@@ -59,11 +57,11 @@ func (p *inPlacePower) check() error {
 	x := p.Vectors[0]
 	p.before, p.after = p.after, p.before
 	if p.norm == 0 {
-		p.norm, p.before = math.Sqrt(p.Matrix.Dot(x, x)), p.Matrix.Sketch(p.before[:0], x)
+		p.norm, p.before = math.Sqrt(p.Space.Dot(x, x)), Sketch(p.Space, p.Length, p.before[:0], x)
 	}
 	guess := cmp.Or(p.Eigenvalue, 1)
-	p.Matrix.Multiply(x, x, 1/(guess*p.norm))
-	p.norm, p.after = math.Sqrt(p.Matrix.Dot(x, x)), p.Matrix.Sketch(p.after[:0], x)
+	p.Operator.Apply(x, x, 1/(guess*p.norm))
+	p.norm, p.after = math.Sqrt(p.Space.Dot(x, x)), Sketch(p.Space, p.Length, p.after[:0], x)
 	p.Estimated = true
 
 	defect := p.before
@@ -116,12 +114,12 @@ func (p *shiftedPower) step() error {
 	const shift = 0.25 // times λ
 	x, y := p.Vectors[0], p.Vectors[1]
 	if p.square == 0 {
-		p.square = p.Matrix.Dot(x, x)
+		p.square = p.Space.Dot(x, x)
 	}
-	p.Matrix.Multiply(y, x, 1)
+	p.Operator.Apply(y, x, 1)
 	p.Products++
-	norm, quotient := math.Sqrt(p.square), p.Matrix.Dot(x, y)/p.square
-	defect := math.Sqrt(p.Matrix.Combine(y, backends.Sum{{Scale: 1, Vector: y}, {Scale: -quotient, Vector: x}})) / norm
+	norm, quotient := math.Sqrt(p.square), p.Space.Dot(x, y)/p.square
+	defect := math.Sqrt(p.Space.Combine(y, Sum{{Scale: 1, Vector: y}, {Scale: -quotient, Vector: x}})) / norm
 	growth := math.Hypot(quotient, defect)
 	if err := p.record(growth, defect/growth); err != nil {
 		return err
@@ -133,7 +131,7 @@ func (p *shiftedPower) step() error {
 		return p.stalled()
 	default:
 		scale := 1 / (growth * norm)
-		p.square = p.Matrix.Combine(x, backends.Sum{{Scale: scale, Vector: y}, {Scale: scale * (quotient + shift*growth), Vector: x}})
+		p.square = p.Space.Combine(x, Sum{{Scale: scale, Vector: y}, {Scale: scale * (quotient + shift*growth), Vector: x}})
 	}
 	return nil
 }

@@ -1,10 +1,8 @@
 package eigen
 
-import "github.com/merw-bench/merw/backends"
-
 // ResolventStep adds Length times Direction to the solution, and Gain to its product with b.
 type ResolventStep struct {
-	Direction    backends.Vector
+	Direction    Vector
 	Length, Gain float64
 	// Gap is the Rayleigh quotient of 1 - M/λ along the direction, and Residual the norm before the step.
 	Gap, Residual float64
@@ -14,11 +12,11 @@ type ResolventStep struct {
 // norm 1. It finds b in Vectors[1], and reduces the residual there to tolerance times the larger of
 // 1 and ‖b‖. It keeps no solution, but hands each step to take, which may stop it.
 func (it *Iteration) Resolvent(tolerance float64, take func(ResolventStep) bool) error {
-	m, psi := it.Matrix, it.Vectors[solution]
+	m, psi := it.Space, it.Vectors[solution]
 	residual, direction, product := it.Vectors[current], it.Vectors[previous], it.Vectors[image]
 	norm := it.deflate(residual, psi)
 	target := tolerance * max(1, norm)
-	directionSquare := m.Combine(direction, backends.Sum{{Scale: 1, Vector: residual}})
+	directionSquare := m.Combine(direction, Sum{{Scale: 1, Vector: residual}})
 	for norm > target {
 		if err := it.apply(product, direction, 1); err != nil {
 			return err
@@ -28,10 +26,10 @@ func (it *Iteration) Resolvent(tolerance float64, take func(ResolventStep) bool)
 		if !take(ResolventStep{direction, length, length * norm * norm, stiffness / directionSquare, norm}) {
 			break
 		}
-		m.Combine(residual, backends.Sum{{Scale: 1, Vector: residual}, {Scale: -length, Vector: direction}, {Scale: length, Vector: product}})
+		m.Combine(residual, Sum{{Scale: 1, Vector: residual}, {Scale: -length, Vector: direction}, {Scale: length, Vector: product}})
 		earlier := norm
 		norm = it.deflate(residual, psi)
-		directionSquare = m.Combine(direction, backends.Sum{{Scale: 1, Vector: residual}, {Scale: norm * norm / (earlier * earlier), Vector: direction}})
+		directionSquare = m.Combine(direction, Sum{{Scale: 1, Vector: residual}, {Scale: norm * norm / (earlier * earlier), Vector: direction}})
 	}
 	return m.Err()
 }

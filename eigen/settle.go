@@ -3,8 +3,6 @@ package eigen
 import (
 	"fmt"
 	"math"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // Settled reports whether the vector is good enough for a probability with this natural logarithm.
@@ -71,17 +69,17 @@ func (it *Iteration) Relax() error {
 
 // relax takes rounds of two power steps. Where there are negative eigenvalues, one of the two is
 // averaged with the vector before it, which damps those near -λ. That overwrites Vectors[current].
-func (it *Iteration) relax(x backends.Vector, rounds int) error {
+func (it *Iteration) relax(x Vector, rounds int) error {
 	for range rounds {
 		stepped := x
-		if it.KeepsPrevious {
+		if it.Indefinite {
 			stepped = it.Vectors[current]
 		}
 		if err := it.apply(stepped, x, 1); err != nil {
 			return err
 		}
-		if it.KeepsPrevious {
-			it.Matrix.Combine(x, backends.Sum{{Scale: 0.5, Vector: x}, {Scale: 0.5, Vector: stepped}})
+		if it.Indefinite {
+			it.Space.Combine(x, Sum{{Scale: 0.5, Vector: x}, {Scale: 0.5, Vector: stepped}})
 		}
 		if err := it.apply(x, x, 1); err != nil {
 			return err
@@ -92,7 +90,7 @@ func (it *Iteration) relax(x backends.Vector, rounds int) error {
 
 // roundDecay bounds the part of an error that a round of relax leaves.
 func (it *Iteration) roundDecay() float64 {
-	if it.KeepsPrevious {
+	if it.Indefinite {
 		return max(it.second*(1+it.second)/2, 1.0/8)
 	}
 	return it.second * it.second
@@ -130,7 +128,7 @@ func (it *Iteration) refine(target float64) error {
 				slowest = max(slowest/2, it.SmallestGap()/4)
 				return false
 			}
-			it.Matrix.Combine(x, backends.Sum{{Scale: 1, Vector: x}, {Scale: largest * step.Length, Vector: step.Direction}})
+			it.Space.Combine(x, Sum{{Scale: 1, Vector: x}, {Scale: largest * step.Length, Vector: step.Direction}})
 			return true
 		})
 		if corrections++; err != nil {
@@ -142,15 +140,15 @@ func (it *Iteration) refine(target float64) error {
 
 // defect normalizes x, updates the eigenvalue, and leaves Mx/λ - x in Vectors[current]. It returns the
 // largest entry of that which rounding does not explain, or 0 if all such have a norm within allowed.
-func (it *Iteration) defect(x backends.Vector, allowed float64) (largest float64, err error) {
-	m, residual := it.Matrix, it.Vectors[current]
+func (it *Iteration) defect(x Vector, allowed float64) (largest float64, err error) {
+	m, residual := it.Space, it.Vectors[current]
 	it.normalize(x)
 	if err := it.apply(residual, x, 1); err != nil {
 		return 0, err
 	}
 	quotient := m.Dot(x, residual) / m.Dot(x, x)
 	it.Eigenvalue *= quotient
-	m.Combine(residual, backends.Sum{{Scale: 1 / quotient, Vector: residual}, {Scale: -1, Vector: x}})
+	m.Combine(residual, Sum{{Scale: 1 / quotient, Vector: residual}, {Scale: -1, Vector: x}})
 
 	underflow, square := it.underflow()/it.Rounding, 0.0
 	it.visit(nil, func(_ int64, pieces [][]float64) {

@@ -3,8 +3,6 @@ package eigen
 import (
 	"cmp"
 	"math"
-
-	"github.com/merw-bench/merw/backends"
 )
 
 // Sides takes the heaviest entry of an eigenvector. It returns a function that is positive on the
@@ -12,7 +10,7 @@ import (
 type Sides func(heaviest int64) func(index int64) float64
 
 // cut divides the first vector between two others.
-func (it *Iteration) cut(parts [2]backends.Vector, sides Sides) {
+func (it *Iteration) cut(parts [2]Vector, sides Sides) {
 	x, heaviest, weight := it.Vectors[solution], int64(0), 0.0
 	it.visit(nil, func(offset int64, pieces [][]float64) {
 		for i, entry := range pieces[0] {
@@ -23,7 +21,7 @@ func (it *Iteration) cut(parts [2]backends.Vector, sides Sides) {
 	}, x)
 	side := sides(heaviest)
 	for i, part := range parts {
-		it.Matrix.Combine(part, backends.Sum{{Scale: 1, Vector: x}})
+		it.Space.Combine(part, Sum{{Scale: 1, Vector: x}})
 		it.mapEntries(part, func(index int64, entry float64) float64 {
 			return max(0, entry) * float64(1+(1-2*i)*cmp.Compare(side(index), 0)) / 2
 		})
@@ -38,7 +36,7 @@ func (it *Iteration) Splitting(sides Sides) (float64, error) {
 	if err := it.Settle(2 * math.Log(it.Rounding)); err != nil {
 		return 0, err
 	}
-	m, psi, parts := it.Matrix, it.Vectors[solution], [2]backends.Vector(it.Vectors[current:])
+	m, psi, parts := it.Space, it.Vectors[solution], [2]Vector(it.Vectors[current:])
 	it.normalize(psi)
 	it.cut(parts, sides)
 	// The parts hold the second eigenvector with opposite signs, and the product of those shares is 1 - overlap.

@@ -2,8 +2,6 @@ package kernels
 
 import (
 	"math/bits"
-
-	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // ISA is an instruction set with its assembly kernels.
@@ -57,7 +55,7 @@ func (s *assembly[T]) Shape() Shape {
 
 // PackHead gives each site inside a register a whole register of coefficients: every lane adds its
 // coefficient times its partner lane.
-func (s *assembly[T]) PackHead(dst []T, sites []lattice.Mix) []T {
+func (s *assembly[T]) PackHead(dst []T, sites []SiteMatrix) []T {
 	for site, mix := range sites[:s.laneBits()] {
 		for lane := range s.lanes {
 			dst = append(dst, [2]T{T(mix.ToDown), T(mix.ToUp)}[lane>>site&1])

@@ -10,7 +10,6 @@ import (
 	"pgregory.net/rapid"
 
 	_ "github.com/merw-bench/merw/internal/check/seeded"
-	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 func TestAssemblyEqualsPortable(t *testing.T) {
@@ -40,10 +39,10 @@ func (t trial[T]) numbers(n int) []T {
 	return x
 }
 
-func (t trial[T]) sites(n int) []lattice.Mix {
-	sites := make([]lattice.Mix, n)
+func (t trial[T]) sites(n int) []SiteMatrix {
+	sites := make([]SiteMatrix, n)
 	for i := range sites {
-		sites[i] = lattice.Mix{ToDown: t.random.Float64(), ToUp: t.random.Float64()}
+		sites[i] = SiteMatrix{ToDown: t.random.Float64(), ToUp: t.random.Float64()}
 	}
 	return sites
 }

@@ -1,7 +1,5 @@
 package kernels
 
-import "github.com/merw-bench/merw/internal/model/lattice"
-
 // Portable is the Set in plain Go.
 type Portable[T Float] struct{}
 
@@ -9,10 +7,10 @@ type Portable[T Float] struct{}
 func (Portable[T]) Shape() Shape { return Shape{Lanes: 1, HeadBits: 3, MaxRowBits: 3} }
 
 // PackHead implements Set.
-func (p Portable[T]) PackHead(dst []T, sites []lattice.Mix) []T { return p.PackRows(dst, sites) }
+func (p Portable[T]) PackHead(dst []T, sites []SiteMatrix) []T { return p.PackRows(dst, sites) }
 
 // PackRows implements Set.
-func (Portable[T]) PackRows(dst []T, sites []lattice.Mix) []T {
+func (Portable[T]) PackRows(dst []T, sites []SiteMatrix) []T {
 	for _, mix := range sites {
 		dst = append(dst, T(mix.ToDown), T(mix.ToUp))
 	}

@@ -4,8 +4,6 @@ package kernels
 
 import (
 	"unsafe"
-
-	"github.com/merw-bench/merw/internal/model/lattice"
 )
 
 // Float is the number type of a vector.
@@ -22,6 +20,15 @@ func Convert[To, From Float](dst []To, src []From) int {
 	}
 	return len(src)
 }
+
+// SiteMatrix is the matrix [[1, ToDown], [ToUp, 1]] on one site of two states. Its zero value is the identity.
+type SiteMatrix struct {
+	ToDown float64 // x[bit 0] += ToDown * x[bit 1]
+	ToUp   float64 // x[bit 1] += ToUp * x[bit 0]
+}
+
+// Transposed is also the matrix with the two states of the site exchanged.
+func (m SiteMatrix) Transposed() SiteMatrix { return SiteMatrix{ToDown: m.ToUp, ToUp: m.ToDown} }
 
 // Shape tells a caller how to cut up work for a Set.
 type Shape struct {
@@ -59,8 +66,8 @@ type RowWeights[T Float] struct{ Lower, Upper, Factors []T }
 type Set[T Float] interface {
 	Shape() Shape
 	// PackHead and PackRows append to dst the form of the site matrices that Head and Rows read.
-	PackHead(dst []T, sites []lattice.Mix) []T
-	PackRows(dst []T, sites []lattice.Mix) []T
+	PackHead(dst []T, sites []SiteMatrix) []T
+	PackRows(dst []T, sites []SiteMatrix) []T
 	// Head weighs src, mixes the lowest HeadBits sites, and writes to dst, which may be src.
 	// Both hold len(weights.Factors) chunks.
 	Head(dst, src, sites []T, weights HeadWeights[T], ahead Ahead[T])

@@ -2,8 +2,13 @@
 // It needs the build tag blas.
 package blas
 
-// Backend runs on the CBLAS that the binary was linked with.
-type Backend struct{}
+import "github.com/merw-bench/merw/backends"
 
-// Name implements backends.Backend.
-func (Backend) Name() string { return "blas" }
+// New returns the backend. It refuses every request unless the build has the tag blas.
+func New() backends.Backend { return backend{} }
+
+type backend struct{}
+
+func (backend) Traits() backends.Traits {
+	return backends.Traits{Name: "blas", Float32: true, UsesBLAS: true}
+}

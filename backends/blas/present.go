@@ -9,11 +9,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/klauspost/cpuid/v2"
-
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/backends/internal/cpu"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/kernels"
 )
 
@@ -21,70 +19,63 @@ import (
 // trips through the cache and twice the arithmetic.
 var groupSizes = []int{3, 4, 5, 6}
 
-func grouped(sites, maxIndex int) host.Kernels {
+func grouped(sites, maxIndex int) cpu.Engine {
 	entrywise := kernels.ISA{Float64: kernels.Portable[float64]{}, Float32: kernels.Portable[float32]{}}
-	isas := kernels.ISAs(&cpuid.CPU)
+	isas := kernels.ISAs()
 	if best := slices.IndexFunc(isas, func(isa kernels.ISA) bool { return isa.Supported }); best >= 0 {
 		entrywise = isas[best]
 	}
-	return host.Kernels{
+	return cpu.Engine{
 		Float64: func() kernels.Set[float64] { return newSet(doubleRoutines, entrywise.Float64, sites, maxIndex) },
 		Float32: func() kernels.Set[float32] { return newSet(singleRoutines, entrywise.Float32, sites, maxIndex) },
 	}
 }
 
 type setup struct {
-	info    backends.Info
-	kernels host.Kernels
+	kernel, library string
+	engine          cpu.Engine
 }
 
 var prepare = sync.OnceValue(func() setup {
 	version, kernel := prepareLibrary()
 	sites := fastestGroup()
-	return setup{
-		info:    backends.Info{Variant: kernel, Library: fmt.Sprintf("%s, groups of %d sites", version, sites)},
-		kernels: grouped(sites, math.MaxInt32),
-	}
+	return setup{kernel, fmt.Sprintf("%s, groups of %d sites", version, sites), grouped(sites, math.MaxInt32)}
 })
 
 // fastestGroup times a product with each group size, in turns.
 func fastestGroup() (best int) {
 	const width, rounds = 18, 4
-	strip := lattice.Ising{Width: width, Jh: 0.4, Jv: 0.4, Beta: 1}
-	layer := strip.Transfer().Layer
+	request := backends.Request{Basis: backends.Basis{Sites: width, Symbols: 2}, Config: backends.Config{Precision: eigen.Float64, Threads: 1}}
+	var butterflies backends.Operator
+	for site := range width {
+		butterflies = append(butterflies, backends.Gate{Sites: []int{site}, Matrix: []backends.Entry{{}, {From: 1, To: 1}, {To: 1, LogWeight: -1}, {From: 1, LogWeight: -1}}})
+	}
 	best, shortest := groupSizes[0], time.Duration(math.MaxInt64)
 	for range rounds {
 		for _, sites := range groupSizes {
-			space := grouped(sites, math.MaxInt32).Open(backends.Config{Width: width, Precision: backends.Float64, Threads: 1})
+			// The engine takes any request and operator on two symbols. Lack of memory shows again later.
+			space, _ := grouped(sites, math.MaxInt32).Open(request)
+			product, _ := space.Compile(butterflies)
 			if x, err := space.NewVector(); err == nil {
-				space.Fill(x, layer.Before)
+				space.Fill(x, 1)
 				start := time.Now()
-				space.Apply(x, x, layer)
+				product.Apply(x, x, 1)
 				if elapsed := time.Since(start); elapsed < shortest {
 					best, shortest = sites, elapsed
 				}
 			}
-			_ = space.Close() // a failure shows again when the caller allocates
+			_ = space.Close()
 		}
 	}
 	return best
 }
 
-// Probe implements backends.Backend.
-func (Backend) Probe(backends.Config) (backends.Info, error) { return prepare().info, nil }
-
-// Kernels returns the kernels on the library.
-func (Backend) Kernels(backends.Config) host.Kernels { return prepare().kernels }
-
-// Footprint implements backends.Backend.
-func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
+func (backend) Plan(r backends.Request) (backends.Plan, error) {
 	const libraryBytes, bufferBytes = 16 << 20, 1 << 20
-	footprint := prepare().kernels.Footprint(config, vectors, window)
-	footprint.Host += libraryBytes + int64(config.Threads)*bufferBytes
-	return footprint
+	plan, err := prepare().engine.Plan(r)
+	plan.Variant, plan.Library = prepare().kernel, prepare().library
+	plan.HostBytes += libraryBytes + int64(r.Threads)*bufferBytes
+	return plan, err
 }
 
-// Open implements backends.Backend.
-func (Backend) Open(config backends.Config) (backends.Space, error) {
-	return prepare().kernels.Open(config), nil
-}
+func (backend) Open(r backends.Request) (backends.Space, error) { return prepare().engine.Open(r) }

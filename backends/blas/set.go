@@ -5,11 +5,9 @@ package blas
 import (
 	"slices"
 
+	"github.com/merw-bench/merw/kernels"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/netlib/blas/netlib"
-
-	"github.com/merw-bench/merw/internal/model/lattice"
-	"github.com/merw-bench/merw/kernels"
 )
 
 // routines are the library's functions for one number type.
@@ -56,7 +54,7 @@ func (s *set[T]) Shape() kernels.Shape {
 }
 
 // kronecker appends the matrix of the sites, row by row.
-func kronecker[T kernels.Float](dst []T, sites []lattice.Mix, transposed bool) []T {
+func kronecker[T kernels.Float](dst []T, sites []kernels.SiteMatrix, transposed bool) []T {
 	size := 1 << len(sites)
 	for entry := range size * size {
 		to, from, weight := entry/size, entry%size, 1.0
@@ -71,8 +69,12 @@ func kronecker[T kernels.Float](dst []T, sites []lattice.Mix, transposed bool) [
 	return dst
 }
 
-func (s *set[T]) PackHead(dst []T, sites []lattice.Mix) []T { return kronecker(dst, sites, true) }
-func (s *set[T]) PackRows(dst []T, sites []lattice.Mix) []T { return kronecker(dst, sites, false) }
+func (s *set[T]) PackHead(dst []T, sites []kernels.SiteMatrix) []T {
+	return kronecker(dst, sites, true)
+}
+func (s *set[T]) PackRows(dst []T, sites []kernels.SiteMatrix) []T {
+	return kronecker(dst, sites, false)
+}
 
 // Head multiplies the weighted chunks, as rows, by the transposed matrix.
 func (s *set[T]) Head(dst, src, matrix []T, weights kernels.HeadWeights[T], _ kernels.Ahead[T]) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // ProductError is the largest relative error of x against ladder.Layer times its input: over runs

@@ -12,7 +12,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Case is the whole suite at one configuration.

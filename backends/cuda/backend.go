@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

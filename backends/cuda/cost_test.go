@@ -8,7 +8,7 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	kernels "github.com/merw-bench/merw/kernels/cuda"
 )
 

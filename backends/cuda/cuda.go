@@ -2,8 +2,13 @@
 // backend refuses to run.
 package cuda
 
-// Backend is the GPU backend.
-type Backend struct{}
+import "github.com/merw-bench/merw/backends"
 
-// Name implements backends.Backend.
-func (Backend) Name() string { return "cuda" }
+// New returns the backend. It refuses every request unless the build has the tag cuda.
+func New() backends.Backend { return backend{} }
+
+type backend struct{}
+
+func (backend) Traits() backends.Traits {
+	return backends.Traits{Name: "cuda", MaxSymbols: 2, Float32: true}
+}

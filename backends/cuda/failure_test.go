@@ -11,7 +11,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

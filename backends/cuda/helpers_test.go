@@ -9,7 +9,7 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // needStandIn skips a test on a real GPU, where nothing can be injected or counted.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // openHuge returns a vector of 2^33 zeros, of which only the pages touched take memory. Each kernel

@@ -6,7 +6,7 @@ import (
 	"gorgonia.org/cu"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // pairsPlan cuts a vector into chunks that each span the window. A chunk is copied twice, to take

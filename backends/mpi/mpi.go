@@ -2,8 +2,13 @@
 // to the library, behind the build tag mpi; package cluster does the rest.
 package mpi
 
-// Backend runs on the ranks that Join found, or else on this process alone.
-type Backend struct{}
+import "github.com/merw-bench/merw/backends"
 
-// Name implements backends.Backend.
-func (Backend) Name() string { return "mpi" }
+// New returns the backend. It refuses every request unless the build has the tag mpi.
+func New() backends.Backend { return backend{} }
+
+type backend struct{}
+
+func (backend) Traits() backends.Traits {
+	return backends.Traits{Name: "mpi", MaxSymbols: 2, Float32: true, Priority: priority(), Join: join}
+}

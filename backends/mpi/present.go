@@ -5,7 +5,7 @@ package mpi
 import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/mpi/internal/cluster"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // leader has one rank until Join finds more. One rank sends nothing, so it needs no MPI_Init.

@@ -3,32 +3,20 @@ package purego
 
 import (
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/backends/internal/cpu"
 )
 
-// Backend runs everywhere.
-type Backend struct{}
+// New returns the backend, which runs everywhere.
+func New() backends.Backend { return backend{cpu.Portable} }
 
-var portable = host.Kernels{Float64: host.NewPortable[float64], Float32: host.NewPortable[float32]}
+type backend struct{ cpu.Engine }
 
-// Name implements backends.Backend.
-func (Backend) Name() string { return "purego" }
-
-// Probe implements backends.Backend.
-func (Backend) Probe(backends.Config) (backends.Info, error) {
-	return backends.Info{Variant: "go"}, nil
+func (backend) Traits() backends.Traits {
+	return backends.Traits{Name: "purego", Float32: true, Priority: 1, Reference: true}
 }
 
-// Kernels returns the portable kernels.
-func (Backend) Kernels(backends.Config) host.Kernels { return portable }
-
-// Footprint implements backends.Backend.
-func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
-	return portable.Footprint(config, vectors, window)
-}
-
-// Open implements backends.Backend.
-func (Backend) Open(config backends.Config) (backends.Space, error) {
-	return portable.Open(config), nil
+func (b backend) Plan(r backends.Request) (backends.Plan, error) {
+	plan, err := b.Engine.Plan(r)
+	plan.Variant = "go"
+	return plan, err
 }

@@ -6,33 +6,30 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/klauspost/cpuid/v2"
-
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/backends/internal/cpu"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/kernels"
 )
 
-// Backend picks its instruction set from the features of CPU.
-type Backend struct{ CPU *cpuid.CPUInfo }
+// New returns the backend for this machine's processor.
+func New() backends.Backend { return backend{kernels.ISAs()} }
 
-// Name implements backends.Backend.
-func (Backend) Name() string { return "simd" }
+// backend has the instruction sets of the architecture, best first.
+type backend struct{ isas []kernels.ISA }
 
-// Supported lists the instruction sets that can run, best first.
-func (b Backend) Supported() (names []string) {
-	for _, isa := range kernels.ISAs(b.CPU) {
+func (b backend) Traits() backends.Traits {
+	traits := backends.Traits{Name: "simd", Float32: true}
+	for _, isa := range b.isas {
 		if isa.Supported {
-			names = append(names, isa.Name)
+			traits.ISAs, traits.Priority = append(traits.ISAs, isa.Name), 2
 		}
 	}
-	return names
+	return traits
 }
 
-func (b Backend) choose(name string) (kernels.ISA, error) {
-	isas, supported := kernels.ISAs(b.CPU), b.Supported()
+func (b backend) choose(name string) (kernels.ISA, error) {
+	isas, supported := b.isas, b.Traits().ISAs
 	switch {
 	case len(isas) == 0:
 		return kernels.ISA{}, refusal.Errorf("backend simd has no kernels for %s: use --backend purego", runtime.GOARCH)
@@ -52,33 +49,20 @@ func (b Backend) choose(name string) (kernels.ISA, error) {
 	return isas[index], nil
 }
 
-func hostKernels(isa kernels.ISA) host.Kernels {
-	return host.Kernels{
-		Float64: func() kernels.Set[float64] { return isa.Float64 },
-		Float32: func() kernels.Set[float32] { return isa.Float32 },
-	}
-}
-
-// Probe implements backends.Backend.
-func (b Backend) Probe(config backends.Config) (backends.Info, error) {
-	isa, err := b.choose(config.ISA)
-	return backends.Info{Variant: isa.Name}, err
-}
-
-// Footprint implements backends.Backend.
-func (b Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
-	isa, err := b.choose(config.ISA)
+func (b backend) Plan(r backends.Request) (backends.Plan, error) {
+	isa, err := b.choose(r.ISA)
 	if err != nil {
-		return backends.Footprint{}
+		return backends.Plan{}, err
 	}
-	return hostKernels(isa).Footprint(config, vectors, window)
+	plan, err := cpu.On(isa).Plan(r)
+	plan.Variant = isa.Name
+	return plan, err
 }
 
-// Open implements backends.Backend.
-func (b Backend) Open(config backends.Config) (backends.Space, error) {
-	isa, err := b.choose(config.ISA)
+func (b backend) Open(r backends.Request) (backends.Space, error) {
+	isa, err := b.choose(r.ISA)
 	if err != nil {
 		return nil, err
 	}
-	return hostKernels(isa).Open(config), nil
+	return cpu.On(isa).Open(r)
 }

@@ -3,7 +3,7 @@ package circuit
 import (
 	"math"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // diagonal weighs rows by fields and bonds, none of which exceeds 1. It runs as the solver's Weigh.

@@ -3,7 +3,7 @@ package circuit
 import (
 	"math"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // mixing is the matrix (1 t; t 1) on each of its wires. It runs as the solver's product.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // CorrelationVectors is how many vectors Along and Across need.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Probe puts questions to a converged iteration whose vectors are whole. It keeps the eigenvector in

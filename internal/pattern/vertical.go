@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/scan"
 )
 

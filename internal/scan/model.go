@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Context is how many sites the model sees: Before in its own row and After in the previous one.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Quantities are per site, averaged over the row. A response is NaN if it is too large to resolve,

@@ -2,7 +2,7 @@ package transfer
 
 import (
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // twoState is a strip in the factors that a Space takes.

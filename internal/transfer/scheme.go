@@ -8,7 +8,7 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/internal/alphabet"
 	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

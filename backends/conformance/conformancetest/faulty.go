@@ -2,7 +2,7 @@ package conformancetest
 
 import (
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Faulty is a backend with one entry of every product doubled, to show that checks can fail.

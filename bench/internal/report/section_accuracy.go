@@ -11,7 +11,7 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/bench/internal/report/plain"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 var accuracySection = section{

@@ -3,7 +3,7 @@ package oracle
 import (
 	"math"
 
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // Ladder gives closed forms, at any width, for a layer acting on the vector that Fill makes from a

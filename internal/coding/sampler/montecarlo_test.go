@@ -13,7 +13,7 @@ import (
 	"github.com/merw-bench/merw/internal/coding/autocorr"
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 func sweep(t *testing.T, m *savedmodel.Model, f *field.Field, sweeps int, seed uint64) {

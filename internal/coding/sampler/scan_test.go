@@ -14,7 +14,7 @@ import (
 	_ "github.com/merw-bench/merw/internal/check/seeded"
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // colourings forbids equal neighbours, and has unequal site energies.

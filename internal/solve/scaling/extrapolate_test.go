@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 func extrapolate(t *testing.T, widths []int, at func(width int) merw.Model) *Limit {

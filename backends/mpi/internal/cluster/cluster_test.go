@@ -12,7 +12,7 @@ import (
 	"github.com/merw-bench/merw/backends/conformance/conformancetest"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	_ "github.com/merw-bench/merw/internal/check/seeded"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

@@ -3,7 +3,7 @@ package cluster
 import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // space is the backends.Space of rank 0, which turns each call into a command.

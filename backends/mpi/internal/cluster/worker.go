@@ -10,7 +10,7 @@ import (
 	"github.com/merw-bench/merw/backends/internal/host"
 	"github.com/merw-bench/merw/backends/purego"
 	"github.com/merw-bench/merw/backends/simd"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/internal/model/lattice"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 

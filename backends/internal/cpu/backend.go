@@ -1,0 +1,110 @@
+// Package cpu is the Space of every backend that computes in main memory. It does the blocking, threading
+// and bookkeeping; the backend supplies the kernels.
+//
+// Two symbols without forbidden neighbours are stored in pages, and mixed by butterflies. Any other
+// basis is stored by groups of sites, and mixed by small sparse matrices.
+package cpu
+
+import (
+	"math"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/hostmem"
+	"github.com/merw-bench/merw/kernels"
+)
+
+// Engine plans and opens spaces. Each worker gets a Set of its own.
+type Engine struct {
+	Float64 func() kernels.Set[float64]
+	Float32 func() kernels.Set[float32]
+	// Caches decide the blocking. Left zero, they are this machine's.
+	Caches Caches
+}
+
+// On is the engine for kernels that hold no state.
+func On(isa kernels.ISA) Engine {
+	return Engine{Float64: func() kernels.Set[float64] { return isa.Float64 }, Float32: func() kernels.Set[float32] { return isa.Float32 }}
+}
+
+// Portable is the engine on plain Go.
+var Portable = On(kernels.ISA{Float64: kernels.Portable[float64]{}, Float32: kernels.Portable[float32]{}})
+
+// Plan is that of backends.Backend, but for the Variant.
+func (e Engine) Plan(r backends.Request) (backends.Plan, error) {
+	switch {
+	case r.Sites == 0:
+		return backends.Plan{}, nil
+	case r.Precision == eigen.Float32:
+		return plan(r, e.Float32, e.Caches)
+	}
+	return plan(r, e.Float64, e.Caches)
+}
+
+// Open is that of backends.Backend.
+func (e Engine) Open(r backends.Request) (backends.Space, error) {
+	if r.Precision == eigen.Float32 {
+		return open(r, e.Float32, e.Caches)
+	}
+	return open(r, e.Float64, e.Caches)
+}
+
+// storage is how a request is laid out in memory.
+type storage[T kernels.Float] struct {
+	*paging
+	rows    backends.Layout
+	grouped *grouping // nil where butterflies serve
+	newSet  func() kernels.Set[T]
+	threads int
+}
+
+// minThreadedBytes is the size below which handing work to other threads costs more than it saves.
+const minThreadedBytes = 128 << 10
+
+func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cache Caches) (s storage[T], err error) {
+	if cache == (Caches{}) {
+		cache = DetectCaches()
+	}
+	s = storage[T]{rows: butterfly.Layout(r), newSet: newSet, threads: r.Threads}
+	if r.Symbols > 2 || r.Forbidden != nil {
+		if s.grouped, err = newGrouping(r); err != nil {
+			return s, err
+		}
+		s.rows = s.grouped.layout()
+		s.paging = newFlatPaging(int(min(s.rows.Length(), math.MaxInt>>10)))
+	} else {
+		bits := log2(int(s.rows.Length()))
+		if !fitsKernels(bits, newSet().Shape()) {
+			s.newSet = func() kernels.Set[T] { return kernels.Portable[T]{} }
+		}
+		s.paging = newPaging(bits, s.rows.FlipReduced, s.newSet().Shape(), kernels.Size[T](), cache)
+	}
+	if s.length*kernels.Size[T]() < minThreadedBytes {
+		s.threads = 1
+	}
+	return s, nil
+}
+
+func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cache Caches) (backends.Plan, error) {
+	s, err := arrange(r, newSet, cache)
+	if err != nil {
+		return backends.Plan{}, err
+	}
+	p := backends.Plan{Layout: s.rows, PairsInPlace: s.grouped == nil}
+	p.HostBytes = int64(r.Vectors)*hostmem.Resident(s.extent*kernels.Size[T]()) + s.tableBytes()
+	if s.grouped == nil && r.Window.After > 0 {
+		pairs := newContractionShape(s.paging, r.Window)
+		p.PairBytes = pairs.bytes(pairs.scratchBytes(s.threads, kernels.Size[T]()))
+		p.HostBytes += p.PairBytes
+	}
+	return p, nil
+}
+
+// tableBytes allows for three compiled operators, and the scratch of the workers.
+func (s storage[T]) tableBytes() int64 {
+	if s.grouped != nil {
+		return s.grouped.tableBytes(s.threads, kernels.Size[T]())
+	}
+	return 3 * (16*int64(s.pages()) + 8*int64(s.pageLength()*kernels.Size[T]()))
+}

@@ -1,0 +1,100 @@
+package cpu
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/kernels"
+)
+
+// stage is a part of an operator that goes over a vector in its own way.
+type stage[T kernels.Float] interface {
+	// apply sets dst, which may be src, to gain times the stage's matrix times src.
+	apply(dst, src []T, gain float64)
+}
+
+// pairCounter is a stage that holds the K of a D·K·D. It works as backends.Pairs does.
+type pairCounter[T kernels.Float] interface {
+	pairs(x, spare []T, window backends.Window) (table []float64, finish func(gain float64))
+}
+
+// compiled is an operator as stages. It has at least one.
+type compiled[T kernels.Float] struct {
+	*space[T]
+	stages []stage[T]
+}
+
+func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
+	var parts []butterfly.Stage
+	if s.grouped == nil {
+		parts = butterfly.Stages(operator, s.rows.Sites)
+	} else {
+		for run := range operator.Runs() {
+			parts = append(parts, butterfly.Stage{Gates: run})
+		}
+	}
+	c := &compiled[T]{space: s}
+	for i, part := range parts {
+		var next stage[T]
+		switch gates := part.Gates; {
+		case i > 1 && reflect.DeepEqual(part, parts[0]): // the second D of a D·K·D
+			next = c.stages[0]
+		case part.Layer != nil:
+			next = s.newLayer(*part.Layer)
+		case gates[0].Diagonal != nil:
+			next = s.newDiagonal(gates)
+		case s.grouped != nil && len(gates[0].Sites) == 1:
+			next = s.newKronecker(gates)
+		case s.grouped == nil && !s.rows.FlipReduced:
+			next = s.newGates(gates)
+		default:
+			return nil, fmt.Errorf("%w: a matrix on sites %v needs whole vectors of two symbols", errors.ErrUnsupported, gates[0].Sites)
+		}
+		c.stages = append(c.stages, next)
+	}
+	if len(parts) == 0 {
+		c.stages = append(c.stages, s.newDiagonal(nil))
+	}
+	return c, nil
+}
+
+func (c *compiled[T]) Apply(dst, src eigen.Vector, gain float64) {
+	applyStages(c.stages, numbers[T](dst), numbers[T](src), gain)
+}
+
+func applyStages[T kernels.Float](stages []stage[T], dst, src []T, gain float64) {
+	for i, s := range stages {
+		if i < len(stages)-1 {
+			s.apply(dst, src, 1)
+		} else {
+			s.apply(dst, src, gain)
+		}
+		src = dst
+	}
+}
+
+func (c *compiled[T]) Step(step eigen.Step) (srcSquare, srcDotDst float64) {
+	if l, fusable := c.stages[0].(*layer[T]); fusable && len(c.stages) == 1 && len(c.passes) > 0 {
+		return l.step(step)
+	}
+	return step.RunUnfused(c.space, c)
+}
+
+func (c *compiled[T]) Pairs(x, spare eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	middle := slices.IndexFunc(c.stages, func(s stage[T]) bool { _, counts := s.(pairCounter[T]); return counts })
+	data, after := numbers[T](x), c.stages[middle+1:]
+	applyStages(c.stages[:middle], data, data, 1)
+	table, finishMiddle := c.stages[middle].(pairCounter[T]).pairs(data, numbers[T](spare), window)
+	if len(after) == 0 {
+		return table, finishMiddle
+	}
+	return table, func(gain float64) {
+		finishMiddle(1)
+		applyStages(after, data, data, gain)
+	}
+}

@@ -1,0 +1,114 @@
+package cpu
+
+import (
+	"errors"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/hostmem"
+	"github.com/merw-bench/merw/internal/sys/workers"
+	"github.com/merw-bench/merw/kernels"
+)
+
+type space[T kernels.Float] struct {
+	storage[T]
+	shape   kernels.Shape
+	pool    *workers.Pool
+	sets    []kernels.Set[T] // by worker
+	scratch [][]T            // by worker
+	regions []*hostmem.Region
+
+	// Jobs live here so that starting one allocates nothing.
+	product  product[T]
+	pagewise pagewise[T]
+
+	heldBytes, peakBytes int64
+	err                  error
+}
+
+type vector[T kernels.Float] struct{ data []T }
+
+func numbers[T kernels.Float](x eigen.Vector) []T { return x.(*vector[T]).data }
+
+func open[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cache Caches) (backends.Space, error) {
+	arranged, err := arrange(r, newSet, cache)
+	if err != nil {
+		return nil, err
+	}
+	s := &space[T]{storage: arranged, pool: workers.New(arranged.threads), scratch: make([][]T, arranged.threads)}
+	for range s.threads {
+		s.sets = append(s.sets, s.newSet())
+	}
+	s.shape = s.sets[0].Shape()
+	s.hold(s.tableBytes())
+	s.product.init(s)
+	s.pagewise.init(s)
+	return s, nil
+}
+
+func (s *space[T]) hold(bytes int64) {
+	s.heldBytes += bytes
+	s.peakBytes = max(s.peakBytes, s.heldBytes)
+}
+
+func (s *space[T]) NewVector() (eigen.Vector, error) {
+	size := s.extent * kernels.Size[T]()
+	region, err := hostmem.Map(size)
+	if err != nil {
+		return nil, err
+	}
+	s.regions = append(s.regions, region)
+	s.hold(hostmem.Resident(size))
+	return &vector[T]{hostmem.Numbers[T](region)}, nil
+}
+
+// room returns so many numbers of the worker's scratch, with unspecified values.
+func (s *space[T]) room(worker, length int) []T {
+	if len(s.scratch[worker]) < length {
+		s.scratch[worker] = make([]T, length)
+	}
+	return s.scratch[worker][:length]
+}
+
+// each shares units of work among at most so many tasks.
+func (s *space[T]) each(units, tasks int, do func(worker, task, unit int)) {
+	tasks = min(units, tasks)
+	s.pool.Run(tasks, workers.Func(func(worker, task int) {
+		for unit := units * task / tasks; unit < units*(task+1)/tasks; unit++ {
+			do(worker, task, unit)
+		}
+	}))
+}
+
+func (s *space[T]) page(x []T, page int) []T {
+	return x[s.offset(page):][:min(s.pageLength(), s.length-page<<s.pageBits)]
+}
+
+// run is the part of x from index to the end of its page.
+func (s *space[T]) run(x []T, index int) []T {
+	return s.page(x, index>>s.pageBits)[index&(s.pageLength()-1):]
+}
+
+func (s *space[T]) Read(x eigen.Vector, offset int64, dst []float64) {
+	for done := 0; done < len(dst); {
+		done += kernels.Convert(dst[done:], s.run(numbers[T](x), int(offset)+done))
+	}
+}
+
+func (s *space[T]) Write(x eigen.Vector, offset int64, src []float64) {
+	for done := 0; done < len(src); {
+		done += kernels.Convert(s.run(numbers[T](x), int(offset)+done), src[done:])
+	}
+}
+
+func (s *space[T]) Usage() backends.Usage { return backends.Usage{PeakBytes: s.peakBytes} }
+
+func (s *space[T]) Err() error { return s.err }
+
+func (s *space[T]) Close() (err error) {
+	s.pool.Close()
+	for _, region := range s.regions {
+		err = errors.Join(err, region.Free())
+	}
+	return err
+}

@@ -1,0 +1,188 @@
+package cpu
+
+import (
+	"slices"
+
+	"github.com/merw-bench/merw/kernels"
+)
+
+// schedule is the same for every tile of a pass.
+type schedule struct {
+	rowOffsets []int
+	calls      []call
+}
+
+// call mixes one group on the rows that differ from row only in that group's sites.
+type call struct {
+	group
+	row     int
+	lastRow int // of those that this group and the lower ones join to row
+	// aheadRow is the first row that a later pass prefetches, or -1. It counts on into the next tile.
+	aheadRow int
+}
+
+func newSchedule(l *paging, p *pass) (s schedule) {
+	rows, lowestSite := 1<<p.bits, p.groups[0].site
+	for row := range rows {
+		s.rowOffsets = append(s.rowOffsets, l.offset(row<<p.pageShift))
+	}
+	for _, g := range p.groups {
+		for row := range rows {
+			if row>>(g.site-lowestSite)&(1<<g.sites-1) == 0 {
+				s.calls = append(s.calls, call{g, row, row | (1<<(g.site+g.sites-lowestSite) - 1), -1})
+			}
+		}
+	}
+
+	// The two lowest groups each prefetch half of the rows that they will take next. A mirrored pass
+	// needs a whole tile at once. Any other mixes rows as soon as it can, while they are in L2.
+	lead, upper := rows, p.groups[min(2, len(p.groups))-1]
+	if !p.mirrored && (p.pageShift == 0 || len(p.groups) > 2) {
+		lead = 1 << (upper.site + upper.sites - lowestSite)
+		slices.SortStableFunc(s.calls, func(a, b call) int { return a.lastRow - b.lastRow })
+	}
+	aheadRow := lead
+	for i := range s.calls {
+		if c := &s.calls[i]; c.site <= upper.site {
+			c.aheadRow = aheadRow
+			aheadRow += 1 << c.sites / 2
+		}
+	}
+	return s
+}
+
+// stream prefetches a stretch of memory from start to end, a share of it in each kernel.
+type stream[T kernels.Float] struct {
+	data  []T
+	lanes int
+}
+
+// take covers sixteenths/16 of as many numbers as a kernel on so many sites is about to process.
+// A kernel has prefetches for 8 sixteenths.
+func (s *stream[T]) take(numbers, sites, sixteenths int) kernels.Ahead[T] {
+	ahead := kernels.Ahead[T]{From: &s.data[0], Stride: s.lanes * sixteenths / 8, Step: s.lanes << sites * sixteenths / 16}
+	s.data = s.data[min(numbers*sixteenths/16, len(s.data)-1):]
+	return ahead
+}
+
+// The first pass prefetches the rows of its lowest group's next call, in shares that follow the time
+// each kernel takes, so that memory stays busy throughout.
+const headShare, pageShare, blockShare = 8, 4, 4
+
+// mixBlock is the first pass on one block of pages.
+func (p *product[T]) mixBlock(set kernels.Set[T], block, next int) (srcSquare float64) {
+	pass, length := &p.passes[0], p.pageLength()
+	schedule, first := &p.schedules[0], block<<pass.bits
+	start, input := p.offset(first), p.src
+	if p.updates {
+		input = p.terms.vectors[0]
+	}
+	upcoming, calls, lowest := stream[T]{lanes: p.shape.Lanes}, schedule.calls, pass.groups[0]
+
+	for row, offset := range schedule.rowOffsets {
+		switch aheadRow := row + 1<<lowest.sites; {
+		case row&(1<<lowest.sites-1) != 0:
+		case aheadRow < len(schedule.rowOffsets):
+			upcoming.data = input[start+schedule.rowOffsets[aheadRow]:]
+		default:
+			upcoming.data = input[p.offset(next<<pass.bits):]
+		}
+		dst, src := p.dst[start+offset:][:length], p.src[start+offset:][:length]
+		if p.updates {
+			srcSquare += p.terms.combine(set, src, start+offset)
+		}
+		if p.tally != nil {
+			p.tallied.combine(set, p.tally[start+offset:][:length], start+offset)
+		}
+		class := p.class(first + row)
+		weights := kernels.HeadWeights[T]{
+			Table: p.before.inChunks[class>>1], Factors: p.before.chunkFactors[class],
+			Scale: T(p.before.pageFactors[first+row]),
+		}
+		set.Head(dst, src, p.headSites, weights, upcoming.take(length, p.shape.HeadBits-log2(p.shape.Lanes), headShare))
+		for _, g := range p.pageGroups {
+			grid := kernels.Grid{Bits: g.sites, Len: g.stride, Stride: g.stride, Repeat: length >> (g.site + g.sites)}
+			set.Rows(dst, p.groupSites[g.site], grid, upcoming.take(length, g.sites, pageShare/len(p.pageGroups)))
+		}
+		for ; len(calls) > 0 && calls[0].lastRow == row; calls = calls[1:] {
+			c, share := &calls[0], 0
+			if c.site == lowest.site {
+				share = blockShare
+			}
+			grid := kernels.Grid{Bits: c.sites, Len: length, Stride: c.stride, Repeat: 1}
+			set.Rows(p.dst[start+schedule.rowOffsets[c.row]:], p.groupSites[c.site], grid, upcoming.take(length<<c.sites, c.sites, share))
+		}
+	}
+	return srcSquare
+}
+
+func (p *product[T]) tileStart(tile int) int {
+	page, column := p.tile(&p.passes[p.pass], tile)
+	return p.offset(page) + column
+}
+
+// mixTile is a later pass on one tile. The last pass ends with the diagonal.
+func (p *product[T]) mixTile(worker, tile, next int) (srcDotDst float64) {
+	set, pass, schedule := p.sets[worker], &p.passes[p.pass], &p.schedules[p.pass]
+	page, column := p.tile(pass, tile)
+	starts := [2]int{p.offset(page) + column, p.tileStart(next)}
+	for i := range schedule.calls {
+		c := &schedule.calls[i]
+		offset := starts[0] + schedule.rowOffsets[c.row]
+		grid := kernels.Grid{Bits: c.sites, Len: pass.columns, Stride: c.stride, Repeat: 1}
+		ahead := kernels.Ahead[T]{From: &p.dst[offset]}
+		if inTile := c.aheadRow >> pass.bits; inTile == 0 || inTile == 1 && next != tile {
+			from := starts[inTile] + schedule.rowOffsets[c.aheadRow&(1<<pass.bits-1)]
+			ahead = kernels.Ahead[T]{From: &p.dst[from], Stride: pass.groups[0].stride, Step: p.shape.Lanes}
+		}
+		if c.site+c.sites < p.bits {
+			set.Rows(p.dst[offset:], p.groupSites[c.site], grid, ahead)
+			continue
+		}
+		weights := p.rowWeights(p.factors[worker], page|c.row<<pass.pageShift, column, c.group)
+		set.WeightedRows(p.dst[offset:], p.groupSites[c.site], grid, weights, ahead)
+		if p.wantDot {
+			following := schedule.calls[min(i+1, len(schedule.calls)-1)].row
+			srcDotDst += p.dotRows(set, grid, offset, starts[0]+schedule.rowOffsets[following])
+		}
+	}
+	return srcDotDst
+}
+
+// dotRows is the dot product of dst and src on a grid. The rows are too short for the processor to
+// see the next grid coming.
+func (p *product[T]) dotRows(set kernels.Set[T], grid kernels.Grid, offset, nextOffset int) (sum float64) {
+	for row := 0; row < grid.Stride<<grid.Bits; row += grid.Stride {
+		if nextOffset != offset {
+			set.Prefetch(p.src[nextOffset+row:][:grid.Len])
+		}
+		sum += set.Dot(p.dst[offset+row:][:grid.Len], p.src[offset+row:])
+	}
+	return sum
+}
+
+// rowWeights is the gain times the After diagonal, on the rows of the topmost group from page on.
+func (p *product[T]) rowWeights(factors []T, page, column int, top group) kernels.RowWeights[T] {
+	step, rows := 1<<(top.site-p.pageBits), 1<<top.sites
+	for row := range rows {
+		factors[row] = T(p.gain * p.after.pageFactors[page+row*step])
+	}
+	return kernels.RowWeights[T]{
+		Lower:   p.after.inPage[p.class(page)][column:],
+		Upper:   p.after.inPage[p.class(page+(rows-1)*step)][column:],
+		Factors: factors,
+	}
+}
+
+// mirrorTiles mixes the last site of a flip-reduced vector, whose partner of entry i is entry 2^bits-1-i.
+func (p *product[T]) mirrorTiles(set kernels.Set[T], tile, opposite int) {
+	offsets, columns := p.schedules[p.pass].rowOffsets, p.passes[p.pass].columns
+	a, b := p.dst[p.tileStart(tile):], p.dst[p.tileStart(opposite):]
+	rows := len(offsets)
+	if tile == opposite {
+		rows /= 2
+	}
+	for row := range rows {
+		set.Mirror(a[offsets[row]:][:columns], b[offsets[len(offsets)-1-row]:][:columns], 1, T(p.layer.Sites[p.bits].ToDown))
+	}
+}

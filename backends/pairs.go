@@ -1,0 +1,70 @@
+package backends
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/merw-bench/merw/eigen"
+)
+
+// Window selects the sites seen in two neighbouring rows: Mid-Before..Mid of the current row and
+// Mid..Mid+After-1 of the previous one. After is at least 1.
+type Window struct{ Mid, Before, After int }
+
+// Low is the first site of the window.
+func (w Window) Low() int { return w.Mid - w.Before }
+
+// High is one past the last site of the window.
+func (w Window) High() int { return w.Mid + w.After }
+
+// Patterns is the length of a pair table. The digits of its index are the sites of the current row,
+// lowest first, and above them those of the previous row.
+func (w Window) Patterns(symbols int) int { return int(power(symbols, w.Before+1+w.After)) }
+
+// PairCounter is a compiled transfer matrix with a faster way to [Pairs].
+type PairCounter interface {
+	Pairs(x, spare eigen.Vector, window Window) (table []float64, finish func(gain float64))
+}
+
+// Pairs sums x[u]·M[u,v]·x[v] over the previous row u and the current row v onto the window of the
+// request, and scales the table to sum to 1. M is a symmetric D·K·D. This may leave x and spare in the
+// middle of a product; finish then sets x to gain times M times the original x.
+//
+// Unless the matrix is a [PairCounter], it takes a product for each pattern of the previous row.
+func Pairs(space Space, layout Layout, matrix eigen.Operator, x, spare eigen.Vector, window Window) (table []float64, finish func(gain float64), err error) {
+	if counter, ok := matrix.(PairCounter); ok {
+		table, finish = counter.Pairs(x, spare, window)
+		return table, finish, space.Err()
+	}
+	const pieceLength = 1 << 12
+	q, length := layout.Symbols, layout.Length()
+	below, currents := power(q, window.Low()), power(q, window.Before+1)
+	table = make([]float64, window.Patterns(q))
+	for previous := range power(q, window.After) {
+		var projector Operator
+		for i := range window.After {
+			passes := slices.Repeat([]float64{math.Inf(-1)}, q)
+			passes[previous/power(q, i)%int64(q)] = 0
+			projector = append(projector, Gate{Sites: []int{window.Mid + i}, Diagonal: passes})
+		}
+		project, err := space.Compile(projector)
+		if err != nil {
+			return nil, nil, err
+		}
+		project.Apply(spare, x, 1)
+		matrix.Apply(spare, spare, 1)
+		var pieces [2][pieceLength]float64
+		for offset := int64(0); offset < length; offset += pieceLength {
+			count := min(pieceLength, length-offset)
+			space.Read(x, offset, pieces[0][:count])
+			space.Read(spare, offset, pieces[1][:count])
+			for i := range count {
+				table[previous*currents+layout.Row(offset+i)/below%currents] += pieces[0][i] * pieces[1][i]
+			}
+		}
+	}
+	floats.Scale(1/floats.SumCompensated(table), table)
+	return table, func(gain float64) { matrix.Apply(x, x, gain) }, space.Err()
+}
