@@ -1,5 +1,5 @@
-// Package dense is the paper's method: it stores the whole 2^w × 2^w matrix. It is the baseline of
-// the benchmark and a cross-check on the matrix-free backends.
+// Package dense is the paper's method: it stores the whole transfer matrix. It is the baseline of the
+// benchmark and a cross-check on the matrix-free backends.
 package dense
 
 import (
@@ -8,83 +8,67 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/internal/sys/workers"
 )
 
-// Backend is the stored-matrix backend.
-type Backend struct{}
+// New returns the backend, which runs everywhere.
+func New() backends.Backend { return backend{} }
 
-// Name implements backends.Backend.
-func (Backend) Name() string { return "dense" }
+type backend struct{}
 
-// Probe implements backends.Backend.
-func (Backend) Probe(backends.Config) (backends.Info, error) {
-	return backends.Info{Variant: "gonum", StoresMatrix: true}, nil
+func (backend) Traits() backends.Traits { return backends.Traits{Name: "dense", StoresMatrix: true} }
+
+func (backend) Plan(r backends.Request) (backends.Plan, error) {
+	plan := backends.Plan{Variant: "gonum", Layout: r.EveryRow(), PairsInPlace: true, PairBytes: 8 * int64(r.Window.Patterns(r.Symbols))}
+	plan.HostBytes = heldBytes(plan.Layout.Length(), r.Vectors) + plan.PairBytes
+	return plan, nil
 }
 
-// Footprint implements backends.Backend.
-func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
-	if config.Width > 28 {
-		return backends.Footprint{Host: math.MaxInt64 / 2}
+// heldBytes is the size of the matrix and the vectors. It stops growing far beyond any memory.
+func heldBytes(rows int64, vectors int) int64 {
+	const workVectors = 3 // the scratch, and two diagonals while the matrix is built
+	if rows > 1<<28 {
+		return math.MaxInt64 / 2
 	}
-	rows := int64(1) << config.Width
-	return backends.Footprint{Host: 8 * (rows*(rows+int64(vectors)+workVectors) + int64(window.Patterns()))}
+	return 8 * rows * (rows + int64(vectors) + workVectors)
 }
 
-// workVectors covers the scratch vector and the diagonals listed while the matrix is built.
-const workVectors = 3
-
-// Open implements backends.Backend.
-func (Backend) Open(config backends.Config) (backends.Space, error) {
-	if config.Folded || config.Precision != backends.Float64 {
-		return nil, refusal.Errorf("backend dense stores only full f64 vectors: drop --precision or use another backend")
-	}
-	s := &space{width: config.Width, size: 1 << config.Width}
-	s.scratch = make([]float64, s.size)
-	var err error
-	if s.memory, err = hostmem.Map(8 * s.size * s.size); err != nil {
+func (backend) Open(r backends.Request) (backends.Space, error) {
+	size := int(r.EveryRow().Length())
+	memory, err := hostmem.Map(8 * size * size)
+	if err != nil {
 		return nil, err
 	}
-	s.matrix = hostmem.Numbers[float64](s.memory)
-	s.pool = workers.New(config.Threads)
-	return s, nil
+	return &space{layout: r.EveryRow(), size: size, pool: workers.New(r.Threads), memory: memory, scratch: make([]float64, size)}, nil
 }
 
 type space struct {
-	width, size int
-	vectors     int
-	pool        *workers.Pool
-	memory      *hostmem.Region
-	matrix      []float64 // row v holds the weights of going from every u to v
-	stored      lattice.Layer
-	scratch     []float64
+	layout        backends.Layout
+	size, vectors int
+	pool          *workers.Pool
+	memory        *hostmem.Region // row v holds the weights of going from every u to v
+	stored        *product        // whose matrix that is
+	scratch       []float64
 }
 
-func values(x backends.Vector) []float64 { return x.([]float64) }
+func values(x eigen.Vector) []float64 { return x.([]float64) }
 
-func (s *space) NewVector() (backends.Vector, error) {
+func (s *space) NewVector() (eigen.Vector, error) {
 	s.vectors++
 	return make([]float64, s.size), nil
 }
 
-func (s *space) Fill(x backends.Vector, weights lattice.Diagonal) {
-	copy(values(x), s.weights(weights))
-}
-
-func (s *space) weights(d lattice.Diagonal) []float64 { return d.Factor(s.width)[0][0] }
-
-func (s *space) Weigh(dst, src backends.Vector, graph *lattice.Graph) {
-	for row, value := range values(src) {
-		values(dst)[row] = value * math.Exp(graph.LogWeight(uint64(row)))
+func (s *space) Fill(x eigen.Vector, value float64) {
+	for i := range values(x) {
+		values(x)[i] = value
 	}
 }
 
-func (s *space) Scale(x backends.Vector, c float64) { floats.Scale(c, values(x)) }
+func (s *space) Scale(x eigen.Vector, c float64) { floats.Scale(c, values(x)) }
 
-func (s *space) Combine(dst backends.Vector, sum backends.Sum) float64 {
+func (s *space) Combine(dst eigen.Vector, sum eigen.Sum) float64 {
 	clear(s.scratch)
 	for _, term := range sum {
 		if term.Vector != nil {
@@ -95,23 +79,15 @@ func (s *space) Combine(dst backends.Vector, sum backends.Sum) float64 {
 	return s.Dot(dst, dst)
 }
 
-func (s *space) Dot(x, y backends.Vector) float64 { return floats.Dot(values(x), values(y)) }
+func (s *space) Dot(x, y eigen.Vector) float64 { return floats.Dot(values(x), values(y)) }
 
-// Sketch is the vector itself, unless the matrix takes more than 128 GiB.
-func (s *space) Sketch(dst []float64, x backends.Vector) []float64 {
-	start := len(dst)
-	dst = append(dst, make([]float64, min(s.size, backends.MaxSketch))...)
-	for i, value := range values(x) {
-		dst[start+i%backends.MaxSketch] += backends.SketchSign(i) * value
-	}
-	return dst
+func (s *space) Read(x eigen.Vector, offset int64, dst []float64) { copy(dst, values(x)[offset:]) }
+
+func (s *space) Write(x eigen.Vector, offset int64, src []float64) { copy(values(x)[offset:], src) }
+
+func (s *space) Usage() backends.Usage {
+	return backends.Usage{PeakBytes: heldBytes(int64(s.size), s.vectors)}
 }
-
-func (s *space) Read(x backends.Vector, offset int64, dst []float64) { copy(dst, values(x)[offset:]) }
-
-func (s *space) Write(x backends.Vector, offset int64, src []float64) { copy(values(x)[offset:], src) }
-
-func (s *space) PeakBytes() int64 { return 8 * int64(s.size) * int64(s.size+s.vectors+workVectors) }
 
 func (s *space) Err() error { return nil }
 

@@ -1,73 +1,117 @@
 package dense
 
 import (
-	"slices"
+	"errors"
+	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/hostmem"
 	"github.com/merw-bench/merw/internal/sys/workers"
 )
 
-func (s *space) row(v int) []float64 { return s.matrix[v*s.size:][:s.size] }
+// product is a D·K·D, or just a diagonal if it has no sites.
+type product struct {
+	*space
+	before, after backends.Operator
+	sites         [][][]float64 // by site, symbol before and symbol after
+	earlier       *product      // acts first, in an operator with more than one K
+}
 
-// store builds the matrix of the layer, without its gain, unless it is there already. Each row is a
-// Kronecker product, so an entry costs three multiplications and no exponential.
-func (s *space) store(layer lattice.Layer) {
-	if layer.Before == s.stored.Before && layer.After == s.stored.After && layer.Flip == s.stored.Flip &&
-		slices.Equal(layer.Sites, s.stored.Sites) {
-		return
-	}
-	s.stored = layer
-	s.stored.Sites = slices.Clone(layer.Sites)
-	before, after := s.weights(layer.Before), s.weights(layer.After)
-	s.pool.Run(s.size, workers.Func(func(_, v int) {
-		row := s.row(v)
-		row[0] = after[v]
-		for site, mix := range layer.Sites {
-			fromDown, fromUp := 1.0, mix.ToDown
-			if (v>>site&1 == 1) != layer.Flip {
-				fromDown, fromUp = mix.ToUp, 1
+func (s *space) Compile(operator backends.Operator) (eigen.Operator, error) {
+	p := &product{space: s}
+	for run := range operator.Runs() {
+		switch {
+		case run[0].Diagonal != nil && p.sites == nil:
+			p.before = run
+		case run[0].Diagonal != nil:
+			p.after = run
+		case len(run) != s.layout.Sites || len(run[0].Sites) != 1:
+			return nil, fmt.Errorf("%w: backend dense needs one matrix on every site", errors.ErrUnsupported)
+		default:
+			if p.sites != nil {
+				p = &product{space: s, earlier: p}
 			}
-			floats.ScaleTo(row[1<<site:2<<site], fromUp, row[:1<<site])
-			floats.Scale(fromDown, row[:1<<site])
+			for _, gate := range run {
+				p.sites = append(p.sites, gate.Weights(s.layout.Symbols))
+			}
+		}
+	}
+	return p, nil
+}
+
+func (s *space) weights(diagonal backends.Operator) []float64 {
+	weights, symbols := make([]float64, s.size), make([]int, s.layout.Sites)
+	for row := range weights {
+		s.layout.Spell(symbols, int64(row))
+		weights[row] = math.Exp(diagonal.LogWeight(symbols, s.layout.Symbols))
+	}
+	return weights
+}
+
+// matrix builds the matrix in the space's memory, unless it is there already. Each row is a Kronecker
+// product, so an entry costs at most three multiplications and no exponential.
+func (p *product) matrix() []float64 {
+	matrix, q := hostmem.Numbers[float64](p.memory), p.layout.Symbols
+	if p.stored == p {
+		return matrix
+	}
+	p.stored = p
+	before, after := p.weights(p.before), p.weights(p.after)
+	p.pool.Run(p.size, workers.Func(func(_, v int) {
+		row, done := matrix[v*p.size:][:p.size], 1
+		row[0] = after[v]
+		for _, site := range p.sites {
+			to := v / done % q
+			for from := q - 1; from >= 0; from-- {
+				floats.ScaleTo(row[from*done:][:done], site[from][to], row[:done])
+			}
+			done *= q
 		}
 		floats.Mul(row, before)
 	}))
+	return matrix
 }
 
-func (s *space) Apply(dst, src backends.Vector, layer lattice.Layer) {
-	s.store(layer)
-	rows := min(s.size, 64)
-	s.pool.Run(s.size/rows, workers.Func(func(_, task int) {
-		first := task * rows
-		gonum.Implementation{}.Dgemv(blas.NoTrans, rows, s.size, layer.Gain, s.matrix[first*s.size:], s.size,
-			values(src), 1, 0, s.scratch[first:first+rows], 1)
+func (p *product) Apply(dst, src eigen.Vector, gain float64) {
+	if p.sites == nil {
+		floats.Scale(gain, floats.MulTo(values(dst), values(src), p.weights(p.before)))
+		return
+	}
+	if p.earlier != nil {
+		p.earlier.Apply(dst, src, 1)
+		src = dst
+	}
+	const taskRows = 64
+	matrix := p.matrix()
+	p.pool.Run((p.size+taskRows-1)/taskRows, workers.Func(func(_, task int) {
+		first := task * taskRows
+		rows := min(taskRows, p.size-first)
+		gonum.Implementation{}.Dgemv(blas.NoTrans, rows, p.size, gain, matrix[first*p.size:], p.size,
+			values(src), 1, 0, p.scratch[first:first+rows], 1)
 	}))
-	copy(values(dst), s.scratch)
+	copy(values(dst), p.scratch)
 }
 
 // Pairs reads the matrix once. Each task owns one pattern of the current row.
-func (s *space) Pairs(x backends.Vector, layer lattice.Layer, window lattice.Window) ([]float64, lattice.Layer) {
-	s.store(layer)
-	psi := values(x)
-	table := make([]float64, window.Patterns())
-	currents, run := 2<<window.Before, 1<<window.Mid
-	s.pool.Run(currents, workers.Func(func(_, current int) {
-		for v := range s.size {
-			if v>>window.Low()&(currents-1) != current {
-				continue
-			}
-			row := s.row(v)
-			for u := 0; u < s.size; u += run {
-				previous := u >> window.Mid & (1<<window.After - 1)
-				table[previous*currents+current] += psi[v] * floats.Dot(row[u:u+run], psi[u:u+run])
+func (p *product) Pairs(x, _ eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	words := func(sites int) int { return int(backends.Layout{Sites: sites, Symbols: p.layout.Symbols}.Length()) }
+	below, currents, run, previouses := words(window.Low()), words(window.Before+1), words(window.Mid), words(window.After)
+	matrix, psi, table := p.matrix(), values(x), make([]float64, currents*previouses)
+	p.pool.Run(currents, workers.Func(func(_, current int) {
+		for rest := range p.size / currents {
+			v := (rest/below*currents+current)*below + rest%below
+			row := matrix[v*p.size:]
+			for u := 0; u < p.size; u += run {
+				table[u/run%previouses*currents+current] += psi[v] * floats.Dot(row[u:u+run], psi[u:u+run])
 			}
 		}
 	}))
-	lattice.Normalize(table)
-	return table, layer
+	floats.Scale(1/floats.SumCompensated(table), table)
+	return table, func(gain float64) { p.Apply(x, x, gain) }
 }

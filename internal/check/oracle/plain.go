@@ -8,111 +8,147 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/model"
 )
 
-func spin(row, site int) float64 { return float64(row>>site&1*2 - 1) }
+// Apply returns the operator times x. Both vectors hold the entries that the layout stores.
+func Apply(layout backends.Layout, operator backends.Operator, x []float64) []float64 {
+	x = slices.Clone(x)
+	for run := range operator.Runs() {
+		full := applyRun(layout, run, everyRow(layout, x))
+		for i := range x {
+			x[i] = full[layout.Row(int64(i))]
+		}
+	}
+	return x
+}
 
-// Weights lists the diagonal, site by site for every row.
-func Weights(d lattice.Diagonal, width int) []float64 {
-	weights := make([]float64, 1<<width)
-	for row := range weights {
-		var bonds, spins float64
-		for site := range width {
-			spins += spin(row, site)
-			if site+1 < width || d.Cyclic {
-				bonds += spin(row, site) * spin(row, (site+1)%width)
+// Pairs returns the pair table of x under a D·K·D.
+func Pairs(layout backends.Layout, operator backends.Operator, x []float64, window backends.Window) []float64 {
+	before, kronecker, after := split(operator)
+	previous := everyRow(layout, Apply(layout, before, x))
+	previous = applyRun(layout, slices.Concat(kronecker[:window.Mid], kronecker[window.High():]), previous)
+	current := everyRow(layout, Apply(layout, after, x))
+
+	// What is left of K acts on the sites at which the previous row is seen.
+	q := layout.Symbols
+	below, currents, unit, seen := power(q, window.Low()), power(q, window.Before+1), power(q, window.Mid), power(q, window.After)
+	rest, table := weights(kronecker[window.Mid:window.High()], q), make([]float64, window.Patterns(q))
+	for from := range seen {
+		column := []float64{1}
+		for i, matrix := range rest {
+			var longer []float64
+			for _, weight := range matrix[from/power(q, i)%q] {
+				longer = append(longer, floats.ScaleTo(slices.Clone(column), weight, column)...)
 			}
+			column = longer
 		}
-		weights[row] = d.Bond*bonds + d.Field*spins
-	}
-	largest := slices.Max(weights)
-	for row := range weights {
-		weights[row] = math.Exp(weights[row] - largest)
-	}
-	return weights
-}
-
-// GraphWeight is the weight of a row, bond by bond.
-func GraphWeight(graph *lattice.Graph, row int) float64 {
-	sum := -graph.LogScale
-	for _, term := range graph.Terms {
-		for site := 0; term.Sites>>site != 0; site++ {
-			if term.Sites>>site&1 == 1 {
-				sum += term.LogWeight[row>>site&1][row>>(site+term.Shift)&1]
-			}
+		for row, weight := range current {
+			to := row / unit % seen
+			table[from*currents+row/below%currents] += previous[row+(from-to)*unit] * column[to] * weight
 		}
 	}
-	return math.Exp(sum)
-}
-
-// Apply returns layer·x, one site after the other.
-func Apply(layer lattice.Layer, x []float64) []float64 {
-	width := len(layer.Sites)
-	y := floats.MulTo(make([]float64, len(x)), x, Weights(layer.Before, width))
-	for site, mix := range layer.Sites {
-		mixSite(y, site, mix)
-	}
-	if layer.Flip {
-		slices.Reverse(y)
-	}
-	floats.Mul(y, Weights(layer.After, width))
-	floats.Scale(layer.Gain, y)
-	return y
-}
-
-func mixSite(x []float64, site int, mix lattice.Mix) {
-	for down := range x {
-		if up := down | 1<<site; up != down {
-			x[down], x[up] = x[down]+mix.ToDown*x[up], x[up]+mix.ToUp*x[down]
-		}
-	}
-}
-
-// Pairs returns the pair table of x by the projector formula: one product for every pattern of the
-// previous row.
-func Pairs(layer lattice.Layer, x []float64, window lattice.Window) []float64 {
-	width := len(layer.Sites)
-	before := floats.MulTo(make([]float64, len(x)), x, Weights(layer.Before, width))
-	after := floats.MulTo(make([]float64, len(x)), x, Weights(layer.After, width))
-	table := make([]float64, window.Patterns())
-	projected := make([]float64, len(x))
-	for previous := range 1 << window.After {
-		for row := range projected {
-			projected[row] = 0
-			if row>>window.Mid&(1<<window.After-1) == previous {
-				projected[row] = before[row]
-			}
-		}
-		for site, mix := range layer.Sites {
-			mixSite(projected, site, mix)
-		}
-		if layer.Flip {
-			slices.Reverse(projected)
-		}
-		for row, weight := range projected {
-			current := row >> window.Low() & (2<<window.Before - 1)
-			table[previous<<(window.Before+1)|current] += weight * after[row]
-		}
-	}
-	lattice.Normalize(table)
+	floats.Scale(1/floats.SumCompensated(table), table)
 	return table
 }
 
-// WorstRelative is the largest relative difference between got and want, and +Inf if their lengths
-// differ or either holds a NaN.
-func WorstRelative(got, want []float64) float64 {
-	if len(got) != len(want) {
-		return math.Inf(1)
-	}
-	worst := 0.0
-	for i := range want {
-		if got[i] != want[i] {
-			worst = max(worst, math.Abs((got[i]-want[i])/want[i]))
+func power(symbols, sites int) int { return int(model.Power(symbols, sites)) }
+
+// split cuts a D·K·D into its runs. Either diagonal may be empty.
+func split(operator backends.Operator) (before, kronecker, after backends.Operator) {
+	for run := range operator.Runs() {
+		switch {
+		case run[0].Diagonal == nil:
+			kronecker = run
+		case kronecker == nil:
+			before = run
+		default:
+			after = run
 		}
 	}
-	if math.IsNaN(worst) {
-		return math.Inf(1)
+	return before, kronecker, after
+}
+
+// weights is by gate, symbol before and symbol after.
+func weights(kronecker backends.Operator, symbols int) (matrices [][][]float64) {
+	for _, gate := range kronecker {
+		matrices = append(matrices, gate.Weights(symbols))
 	}
-	return worst
+	return matrices
+}
+
+// everyRow adds to x the rows that the layout leaves out.
+func everyRow(layout backends.Layout, x []float64) []float64 {
+	full := make([]float64, power(layout.Symbols, layout.Sites))
+	for i, value := range x {
+		if full[layout.Row(int64(i))] = value; layout.FlipReduced {
+			full[len(full)-1-i] = value
+		}
+	}
+	return full
+}
+
+// applyRun overwrites x, which has every row.
+func applyRun(layout backends.Layout, run backends.Operator, x []float64) []float64 {
+	if len(run) > 0 && run[0].Diagonal != nil {
+		for row, logWeight := range logWeights(layout, run) {
+			x[row] *= math.Exp(logWeight)
+		}
+		return x
+	}
+	y := make([]float64, len(x))
+	for _, gate := range run {
+		clear(y)
+		patterns, others := offsets(gate, layout.Sites, layout.Symbols)
+		for _, entry := range gate.Matrix {
+			from, to, weight := x[patterns[entry.From]:], y[patterns[entry.To]:], math.Exp(entry.LogWeight)
+			for _, row := range others {
+				to[row] += weight * from[row]
+			}
+		}
+		x, y = y, x
+	}
+	return x
+}
+
+// logWeights lists a diagonal for ever longer rows, adding each gate as soon as its sites are there.
+func logWeights(layout backends.Layout, run backends.Operator) []float64 {
+	logs := []float64{0}
+	for site := range layout.Sites {
+		logs = slices.Repeat(logs, layout.Symbols)
+		for _, gate := range run {
+			if slices.Max(append([]int{0}, gate.Sites...)) != site {
+				continue
+			}
+			patterns, others := offsets(gate, site+1, layout.Symbols)
+			for pattern, logWeight := range gate.Diagonal {
+				for _, row := range others {
+					logs[patterns[pattern]+row] += logWeight
+				}
+			}
+		}
+	}
+	return logs
+}
+
+// offsets lists the rows that are 0 outside the gate, by pattern, and the rows that are 0 on it.
+func offsets(gate backends.Gate, sites, symbols int) (patterns, others []int) {
+	extend := func(rows []int, site int) []int {
+		shorter, unit := len(rows), power(symbols, site)
+		for i := range shorter * (symbols - 1) {
+			rows = append(rows, rows[i]+unit)
+		}
+		return rows
+	}
+	patterns, others = []int{0}, make([]int, 1, power(symbols, sites-len(gate.Sites)))
+	for _, site := range gate.Sites {
+		patterns = extend(patterns, site)
+	}
+	for site := range sites {
+		if !slices.Contains(gate.Sites, site) {
+			others = extend(others, site)
+		}
+	}
+	return patterns, others
 }
