@@ -8,6 +8,7 @@ import (
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/model"
 )
@@ -29,7 +30,7 @@ func checkSolution(ctx context.Context, c record.Case, o *outcome) error {
 
 // tolerances are what iteration and rounding may cost ln λ, relatively, and the energy.
 func tolerances(c record.Case) (logLambda, energy float64) {
-	if c.Precision == string(backends.Float32) {
+	if c.Precision == string(eigen.Float32) {
 		return 1e-6, 1e-4
 	}
 	return 1e-12, 1e-9
@@ -41,7 +42,7 @@ func checkAgainstBaxter(c record.Case, o *outcome) {
 	width := float64(c.Width)
 	rounding, _ := tolerances(c)
 	o.Check, o.CheckTolerance = "Baxter", rounding+math.Pow(0.46, width)/width
-	o.CheckError = math.Abs(o.Solution.LogLambda/width/math.Ln2/lattice.HardSquareCapacity - 1)
+	o.CheckError = math.Abs(o.Solution.LogLambda/width/math.Ln2/model.HardSquareCapacity - 1)
 }
 
 // checkSelfDuality uses the energy of the critical Potts model, which is the same on every cylinder.
@@ -62,7 +63,7 @@ func checkSelfDuality(c record.Case, o *outcome) {
 
 // checkAgainstKaufman also splits up the error of the entropy.
 func checkAgainstKaufman(c record.Case, o *outcome) {
-	strip := lattice.Ising{Width: c.Width, Jh: c.J, Jv: c.J, Beta: 1, Cyclic: true}
+	strip := isingOf(c)
 	cylinder, _ := strip.Kaufman()
 	plane, _ := strip.Onsager()
 	s := o.Solution
@@ -86,16 +87,17 @@ func checkAgainstKaufman(c record.Case, o *outcome) {
 // checkAgainstNarrowStrip is for a field, where no closed form exists. The field makes correlations
 // short, so values per site are those of a much narrower strip, solved by other kernels.
 func checkAgainstNarrowStrip(ctx context.Context, c record.Case, o *outcome) error {
-	model := merw.NewIsing(min(c.Width, 22), c.J)
-	model.Mu = c.Mu
-	narrow, err := merw.Solve(ctx, model, merw.Options{Backend: "purego", Solver: "lanczos", Before: &c.Before, After: &c.After})
+	strip := merw.NewIsing(min(c.Width, 22), c.J)
+	strip.Mu = c.Mu
+	reference := backends.Names(func(t backends.Traits) bool { return t.Reference })[0]
+	narrow, err := merw.Solve(ctx, strip, merw.Options{Backend: reference, Solver: "lanczos", Before: &c.Before, After: &c.After})
 	if err != nil {
 		return err
 	}
 	s := o.Solution
-	o.Check, o.CheckTolerance = fmt.Sprint("purego at width ", model.Width), 1e-8
+	o.Check, o.CheckTolerance = fmt.Sprint(reference, " at width ", strip.Width), 1e-8
 	o.CheckError = oracle.WorstRelative(
 		[]float64{s.LogLambda / float64(c.Width), s.Energy, s.Entropy, s.Magnetization},
-		[]float64{narrow.LogLambda / float64(model.Width), narrow.Energy, narrow.Entropy, narrow.Magnetization})
+		[]float64{narrow.LogLambda / float64(strip.Width), narrow.Energy, narrow.Entropy, narrow.Magnetization})
 	return nil
 }

@@ -23,11 +23,8 @@ func (s sampler) open(context.Context) (runner, error)        { return s, nil }
 
 func (p *plan) request(c record.Case, s series) (merw.Model, merw.Options) {
 	options := merw.Options{
-		Before: &c.Before, After: &c.After, Backend: c.Backend, ISA: s.isa,
+		Before: &c.Before, After: &c.After, Backend: c.Backend, ISA: s.config.ISA, Device: s.config.Device,
 		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), MaxMemory: p.MaxMemory,
-	}
-	if s.info.OnDevice {
-		options.Device = p.Device
 	}
 	return findModel(c.Model).build(c), options
 }
@@ -35,7 +32,7 @@ func (p *plan) request(c record.Case, s series) (merw.Model, merw.Options) {
 // solveTrial times the whole job, from planning to the scanning model, in this process.
 func (p *plan) solveTrial(c record.Case, s series) trial {
 	model, options := p.request(c, s)
-	t := trial{Case: c, library: s.info.Library}
+	t := trial{Case: c, library: s.Library}
 	_, t.obstacle = merw.NewPlan(model, options)
 	t.open = sampler(func(ctx context.Context) (outcome, error) {
 		result, err := merw.Solve(ctx, model, options)
@@ -53,14 +50,14 @@ func (p *plan) processTrial(c record.Case, s series) trial {
 	_, options := p.request(c, s)
 	arguments := strings.Fields(fmt.Sprintf(
 		"solve --json --model=%s --width=%d %s --before=%d --after=%d --backend=%s --isa=%s --device=%d --solver=%s --precision=%s --threads=%d",
-		c.Model, c.Width, findModel(c.Model).flags(c), c.Before, c.After, c.Backend, s.isa, options.Device, c.Solver, c.Precision, c.Threads))
+		c.Model, c.Width, findModel(c.Model).flags(c), c.Before, c.After, c.Backend, s.config.ISA, options.Device, c.Solver, c.Precision, c.Threads))
 	if p.MaxMemory > 0 {
 		arguments = append(arguments, fmt.Sprint("--max-memory=", p.MaxMemory))
 	}
 	t.once = true
 	t.open = sampler(func(ctx context.Context) (outcome, error) {
 		var stderr bytes.Buffer
-		command := exec.CommandContext(ctx, p.executable, arguments...)
+		command := exec.CommandContext(ctx, p.Executable, arguments...)
 		command.Stderr = &stderr
 		stdout, err := command.Output()
 		if err != nil {
@@ -98,7 +95,7 @@ func childFailure(ctx context.Context, err error, stderr string) error {
 func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, err error) {
 	o.Seconds, o.PeakBytes, o.PlannedBytes = result.Seconds, result.PeakBytes, result.PlannedBytes
 	if c.Model == ising {
-		o.bytes, o.flops = productWork(backends.Config{Width: c.Width, Folded: result.Symmetry, Precision: backends.Precision(c.Precision)})
+		o.bytes, o.flops = productWork(c, backends.Layout{Sites: c.Width, Symbols: 2, FlipReduced: result.Symmetry})
 		o.bytes, o.flops = o.bytes*float64(result.Matvecs), o.flops*float64(result.Matvecs)
 	}
 	o.Solution = &record.Solution{

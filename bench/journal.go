@@ -23,9 +23,10 @@ type journal struct {
 }
 
 // fingerprint is equal for runs that may continue one another: same request, binary and machine.
-func fingerprint(settings Settings, executable string, machine record.Machine) string {
+func fingerprint(settings Settings, machine record.Machine) string {
 	hash := sha256.New()
 	_ = json.NewEncoder(hash).Encode([]any{settings, machine}) // plain data always encodes
+	executable, _ := os.Executable()
 	if file, err := os.Open(executable); err == nil {
 		_, _ = io.Copy(hash, file) // a failure only prevents resuming
 		_ = file.Close()

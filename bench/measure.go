@@ -31,11 +31,11 @@ type entrant struct {
 func (p *plan) batches(g group) (batches []group) {
 	var host, device int64
 	for _, t := range g {
-		if len(batches) == 0 || host+p.hostNeed(t, batches[len(batches)-1]) > p.hostBytes || device+t.need.Device > cmp.Or(t.device, device) {
+		if len(batches) == 0 || host+p.hostNeed(t, batches[len(batches)-1]) > p.hostBytes || device+t.deviceBytes > cmp.Or(t.device, device) {
 			batches, host, device = append(batches, nil), 0, 0
 		}
 		batch := &batches[len(batches)-1]
-		host, device = host+p.hostNeed(t, *batch), device+t.need.Device
+		host, device = host+p.hostNeed(t, *batch), device+t.deviceBytes
 		*batch = append(*batch, t)
 	}
 	return batches
@@ -45,12 +45,12 @@ func (p *plan) batches(g group) (batches []group) {
 // first to need one.
 func (p *plan) hostNeed(t trial, batch group) int64 {
 	if t.sweep == hostSweep && !slices.ContainsFunc(batch, func(other trial) bool { return other.sweep == hostSweep || other.sweepsHost() }) {
-		return t.need.Host + p.sweepTrial(t).need.Host
+		return t.hostBytes + p.sweepTrial(t).hostBytes
 	}
-	return t.need.Host
+	return t.hostBytes
 }
 
-func (p *plan) sweepTrial(t trial) trial { return p.operationTrial(t.Case, fastestOnHost()) }
+func (p *plan) sweepTrial(t trial) trial { return p.operationTrial(t.Case, p.fastest) }
 
 // measure times a batch in turns. It fails only on cancellation: any other error ends up in a record.
 func (p *plan) measure(ctx context.Context, batch group) ([]*entrant, error) {

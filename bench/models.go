@@ -11,8 +11,8 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-// model is a lattice model at parameters where a closed form can check it.
-type model struct {
+// benchModel is a lattice model at parameters where a closed form can check it.
+type benchModel struct {
 	name        string
 	j           float64
 	quick, full []int // the widths of the solve suite
@@ -27,7 +27,7 @@ const (
 	pottsStates = 3
 )
 
-var models = []model{
+var models = []benchModel{
 	{
 		name: ising, j: merw.CriticalJ, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24),
 		build: func(c record.Case) merw.Model {
@@ -49,8 +49,8 @@ var models = []model{
 	},
 }
 
-// ModelNames lists the models that the solve and widest suites take.
-func ModelNames() (names []string) {
+// Models lists the models that the solve and widest suites take.
+func Models() (names []string) {
 	for _, m := range models {
 		names = append(names, m.name)
 	}
@@ -58,17 +58,17 @@ func ModelNames() (names []string) {
 }
 
 // findModel returns the zero model for an unknown name.
-func findModel(name string) model {
+func findModel(name string) benchModel {
 	for _, m := range models {
 		if m.name == name {
 			return m
 		}
 	}
-	return model{}
+	return benchModel{}
 }
 
 // of turns an Ising case into one of this model.
-func (m model) of(c record.Case) record.Case {
+func (m benchModel) of(c record.Case) record.Case {
 	c.Model, c.J = m.name, m.j
 	return c
 }
@@ -77,7 +77,7 @@ func (m model) of(c record.Case) record.Case {
 func (p *plan) checkModels() error {
 	for _, name := range p.Models {
 		if findModel(name).build == nil {
-			return refusal.Errorf("the benchmark has no model %q: use %s", name, strings.Join(ModelNames(), ", "))
+			return refusal.Errorf("the benchmark has no model %q: use %s", name, strings.Join(Models(), ", "))
 		}
 	}
 	for _, suite := range p.Suites {
@@ -90,12 +90,12 @@ func (p *plan) checkModels() error {
 
 // chosenModels is the models asked for, or else the defaults of a suite. A width means another size
 // for each model, so widths alone ask for Ising.
-func (p *plan) chosenModels(defaults ...model) []model {
+func (p *plan) chosenModels(defaults ...benchModel) []benchModel {
 	switch {
 	case len(p.Models) > 0:
-		return slices.DeleteFunc(slices.Clone(models), func(m model) bool { return !slices.Contains(p.Models, m.name) })
+		return slices.DeleteFunc(slices.Clone(models), func(m benchModel) bool { return !slices.Contains(p.Models, m.name) })
 	case len(p.Widths) > 0:
-		return []model{findModel(ising)}
+		return []benchModel{findModel(ising)}
 	}
 	return defaults
 }

@@ -1,110 +1,143 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/conformance"
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-// newLadder is the product of a case on an input with no flip or translation symmetry.
+// The input of a timed product is exp(inputBond·Σ ss + inputField·Σ s) on an open row, scaled to a
+// maximum of 1. It has no flip or translation symmetry.
+const inputBond, inputField = 0.05, 0.03
+
+func isingOf(c record.Case) model.Ising {
+	return model.Ising{Width: c.Width, Jh: c.J, Jv: c.J, Beta: 1, Cyclic: true}
+}
+
+// newLadder is the product of a case, with its input.
 func newLadder(c record.Case) oracle.Ladder {
-	strip := lattice.Ising{Width: c.Width, Jh: c.J, Jv: c.J, Beta: 1, Cyclic: true}
-	return oracle.Ladder{Layer: strip.Transfer().Layer, Input: lattice.Diagonal{Bond: 0.05, Field: 0.03}}
+	transfer := isingOf(c).Strip().Transfer()
+	ladder := oracle.Ladder{Basis: backends.Basis{Sites: c.Width, Symbols: 2}, Operator: transfer.Operator(transfer.LogScale)}
+	for site := range c.Width {
+		ladder.Input = append(ladder.Input, backends.Gate{Sites: []int{site}, Diagonal: []float64{-2 * inputField, 0}})
+	}
+	for _, pair := range model.Chain(c.Width, 1, false) {
+		ladder.Input = append(ladder.Input, backends.Gate{Sites: pair[:], Diagonal: []float64{0, -2 * inputBond, -2 * inputBond, 0}})
+	}
+	return ladder
 }
 
 // operation times one product, or one pair table, in place on a whole vector.
 type operation struct {
+	record.Case
 	backends.Space
-	config backends.Config
-	x      backends.Vector
-	ladder oracle.Ladder
-	window lattice.Window
-	pairs  []float64 // the closed form of the pair table, if that is what is timed
+	layout        backends.Layout
+	window        backends.Window
+	x, spare      eigen.Vector
+	input, matrix eigen.Operator
+	ladder        oracle.Ladder
+	pairs         []float64 // the closed form of the pair table, if that is what is timed
 }
 
 func (p *plan) operationTrial(c record.Case, s series) trial {
-	config := backends.Config{Width: c.Width, Precision: backends.Precision(c.Precision), Threads: c.Threads, ISA: s.isa, Device: p.Device}
-	if s.info.Ranks > 0 {
-		c, config.Ranks, config.Threads = s.withRanks(c), s.info.Ranks, s.info.RankThreads
+	c = s.withRanks(c)
+	request := backends.Request{Basis: backends.Basis{Sites: c.Width, Symbols: 2}, Config: s.config, Vectors: 1}
+	request.Precision, request.Threads = eigen.Precision(c.Precision), c.Threads/max(1, c.Ranks)
+	if c.Suite == record.Pairs {
+		request.Window = backends.Window{Mid: model.Middle(c.Width), Before: c.Before, After: c.After}
 	}
-	window := lattice.Window{Mid: lattice.Ising{Width: c.Width}.Mid(), Before: c.Before, After: max(c.After, 1)}
-	t := trial{Case: c, library: s.info.Library, need: s.Footprint(config, 1, window), device: s.info.DeviceBytes, sweep: hostSweep}
-	rankNeed := t.need.Host
-	t.need.Host *= int64(max(1, s.info.RanksPerHost))
-	need := t.need.Host
-	if best := fastestOnHost(); s.info.OnDevice || s.info.Ranks > 0 || s.Name() == best.Name() && s.info.Variant == best.info.Variant {
-		t.sweep = ownSweep
-	} else {
-		need += best.Footprint(backends.Config{Width: c.Width, Precision: config.Precision, Threads: c.Threads}, 1, window).Host
+	cost, err := backends.PlanFor(s.backend, request)
+	if err == nil && c.Suite == record.Pairs && !cost.PairsInPlace {
+		request.Vectors++
+		cost, err = backends.PlanFor(s.backend, request)
 	}
-	const tooLarge = "width %d on %s needs %s of %s and %s is available: lower the width"
-	switch {
-	case s.info.StoresMatrix && config.Precision != backends.Float64:
-		t.obstacle = refusal.Errorf("backend %s has no precision %s: use f64 or another backend", c.Backend, c.Precision)
-	case need > p.hostBytes:
-		t.obstacle = refusal.Errorf(tooLarge, c.Width, c.Backend, humanize.IBytes(uint64(need)), "memory", humanize.IBytes(uint64(p.hostBytes)))
-	case t.need.Device > t.device:
-		t.obstacle = refusal.Errorf(tooLarge, c.Width, c.Backend, humanize.IBytes(uint64(t.need.Device)), "device memory", humanize.IBytes(uint64(t.device)))
-	case s.info.Ranks > 0 && rankNeed > s.info.RankBytes:
-		t.obstacle = refusal.Errorf(tooLarge, c.Width, c.Backend, humanize.IBytes(uint64(rankNeed)), "memory on each rank", humanize.IBytes(uint64(s.info.RankBytes)))
-	case s.info.Ranks > 0:
-		_, t.obstacle = s.Probe(config)
+	t := trial{
+		Case: c, library: s.Library, sweep: ownSweep,
+		hostBytes: cost.HostBytes * int64(max(1, s.RanksPerHost)), deviceBytes: cost.DeviceBytes, device: s.FreeDeviceBytes,
+	}
+	if !s.onDevice() && s.Ranks == 0 && !s.is(p.fastest) {
+		t.sweep = hostSweep
+	}
+	fits := func(need, available int64, kind string) error {
+		if need <= available {
+			return nil
+		}
+		return refusal.Errorf("width %d on %s needs %s of %s and %s is available: lower the width",
+			c.Width, c.Backend, humanize.IBytes(uint64(need)), kind, humanize.IBytes(uint64(available)))
+	}
+	t.obstacle = cmp.Or(err, fits(p.hostNeed(t, nil), p.hostBytes, "memory"), fits(t.deviceBytes, t.device, "device memory"))
+	if s.Ranks > 0 {
+		t.obstacle = cmp.Or(t.obstacle, fits(cost.HostBytes, s.FreeRankBytes, "memory on each rank"))
 	}
 	t.open = func(context.Context) (runner, error) {
-		space, err := s.Open(config)
+		space, err := s.backend.Open(request)
 		if err != nil {
 			return nil, err
 		}
-		o := &operation{Space: space, config: config, ladder: newLadder(c), window: window}
-		if o.x, err = space.NewVector(); err != nil {
+		o := &operation{Case: c, Space: space, layout: cost.Layout, window: request.Window, ladder: newLadder(c)}
+		if err := o.prepare(request.Vectors > 1); err != nil {
 			return nil, errors.Join(err, space.Close())
 		}
-		if c.Suite == record.Pairs {
-			o.pairs = o.ladder.Pairs(window)
-		}
-		o.reset()
-		if s.info.StoresMatrix { // building the matrix is set-up
-			o.Apply(o.x, o.x, o.ladder.Layer)
+		if s.StoresMatrix { // building the matrix is set-up
+			o.matrix.Apply(o.x, o.x, 1)
 		}
 		return o, nil
 	}
 	return t
 }
 
-func (o *operation) reset() { o.Fill(o.x, o.ladder.Input) }
+func (o *operation) prepare(needsSpare bool) error {
+	var errs [4]error
+	o.input, errs[0] = o.Compile(o.ladder.Input)
+	o.matrix, errs[1] = o.Compile(o.ladder.Operator)
+	o.x, errs[2] = o.NewVector()
+	if needsSpare {
+		o.spare, errs[3] = o.NewVector()
+	}
+	if err := cmp.Or(errs[:]...); err != nil {
+		return err
+	}
+	if o.Suite == record.Pairs {
+		o.pairs = o.ladder.Pairs(o.window)
+	}
+	o.reset()
+	return nil
+}
+
+func (o *operation) reset() {
+	o.Fill(o.x, 1)
+	o.input.Apply(o.x, o.x, 1)
+}
 
 func (o *operation) sample(context.Context) (result outcome, err error) {
-	result.bytes, result.flops = productWork(o.config)
-	result.Check, result.CheckTolerance = "closed form", conformance.Tolerance(o.config.Precision)
+	result.bytes, result.flops = productWork(o.Case, o.layout)
+	result.Check, result.CheckTolerance = "closed form", oracle.Tolerance(eigen.Precision(o.Precision))
 	if o.pairs == nil {
-		result.Score = o.time(func() { o.Apply(o.x, o.x, o.ladder.Layer) })
-		result.CheckError = conformance.ProductError(o.Space, o.config, o.x, o.ladder)
+		result.Score = o.time(func() { o.matrix.Apply(o.x, o.x, 1) })
+		result.CheckError = o.ladder.ProductError(o.Space, o.layout, o.x)
 	} else {
 		var table []float64
-		result.Score = o.time(func() { table, _ = o.Pairs(o.x, o.ladder.Layer, o.window) })
+		result.Score = o.time(func() { table, _, err = backends.Pairs(o.Space, o.layout, o.matrix, o.x, o.spare, o.window) })
 		result.CheckError = oracle.WorstRelative(table, o.pairs)
 	}
-	result.PeakBytes = o.PeakBytes()
-	return result, o.Err()
+	result.PeakBytes = o.Usage().PeakBytes
+	return result, cmp.Or(err, o.Err())
 }
 
 // time gives the mean time of work on a fresh input, and the part of it spent on communication.
 func (o *operation) time(work func()) (score record.Score) {
-	communicated := func() float64 { return 0 }
-	if ranks, ok := o.Space.(backends.Communicator); ok {
-		communicated = ranks.CommunicationSeconds
-	}
-	before, runs := communicated(), 0.0
+	before, runs := o.Usage().CommunicationSeconds, 0.0
 	score.Seconds = meanSeconds(func() { o.reset(); runs++ }, work)
-	score.CommunicationSeconds = (communicated() - before) / runs
+	score.CommunicationSeconds = (o.Usage().CommunicationSeconds - before) / runs
 	return score
 }
 

@@ -62,7 +62,7 @@ func (p *plan) peerTrial(c record.Case, name string) trial {
 		}
 		return t
 	}
-	t.need.Host = need
+	t.hostBytes = need
 	t.open = func(ctx context.Context) (runner, error) { return startPeer(ctx, p.PeerRunner, c) }
 	return t
 }
@@ -91,10 +91,9 @@ func startPeer(ctx context.Context, command []string, c record.Case) (runner, er
 	for i := range int64(checkedRows) {
 		p.rows = append(p.rows, (1<<c.Width-1)*i/(checkedRows-1))
 	}
-	input := newLadder(c).Input
 	reply, err := p.ask(ctx, map[string]any{
 		"peer": c.Backend, "width": c.Width, "j": c.J, "threads": c.Threads,
-		"input_bond": input.Bond, "input_field": input.Field, "rows": p.rows,
+		"input_bond": inputBond, "input_field": inputField, "rows": p.rows,
 	})
 	if err == nil && reply.Precision != c.Precision {
 		err = fmt.Errorf("the peer computes in %s, not %s", reply.Precision, c.Precision)

@@ -34,8 +34,8 @@ func TestFakePeer(t *testing.T) {
 	if err := in.Decode(&request); err != nil {
 		t.Fatal(err)
 	}
-	strip := lattice.Ising{Width: request.Width, Jh: request.J, Jv: request.J, Beta: 1, Cyclic: true}
-	ladder := oracle.Ladder{Layer: strip.Transfer().Layer, Input: lattice.Diagonal{Bond: request.Bond, Field: request.Field}}
+	strip := model.Ising{Width: request.Width, Jh: request.J, Jv: request.J, Beta: 1, Cyclic: true}
+	ladder := oracle.Ladder{Layer: strip.Transfer().Layer, Input: model.Diagonal{Bond: request.Bond, Field: request.Field}}
 	exact, _ := strip.Kaufman()
 	reply := peerReply{
 		Library: "fake on " + os.Getenv("OMP_NUM_THREADS"), Precision: peerKinds[request.Peer].precision,

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -12,54 +13,31 @@ import (
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
-// Observer follows a run.
-type Observer interface {
-	// Note is a remark for the user, such as a backend that was skipped.
-	Note(text string)
-	// Starting announces a case, after done of total.
-	Starting(c record.Case, done, total int)
-	// Finished hands over records that belong side by side.
-	Finished(records []record.Record) error
-}
-
-// Run is a benchmark to be done.
-type Run struct {
-	Settings
-	Dir        string // for the records
-	Fresh      bool   // do not resume an interrupted run
-	Executable string // merw itself
-	Observer   Observer
-}
-
-// Do measures every case that an interrupted run with the same settings has not. It fails if any
-// result is invalid.
-func (r Run) Do(ctx context.Context) error {
-	p, err := newPlan(r.Settings, r.Executable)
+// Run times the backends, checks every result, prints a table to out, and saves the records. It
+// resumes an interrupted run that had the same settings. It fails if any result is invalid.
+func Run(ctx context.Context, settings Settings, out io.Writer) error {
+	p, err := newPlan(settings)
 	if err != nil {
 		return err
 	}
-	return r.follow(ctx, p)
-}
-
-func (r Run) follow(ctx context.Context, p *plan) error {
 	groups, err := p.groups()
 	if err != nil {
 		return err
 	}
-	here := record.Machine{Description: machine.Describe()}
-	here.Label = cmp.Or(strings.TrimSpace(r.Label), defaultLabel(here.Description))
-	journal, err := openJournal(r.Dir, fingerprint(r.Settings, r.Executable, here), r.Fresh)
-	if err != nil {
+	s := session{plan: p, printer: printer{stdout: out, stderr: p.Log, json: p.JSON}, total: len(slices.Concat(groups...))}
+	defer func() { s.bar.Clear() }()
+	s.machine.Description = machine.Describe()
+	s.machine.Label = cmp.Or(strings.TrimSpace(p.Label), defaultLabel(s.machine.Description))
+	if s.journal, err = openJournal(p.Dir, fingerprint(settings, s.machine), p.Fresh); err != nil {
 		return err
 	}
 	for _, note := range p.notes {
-		r.Observer.Note(note)
+		s.note(note)
 	}
-	if len(journal.records) > 0 {
-		r.Observer.Note(fmt.Sprintf("resuming after %d records; --fresh starts over", len(journal.records)))
+	if len(s.records) > 0 {
+		s.note(fmt.Sprintf("resuming after %d records; --fresh starts over", len(s.records)))
 	}
 
-	s := session{Observer: r.Observer, plan: p, journal: journal, machine: here, build: record.CurrentBuild(), total: len(slices.Concat(groups...))}
 	for i, g := range groups {
 		err = s.do(ctx, g)
 		// The Pareto front is known only when the memory suite is over.
@@ -67,19 +45,19 @@ func (r Run) follow(ctx context.Context, p *plan) error {
 			err = cmp.Or(err, s.show())
 		}
 		if err != nil {
-			return fmt.Errorf("%w; %d records are kept in %s, and the same command resumes", err, len(journal.records), journal.unfinishedPath())
+			return fmt.Errorf("%w; %d records are kept in %s, and the same command resumes", err, len(s.records), s.unfinishedPath())
 		}
 	}
-	path, err := journal.finish()
+	path, err := s.finish()
 	if err != nil {
 		return err
 	}
-	r.Observer.Note(fmt.Sprintf("%d records saved in %s", len(journal.records), path))
-	invalid := slices.DeleteFunc(slices.Clone(journal.records), func(r record.Record) bool { return r.Valid })
+	s.note(fmt.Sprintf("%d records saved in %s", len(s.records), path))
+	invalid := slices.DeleteFunc(slices.Clone(s.records), func(r record.Record) bool { return r.Valid })
 	if len(invalid) > 0 {
 		first := invalid[0]
 		return fmt.Errorf("%d of %d results are invalid, first %s on %s at width %d: %s",
-			len(invalid), len(journal.records), first.Suite, first.Backend, first.Width, first.Failure)
+			len(invalid), len(s.records), first.Suite, first.Backend, first.Width, first.Failure)
 	}
 	return nil
 }
@@ -91,17 +69,16 @@ func defaultLabel(d machine.Description) string {
 
 // session is a run under way.
 type session struct {
-	Observer
+	printer
+	*journal
 	plan        *plan
-	journal     *journal
 	machine     record.Machine
-	build       record.Build
 	done, total int
 	unshown     []record.Case
 }
 
 func (s *session) find(c record.Case) int {
-	return slices.IndexFunc(s.journal.records, func(r record.Record) bool { return r.Case == c })
+	return slices.IndexFunc(s.records, func(r record.Record) bool { return r.Case == c })
 }
 
 func (s *session) do(ctx context.Context, g group) error {
@@ -111,7 +88,7 @@ func (s *session) do(ctx context.Context, g group) error {
 	pending := slices.DeleteFunc(slices.Clone(g), func(t trial) bool { return s.find(t.Case) >= 0 })
 	s.done += len(g) - len(pending)
 	for _, batch := range s.plan.batches(pending) {
-		s.Starting(batch[0].Case, s.done, s.total)
+		s.starting(batch[0].Case, s.done, s.total)
 		entrants, err := s.plan.measure(ctx, batch)
 		if err != nil {
 			return err
@@ -119,12 +96,12 @@ func (s *session) do(ctx context.Context, g group) error {
 		var records []record.Record
 		for _, e := range entrants {
 			if e.unavailable() {
-				s.Note(fmt.Sprintf("skipped %s at width %d: %v", e.Backend, e.Width, e.err))
+				s.note(fmt.Sprintf("skipped %s at width %d: %v", e.Backend, e.Width, e.err))
 				continue
 			}
 			r := e.record()
 			r.Format, r.Run, r.Time = record.Format, s.journal.run, time.Now().UTC().Truncate(time.Second)
-			r.Machine, r.Build, r.Failure = s.machine, s.build, withoutPaths(r.Failure)
+			r.Machine, r.Build, r.Failure = s.machine, machine.CurrentBuild(), withoutPaths(r.Failure)
 			records = append(records, r)
 		}
 		if err := s.journal.add(records); err != nil {
@@ -145,16 +122,16 @@ func withoutPaths(message string) string {
 }
 
 func (s *session) show() error {
-	record.MarkPareto(s.journal.records)
+	record.MarkPareto(s.records)
 	var records []record.Record
 	for _, c := range s.unshown {
 		if i := s.find(c); i >= 0 {
-			records = append(records, s.journal.records[i])
+			records = append(records, s.records[i])
 		}
 	}
 	s.unshown = nil
 	if len(records) == 0 {
 		return nil
 	}
-	return s.Finished(records)
+	return s.finished(records)
 }

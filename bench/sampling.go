@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/coding/autocorr"
 	"github.com/merw-bench/merw/internal/model"
 )
@@ -37,7 +37,7 @@ func (p *plan) samplingSuite() (groups []group) {
 	}
 	for _, j := range couplings {
 		var g group
-		c := record.Case{Suite: record.Sampling, Model: "ising", Precision: string(backends.Float64), Threads: 1, J: j}
+		c := record.Case{Suite: record.Sampling, Model: "ising", Precision: string(eigen.Float64), Threads: 1, J: j}
 		for _, width := range p.widths([]int{20}, []int{20}) {
 			listed := map[record.Case]bool{} // on a narrow strip the contexts shrink to the same
 			for _, method := range scans {
@@ -67,7 +67,7 @@ func samplingSeed(c record.Case) uint64 {
 
 // energyBias is relative to the size of Onsager's energy.
 func energyBias(energy, j float64) float64 {
-	plane, _ := lattice.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
+	plane, _ := model.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
 	return (energy - plane.Energy) / math.Abs(plane.Energy)
 }
 

@@ -20,7 +20,7 @@ const (
 // torusSide is the smallest, and so the quickest to settle, whose exact bias is half the accuracy.
 func torusSide(j float64) int {
 	side := fields.BlockSites
-	for math.Abs(energyBias(lattice.TorusEnergy(side, j), j)) > record.SamplingAccuracy/2 {
+	for math.Abs(energyBias(model.TorusEnergy(side, j), j)) > record.SamplingAccuracy/2 {
 		side *= 2
 	}
 	return side
@@ -123,7 +123,7 @@ func wolffStep(side int, j float64, seed uint64) chainStep {
 // hundred autocorrelation times has no error bar to trust, and can only be held to a wide tolerance.
 func judgeChain(c record.Case, energies []float64, stepSeconds float64) (o outcome) {
 	const leastTimes, wideTolerance = 100, 0.02
-	e, exact := autocorr.Correlated(energies), lattice.TorusEnergy(c.Width, c.J)
+	e, exact := autocorr.Correlated(energies), model.TorusEnergy(c.Width, c.J)
 	o.Seconds, o.Sampler = stepSeconds, newSamplerRecord(c.J, c.Width, len(energies), e)
 	o.Sampler.LatticeBias = energyBias(exact, c.J)
 	o.Check, o.CheckError, o.CheckTolerance = "Kaufman's torus", math.Abs(e.Mean/exact-1), checkedErrors*e.Error/math.Abs(exact)

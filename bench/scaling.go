@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/mpi"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -12,32 +11,38 @@ import (
 // checkRanks refuses the suites that do not go with the ranks of this job.
 func (p *plan) checkRanks() error {
 	if slices.Contains(p.Suites, record.Scaling) {
-		if _, err := p.onRanks(0, p.Threads); err != nil {
+		all, err := p.onRanks(0, p.Threads)
+		if err != nil {
 			return err
 		}
-		if mpi.Ranks() == 1 {
+		if all.Ranks == 1 {
 			return refusal.Errorf("suite scaling needs 2 ranks or more and has 1: run make scaling, or start merw with mpirun -np 2")
 		}
 	}
-	if !slices.ContainsFunc(p.single(), func(s series) bool { return s.info.Ranks > 1 }) {
-		return nil
-	}
-	for _, suite := range []string{record.Threads, record.Memory, record.Widest, record.PeerSolve} {
-		if slices.Contains(p.Suites, suite) {
-			return refusal.Errorf("suite %s measures one process, not %d ranks: use --suite scaling, or another backend", suite, mpi.Ranks())
+	for _, s := range p.single() {
+		for _, suite := range []string{record.Threads, record.Memory, record.Widest, record.PeerSolve} {
+			if s.Ranks > 1 && slices.Contains(p.Suites, suite) {
+				return refusal.Errorf("suite %s measures one process, not %d ranks: use --suite scaling, or another backend", suite, s.Ranks)
+			}
 		}
 	}
 	return nil
 }
 
-// onRanks is the mpi backend on the first ranks of the job, or on all for 0.
-func (p *plan) onRanks(ranks, threads int) (s series, err error) {
-	s.Backend = mpi.Backend{}
+// onRanks is the backend that joins processes, on the first ranks of the job, or on all for 0. One
+// that was asked for comes before the built-in one.
+func (p *plan) onRanks(ranks, threads int) (series, error) {
+	config := backends.Config{Ranks: ranks, Threads: threads}
 	if len(p.ISAs) > 0 {
-		s.isa = p.ISAs[0]
+		config.ISA = p.ISAs[0]
 	}
-	s.info, err = s.Probe(backends.Config{Ranks: ranks, Threads: threads, ISA: s.isa})
-	return s, err
+	var chosen backends.Backend
+	for _, backend := range backends.All() {
+		if traits := backend.Traits(); traits.Join != nil && (chosen == nil || slices.Contains(p.Backends, traits.Name)) {
+			chosen = backend
+		}
+	}
+	return p.newSeries(chosen, config)
 }
 
 // scalingSuite halves the ranks again and again, with the same threads on each. Strong scaling keeps
@@ -54,14 +59,14 @@ func (p *plan) scalingSuite() (groups []group) {
 				g, listed[t.Case] = append(g, t), true
 			}
 		}
-		for ranks, weakWidth := all.info.Ranks, width; ranks > 0; ranks, weakWidth = ranks/2, weakWidth-1 {
-			s, _ := p.onRanks(ranks, all.info.RankThreads) // a part of the job runs if the whole does
+		for ranks, weakWidth := all.Ranks, width; ranks > 0; ranks, weakWidth = ranks/2, weakWidth-1 {
+			s, _ := p.onRanks(ranks, all.RankThreads) // a part of the job runs if the whole does
 			add(s, width, 0)
 			add(s, max(weakWidth, 2), 0)
 		}
-		alone := fastestOnHost()
-		alone.isa, alone.info.Variant = all.isa, all.info.Variant
-		add(alone, width, all.info.RankThreads*all.info.RanksPerHost)
+		alone := p.fastest
+		alone.config.ISA, alone.Variant = all.config.ISA, all.Variant
+		add(alone, width, all.RankThreads*all.RanksPerHost)
 		groups = append(groups, g)
 	}
 	return groups

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -67,7 +67,7 @@ func (p *plan) groups() (groups []group, err error) {
 
 func (p *plan) newCase(suite string, s series, width int) record.Case {
 	return s.withRanks(record.Case{
-		Suite: suite, Model: ising, Backend: s.Name(), Variant: s.info.Variant, Width: width,
+		Suite: suite, Model: ising, Backend: s.Name, Variant: s.Variant, Width: width,
 		Precision: string(p.precision()), Threads: p.Threads, J: merw.CriticalJ,
 	})
 }
@@ -81,8 +81,8 @@ func (p *plan) acrossBackends(suite string, widths []int, newTrial func(record.C
 		var g group
 		for _, s := range p.series {
 			t := newTrial(p.newCase(suite, s, width), s)
-			inPaper := t.Model == ising && width <= paperWidth && p.precision() == backends.Float64
-			if inPaper || !s.info.StoresMatrix || len(p.Backends) > 0 {
+			inPaper := t.Model == ising && width <= paperWidth && p.precision() == eigen.Float64
+			if inPaper || !s.StoresMatrix || len(p.Backends) > 0 {
 				g = append(g, t)
 			}
 		}
@@ -123,7 +123,7 @@ func (p *plan) threadsSuite() (groups []group) {
 	for _, width := range p.widths([]int{24}, []int{18, 26}) {
 		var g group
 		for _, s := range p.single() {
-			for threads := 1; threads < 2*p.Threads && !s.info.OnDevice; threads *= 2 {
+			for threads := 1; threads < 2*p.Threads && !s.onDevice(); threads *= 2 {
 				c := p.newCase(record.Threads, s, width)
 				c.Threads = min(threads, p.Threads)
 				g = append(g, p.operationTrial(c, s))
@@ -140,7 +140,7 @@ func (p *plan) memorySuite() (groups []group) {
 	for _, j := range []float64{0.3, merw.CriticalJ} {
 		for _, width := range p.widths([]int{12, 16, 20}, []int{12, 16, 20, 22, 24, 26}) {
 			for _, s := range p.single() {
-				for _, precision := range p.precisions(backends.Float64, backends.Float32) {
+				for _, precision := range p.precisions(eigen.Float64, eigen.Float32) {
 					for _, solver := range []string{"lanczos", "power"} {
 						c := p.newCase(record.Memory, s, width)
 						c.J, c.Precision, c.Solver = j, string(precision), solver
@@ -192,8 +192,8 @@ func (p *plan) widestSuite() (groups []group) {
 			c := m.of(p.newCase(record.Widest, s, 0))
 			c.Solver, c.MaxMemoryBytes = "auto", p.MaxMemory
 			inField, single := c, c
-			inField.Mu, single.Precision = 0.1, string(backends.Float32)
-			if m.name == ising && p.precision() == backends.Float64 {
+			inField.Mu, single.Precision = 0.1, string(eigen.Float32)
+			if m.name == ising && p.precision() == eigen.Float64 {
 				groups = append(groups, p.widest(inField, s)...)
 			}
 			if m.name == ising && p.Precision == "" {
@@ -224,12 +224,12 @@ func (p *plan) widest(c record.Case, s series) (groups []group) {
 	return groups
 }
 
-// besidePeers puts the peers in a group with merw's fastest backend, and with blas, which the peers
-// share a library with.
+// besidePeers puts the peers in a group with merw's fastest backend, and with those that share their
+// BLAS library with the peers.
 func (p *plan) besidePeers(suite string, widths []int, peers []string, newTrial func(record.Case, series) trial) (groups []group) {
 	own := p.single()
 	for _, s := range p.series {
-		if s.Name() == "blas" && len(p.Backends) == 0 {
+		if s.UsesBLAS && len(p.Backends) == 0 {
 			own = append(own, s)
 		}
 	}

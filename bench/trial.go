@@ -6,18 +6,19 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/eigen"
 )
 
 // trial is a case with the means to measure it.
 type trial struct {
 	record.Case
-	library  string
-	obstacle error // why it cannot run here, if it cannot
-	need     backends.Footprint
-	device   int64 // free bytes on the device it runs on
-	once     bool  // a single sample and no warm-up, where time is not the point or is long
-	sweep    sweepSource
-	open     func(context.Context) (runner, error)
+	library                string
+	obstacle               error // why it cannot run here, if it cannot
+	hostBytes, deviceBytes int64
+	device                 int64 // free bytes on the device it runs on
+	once                   bool  // a single sample and no warm-up, where time is not the point or is long
+	sweep                  sweepSource
+	open                   func(context.Context) (runner, error)
 }
 
 // sweepsHost reports whether the trial's own sweep is that of one process in main memory.
@@ -46,10 +47,11 @@ type outcome struct {
 	bytes, flops  float64
 }
 
-// productWork is the useful work of one product on 2^bits numbers: the vector is read and written
+// productWork is the useful work of one Ising product: the vector is read and written
 // once, each site costs a multiplication and an addition, and each diagonal a multiplication.
-func productWork(config backends.Config) (bytes, flops float64) {
-	return 2 * float64(config.VectorBytes()), float64(2*config.Width+2) * float64(int64(1)<<config.Bits())
+func productWork(c record.Case, layout backends.Layout) (bytes, flops float64) {
+	length := float64(layout.Length())
+	return 2 * length * float64(eigen.Precision(c.Precision).Bytes()), float64(2*c.Width+2) * length
 }
 
 // meanSeconds times work, leaving out prepare. Short work is repeated until the clock can resolve it.

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw/backends/mpi"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -106,7 +106,4 @@ func firstExample(command *cobra.Command) string {
 	return ""
 }
 
-// warner prints warnings, which may quote a user's file, as one line each.
-func warner(cmd *cobra.Command) func(string) {
-	return func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "merw: warning:", plain.Line(text, 1000)) }
-}
+func warner(cmd *cobra.Command) func(string) { return console.Warner(cmd.ErrOrStderr()) }

@@ -1,17 +1,13 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/bench/internal/publish"
-	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/bench"
 )
 
 func newPublishCommand() *cobra.Command {
-	var folder publish.Folder
-	var check, tablesOnly bool
+	var settings bench.PublishSettings
 	cmd := &cobra.Command{
 		Use:   "publish [FILE...]",
 		Short: "Take a run into results/ and regenerate the published tables",
@@ -22,28 +18,15 @@ machines, and the headline in the README.md of the folder above.`,
   merw publish from-the-cluster.jsonl
   merw publish --check`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			folder.Note = func(text string) { fmt.Fprintln(cmd.OutOrStdout(), text) }
-			folder.Warn = warner(cmd)
-			switch {
-			case folder.Dir == "":
-				return refusal.Errorf("--to is empty: name a folder, such as results")
-			case len(paths) > 0 && (check || tablesOnly):
-				return refusal.Errorf("--check and --tables-only read only what is published: leave out %s", paths[0])
-			case check:
-				return folder.Check()
-			case tablesOnly:
-				return folder.Regenerate()
-			case len(paths) > 0:
-				return folder.Publish(paths)
-			}
-			return folder.PublishLatest()
+			settings.Paths, settings.Log = paths, cmd.ErrOrStderr()
+			return bench.Publish(settings, cmd.OutOrStdout())
 		},
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&folder.Local, "from", "results/local", "`folder` of the local runs")
-	flags.StringVar(&folder.Dir, "to", "results", "`folder` of the published results")
-	flags.BoolVar(&tablesOnly, "tables-only", false, "take no run, and only regenerate")
-	flags.BoolVar(&check, "check", false, "write nothing, and fail if a generated file differs from what the records give")
+	flags.StringVar(&settings.From, "from", bench.DefaultDir, "`folder` of the local runs")
+	flags.StringVar(&settings.To, "to", "results", "`folder` of the published results")
+	flags.BoolVar(&settings.TablesOnly, "tables-only", false, "take no run, and only regenerate")
+	flags.BoolVar(&settings.Check, "check", false, "write nothing, and fail if a generated file differs from what the records give")
 	return cmd
 }

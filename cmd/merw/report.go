@@ -1,21 +1,13 @@
 package main
 
 import (
-	"bufio"
-	"cmp"
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/bench/internal/report"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
-	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/bench"
 )
 
 func newReportCommand() *cobra.Command {
-	var dir string
-	var names []string
+	var settings bench.ReportSettings
 	cmd := &cobra.Command{
 		Use:   "report PATH...",
 		Short: "Turn records into tables and plots",
@@ -26,34 +18,11 @@ index.html. A PATH is a record file, or a folder that is searched for .jsonl fil
   merw report run.jsonl --format benchfmt | benchstat -col /backend -`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			formats, err := report.ChooseFormats(names)
-			if err != nil {
-				return err
-			}
-			if dir == "" && len(formats) > 1 {
-				return refusal.Errorf("%d formats cannot share stdout: give --out DIR, or one --format", len(formats))
-			}
-			warn := warner(cmd)
-			records, err := dataset.Load(paths, warn)
-			if err != nil {
-				return err
-			}
-			data := dataset.New(records)
-			if len(data.Invalid) > 0 {
-				warn(plain.Count(len(data.Invalid), "invalid row") + " left out of the rankings and plots")
-			}
-			stdout := bufio.NewWriter(cmd.OutOrStdout())
-			if dir == "" {
-				return cmp.Or(formats[0].Stream(stdout, data), stdout.Flush())
-			}
-			written, err := report.WriteFolder(dir, data, formats)
-			for _, path := range written {
-				fmt.Fprintln(stdout, path)
-			}
-			return cmp.Or(err, stdout.Flush())
+			settings.Paths, settings.Log = paths, cmd.ErrOrStderr()
+			return bench.Report(settings, cmd.OutOrStdout())
 		},
 	}
-	cmd.Flags().StringVar(&dir, "out", "", "`folder` to write to (default stdout, for a single format)")
-	addChoices(cmd, &names, "format", "what to write (default all but benchfmt)", report.FormatNames()...)
+	cmd.Flags().StringVar(&settings.Dir, "out", "", "`folder` to write to (default stdout, for a single format)")
+	addChoices(cmd, &settings.Formats, "format", "what to write (default all but benchfmt)", bench.Formats()...)
 	return cmd
 }

@@ -2,11 +2,10 @@ package main
 
 import (
 	"fmt"
-	"runtime"
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
 func newVersionCommand() *cobra.Command {
@@ -22,11 +21,4 @@ func newVersionCommand() *cobra.Command {
 	}
 }
 
-func versionLine() string {
-	build := record.CurrentBuild()
-	line := fmt.Sprintf("merw %s, %s %s/%s", build.Version, build.Go, runtime.GOOS, runtime.GOARCH)
-	if build.Tags != "" {
-		line += ", with " + build.Tags
-	}
-	return line
-}
+func versionLine() string { return machine.CurrentBuild().String() }

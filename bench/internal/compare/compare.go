@@ -8,7 +8,7 @@ import (
 
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -96,7 +96,7 @@ func oneSeries(name string, records []*record.Record) error {
 }
 
 func describe(c record.Case) string {
-	return plain.Line(c.Suite+" of "+dataset.AllSettings.Describe(c), 200)
+	return console.Line(c.Suite+" of "+dataset.AllSettings.Describe(c), 200)
 }
 
 func newRow(p pair) Row {

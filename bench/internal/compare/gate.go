@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // Gate fails if a case is significantly slower by more than the limit (0.1 for 10%), if a new
@@ -25,7 +26,7 @@ func (c *Comparison) Gate(limit float64, warn func(string)) error {
 	}
 	if invalid := c.with(Invalid); len(invalid) > 0 {
 		first := invalid[0].New
-		return fmt.Errorf("the new side has %s, first %s: %s", plain.Count(len(invalid), "invalid result"), describe(first.Case), plain.Line(first.Failure, 200))
+		return fmt.Errorf("the new side has %s, first %s: %s", plain.Count(len(invalid), "invalid result"), describe(first.Case), console.Line(first.Failure, 200))
 	}
 	if slower := pastLimit(c.with(Slower)); len(slower) > 0 {
 		worst := slices.MaxFunc(slower, func(a, b Row) int { return cmp.Compare(*a.Change, *b.Change) })

@@ -7,7 +7,7 @@ import (
 
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -54,7 +54,7 @@ func (s Side) choose(name string) ([]*record.Record, error) {
 func series(r *record.Record) string { return dataset.Series(r.Case) }
 
 func list(records []*record.Record, name func(*record.Record) string) string {
-	return plain.Line(`"`+strings.Join(dataset.Distinct(records, name), `", "`)+`"`, 400)
+	return console.Line(`"`+strings.Join(dataset.Distinct(records, name), `", "`)+`"`, 400)
 }
 
 func byCase(records []*record.Record) [][]*record.Record {

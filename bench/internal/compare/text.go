@@ -11,13 +11,14 @@ import (
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // WriteText writes a table for each suite, and a count of the verdicts. Cases of only one side are
 // just counted.
 func (c *Comparison) WriteText(w io.Writer) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(out, "old: %s\nnew: %s\n", plain.Line(c.OldMachine, 200), plain.Line(c.NewMachine, 200))
+	fmt.Fprintf(out, "old: %s\nnew: %s\n", console.Line(c.OldMachine, 200), console.Line(c.NewMachine, 200))
 	for rows := c.with(Slower, Faster, Noise, TooFew, Invalid, WasInvalid); len(rows) > 0; {
 		end := 1
 		for end < len(rows) && rows[end].either().Suite == rows[0].either().Suite {
@@ -46,7 +47,7 @@ func writeSuite(w io.Writer, rows []Row) {
 	leading := dataset.Settings{dataset.Width, dataset.Backend}
 	shared, varying := dataset.AllSettings.Without(leading...).Split(cases)
 	settings := slices.Concat(leading, varying)
-	fmt.Fprintf(w, "\n%s\n", plain.Line(cases[0].Suite+" ("+shared.Describe(cases[0].Case)+")", 200))
+	fmt.Fprintf(w, "\n%s\n", console.Line(cases[0].Suite+" ("+shared.Describe(cases[0].Case)+")", 200))
 	for _, s := range settings {
 		fmt.Fprint(w, s.Heading, "\t")
 	}
@@ -58,7 +59,7 @@ func writeSuite(w io.Writer, rows []Row) {
 			if other := s.Cell(after.Case); other != cell {
 				cell += " → " + other
 			}
-			fmt.Fprint(w, plain.Line(cell, 100), "\t")
+			fmt.Fprint(w, console.Line(cell, 100), "\t")
 		}
 		before, after = cmp.Or(row.Old, &Measurement{}), cmp.Or(row.New, &Measurement{})
 		change, p := plain.Absent, plain.Absent

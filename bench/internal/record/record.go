@@ -78,8 +78,8 @@ type Record struct {
 	// and a total error that is smaller or within 1%.
 	Pareto bool `json:"pareto,omitempty"`
 
-	Machine Machine `json:"machine"`
-	Build   Build   `json:"build"`
+	Machine Machine       `json:"machine"`
+	Build   machine.Build `json:"build"`
 }
 
 // Score is time and memory. A figure that was not measured is zero, and absent from JSON.
@@ -138,13 +138,4 @@ type Machine struct {
 	// Label is the user's name for the machine. The default is made from the CPU and thread count.
 	Label string `json:"label"`
 	machine.Description
-}
-
-// Build is the merw that made a record.
-type Build struct {
-	Version string `json:"version"`
-	Commit  string `json:"commit,omitempty"`
-	Dirty   bool   `json:"dirty,omitempty"` // the checkout had uncommitted changes
-	Go      string `json:"go"`
-	Tags    string `json:"tags,omitempty"`
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // writeBenchfmt writes a line for each sample that stands. It names no run, or benchstat would
@@ -20,7 +20,7 @@ func writeBenchfmt(w io.Writer, data *dataset.Dataset) error {
 	for _, r := range data.Standing {
 		result := benchfmt.Result{Name: benchfmt.Name(benchmarkName(r.Case)), Iters: 1}
 		for _, config := range [][2]string{{"goos", r.Machine.OS}, {"goarch", r.Machine.Arch}, {"cpu", r.Machine.CPU}, {"machine", r.Machine.Label}} {
-			result.Config = append(result.Config, benchfmt.Config{Key: config[0], Value: []byte(plain.Line(config[1], 1000)), File: true})
+			result.Config = append(result.Config, benchfmt.Config{Key: config[0], Value: []byte(console.Line(config[1], 1000)), File: true})
 		}
 		for _, seconds := range dataset.Samples(r) {
 			result.Values = append(result.Values[:0], benchfmt.Value{Value: seconds, Unit: "sec/op"})

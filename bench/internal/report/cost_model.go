@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/eigen"
 )
 
 // clusterJob is the size of a product on a cluster.
@@ -20,7 +20,7 @@ type clusterJob struct {
 }
 
 func jobOf(c record.Case) clusterJob {
-	return clusterJob{c.Width, max(1, c.Ranks), c.Threads, math.Ldexp(float64(backends.Precision(c.Precision).Bytes()), c.Width)}
+	return clusterJob{c.Width, max(1, c.Ranks), c.Threads, math.Ldexp(float64(eigen.Precision(c.Precision).Bytes()), c.Width)}
 }
 
 // load is the bytes that each thread mixes, counted once for each site.

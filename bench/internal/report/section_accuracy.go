@@ -70,7 +70,7 @@ func accuracyTable(records []*record.Record) document.Table {
 		measured[resultOf(r)] = r.Errors
 	}
 	var samples []*record.Record
-	for _, j := range []float64{0.2, lattice.CriticalCoupling, 0.6} {
+	for _, j := range []float64{0.2, model.CriticalCoupling, 0.6} {
 		samples = append(samples, slices.MinFunc(records, func(a, b *record.Record) int { return cmp.Compare(math.Abs(a.J-j), math.Abs(b.J-j)) }))
 	}
 	samples = slices.CompactFunc(samples, func(a, b *record.Record) bool { return a.J == b.J })
@@ -128,7 +128,7 @@ func errorFigures(by string, records []*record.Record, varied, fixed dataset.Set
 func chartAgainstJ(label string) chart.Chart {
 	return chart.Chart{
 		X: chart.Axis{Label: "coupling J (kT)"}, Y: chart.Axis{Label: label, Log: true},
-		Rules: []chart.Rule{{Name: "critical J", At: lattice.CriticalCoupling, Vertical: true}},
+		Rules: []chart.Rule{{Name: "critical J", At: model.CriticalCoupling, Vertical: true}},
 	}
 }
 

@@ -52,11 +52,11 @@ func seriesNames(records []*record.Record) []string {
 // baselineOf prefers the backend that runs everywhere. A lone backend has no baseline.
 func baselineOf(records []*record.Record) string {
 	names := seriesNames(records)
-	switch {
-	case len(names) == 1:
+	if len(names) == 1 {
 		return ""
-	case slices.Contains(names, "purego"):
-		return "purego"
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return dataset.Traits(name).Reference }); i >= 0 {
+		return names[i]
 	}
 	return names[len(names)-1]
 }

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"slices"
 
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/dataset"
@@ -26,10 +27,8 @@ var palette = []chart.Style{
 	{Color: rgb(0x56b4e9), Marker: chart.Square},
 }
 
-// backendStyles are the same in every plot. The peers have colours from Paul Tol's schemes.
-var backendStyles = map[string]chart.Style{
-	"simd": palette[0], "purego": palette[1], "blas": palette[2], "cuda": palette[3], "mpi": palette[4], "dense": palette[5],
-
+// peerStyles have colours from Paul Tol's schemes.
+var peerStyles = map[string]chart.Style{
 	"numpy":        {Color: rgb(0x88ccee), Marker: chart.Square},
 	"numpy-system": {Color: rgb(0x888888), Marker: chart.Square},
 	"qsim":         {Color: rgb(0x882255), Marker: chart.Diamond},
@@ -38,9 +37,12 @@ var backendStyles = map[string]chart.Style{
 	"primme":       {Color: rgb(0x999933), Marker: chart.Diamond},
 }
 
+// backendStyle is the same in every plot. Registered backends take the palette in turn.
 func backendStyle(c record.Case) chart.Style {
-	style, known := backendStyles[c.Backend]
-	if !known {
+	style, known := peerStyles[c.Backend]
+	if i := slices.Index(backends.Names(nil), c.Backend); i >= 0 {
+		style = nthStyle(i)
+	} else if !known {
 		style = palette[crc32.ChecksumIEEE([]byte(c.Backend))%uint32(len(palette))]
 		style.Hollow = true
 	}
@@ -50,7 +52,7 @@ func backendStyle(c record.Case) chart.Style {
 	return style
 }
 
-// nthStyle is for series that are not backends.
+// nthStyle adds dashes when the palette is used up.
 func nthStyle(n int) chart.Style {
 	style := palette[n%len(palette)]
 	style.Dash = n / len(palette)

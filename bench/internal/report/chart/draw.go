@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // Sizes in points.
@@ -85,7 +85,7 @@ func newLayout(c Chart) layout {
 	var next vg.Point
 	for _, s := range append(c.Series, rules...) {
 		p.Add(seriesPlotter(s))
-		s.Name = plain.Line(s.Name, 60)
+		s.Name = console.Line(s.Name, 60)
 		if s.Name == "" {
 			continue
 		}

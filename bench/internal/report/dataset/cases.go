@@ -5,27 +5,36 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/merw-bench/merw/backends"
+	_ "github.com/merw-bench/merw/backends/all" // records are ordered and named by the traits of their backends
 	"github.com/merw-bench/merw/bench/internal/record"
 )
 
-// ownBackends are those of merw, in the order in which they are shown. Any other name is a peer.
-var ownBackends = []string{"cuda", "mpi", "simd", "blas", "purego", "dense"}
+// Traits are those of the registered backend of that name, or zero if there is none.
+func Traits(name string) backends.Traits {
+	for _, backend := range backends.All() {
+		if traits := backend.Traits(); traits.Name == name {
+			return traits
+		}
+	}
+	return backends.Traits{}
+}
 
 // IsPeer tells other software from merw.
-func IsPeer(c record.Case) bool { return inPeerSuite(c) && !slices.Contains(ownBackends, c.Backend) }
+func IsPeer(c record.Case) bool { return inPeerSuite(c) && Traits(c.Backend).Name == "" }
 
 func inPeerSuite(c record.Case) bool {
 	return c.Suite == record.PeerMatvec || c.Suite == record.PeerSolve
 }
 
-// Series names a backend with its variant, as in simd/avx2, unless the backend has only one. Several
-// ranks follow, as in mpi/avx2×4.
+// Series names a backend with its variant, as in simd/avx2, unless it is one of the baselines.
+// Several ranks follow, as in mpi/avx2×4.
 func Series(c record.Case) string {
 	if ranks := c.Ranks; ranks > 1 {
 		c.Ranks = 0
 		return fmt.Sprint(Series(c), "×", ranks)
 	}
-	if c.Variant == "" || c.Backend == "purego" && c.Variant == "go" || c.Backend == "dense" && c.Variant == "gonum" {
+	if traits := Traits(c.Backend); c.Variant == "" || traits.Reference || traits.StoresMatrix {
 		return c.Backend
 	}
 	return c.Backend + "/" + c.Variant
@@ -58,7 +67,19 @@ func CompareCases(a, b record.Case) int {
 
 // CompareSeries orders by backend, and puts avx512 before avx2.
 func CompareSeries(a, b record.Case) int {
-	return cmp.Or(compareListed(ownBackends, a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant), cmp.Compare(a.Ranks, b.Ranks))
+	return cmp.Or(compareBackends(a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant), cmp.Compare(a.Ranks, b.Ranks))
+}
+
+// compareBackends puts clusters first, then the baselines after the other registered backends, and
+// names that are not registered last.
+func compareBackends(a, b string) int {
+	if a == b {
+		return 0
+	}
+	class := func(t backends.Traits) int {
+		return slices.Index([]bool{t.Name == "", t.StoresMatrix, t.Reference, t.UsesBLAS, t.Join == nil, true}, true)
+	}
+	return cmp.Or(cmp.Compare(class(Traits(b)), class(Traits(a))), compareListed(backends.Names(nil), a, b))
 }
 
 // compareListed puts the names of the list first, in its order, and the others after by alphabet.

@@ -33,7 +33,7 @@ var (
 		switch {
 		case c.Model == "hard-squares":
 			return ""
-		case c.J == lattice.CriticalCoupling, c.Model == "potts" && math.Abs(c.J-math.Log1p(math.Sqrt(3))) < 1e-15:
+		case c.J == model.CriticalCoupling, c.Model == "potts" && math.Abs(c.J-math.Log1p(math.Sqrt(3))) < 1e-15:
 			return "critical"
 		}
 		return fmt.Sprint(c.J)

@@ -6,7 +6,7 @@ import (
 	"path"
 
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // PlotFolder holds the files of the figures, beside the document.
@@ -77,4 +77,4 @@ func (d *Document) Figures() (figures []Figure) {
 }
 
 // line bounds every text, so that no record can overflow a page or TeX's arithmetic.
-func line(text string) string { return plain.Line(text, 600) }
+func line(text string) string { return console.Line(text, 600) }

@@ -16,22 +16,6 @@ import (
 // Absent stands for a figure that was not measured.
 const Absent = "–"
 
-// Line makes one line of at most limit characters, without control characters.
-func Line(text string, limit int) string {
-	text = strings.Join(strings.Fields(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) || r == 0xfffe || r == 0xffff {
-			return ' '
-		}
-		return r
-	}, text)), " ")
-	if len(text) > limit {
-		if runes := []rune(text); len(runes) > limit {
-			return string(runes[:limit-1]) + "…"
-		}
-	}
-	return text
-}
-
 // Slug makes a file name of lower-case ASCII letters, digits and inner hyphens. It is never empty.
 func Slug(text string) string {
 	const limit = 48

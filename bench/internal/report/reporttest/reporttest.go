@@ -18,10 +18,10 @@ func Timed(run, suite, backend string, width int, seconds float64) record.Record
 	}
 	return record.Record{
 		Format: record.Format, Run: run, Time: time.Date(2001, 2, 3, 4, 5, 6, 0, time.UTC),
-		Case:  record.Case{Suite: suite, Model: "ising", Backend: backend, Width: width, Precision: "f64", Threads: 2, J: lattice.CriticalCoupling},
+		Case:  record.Case{Suite: suite, Model: "ising", Backend: backend, Width: width, Precision: "f64", Threads: 2, J: model.CriticalCoupling},
 		Valid: true, Check: "closed form", Score: record.NewScore(samples),
 		Machine: record.Machine{Label: "box", Description: machine.Description{CPU: "Made-up CPU", Threads: 2, MemoryBytes: 1 << 30, OS: "linux", Arch: "amd64"}},
-		Build:   record.Build{Version: "v0", Go: "go1"},
+		Build:   machine.Build{Version: "v0", Go: "go1"},
 	}
 }
 
@@ -65,7 +65,7 @@ func EverySuite(label, run string) (records []record.Record) {
 		}
 	}
 	for _, width := range []int{13, 14} {
-		for _, j := range []float64{0.2, lattice.CriticalCoupling, 0.6} {
+		for _, j := range []float64{0.2, model.CriticalCoupling, 0.6} {
 			for sites := 1; sites <= 3; sites++ {
 				r := add(record.Accuracy, "simd", width, 1)
 				r.J, r.Before, r.After = j, sites, sites
