@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/merw-bench/merw/backends"
 )
 
 // Side is an end of a circuit.
@@ -18,7 +20,7 @@ const (
 
 // boundary is a product of amplitudes on separate sites. A site without one has the amplitude (1 1).
 type boundary struct {
-	steps              []step
+	steps              []*step
 	lines              map[int]int // by site
 	logScale, logNorms float64
 }
@@ -64,10 +66,10 @@ func (b *Builder) Amplitude(side Side, sites []int, weights []float64) error {
 		}
 	})
 	s := &b.sides[side]
-	s.steps, s.logScale = append(s.steps, step{m, b.Origin.Line}), s.logScale+logScale
+	s.steps, s.logScale = append(s.steps, m), s.logScale+logScale
 	logSquares := []float64{math.Inf(-1)}
-	for _, e := range m.entries {
-		logSquares = append(logSquares, 2*e.logWeight)
+	for _, e := range m.matrices[0].Matrix {
+		logSquares = append(logSquares, 2*e.LogWeight)
 	}
 	s.logNorms += logScale + floats.LogSumExp(logSquares)/2
 	return b.checkSize(0)
@@ -79,12 +81,11 @@ func (b *Builder) Fix(side Side, sites, values []int) error {
 	if err != nil {
 		return err
 	}
-	d := &diagonal{}
-	for i, wire := range wires {
-		var logWeight [2][2]float64
-		logWeight[1-values[i]][1-values[i]] = math.Inf(-1)
-		d.add(wire, wire, logWeight)
+	gates := make(backends.Operator, len(wires))
+	for i := range gates {
+		gates[i] = backends.Gate{Sites: wires[i : i+1], Diagonal: make([]float64, 2)}
+		gates[i].Diagonal[1-values[i]] = math.Inf(-1)
 	}
-	b.sides[side].steps = append(b.sides[side].steps, step{d, b.Origin.Line})
+	b.sides[side].steps = append(b.sides[side].steps, newStep(b.Origin.Line, nil, gates))
 	return nil
 }

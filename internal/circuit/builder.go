@@ -45,18 +45,15 @@ func (b *Builder) FirstSites() []int { return b.circuit.Layers[0].Sites }
 
 func (b *Builder) latest() *Layer { return &b.circuit.Layers[len(b.circuit.Layers)-1] }
 
-// addLayer adds the gate that is exp(logScale) times the operators, one after the other.
-func (b *Builder) addLayer(logScale float64, operators ...operator) error {
+// addLayer adds the gate that is exp(logScale) times the steps, one after the other.
+func (b *Builder) addLayer(logScale float64, steps ...*step) error {
 	c := &b.circuit
-	layer := Layer{Origin: b.Origin, Sites: slices.Sorted(maps.Keys(b.wires))}
+	layer := Layer{Origin: b.Origin, Sites: slices.Sorted(maps.Keys(b.wires)), steps: steps}
 	for _, site := range layer.Sites {
 		layer.wires = append(layer.wires, b.wires[site])
 	}
 	if len(c.Layers) > 0 && b.latest().sameSites(&layer) { // which saves memory in a deep circuit
 		layer.Sites, layer.wires = b.latest().Sites, b.latest().wires
-	}
-	for _, o := range operators {
-		layer.steps = append(layer.steps, step{o, b.Origin.Line})
 	}
 	if len(layer.Sites) > c.Width {
 		c.Width, c.WidestLine = len(layer.Sites), b.Origin.Line
@@ -100,15 +97,15 @@ func (b *Builder) Observe(sites []int) error {
 		return fmt.Errorf("%d sites are too many to observe together: the limit is %d", len(sites), MaxObservedSites)
 	}
 	wires, err := b.latest().wiresOf(sites)
-	b.circuit.Observations = append(b.circuit.Observations, Observation{len(b.circuit.Layers) - 1, sites, wires})
+	b.circuit.Observations = append(b.circuit.Observations, Observation{len(b.circuit.Layers) - 1, sites, reversed(wires)})
 	return err
 }
 
 // Finish returns the circuit.
 func (b *Builder) Finish() *Circuit {
 	c, left, right := b.circuit, &b.sides[Left], &b.sides[Right]
-	c.left = slices.Insert(left.steps, 0, step{mixAll(c.Layers[0].wires), c.Layers[0].Line})
-	c.right = slices.Concat(right.steps, []step{{mixAll(b.latest().wires), b.latest().Line}})
+	c.left = slices.Insert(left.steps, 0, mixAll(c.Layers[0].Line, c.Layers[0].wires))
+	c.right = slices.Concat(right.steps, []*step{mixAll(b.latest().Line, b.latest().wires)})
 	c.logScale = floats.SumCompensated(append(b.logScales, left.logScale, right.logScale))
 	c.logNorm = left.logNorm(&c.Layers[0]) + right.logNorm(b.latest())
 	return &c

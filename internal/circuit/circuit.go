@@ -26,12 +26,12 @@ type Circuit struct {
 	// Width is the most sites that exist at once, first on WidestLine.
 	Width, WidestLine int
 
-	// The amplitudes are operators too, which lead from and to the row of zeros.
-	left, right []step
-	logScale    float64 // what the operators lack, all together
+	// The amplitudes are steps too, which lead from and to the row of zeros.
+	left, right []*step
+	logScale    float64 // what the steps lack, all together
 	logNorm     float64 // of the left amplitude times that of the right
 	weights     int     // stored by matrices
-	couplings   int     // stored by Ising layers
+	siteGates   int     // stored by mixing and Ising layers
 }
 
 // Layer is a row of sites.
@@ -39,7 +39,7 @@ type Layer struct {
 	Origin
 	Sites []int // ascending
 	wires []int // by position in Sites
-	steps []step
+	steps []*step
 }
 
 // Origin is the statement of a file that something comes from.
@@ -52,46 +52,5 @@ type Origin struct {
 type Observation struct {
 	Layer int
 	Sites []int
-	wires []int
-}
-
-type step struct {
-	operator
-	line int
-}
-
-// operator is a matrix without negative entries, from one row of wires to the next.
-type operator interface {
-	// reach holds the logarithm of any factor by which apply, or a part of it, can move the smallest
-	// non-zero entry of a vector down or its largest entry up. It includes 0.
-	reach() interval
-	// apply multiplies x by the matrix: as a row vector, or as a column if it is going backward.
-	apply(e *engine, x *state, backward bool)
-}
-
-// mover is an operator that is not diagonal.
-type mover interface {
-	// moves appends the rows that may follow this one.
-	moves(dst []move, row uint64) []move
-}
-
-type move struct {
-	to        uint64
-	logWeight float64
-}
-
-// place puts a pattern on the wires, of which the first takes its most significant bit.
-func place(pattern int, wires []int) (row uint64) {
-	for i, wire := range wires {
-		row |= uint64(pattern>>(len(wires)-1-i)&1) << wire
-	}
-	return row
-}
-
-// pick is the inverse of place.
-func pick(row uint64, wires []int) (pattern int) {
-	for _, wire := range wires {
-		pattern = pattern<<1 | int(row>>wire&1)
-	}
-	return pattern
+	wires []int // lowest bit first
 }

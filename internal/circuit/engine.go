@@ -2,25 +2,40 @@ package circuit
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/host"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/workers"
 )
 
-// engine is the solver's Space, with what a circuit needs besides. Once its context has ended,
+// pagedSpace lends out the memory of its vectors and its threads, for the work that is no product.
+type pagedSpace interface {
+	backends.Space
+	// Pages is the entries of x in order, in pieces of one length, which is a power of two.
+	Pages(x eigen.Vector) [][]float64
+	Pool() *workers.Pool
+}
+
+// engine is a backend's Space, with what a circuit needs besides. Once its context has ended,
 // operations leave meaningless values.
 type engine struct {
-	host.Paged[float64]
+	pagedSpace
 	ctx      context.Context
 	width    int
 	buffers  [][]float64 // by worker
+	compiled map[directedStep]eigen.Operator
 	progress func(operations int)
 	done     int
 }
 
-func (e *engine) pages() int { return 1 << (e.width - e.PageBits()) }
+type directedStep struct {
+	*step
+	backward bool
+}
 
 const maxTasks = 256
 
@@ -38,7 +53,7 @@ func (e *engine) each(units int, do func(worker, task, unit int)) {
 }
 
 func (e *engine) eachPage(x *state, do func(page int, entries []float64)) {
-	e.each(e.pages(), func(_, _, page int) { do(page, e.Page(x.vector, page)) })
+	e.each(len(x.pages), func(_, _, page int) { do(page, x.pages[page]) })
 }
 
 func (e *engine) scratch(worker, length int) []float64 {
@@ -53,7 +68,8 @@ func (e *engine) newStates(count int) ([]*state, error) {
 		if err != nil {
 			return nil, err
 		}
-		states[i] = &state{vector: vector}
+		pages := e.Pages(vector)
+		states[i] = &state{vector: vector, pages: pages, pageBits: bits.TrailingZeros(uint(len(pages[0])))}
 	}
 	return states, nil
 }
@@ -62,22 +78,16 @@ func (e *engine) newStates(count int) ([]*state, error) {
 func (e *engine) reset(x *state) {
 	x.form = form{}
 	e.eachPage(x, func(_ int, entries []float64) { clear(entries) })
-	e.Page(x.vector, 0)[0] = 1
+	x.pages[0][0] = 1
 }
 
 func (e *engine) assign(dst, src *state) {
 	dst.form = src.form
-	e.eachPage(dst, func(page int, entries []float64) { copy(entries, e.Page(src.vector, page)) })
-}
-
-// logEntry is the logarithm of a row's weight, less x.logScale().
-func (e *engine) logEntry(x *state, row uint64) float64 {
-	page := e.Page(x.vector, int(row>>e.PageBits()))
-	return x.log(page[row&uint64(len(page)-1)])
+	e.eachPage(dst, func(page int, entries []float64) { copy(entries, src.pages[page]) })
 }
 
 // advance takes x through the steps, from the last to the first if it is going backward.
-func (e *engine) advance(x *state, steps []step, backward bool) error {
+func (e *engine) advance(x *state, steps []*step, backward bool) error {
 	order := slices.All(steps)
 	if backward {
 		order = slices.Backward(steps)
@@ -86,8 +96,9 @@ func (e *engine) advance(x *state, steps []step, backward bool) error {
 		if e.ctx.Err() != nil {
 			break
 		}
-		e.makeRoom(x, s.reach())
-		s.apply(e, x, backward)
+		if err := e.apply(x, directedStep{s, backward}); err != nil {
+			return err
+		}
 		if e.done++; e.progress != nil {
 			e.progress(e.done)
 		}
@@ -95,13 +106,37 @@ func (e *engine) advance(x *state, steps []step, backward bool) error {
 	return e.ctx.Err()
 }
 
-func open(ctx context.Context, backend backends.Backend, config backends.Config, progress func(int)) (*engine, error) {
-	space, err := backend.Open(config)
+func (e *engine) apply(x *state, s directedStep) (err error) {
+	if e.makeRoom(x, s.reach); x.logarithmic {
+		e.applyToLogarithms(x, s.operator(s.backward))
+		return nil
+	}
+	operator, known := e.compiled[s]
+	if !known {
+		// A repeated gate needs a few. Their tables grow with the vectors, and compiling matters ever less.
+		if len(e.compiled) >= 16>>max(0, e.width-24) {
+			clear(e.compiled)
+		}
+		if operator, err = e.Compile(s.operator(s.backward)); err != nil {
+			return err
+		}
+		e.compiled[s] = operator
+	}
+	operator.Apply(x.vector, x.vector, 1)
+	return nil
+}
+
+func open(ctx context.Context, backend backends.Backend, request backends.Request, progress func(int)) (*engine, error) {
+	space, err := backend.Open(request)
 	if err != nil {
 		return nil, err
 	}
+	paged, ok := space.(pagedSpace)
+	if !ok {
+		return nil, errors.Join(fmt.Errorf("backend %s cannot run circuits", backend.Traits().Name), space.Close())
+	}
 	return &engine{
-		Paged: space.(host.Paged[float64]), ctx: ctx, width: config.Width,
-		buffers: make([][]float64, config.Threads), progress: progress,
+		pagedSpace: paged, ctx: ctx, width: request.Sites, progress: progress,
+		buffers: make([][]float64, request.Threads), compiled: map[directedStep]eigen.Operator{},
 	}, nil
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/merw-bench/merw/backends"
 )
 
 // X applies the mixing matrix (1 1; 1 1) to each site.
@@ -13,7 +15,8 @@ func (b *Builder) X(sites []int) error {
 	if err != nil {
 		return err
 	}
-	return b.addLayer(0, mixAll(wires))
+	b.circuit.siteGates += len(wires)
+	return b.addLayer(0, mixAll(b.Origin.Line, wires))
 }
 
 // Not flips each site.
@@ -23,16 +26,16 @@ func (b *Builder) Not(sites []int) error {
 	if err != nil {
 		return err
 	}
-	var operators []operator
+	var steps []*step
 	for group := range slices.Chunk(wires, sitesPerPass) {
 		m, _ := b.newMatrix(group, group, func(add addEntry) {
 			for pattern := range 1 << len(group) {
 				add(pattern, ones(group)-pattern, 1)
 			}
 		})
-		operators = append(operators, m)
+		steps = append(steps, m)
 	}
-	return b.addLayer(0, operators...)
+	return b.addLayer(0, steps...)
 }
 
 // ones is the pattern in which every site is 1.
@@ -173,26 +176,29 @@ func (b *Builder) Ising(layer Ising) error {
 	if err != nil {
 		return err
 	}
-	m, d, logScale := &mixing{wires: wires}, &diagonal{}, 0.0
-	for _, j := range layer.Vertical {
-		m.logCross, logScale = append(m.logCross, -2*j), logScale+j
+	logCross, logScale := make([]float64, len(layer.Vertical)), 0.0
+	for i, j := range layer.Vertical {
+		logCross[i], logScale = -2*j, logScale+j
 	}
+	var diagonals backends.Operator
 	for i, j := range layer.Horizontal {
 		same, opposite := j-math.Abs(j), -j-math.Abs(j)
-		d.add(wires[i], wires[(i+1)%len(wires)], [2][2]float64{{same, opposite}, {opposite, same}})
-		logScale += math.Abs(j)
+		if len(wires) == 1 { // a site is its own neighbour
+			logScale += j
+		} else if logScale += math.Abs(j); j != 0 {
+			bond := []int{wires[i], wires[(i+1)%len(wires)]}
+			diagonals = append(diagonals, backends.Gate{Sites: bond, Diagonal: []float64{same, opposite, opposite, same}})
+		}
 	}
 	for i, mu := range layer.Field {
-		d.add(wires[i], wires[i], [2][2]float64{{-mu - math.Abs(mu), 0}, {0, mu - math.Abs(mu)}})
-		logScale += math.Abs(mu)
+		if logScale += math.Abs(mu); mu != 0 {
+			diagonals = append(diagonals, backends.Gate{Sites: wires[i : i+1], Diagonal: []float64{-mu - math.Abs(mu), mu - math.Abs(mu)}})
+		}
 	}
-	b.circuit.couplings += len(m.logCross) + len(d.graph.Terms)
-	var operators []operator
-	if len(m.logCross) > 0 {
-		operators = append(operators, m)
+	b.circuit.siteGates += len(logCross) + len(diagonals)
+	whole := newStep(b.Origin.Line, mixing(wires, logCross), diagonals)
+	if whole.reach.high-whole.reach.low > maxLog/2 { // rescaling in between may avoid logarithms
+		return b.addLayer(logScale, whole.pieces(MaxWidth)...)
 	}
-	if len(d.graph.Terms) > 0 {
-		operators = append(operators, d)
-	}
-	return b.addLayer(logScale, operators...)
+	return b.addLayer(logScale, whole)
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/merw-bench/merw/internal/model"
 )
 
 // cut is a layer seen from both sides: the weight of a row is its forward entry times its backward one.
@@ -29,12 +27,12 @@ func (e *engine) newCut(forward, backward *state, logTotal float64) cut {
 
 // sum has add collect each page of weights, which it may overwrite, into a table of that length.
 func (c cut) sum(length int, add func(table, weights []float64, firstRow uint64)) []float64 {
-	tables := make([][]float64, taskCount(c.pages()))
+	tables := make([][]float64, taskCount(len(c.forward.pages)))
 	for task := range tables {
 		tables[task] = make([]float64, length)
 	}
-	c.each(c.pages(), func(worker, task, page int) {
-		forward, backward := c.Page(c.forward.vector, page), c.Page(c.backward.vector, page)
+	c.each(len(c.forward.pages), func(worker, task, page int) {
+		forward, backward := c.forward.pages[page], c.backward.pages[page]
 		weights := c.scratch(worker, len(forward))
 		if c.plain {
 			floats.MulTo(weights, forward, backward)
@@ -43,7 +41,7 @@ func (c cut) sum(length int, add func(table, weights []float64, firstRow uint64)
 				weights[i] = math.Exp(c.forward.log(forward[i]) + c.backward.log(backward[i]) - c.logTotal)
 			}
 		}
-		add(tables[task], weights, uint64(page)<<c.PageBits())
+		add(tables[task], weights, uint64(page)<<c.forward.pageBits)
 	})
 	for _, table := range tables[1:] {
 		floats.Add(tables[0], table)
@@ -54,13 +52,13 @@ func (c cut) sum(length int, add func(table, weights []float64, firstRow uint64)
 // marginals is the probability that each of the wires is 1.
 func (c cut) marginals(wires []int) []float64 {
 	sums := c.sum(2*c.width, func(table, weights []float64, firstRow uint64) {
-		for wire := c.PageBits() - 1; wire >= 0; wire-- {
+		for wire := c.forward.pageBits - 1; wire >= 0; wire-- {
 			down, up := weights[:1<<wire], weights[1<<wire:2<<wire]
 			table[2*wire] += floats.Sum(down)
 			table[2*wire+1] += floats.Sum(up)
 			floats.Add(down, up)
 		}
-		for wire := c.PageBits(); wire < c.width; wire++ {
+		for wire := c.forward.pageBits; wire < c.width; wire++ {
 			table[2*wire+int(firstRow>>wire&1)] += weights[0]
 		}
 	})
@@ -73,7 +71,7 @@ func (c cut) marginals(wires []int) []float64 {
 
 // joint is the probability of each pattern of the wires.
 func (c cut) joint(wires []int) []float64 {
-	inPage := make([]int, 1<<c.PageBits())
+	inPage := make([]int, 1<<c.forward.pageBits)
 	for row := range inPage {
 		inPage[row] = pick(uint64(row), wires)
 	}
@@ -83,6 +81,6 @@ func (c cut) joint(wires []int) []float64 {
 			table[ofPage|inPage[row]] += weight
 		}
 	})
-	lattice.Normalize(table)
+	floats.Scale(1/floats.SumCompensated(table), table)
 	return table
 }

@@ -10,7 +10,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/registry"
+	_ "github.com/merw-bench/merw/backends/all" // for backends.Local
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/machine"
 	"github.com/merw-bench/merw/internal/sys/refusal"
@@ -26,7 +27,7 @@ type Options struct {
 	Seed      uint64
 	Threads   int   // 0 for all
 	MaxMemory int64 // 0 for what is free
-	// Progress, if set, is told how many operators have been applied.
+	// Progress, if set, is told how many steps have been applied.
 	Progress func(operations int)
 }
 
@@ -45,12 +46,15 @@ type job struct {
 	*Circuit
 	Options
 	backend   backends.Backend
-	config    backends.Config
-	steps     []step
+	request   backends.Request
+	steps     []*step
 	positions []int // by layer
 	stops     []int // the positions that need a backward vector, ascending
 	forward   int   // 1 if a forward vector is needed, or 0
 	plan      Plan
+
+	lastCut *step
+	pieces  []*step // of lastCut
 }
 
 func newJob(c *Circuit, o Options) (*job, error) {
@@ -58,18 +62,19 @@ func newJob(c *Circuit, o Options) (*job, error) {
 	if o.Samples > MaxSamples {
 		return nil, refusal.Errorf("%d samples are too many: the limit is %d, so use several seeds", o.Samples, MaxSamples)
 	}
-	if c.Width > lattice.MaxWidth {
-		return nil, lattice.CheckWidth(c.Width)
+	if c.Width > model.MaxWidth {
+		return nil, model.CheckWidth(c.Width)
 	}
-	j := &job{Circuit: c, Options: o, backend: registry.Default(), stops: []int{0}}
-	j.config = backends.Config{Width: max(2, c.Width), Precision: backends.Float64, Threads: cmp.Or(o.Threads, machine.Threads())}
+	j := &job{Circuit: c, Options: o, backend: backends.Local(), stops: []int{0}}
+	j.request.Basis = backends.Basis{Sites: max(2, c.Width), Symbols: 2}
+	j.request.Config = backends.Config{Precision: eigen.Float64, Threads: cmp.Or(o.Threads, machine.Threads())}
 
-	j.addSteps(c.left, o.Samples > 0)
+	j.addSteps(c.left)
 	for _, layer := range c.Layers {
-		j.addSteps(layer.steps, o.Samples > 0)
+		j.addSteps(layer.steps)
 		j.positions = append(j.positions, len(j.steps))
 	}
-	j.addSteps(c.right, false)
+	j.steps = append(j.steps, c.right...)
 	for _, layer := range o.Layers {
 		j.stops, j.forward = append(j.stops, j.positions[layer]), 1
 	}
@@ -81,18 +86,20 @@ func newJob(c *Circuit, o Options) (*job, error) {
 	return j, j.planMemory()
 }
 
-func (j *job) addSteps(steps []step, sampled bool) {
+// addSteps cuts the steps into pieces that paths can be drawn through, if any are wanted.
+func (j *job) addSteps(steps []*step) {
+	if j.Samples == 0 {
+		j.steps = append(j.steps, steps...)
+		return
+	}
 	for _, s := range steps {
-		if m, mixes := s.operator.(*mixing); mixes && sampled {
-			for _, piece := range m.pieces(sampledWires) {
-				j.steps = append(j.steps, step{piece, s.line})
+		if s != j.lastCut { // a repeated gate shares its pieces, so that they are compiled once
+			j.lastCut, j.pieces = s, s.pieces(sampledWires)
+		}
+		for _, piece := range j.pieces {
+			if j.steps = append(j.steps, piece); len(piece.matrices) > 0 {
 				j.stops = append(j.stops, len(j.steps))
 			}
-			continue
-		}
-		j.steps = append(j.steps, s)
-		if _, moves := s.operator.(mover); moves && sampled {
-			j.stops = append(j.stops, len(j.steps))
 		}
 	}
 }
@@ -103,27 +110,32 @@ func (j *job) planMemory() error {
 		maxKept = 2048 // each is a mapping, and this many serve any circuit in two passes
 		// Beyond this, fresh memory for every stop takes longer than a second pass does.
 		maxOnePassBytes = 256 << 20
+		pageListShare   = 256 // a vector is at least so many times the size of the list of its pages
 	)
 	allowed := cmp.Or(j.MaxMemory, math.MaxInt64)
 	budget, besides := min(allowed, machine.FreeMemory()), j.bytesBesidesVectors()
 	need := func(kept int) int64 {
-		return besides + j.backend.Footprint(j.config, j.forward+kept, lattice.Window{After: 1}).Host
+		j.request.Vectors = j.forward + kept
+		plan, _ := j.backend.Plan(j.request) // Open reports the error
+		return besides + plan.HostBytes + int64(j.request.Vectors)*j.vectorBytes()/pageListShare
 	}
 	fitting := sort.Search(min(len(j.stops), maxKept), func(i int) bool { return need(i+1) > budget })
 	if fitting == 0 {
 		return j.refuseMemory(need(1), budget, budget == allowed)
 	}
 	passes := passesNeeded(len(j.stops), fitting)
-	if j.config.VectorBytes() > maxOnePassBytes/int64(len(j.stops)) {
+	if j.vectorBytes() > maxOnePassBytes/int64(len(j.stops)) {
 		passes = max(passes, min(2, len(j.stops)))
 	}
 	kept := 1
 	for passesNeeded(len(j.stops), kept) > passes {
 		kept++
 	}
-	j.plan = Plan{Threads: j.config.Threads, Vectors: j.forward + kept, Passes: passes, PlannedBytes: need(kept)}
+	j.plan = Plan{Threads: j.request.Threads, Vectors: j.forward + kept, Passes: passes, PlannedBytes: need(kept)}
 	return nil
 }
+
+func (j *job) vectorBytes() int64 { return 8 << j.request.Sites }
 
 func (j *job) pathBytes() int64 {
 	return int64(j.Samples) * int64(walkerBytes+8*len(j.Circuit.Layers))
@@ -134,14 +146,14 @@ func (j *job) bytesBesidesVectors() int64 {
 		processBytes = 48 << 20 // code, runtime and the sums of the tasks
 		threadBytes  = 2 << 20
 		// These allow for the garbage collector, and for the text of the results.
-		stepBytes, weightBytes, resultBytes = 512, 96, 96
+		stepBytes, gateBytes, weightBytes, resultBytes = 512, 384, 96, 96
 	)
 	results := len(j.Options.Layers) * j.Width
 	for _, observation := range j.Observations {
 		results += 1 << len(observation.Sites)
 	}
-	return processBytes + int64(j.config.Threads)*threadBytes + 2*j.pathBytes() +
-		int64(len(j.steps))*stepBytes + int64(j.weights+j.couplings)*weightBytes + int64(results)*resultBytes
+	return processBytes + int64(j.request.Threads)*threadBytes + 2*j.pathBytes() +
+		int64(len(j.steps))*stepBytes + int64(j.siteGates)*gateBytes + int64(j.weights)*weightBytes + int64(results)*resultBytes
 }
 
 func (j *job) refuseMemory(need, budget int64, byFlag bool) error {
@@ -150,12 +162,12 @@ func (j *job) refuseMemory(need, budget int64, byFlag bool) error {
 		source = "is allowed by --max-memory"
 	}
 	switch {
-	case j.pathBytes() > j.config.VectorBytes():
+	case j.pathBytes() > j.vectorBytes():
 		remedy = "ask for fewer samples"
 	case byFlag && need <= machine.FreeMemory():
 		remedy = "raise it"
 	}
-	if len(j.Observations) == 0 && j.forward > 0 && need-j.config.VectorBytes() <= budget {
+	if len(j.Observations) == 0 && j.forward > 0 && need-j.vectorBytes() <= budget {
 		remedy += ", or use --layer none"
 	}
 	return &LineError{j.WidestLine, refusal.Errorf("%d sites at once need %s of memory and %s %s: %s",

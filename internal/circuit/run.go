@@ -55,14 +55,14 @@ type traversal struct {
 	*job
 	*engine
 	result   Result
-	logTotal float64 // LogZ, less the scale of the operators
+	logTotal float64 // LogZ, less the scale of the steps
 	behind   *state  // the forward vector, if there is one
 	position int     // of behind
 	layer    int     // the next one to reach
 }
 
 func (j *job) run(ctx context.Context) (_ Result, err error) {
-	e, err := open(ctx, j.backend, j.config, j.Progress)
+	e, err := open(ctx, j.backend, j.request, j.Progress)
 	if err != nil {
 		return Result{}, err
 	}
@@ -97,13 +97,13 @@ func (t *traversal) compute(dst *state, stop int, src *state, later int) error {
 func (t *traversal) visit(stop int, ahead *state) error {
 	position := t.stops[stop]
 	if position == 0 {
-		t.logTotal = t.logEntry(ahead, 0) + ahead.logScale()
+		t.logTotal = ahead.logEntry(0) + ahead.logScale()
 		if math.IsInf(t.logTotal, -1) {
 			return errWeightZero
 		}
 		t.result.LogZ = t.logTotal + t.logScale
 		t.result.LogZUnit = t.result.LogZ - t.logNorm
-	} else if through, moves := t.steps[position-1].operator.(mover); moves && t.Samples > 0 {
+	} else if through := t.steps[position-1]; len(through.matrices) > 0 && t.Samples > 0 {
 		t.recordPaths(position - 1)
 		t.result.Paths.walk(t.engine, through, ahead)
 	}

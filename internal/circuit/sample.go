@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// sampledWires is how many wires of a mixing operator are drawn together. Each such piece costs a
+// sampledWires is how many wires of a mixing gate are drawn together. Each such piece costs a
 // pass over a vector, and each path looks at 2^sampledWires of its entries.
 const sampledWires = 5
 
@@ -57,17 +57,17 @@ func (p Paths) record(layer int) {
 	}
 }
 
-// walk takes every path through an operator, given the weight of all that lies ahead of it.
-func (p Paths) walk(e *engine, through mover, ahead *state) {
+// walk takes every path through the matrices of a step, given the weight of all that lies ahead of it.
+func (p Paths) walk(e *engine, through *step, ahead *state) {
 	const batch = 256
 	e.each((len(p.walkers)+batch-1)/batch, func(worker, _, unit int) {
 		var moves []move
 		for i := unit * batch; i < min((unit+1)*batch, len(p.walkers)); i++ {
 			w := &p.walkers[i]
-			moves = through.moves(moves[:0], w.row)
+			moves = through.moves(moves, w.row)
 			logWeights := e.scratch(worker, len(moves))
 			for k, m := range moves {
-				logWeights[k] = m.logWeight + e.logEntry(ahead, m.to)
+				logWeights[k] = m.logWeight + ahead.logEntry(m.to)
 			}
 			w.row = moves[w.choose(logWeights)].to
 		}

@@ -3,7 +3,7 @@ package circuit
 import (
 	"math"
 
-	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
 )
 
 // state is the weight of every row, summed over the paths on one side of it.
@@ -12,9 +12,18 @@ import (
 // may be the only one that a later gate lets through. So no entry is ever allowed to underflow, and
 // a vector whose entries lie too far apart holds their logarithms until they come together again.
 type state struct {
-	vector backends.Vector
+	vector   eigen.Vector
+	pages    [][]float64 // the entries of the vector
+	pageBits int
 	form
 }
+
+func (x *state) at(row uint64) *float64 {
+	return &x.pages[row>>(x.pageBits&63)][row&(1<<(x.pageBits&63)-1)]
+}
+
+// logEntry is the logarithm of a row's weight, less x.logScale().
+func (x *state) logEntry(row uint64) float64 { return x.log(*x.at(row)) }
 
 // form says how to read the entries of a vector.
 type form struct {
@@ -50,16 +59,12 @@ func (i interval) plus(j interval) interval { return interval{i.low + j.low, i.h
 func (i interval) fits() bool               { return i.low >= -maxLog && i.high <= maxLog }
 func (i interval) empty() bool              { return i.low > i.high }
 
-// logAdd is ln(exp(a) + exp(b)).
-func logAdd(a, b float64) float64 {
-	const negligible = 40 // exp(-40) is below the rounding error
-	if a < b {
-		a, b = b, a
+// including widens the interval to a weight, unless that is 0.
+func (i interval) including(logWeight float64) interval {
+	if math.IsInf(logWeight, -1) {
+		return i
 	}
-	if a-b < negligible {
-		return a + math.Log(1+math.Exp(b-a))
-	}
-	return a
+	return interval{min(i.low, logWeight), max(i.high, logWeight)}
 }
 
 // makeRoom prepares x for an operator. Most of the time the bounds show that nothing needs doing.
@@ -102,11 +107,11 @@ func (e *engine) rescale(x *state, reach interval) {
 
 // measure finds the exact bounds of x, which are empty if every weight is 0.
 func (e *engine) measure(x *state) interval {
-	zero, ranges := x.zero(), make([]interval, taskCount(e.pages()))
+	zero, ranges := x.zero(), make([]interval, taskCount(len(x.pages)))
 	fill(ranges, interval{math.Inf(1), zero})
-	e.each(e.pages(), func(_, task, page int) {
+	e.each(len(x.pages), func(_, task, page int) {
 		least, most := ranges[task].low, ranges[task].high
-		for _, entry := range e.Page(x.vector, page) {
+		for _, entry := range x.pages[page] {
 			if entry > most {
 				most = entry
 			}

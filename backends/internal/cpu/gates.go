@@ -3,73 +3,125 @@ package cpu
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/workers"
 	"github.com/merw-bench/merw/kernels"
 )
 
-// gates applies matrices on any few sites of two symbols, one after the other. Each works on tiles that
-// have a row for each pattern of its sites. A row takes the same columns from its page as every other.
-type gates[T kernels.Float] struct {
+// Pages lends the entries of x to a circuit, which reads and rewrites them between products.
+func (s *space[T]) Pages(x eigen.Vector) [][]T {
+	pages := make([][]T, s.pages())
+	for i := range pages {
+		pages[i] = s.page(numbers[T](x), i)
+	}
+	return pages
+}
+
+// Pool lends the threads for that work.
+func (s *space[T]) Pool() *workers.Pool { return s.pool }
+
+// gates applies matrices on any few sites of two symbols, one after the other.
+type gates[T kernels.Float] []gate[T]
+
+// gate works on tiles that have a row for each pattern of its sites. A row takes the same columns from
+// its page as every other.
+type gate[T kernels.Float] struct {
 	*space[T]
-	run backends.Operator
+	entries           []backends.Entry
+	weights           []float64 // by entry
+	patterns, columns []int     // as indices of a vector
 }
 
-func (s *space[T]) newGates(run backends.Operator) *gates[T] { return &gates[T]{s, run} }
-
-func (g *gates[T]) apply(dst, src []T, gain float64) {
-	for i, gate := range g.run {
-		if i > 0 {
-			src, gain = dst, 1
+func (s *space[T]) newGates(run backends.Operator) gates[T] {
+	made := make(gates[T], len(run))
+	for i, given := range run {
+		g := gate[T]{space: s, entries: given.Matrix, weights: make([]float64, len(given.Matrix))}
+		for k, entry := range g.entries {
+			g.weights[k] = math.Exp(entry.LogWeight)
 		}
-		g.applyGate(gate, dst, src, gain)
-	}
-}
-
-func (g *gates[T]) applyGate(gate backends.Gate, dst, src []T, gain float64) {
-	const tileLength = 2048 // keeps a tile and its product in L1
-	patterns := []int{0}    // as rows
-	for _, site := range gate.Sites {
-		for _, row := range patterns {
-			patterns = append(patterns, row|1<<site)
-		}
-	}
-	sites, inPage := patterns[len(patterns)-1], g.pageLength()-1
-	columns, pageSites := subsets(inPage&^sites), sites>>g.pageBits
-	length := max(1, min(len(columns), tileLength/len(patterns)))
-	tilesPerPage, weights := len(columns)/length, make([]T, len(gate.Matrix))
-	for i, entry := range gate.Matrix {
-		weights[i] = T(gain * math.Exp(entry.LogWeight))
-	}
-
-	tiles := g.pages() >> bits.OnesCount(uint(pageSites)) * tilesPerPage
-	g.each(tiles, taskCount(tiles), func(worker, _, tile int) {
-		first, columns := skipSites(tile/tilesPerPage, pageSites), columns[tile%tilesPerPage*length:][:length]
-		row := func(x []T, pattern int) []T { return g.page(x, first|pattern>>g.pageBits)[pattern&inPage:] }
-		scratch := g.room(worker, 2*len(patterns)*length)
-		input, output := scratch[:len(scratch)/2], scratch[len(scratch)/2:]
-		for i, pattern := range patterns {
-			for k, from := 0, row(src, pattern); k < length; k++ {
-				input[i*length+k] = from[columns[k]]
+		g.patterns = make([]int, 1, 1<<len(given.Sites))
+		for _, site := range given.Sites {
+			for _, row := range g.patterns {
+				g.patterns = append(g.patterns, row|1<<site)
 			}
+		}
+		g.columns = subsets((s.pageLength() - 1) &^ g.patterns[len(g.patterns)-1])
+		made[i] = g
+	}
+	return made
+}
+
+func (gs gates[T]) apply(dst, src []T, gain float64) {
+	for i := range gs {
+		gs[i].apply(dst, src, gain)
+		src, gain = dst, 1
+	}
+}
+
+func (g *gate[T]) apply(dst, src []T, gain float64) {
+	const tileLength = 2048 // keeps a tile and its product in L1
+	length := max(1, min(len(g.columns), tileLength/len(g.patterns)))
+	tilesPerPage, pageSites := len(g.columns)/length, g.patterns[len(g.patterns)-1]>>g.pageBits
+	tiles := g.pages() >> bits.OnesCount(uint(pageSites)) * tilesPerPage
+
+	g.each(tiles, taskCount(tiles), func(worker, _, tile int) {
+		first, columns := skipSites(tile/tilesPerPage, pageSites), g.columns[tile%tilesPerPage*length:][:length]
+		row := func(x []T, pattern int) []T {
+			return x[g.offset(first|pattern>>g.pageBits)+pattern&(g.pageLength()-1):]
+		}
+		scratch := g.room(worker, 2*len(g.patterns)*length)
+		input, output := scratch[:len(scratch)/2], scratch[len(scratch)/2:]
+		for i, pattern := range g.patterns {
+			gatherColumns(input[i*length:], row(src, pattern), columns)
 		}
 		clear(output)
-		for i, entry := range gate.Matrix {
-			sum, term := output[entry.To*length:][:length], input[entry.From*length:]
-			g.sets[worker].Combine(sum, sum, term, term, 1, weights[i], 0)
+		for i, entry := range g.entries {
+			addScaled(g.sets[worker], output[entry.To*length:][:length], T(gain*g.weights[i]), input[entry.From*length:])
 		}
-		for i, pattern := range patterns {
-			for k, to := 0, row(dst, pattern); k < length; k++ {
-				to[columns[k]] = output[i*length+k]
-			}
+		for i, pattern := range g.patterns {
+			scatterColumns(row(dst, pattern), output[i*length:], columns)
 		}
 	})
 }
 
+func addScaled[T kernels.Float](set kernels.Set[T], sum []T, weight T, term []T) {
+	const worthAKernel = 128 // numbers
+	if len(sum) >= worthAKernel {
+		set.Combine(sum, sum, term, term, 1, weight, 0)
+		return
+	}
+	for i, x := range term[:len(sum)] {
+		sum[i] += weight * x
+	}
+}
+
+func consecutive(columns []int) bool { return columns[len(columns)-1]-columns[0] == len(columns)-1 }
+
+func gatherColumns[T kernels.Float](dst, src []T, columns []int) {
+	if dst = dst[:len(columns)]; consecutive(columns) {
+		copy(dst, src[columns[0]:])
+		return
+	}
+	for i, column := range columns {
+		dst[i] = src[column]
+	}
+}
+
+func scatterColumns[T kernels.Float](dst, src []T, columns []int) {
+	if src = src[:len(columns)]; consecutive(columns) {
+		copy(dst[columns[0]:], src)
+		return
+	}
+	for i, column := range columns {
+		dst[column] = src[i]
+	}
+}
+
 // subsets lists the rows that are 0 outside the sites, ascending.
 func subsets(sites int) []int {
-	rows := slices.Repeat([]int{0}, 1<<bits.OnesCount(uint(sites)))
+	rows := make([]int, 1<<bits.OnesCount(uint(sites)))
 	for i := 1; i < len(rows); i++ {
 		rows[i] = (rows[i-1] - sites) & sites
 	}
