@@ -89,6 +89,9 @@ func (c *compiled[T]) Pairs(x, spare eigen.Vector, window backends.Window) (tabl
 	middle := slices.IndexFunc(c.stages, func(s stage[T]) bool { _, counts := s.(pairCounter[T]); return counts })
 	data, after := numbers[T](x), c.stages[middle+1:]
 	applyStages(c.stages[:middle], data, data, 1)
+	if spare == nil { // the plan has PairsInPlace
+		spare = x
+	}
 	table, finishMiddle := c.stages[middle].(pairCounter[T]).pairs(data, numbers[T](spare), window)
 	if len(after) == 0 {
 		return table, finishMiddle
