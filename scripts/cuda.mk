@@ -26,6 +26,7 @@ CUDA_ENV = CGO_ENABLED=1 CGO_CFLAGS='$(cuda_cflags) $(or $(CGO_CFLAGS),-O2 -g)' 
 
 test-cuda: cuda-stand-in ## Test the CUDA backend on a stand-in for the driver; needs no GPU
 	$(CUDA_ENV) go test -trimpath -tags cuda -count=1 ./backends/cuda/...
+	$(CUDA_ENV) go test -trimpath -tags cuda -count=1 ./internal/check/differential -run AgainstOracle -backend cuda -cases 40
 
 check-cuda: $(cuda_tools)/kernels.ptx $(cuda_link) ## Check that the PTX is current and assembles without spills
 	@cmp -s $< $(cuda_kernels)/kernels.ptx || { echo '$(cuda_kernels)/kernels.ptx is stale: run make cuda-ptx' >&2; exit 1; }
@@ -52,6 +53,6 @@ $(cuda_tools)/kernels.ptx: $(cuda_tools)/bin/nvrtc $(cuda_sources) scripts/cuda.
 $(cuda_tools)/stand-in/libcuda.so.1: $(cuda_link) $(cuda_sources) $(wildcard $(cuda_driver)/*)
 	mkdir -p $(@D)
 	$(CXX) -std=c++17 -O3 -g -Wall -Wextra -Werror -Wno-unknown-pragmas -U_FORTIFY_SOURCE -fcf-protection=none \
-		-shared -fPIC -Wl,-Bsymbolic -pthread -I$(cuda_tools)/include -I$(cuda_kernels) -o $@ $(cuda_driver)/*.cpp
+		-shared -fPIC -fno-semantic-interposition -Wl,-Bsymbolic -pthread -I$(cuda_tools)/include -I$(cuda_kernels) -o $@ $(cuda_driver)/api.cpp
 
 .DEFAULT_GOAL := $(cuda_default_goal)

@@ -12,10 +12,10 @@ import (
 )
 
 func TestRefusesWithoutTheBuildTag(t *testing.T) {
-	config := backends.Config{Width: 4, Precision: backends.Float64, Threads: 1}
-	_, errProbe := Backend{}.Probe(config)
-	_, errOpen := Backend{}.Open(config)
-	for _, err := range []error{errProbe, errOpen} {
+	request := backends.Request{Basis: backends.Basis{Sites: 4, Symbols: 2}}
+	_, errPlan := New().Plan(request)
+	_, errOpen := New().Open(request)
+	for _, err := range []error{errPlan, errOpen} {
 		if !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), "run make") {
 			t.Errorf("got %v, want a refusal with the remedy", err)
 		}

@@ -3,11 +3,10 @@
 package cuda
 
 import (
-	"math"
 	"strings"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -17,52 +16,39 @@ const maxWidth = 42
 // standInName starts the name of every device of the tests' stand-in driver.
 const standInName = "merw stand-in"
 
-// Probe implements backends.Backend.
-func (Backend) Probe(config backends.Config) (backends.Info, error) {
-	g, err := findGPU(config.Device)
-	if err != nil {
-		return backends.Info{}, err
+func (backend) Plan(r backends.Request) (backends.Plan, error) {
+	if r.Sites > maxWidth {
+		return backends.Plan{}, refusal.Errorf("width %d exceeds the %d that backend cuda can index: lower --width", r.Sites, maxWidth)
 	}
-	free, err := g.freeBytes()
+	g, err := findGPU(r.Device)
 	if err != nil {
-		return backends.Info{}, g.unusable(err)
+		return backends.Plan{}, err
 	}
-	return backends.Info{
-		Variant: g.name, Library: "driver for CUDA " + release(g.driver),
-		OnDevice: true, DeviceBytes: free, StandIn: strings.HasPrefix(g.name, standInName),
-	}, nil
-}
+	plan := backends.Plan{Variant: g.name, Library: "driver for CUDA " + release(g.driver), StandIn: strings.HasPrefix(g.name, standInName)}
+	if plan.FreeDeviceBytes, err = g.freeBytes(); err != nil || r.Sites == 0 {
+		return plan, err
+	}
 
-// Footprint implements backends.Backend.
-func (Backend) Footprint(config backends.Config, vectors int, window lattice.Window) backends.Footprint {
-	if config.Width > maxWidth {
-		return backends.Footprint{Device: math.MaxInt64 / 2}
-	}
 	// The driver hands out whole pages of 2 MiB, and needs room for the kernels' code.
 	const page, code = 2 << 20, 8 << 20
 	pages := func(bytes int64) int64 { return (bytes + page - 1) / page * page }
-	number, pairs := config.Precision.Bytes(), planPairs(config.Bits(), window)
-	diagonal := int64(diagonalLength(config.Width))
-	return backends.Footprint{
-		Host: 8*int64(window.Patterns()) + stagingBytes + 2*8*diagonal,
-		Device: code + int64(vectors)*pages(config.VectorBytes()) +
-			pages(cacheSlots*number*diagonal) + pages(cacheSlots*number*mixesLength) +
-			2*pages(number<<pairs.chunkBits) +
-			pages(8*max(pairs.partials(), maxBlocks)) + pages(8*sketchBuckets),
-	}
+	plan.Layout, plan.PairsInPlace, plan.PairBytes = butterfly.Layout(r), true, 8*int64(r.Window.Patterns(2))
+	number, chain, pairs := r.Precision.Bytes(), int64(chainLength(r.Sites)), planPairs(plan.Layout, r.Window)
+	plan.HostBytes = plan.PairBytes + stagingBytes + 2*8*chain
+	plan.DeviceBytes = code + int64(r.Vectors)*pages(number*plan.Layout.Length()) +
+		pages(cacheSlots*number*chain) + pages(cacheSlots*number*matricesLength) +
+		2*pages(number<<pairs.chunkBits) +
+		pages(8*max(pairs.partials(), maxBlocks)) + pages(8*sketchBuckets)
+	return plan, nil
 }
 
-// Open implements backends.Backend.
-func (Backend) Open(config backends.Config) (backends.Space, error) {
-	if config.Width > maxWidth {
-		return nil, refusal.Errorf("width %d exceeds the %d that backend cuda can index: lower --width", config.Width, maxWidth)
-	}
-	g, err := findGPU(config.Device)
+func (backend) Open(r backends.Request) (backends.Space, error) {
+	g, err := findGPU(r.Device)
 	if err != nil {
 		return nil, err
 	}
-	s := &space{Config: config, length: 1 << config.Bits(), session: session{gpu: g, precision: config.Precision}}
-	s.do("loading the kernels", s.loadKernels)
+	rows := butterfly.Layout(r)
+	s := &space{session: newSession(g, r.Precision), rows: rows, length: rows.Length()}
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -71,13 +57,13 @@ func (Backend) Open(config backends.Config) (backends.Space, error) {
 
 // space implements backends.Space. Its vectors are cu.DevicePtr.
 type space struct {
-	backends.Config
-	session
+	*session
+	rows   backends.Layout
 	length int64 // stored entries of a vector
 
-	diagonals tableCache[lattice.Diagonal]
-	mixes     tableCache[mixesKey]
-	partials  buffer // sums of blocks or lanes, before they are totalled
-	results   buffer // what goes back to the host
-	u, v      buffer // one chunk of the pair contraction
+	chains   tableCache[*butterfly.Chain]
+	matrices tableCache[siteMatrices]
+	partials buffer // sums of blocks or lanes, before they are totalled
+	transit  buffer // results on their way to the host, or the terms of a diagonal from it
+	u, v     buffer // one chunk of the pair contraction
 }

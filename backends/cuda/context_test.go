@@ -10,7 +10,7 @@ import (
 
 	"gorgonia.org/cu"
 
-	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
 )
 
 // onNewThread runs work on an OS thread that ends with it.
@@ -28,7 +28,9 @@ func TestSpacesFollowTheirGoroutines(t *testing.T) {
 	needStandIn(t)
 	var all sync.WaitGroup
 	for i := range 4 {
-		s, x := open(t, backends.Config{Width: 2, Precision: backends.Float64, Device: i % 2})
+		r := request(2, eigen.Float64)
+		r.Device = i % 2
+		s, x := open(t, r)
 		all.Go(func() {
 			s.Write(x, 0, []float64{1, 2, 3, float64(i)})
 			for range 20 {
@@ -42,9 +44,9 @@ func TestSpacesFollowTheirGoroutines(t *testing.T) {
 
 func TestNoContextIsLeftOnTheThread(t *testing.T) {
 	needStandIn(t)
-	s, x := open(t, backends.Config{Width: 6, Precision: backends.Float64})
+	s, x := open(t, request(6, eigen.Float64))
 	onNewThread(func() {
-		everyOperation(s, x, s.Width, func() {
+		everyOperation(s, x, s.rows.Sites, func() {
 			if _, err := cu.MemAlloc(8); !errors.Is(err, cu.InvalidContext) {
 				t.Errorf("allocating outside an operation gave %v, want %v", err, cu.InvalidContext)
 			}

@@ -11,22 +11,23 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // everyOperation calls each operation of a space of width 6 or more, then each.
-func everyOperation(s backends.Space, x backends.Vector, width int, each func()) {
-	layer := unevenLayer(width, false)
+func everyOperation(s backends.Space, x eigen.Vector, width int, each func()) {
+	layer := compile(s, unevenLayer(width, false))
 	for _, operation := range []func(){
-		func() { s.Fill(x, lattice.Diagonal{Bond: 0.1}) },
+		func() { s.Fill(x, 1) },
 		func() { s.Write(x, 1, []float64{0.5}) },
 		func() { s.Scale(x, 2) },
-		func() { s.Apply(x, x, layer) },
+		func() { compile(s, ring(width, 2, 0.1, 0)).Apply(x, x, 1) },
+		func() { layer.Apply(x, x, 1) },
 		func() { s.Dot(x, x) },
-		func() { s.Combine(x, backends.Sum{{Scale: 2, Vector: x}}) },
-		func() { s.Sketch(nil, x) },
-		func() { s.Pairs(x, layer, lattice.Window{Mid: 3, Before: 2, After: 2}) },
+		func() { s.Combine(x, eigen.Sum{{Scale: 2, Vector: x}}) },
+		func() { s.(eigen.Sketcher).Sketch(nil, x) },
+		func() { layer.(backends.PairCounter).Pairs(x, nil, backends.Window{Mid: 3, Before: 2, After: 2}) },
 		func() { s.Read(x, 0, make([]float64, 2)) },
 	} {
 		operation()
@@ -37,7 +38,7 @@ func everyOperation(s backends.Space, x backends.Vector, width int, each func())
 // wholeLife opens a space, uses it and closes it. It returns the first error.
 func wholeLife() error {
 	const width = 6
-	s, err := Backend{}.Open(backends.Config{Width: width, Precision: backends.Float32})
+	s, err := New().Open(request(width, eigen.Float32))
 	if err != nil {
 		return err
 	}
@@ -89,7 +90,7 @@ func TestEveryFailureIsReported(t *testing.T) {
 func TestOutOfMemoryGivesTheSizes(t *testing.T) {
 	needStandIn(t)
 	leaveFree(t, 12<<20)
-	s, _ := open(t, backends.Config{Width: 20, Precision: backends.Float64})
+	s, _ := open(t, request(20, eigen.Float64))
 	_, err := s.NewVector()
 	if !errors.Is(err, refusal.Err) {
 		t.Fatalf("got %v, want a refusal", err)
@@ -100,7 +101,7 @@ func TestOutOfMemoryGivesTheSizes(t *testing.T) {
 func TestNothingRunsAfterAFailure(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.Fault, 0)
-	s, x := open(t, backends.Config{Width: 6, Precision: backends.Float64})
+	s, x := open(t, request(6, eigen.Float64))
 	set(t, standin.FailKernel, 1)
 	s.Scale(x, 2)
 	first := s.Err()
@@ -109,14 +110,14 @@ func TestNothingRunsAfterAFailure(t *testing.T) {
 	}
 	expectLine(t, first.Error(), "scaling a vector", "LaunchFailed")
 	standin.Fault.Set(0)
-	launches := count(standin.Launches, func() { everyOperation(s, x, s.Width, func() {}) })
+	launches := count(standin.Launches, func() { everyOperation(s, x, s.rows.Sites, func() {}) })
 	if launches != 0 || !errors.Is(s.Err(), first) {
 		t.Errorf("%d more launches, and the error became %v", launches, s.Err())
 	}
 }
 
 func TestUseAfterCloseIsAnError(t *testing.T) {
-	s, x := open(t, backends.Config{Width: 6, Precision: backends.Float64})
+	s, x := open(t, request(6, eigen.Float64))
 	if err := s.Close(); err != nil {
 		t.Fatal(err)
 	}

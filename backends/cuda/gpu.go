@@ -102,23 +102,21 @@ func (g *gpu) freeBytes() (free int64, err error) {
 		free, _, err = cu.MemInfo()
 		return err
 	})
-	return free, err
+	if err != nil {
+		return 0, g.unusable(err)
+	}
+	return max(free, 1), nil // a plan with none free would be one for the host
 }
 
-// kernel finds a function of the module, which is compiled on first use. The context must be current.
-func (g *gpu) kernel(name string) (cu.Function, error) {
+// compiled returns the kernels' module, which is compiled on first use. The context must be current.
+func (g *gpu) compiled() (module cu.Module, err error) {
 	g.loading.Lock()
 	defer g.loading.Unlock()
 	if g.module == (cu.Module{}) {
-		module, err := cu.LoadData(kernels.PTX)
-		if err != nil {
-			return cu.Function{}, fmt.Errorf("compiling PTX: %w", err)
+		if module, err = cu.LoadData(kernels.PTX); err != nil {
+			return module, fmt.Errorf("compiling PTX: %w", err)
 		}
 		g.module = module
 	}
-	function, err := g.module.Function(name)
-	if err != nil {
-		return cu.Function{}, fmt.Errorf("kernel %s: %w", name, err)
-	}
-	return function, nil
+	return g.module, nil
 }

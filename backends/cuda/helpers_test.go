@@ -3,23 +3,26 @@
 package cuda
 
 import (
+	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
+	"github.com/merw-bench/merw/backends/purego"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model"
 )
 
 // needStandIn skips a test on a real GPU, where nothing can be injected or counted.
 func needStandIn(t *testing.T) {
 	t.Helper()
-	info, err := Backend{}.Probe(backends.Config{})
+	plan, err := New().Plan(backends.Request{})
 	if err != nil {
 		t.Fatalf("%v; without a GPU, run make test-cuda", err)
 	}
-	if !info.StandIn {
+	if !plan.StandIn {
 		t.Skip("needs the stand-in driver: run make test-cuda")
 	}
 }
@@ -35,11 +38,11 @@ func set(t *testing.T, variable standin.Variable, value int64) {
 func leaveFree(t *testing.T, bytes int64) {
 	t.Helper()
 	set(t, standin.Memory, 1<<40)
-	info, err := Backend{}.Probe(backends.Config{})
+	plan, err := New().Plan(backends.Request{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	standin.Memory.Set(1<<40 - info.DeviceBytes + bytes)
+	standin.Memory.Set(1<<40 - plan.FreeDeviceBytes + bytes)
 }
 
 // count is how much a counter of the stand-in grows during work.
@@ -49,10 +52,23 @@ func count(counter standin.Variable, work func()) int64 {
 	return counter.Get() - before
 }
 
+// request is for one vector of every row.
+func request(width int, precision eigen.Precision) backends.Request {
+	return backends.Request{
+		Basis: backends.Basis{Sites: width, Symbols: 2}, Config: backends.Config{Precision: precision, Threads: 1}, Vectors: 1,
+	}
+}
+
 // open returns a space with one vector, and closes it when the test ends.
-func open(t *testing.T, config backends.Config) (*space, backends.Vector) {
+func open(t *testing.T, r backends.Request) (*space, eigen.Vector) {
 	t.Helper()
-	opened, err := Backend{}.Open(config)
+	opened, x := openOn(t, New(), r)
+	return opened.(*space), x
+}
+
+func openOn(t *testing.T, backend backends.Backend, r backends.Request) (backends.Space, eigen.Vector) {
+	t.Helper()
+	opened, err := backend.Open(r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,27 +81,70 @@ func open(t *testing.T, config backends.Config) (*space, backends.Vector) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return opened.(*space), x
+	return opened, x
 }
 
-// unevenLayer is symmetric and has a different matrix on every site. It can be folded unless it flips.
-func unevenLayer(width int, flip bool) lattice.Layer {
-	diagonal := lattice.Diagonal{Bond: 0.05, Cyclic: true}
-	if flip {
-		diagonal.Field = 0.02
+// compile is for operators that the backend must take.
+func compile(s backends.Space, operator backends.Operator) eigen.Operator {
+	compiled, err := s.Compile(operator)
+	if err != nil {
+		panic(err)
 	}
-	layer := lattice.Layer{Before: diagonal, After: diagonal, Flip: flip, Gain: 0.75}
+	return compiled
+}
+
+// ring is a diagonal with a bond between sites so far apart, and a field.
+func ring(width, distance int, bond, field float64) (gates backends.Operator) {
 	for site := range width {
-		mix := lattice.Mix{ToDown: 0.9 - 0.01*float64(site)}
-		if mix.ToUp = mix.ToDown; flip {
-			mix.ToUp /= 2
-		}
-		layer.Sites = append(layer.Sites, mix)
+		gates = append(gates,
+			backends.Gate{Sites: []int{site}, Diagonal: []float64{-field, field}},
+			backends.Gate{Sites: []int{site, (site + distance) % width}, Diagonal: []float64{0, -bond, -bond, 0}})
 	}
-	return layer
+	return gates
 }
 
-func read(s *space, x backends.Vector, offset int64, length int) []float64 {
+// unevenSites is symmetric and has a different matrix on every site. It suits flip-reduced vectors
+// unless it flips.
+func unevenSites(width int, flip bool) (gates backends.Operator) {
+	for site := range width {
+		weak := math.Log(0.9 - 0.01*float64(site))
+		logs := [4]float64{0, weak, weak, 0}
+		if flip {
+			logs = [4]float64{weak, 0, 0, 2 * weak}
+		}
+		gate := backends.Gate{Sites: []int{site}}
+		for i, logWeight := range logs {
+			gate.Matrix = append(gate.Matrix, backends.Entry{From: i / 2, To: i % 2, LogWeight: logWeight})
+		}
+		gates = append(gates, gate)
+	}
+	return gates
+}
+
+// unevenLayer is unevenSites between two chains.
+func unevenLayer(width int, flip bool) backends.Operator {
+	chain := ring(width, 1, 0.1, 0)
+	if flip {
+		chain = ring(width, 1, 0.1, 0.02)
+	}
+	return slices.Concat(chain, unevenSites(width, flip), chain)
+}
+
+// expectProducts applies the operators in turn to a vector of ones, here and on the CPU.
+func expectProducts(t *testing.T, s *space, x eigen.Vector, operators ...backends.Operator) {
+	t.Helper()
+	products := func(s backends.Space, x eigen.Vector, length int) []float64 {
+		s.Fill(x, 1)
+		for _, operator := range operators {
+			compile(s, operator).Apply(x, x, 0.75)
+		}
+		return read(s, x, 0, length)
+	}
+	cpu, y := openOn(t, purego.New(), request(s.rows.Sites, eigen.Float64))
+	expect(t, "product", products(s, x, int(s.length)), products(cpu, y, int(s.length)), oracle.Tolerance(s.precision))
+}
+
+func read(s backends.Space, x eigen.Vector, offset int64, length int) []float64 {
 	values := make([]float64, length)
 	s.Read(x, offset, values)
 	return values

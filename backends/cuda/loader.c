@@ -4,12 +4,11 @@
 // loaded on demand. Left to itself, cu keeps a program from starting without the library, and ends
 // it during package initialization if there is no GPU.
 
-#pragma GCC visibility push(hidden)
-#include "loader.h"
-#pragma GCC visibility pop
-
 #include <dlfcn.h>
 #include <stddef.h>
+
+#pragma GCC visibility push(hidden)
+#include <cuda.h>
 
 #define FORWARDED(F)                                                                                  \
   F(cuDriverGetVersion, (int *version), (version))                                                    \
@@ -54,6 +53,7 @@ CUresult cuInit(unsigned flags) {
 
 CUresult startDriver(void) { return driver_cuInit ? driver_cuInit(0) : CUDA_ERROR_NOT_FOUND; }
 
+// openDriver loads the driver library. It returns NULL, or the loader's reason for failing.
 const char *openDriver(void) {
   void *library = dlopen("libcuda.so.1", RTLD_NOW | RTLD_LOCAL);
   if (!library) return dlerror();
@@ -61,9 +61,4 @@ const char *openDriver(void) {
 #define RESOLVE(name, parameters, arguments) driver_##name = dlsym(library, QUOTE(name));
   FORWARDED(RESOLVE)
   return NULL;
-}
-
-const char *describe(CUresult result) {
-  const char *text = NULL;
-  return cuGetErrorString(result, &text) == CUDA_SUCCESS ? text : NULL;
 }

@@ -13,7 +13,9 @@ import (
 	"gorgonia.org/cu"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/kernels"
 )
 
 // null is what a kernel gets for a vector or table that is absent.
@@ -34,12 +36,9 @@ func (s *session) allocate(bytes int64) cu.DevicePtr {
 	if s.check(err); s.err != nil {
 		return null
 	}
-	if s.allocations == nil {
-		s.allocations = map[cu.DevicePtr]int64{}
-	}
 	s.allocations[address] = bytes
 	s.held += bytes
-	s.notePeak(0)
+	s.peak = max(s.peak, s.held)
 	return address
 }
 
@@ -49,10 +48,7 @@ func (s *session) free(address cu.DevicePtr) error {
 	return cu.MemFree(address)
 }
 
-// notePeak records what is held now, along with some bytes that are held only for the moment.
-func (s *session) notePeak(extra int64) { s.peak = max(s.peak, s.held+extra) }
-
-func (s *session) PeakBytes() int64 { return s.peak }
+func (s *session) Usage() backends.Usage { return backends.Usage{PeakBytes: s.peak} }
 
 var errClosed = errors.New("backend cuda was used after Close")
 
@@ -100,55 +96,39 @@ func (s *session) at(base cu.DevicePtr, index int64) cu.DevicePtr {
 // stagingBytes is the host memory through which float32 numbers are converted.
 const stagingBytes = 1 << 16
 
-func (s *session) stage(count int) []float32 {
-	if s.staging == nil {
-		s.staging = make([]float32, stagingBytes/4)
-		s.held += stagingBytes
-		s.notePeak(0)
-	}
-	return s.staging[:count]
-}
-
 // upload copies numbers to the device, in the session's precision.
 func (s *session) upload(dst cu.DevicePtr, src []float64) {
-	if s.precision == backends.Float64 {
+	if s.precision == eigen.Float64 {
 		copyIn(s, dst, src)
 		return
 	}
 	for part := range slices.Chunk(src, stagingBytes/4) {
-		narrow := s.stage(len(part))
-		for i, value := range part {
-			narrow[i] = float32(value)
-		}
-		copyIn(s, dst, narrow)
+		copyIn(s, dst, s.staging[:kernels.Convert(s.staging, part)])
 		dst = s.at(dst, int64(len(part)))
 	}
 }
 
 // download is the reverse of upload.
 func (s *session) download(dst []float64, src cu.DevicePtr) {
-	if s.precision == backends.Float64 {
+	if s.precision == eigen.Float64 {
 		copyOut(s, dst, src)
 		return
 	}
 	for part := range slices.Chunk(dst, stagingBytes/4) {
-		narrow := s.stage(len(part))
-		copyOut(s, narrow, src)
-		for i, value := range narrow {
-			part[i] = float64(value)
-		}
+		copyOut(s, s.staging[:len(part)], src)
+		kernels.Convert(part, s.staging)
 		src = s.at(src, int64(len(part)))
 	}
 }
 
 // copyIn and copyOut take their turn after the kernels queued so far.
-func copyIn[T float32 | float64](s *session, dst cu.DevicePtr, src []T) {
+func copyIn[T any](s *session, dst cu.DevicePtr, src []T) {
 	if s.err == nil && len(src) > 0 {
 		s.check(cu.MemcpyHtoD(dst, unsafe.Pointer(&src[0]), int64(len(src))*int64(unsafe.Sizeof(src[0]))))
 	}
 }
 
-func copyOut[T float32 | float64](s *session, dst []T, src cu.DevicePtr) {
+func copyOut[T any](s *session, dst []T, src cu.DevicePtr) {
 	if s.err == nil && len(dst) > 0 {
 		s.check(cu.MemcpyDtoH(unsafe.Pointer(&dst[0]), src, int64(len(dst))*int64(unsafe.Sizeof(dst[0]))))
 	}

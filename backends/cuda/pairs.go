@@ -3,29 +3,33 @@
 package cuda
 
 import (
+	"math/bits"
+	"slices"
+
 	"gorgonia.org/cu"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/eigen"
 )
 
 // pairsPlan cuts a vector into chunks that each span the window. A chunk is copied twice, to take
 // the sites of the current row in one copy and those of the previous row in the other.
 type pairsPlan struct {
-	lattice.Window
+	backends.Window
 	chunkBits  int
 	contiguous int // bits of a chunk below the window; they are the lowest of the vector
 	laneBits   int // a pattern has 2^laneBits partial sums
 }
 
-func planPairs(bits int, window lattice.Window) pairsPlan {
+func planPairs(rows backends.Layout, window backends.Window) pairsPlan {
 	const (
 		cachedBits = 20 // both copies can stay in a GPU's L2 cache
 		shareBits  = 3  // a chunk is at most an eighth of the vector, unless the window is wider
 		threadBits = 16 // partial sums that keep the device busy
 	)
 	sites := window.Before + window.After
-	chunkBits := max(sites, min(cachedBits, bits-shareBits))
+	chunkBits := max(sites, min(cachedBits, bits.TrailingZeros64(uint64(rows.Length()))-shareBits))
 	return pairsPlan{
 		Window: window, chunkBits: chunkBits,
 		contiguous: min(window.Low(), chunkBits-sites),
@@ -33,45 +37,38 @@ func planPairs(bits int, window lattice.Window) pairsPlan {
 	}
 }
 
-func (p pairsPlan) partials() int64 { return int64(p.Patterns()) << p.laneBits }
+func (p pairsPlan) partials() int64 { return int64(p.Patterns(2)) << p.laneBits }
 
-func (s *space) Pairs(x backends.Vector, layer lattice.Layer, window lattice.Window) ([]float64, lattice.Layer) {
-	first, rest := layer.Split(window)
-	contraction := layer.Contraction(window)
-	table := make([]float64, window.Patterns())
-	s.do("summing the pair table", func() {
-		s.contract(table, address(x), first, contraction)
-		s.notePeak(8 * int64(len(table)))
-	})
-	contraction.Finish(table, s.Folded)
-	return table, rest
+func (c compiled) Pairs(x, _ eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	middle := slices.IndexFunc(c.stages, func(s stage) bool { return s.layer != nil })
+	first, second, splitGain := c.stages[middle].layer.Split(window)
+	contraction := c.stages[middle].layer.Contraction(window)
+
+	compiled{c.space, slices.Concat(c.stages[:middle], []stage{{layer: &first}})}.Apply(x, x, 1)
+	table = make([]float64, window.Patterns(2))
+	c.do("summing the pair table", func() { c.contract(table, address(x), contraction) })
+	c.peak = max(c.peak, c.held+8*int64(len(table)))
+	contraction.Finish(table, c.rows.FlipReduced)
+
+	rest := compiled{c.space, slices.Concat([]stage{{layer: &second}}, c.stages[middle+1:])}
+	return table, func(gain float64) { rest.Apply(x, x, gain*splitGain) }
 }
 
-// contract applies first to x in place, then fills the table with the sums of the contraction.
-func (s *space) contract(table []float64, x cu.DevicePtr, first lattice.Layer, c lattice.Contraction) {
-	plan := planPairs(s.Bits(), c.Window)
-	entries := int64(1) << plan.chunkBits
-	u, v := s.reserve(&s.u, entries*s.Precision.Bytes()), s.reserve(&s.v, entries*s.Precision.Bytes())
+// contract fills the table with the sums of the contraction.
+func (s *space) contract(table []float64, x cu.DevicePtr, c butterfly.Contraction) {
+	plan := planPairs(s.rows, c.Window)
+	rows, entries := backends.Layout{Sites: plan.chunkBits, Symbols: 2}, int64(1)<<plan.chunkBits
+	u, v := s.reserve(&s.u, entries*s.precision.Bytes()), s.reserve(&s.v, entries*s.precision.Bytes())
 	partials := s.reserve(&s.partials, 8*plan.partials())
-	onChunk := func(low int, sites []lattice.Mix) product {
-		return product{
-			passes: planPasses(low, low+len(sites)), width: plan.chunkBits, length: entries,
-			mixes: s.mixTable(low, sites), gain: 1,
-		}
-	}
-	current := onChunk(plan.contiguous, c.CurrentSites)
-	previous := onChunk(plan.contiguous+c.Before+1, c.PreviousSites)
 	var flip int64
-	if c.Flip {
+	if c.Flip && !s.rows.FlipReduced {
 		flip = s.length - 1
 	}
-
-	s.applyLayer(x, x, first)
 	for chunk := int64(0); chunk < s.length/entries && s.err == nil; chunk++ {
-		s.launch(s.kernels.gather, streamBlocks(entries), u, v, x, plan.chunkBits, plan.contiguous, c.Low(), chunk, flip)
-		s.multiply(u, u, current)
-		s.multiply(v, v, previous)
-		s.launch(s.kernels.contract, threadBlocks(plan.partials()),
+		s.launch("gather", streamBlocks(entries), u, v, x, plan.chunkBits, plan.contiguous, c.Low(), chunk, flip)
+		s.multiply(u, u, rows, plan.contiguous, butterfly.Layer{Sites: c.CurrentSites}, 1)
+		s.multiply(v, v, rows, plan.contiguous+c.Before+1, butterfly.Layer{Sites: c.PreviousSites}, 1)
+		s.launch("contract", threadBlocks(plan.partials()),
 			partials, plan.laneBits, u, v, plan.chunkBits, plan.contiguous, c.Before, c.After, chunk)
 	}
 	s.total(table, partials, 1<<plan.laneBits)

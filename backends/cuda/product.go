@@ -6,7 +6,7 @@ import (
 	"gorgonia.org/cu"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
 	kernels "github.com/merw-bench/merw/kernels/cuda"
 )
 
@@ -30,45 +30,24 @@ func planPasses(low, high int) []pass {
 	return passes
 }
 
-// product is a layer whose tables are on the device.
-type product struct {
-	passes               []pass
-	width                int
-	length               int64 // half of 2^width if folded
-	mixes, before, after cu.DevicePtr
-	gain                 float64
-	flip                 bool
-}
-
-func (s *space) Apply(dst, src backends.Vector, layer lattice.Layer) {
-	s.do("applying a layer", func() { s.applyLayer(address(dst), address(src), layer) })
-}
-
-func (s *space) applyLayer(dst, src cu.DevicePtr, layer lattice.Layer) {
-	s.multiply(dst, src, product{
-		passes: planPasses(0, s.Width), width: s.Width, length: s.length,
-		mixes: s.mixTable(0, layer.Sites), before: s.diagonalTables(layer.Before), after: s.diagonalTables(layer.After),
-		gain: layer.Gain, flip: layer.Flip,
-	})
-}
-
-// multiply queues the passes. The first takes the diagonal before and the last the one after. Each
-// flips its own sites, which keeps a flip inside the tiles.
-func (s *space) multiply(dst, src cu.DevicePtr, p product) {
-	for i, sites := range p.passes {
-		before, after, gain, flip := null, null, 1.0, int64(0)
+// multiply queues the passes of a layer whose matrices start at site low. The first takes the chain
+// before and the last the one after. Each flips its own sites, which keeps a flip inside the tiles.
+func (s *space) multiply(dst, src cu.DevicePtr, rows backends.Layout, low int, layer butterfly.Layer, gain float64) {
+	passes, matrices, length := planPasses(low, low+len(layer.Sites)), s.matrixTable(low, layer.Sites), rows.Length()
+	for i, sites := range passes {
+		before, after, factor, flip := null, null, 1.0, int64(0)
 		if i == 0 {
-			before = p.before
+			before = s.chainTables(layer.Before)
 		}
-		if i == len(p.passes)-1 {
-			after, gain = p.after, p.gain
+		if i == len(passes)-1 {
+			after, factor = s.chainTables(layer.After), gain
 		}
-		if p.flip {
-			flip = 1<<min(sites.high, p.width) - 1<<sites.low
+		if layer.Flip && !rows.FlipReduced {
+			flip = 1<<min(sites.high, rows.Sites) - 1<<sites.low
 		}
 		contiguous := kernels.TileBits - (sites.high - sites.low)
-		s.launch(s.kernels.mix, max(1, p.length>>kernels.TileBits),
-			dst, src, p.width, p.length, contiguous, sites.low, p.mixes, before, after, levelBits(p.width), gain, flip)
+		s.launch("mix", max(1, length>>kernels.TileBits),
+			dst, src, rows.Sites, length, contiguous, sites.low, matrices, before, after, levelBits(rows.Sites), factor, flip)
 		src = dst
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 	"gorgonia.org/cu"
 
-	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
 	kernels "github.com/merw-bench/merw/kernels/cuda"
 )
 
@@ -17,14 +17,32 @@ import (
 // only to free memory. Its methods that reach the driver must run inside do.
 type session struct {
 	gpu       *gpu
-	precision backends.Precision
-	kernels   struct{ mix, fill, weigh, scale, combine, dot, sketch, gather, contract, total cu.Function }
+	precision eigen.Precision
+	kernels   map[string]cu.Function // by name, without the precision
 	operation string
 	err       error
 
 	allocations map[cu.DevicePtr]int64
 	held, peak  int64
 	staging     []float32
+}
+
+// newSession loads the kernels of the precision.
+func newSession(g *gpu, precision eigen.Precision) *session {
+	s := &session{
+		gpu: g, precision: precision, kernels: map[string]cu.Function{}, allocations: map[cu.DevicePtr]int64{},
+		staging: make([]float32, stagingBytes/4), held: stagingBytes,
+	}
+	s.do("loading the kernels", func() {
+		module, err := g.compiled()
+		for _, name := range []string{"mix", "weigh", "scale", "combine", "dot", "total", "sketch", "gather", "contract"} {
+			if err == nil {
+				s.kernels[name], err = module.Function(name + "_" + string(precision))
+			}
+		}
+		s.check(err)
+	})
+	return s
 }
 
 // do runs an operation with the context current, and waits until the device has finished it.
@@ -48,24 +66,8 @@ func (s *session) check(err error) {
 
 func (s *session) Err() error { return s.err }
 
-func (s *session) loadKernels() {
-	k, suffix := &s.kernels, "_"+string(s.precision)
-	for name, function := range map[string]*cu.Function{
-		"mix" + suffix: &k.mix, "fill" + suffix: &k.fill, "scale" + suffix: &k.scale,
-		"combine" + suffix: &k.combine, "dot" + suffix: &k.dot, "sketch" + suffix: &k.sketch,
-		"gather" + suffix: &k.gather, "contract" + suffix: &k.contract, "weigh" + suffix: &k.weigh,
-		"total": &k.total,
-	} {
-		var err error
-		if *function, err = s.gpu.kernel(name); err != nil {
-			s.check(err)
-			return
-		}
-	}
-}
-
 // launch queues a kernel. cu copies 8 bytes of every argument, whatever its type, so all are widened.
-func (s *session) launch(kernel cu.Function, blocks int64, args ...any) {
+func (s *session) launch(kernel string, blocks int64, args ...any) {
 	if s.err != nil {
 		return
 	}
@@ -85,7 +87,7 @@ func (s *session) launch(kernel cu.Function, blocks int64, args ...any) {
 		}
 		pointers[i] = unsafe.Pointer(&words[i])
 	}
-	s.check(kernel.Launch(int(blocks), 1, 1, kernels.Threads, 1, 1, 0, cu.NoStream, pointers))
+	s.check(s.kernels[kernel].Launch(int(blocks), 1, 1, kernels.Threads, 1, 1, 0, cu.NoStream, pointers))
 }
 
 // maxBlocks bounds the grid of a streaming kernel, and so the partial sums of a reduction.

@@ -25,7 +25,7 @@ type strip struct {
 }
 
 func referenceStrips(t *testing.T) []strip {
-	text, err := os.ReadFile("../../../testdata/ising.json")
+	text, err := os.ReadFile("../../testdata/ising.json")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -91,13 +91,13 @@ func TestSolveMatchesKaufman(t *testing.T) {
 }
 
 func TestOnlyARealGPUIsTimed(t *testing.T) {
-	info, errProbe := cuda.Backend{}.Probe(backends.Config{})
+	plan, errPlan := cuda.New().Plan(backends.Request{})
 	got, err := merw.Solve(t.Context(), merw.NewIsing(4, 0.2), merw.Options{Backend: "cuda"})
-	if err := errors.Join(errProbe, err); err != nil {
+	if err := errors.Join(errPlan, err); err != nil {
 		t.Fatal(err)
 	}
-	if timed := got.Seconds > 0; timed == info.StandIn {
-		t.Errorf("%s took %v seconds", info.Variant, got.Seconds)
+	if timed := got.Seconds > 0; timed == plan.StandIn {
+		t.Errorf("%s took %v seconds", plan.Variant, got.Seconds)
 	}
 }
 

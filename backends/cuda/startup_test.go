@@ -9,25 +9,27 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-const probeOnly = "MERW_TEST_PROBE_ONLY"
+const planOnly = "MERW_TEST_PLAN_ONLY"
 
 // The driver starts once in a process, so each way for that to fail takes a process of its own.
 func TestMain(m *testing.M) {
-	if os.Getenv(probeOnly) == "" {
+	if os.Getenv(planOnly) == "" {
 		os.Exit(m.Run())
 	}
-	_, errProbe := Backend{}.Probe(backends.Config{})
-	_, errOpen := Backend{}.Open(backends.Config{Width: 4, Precision: backends.Float64})
-	fmt.Printf("refused=%t %v", errors.Is(errProbe, refusal.Err) && errors.Is(errOpen, refusal.Err), errProbe)
+	_, errPlan := New().Plan(backends.Request{})
+	_, errOpen := New().Open(request(4, eigen.Float64))
+	fmt.Printf("refused=%t %v", errors.Is(errPlan, refusal.Err) && errors.Is(errOpen, refusal.Err), errPlan)
 }
 
 func TestUnusableMachineIsRefused(t *testing.T) {
@@ -49,7 +51,7 @@ func TestUnusableMachineIsRefused(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			child := exec.Command(os.Args[0])
-			child.Env = append(os.Environ(), probeOnly+"=1", c.env)
+			child.Env = append(os.Environ(), planOnly+"=1", c.env)
 			output, err := child.CombinedOutput()
 			if err != nil {
 				t.Fatalf("the process failed: %v: %s", err, output)
@@ -72,25 +74,31 @@ func TestBinaryIsNotLinkedToTheDriver(t *testing.T) {
 	}
 }
 
-func TestProbeDescribesTheChosenDevice(t *testing.T) {
+func TestPlanDescribesTheChosenDevice(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.Memory, 1<<30)
-	config := backends.Config{Width: 20, Precision: backends.Float64, Device: 1}
-	open(t, config)
-	got, err := Backend{}.Probe(config)
-	want := backends.Info{
-		Variant: "merw stand-in 1", Library: "driver for CUDA 12.0",
-		OnDevice: true, DeviceBytes: 1<<30 - config.VectorBytes(), StandIn: true,
-	}
-	if err != nil || got != want {
+	r := request(20, eigen.Float64)
+	r.Device = 1
+	open(t, r)
+	got, err := New().Plan(backends.Request{Config: r.Config})
+	want := backends.Plan{Variant: "merw stand-in 1", Library: "driver for CUDA 12.0", FreeDeviceBytes: 1<<30 - 8<<20, StandIn: true}
+	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v and %v, want %+v", got, err, want)
 	}
 }
 
-func TestFailedProbeIsRefused(t *testing.T) {
+func TestFullDeviceIsStillADevice(t *testing.T) {
+	needStandIn(t)
+	leaveFree(t, 0)
+	if plan, err := New().Plan(backends.Request{}); err != nil || plan.FreeDeviceBytes <= 0 {
+		t.Errorf("got %+v and %v", plan, err)
+	}
+}
+
+func TestFailedPlanIsRefused(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.FailCall, 1)
-	_, err := Backend{}.Probe(backends.Config{})
+	_, err := New().Plan(backends.Request{})
 	if !errors.Is(err, refusal.Err) {
 		t.Fatalf("got %v, want a refusal", err)
 	}
@@ -99,12 +107,12 @@ func TestFailedProbeIsRefused(t *testing.T) {
 
 func TestBadRequestIsRefused(t *testing.T) {
 	needStandIn(t)
-	for message, config := range map[string]backends.Config{
-		"no GPU 2: give --device a number from 0 to 1":  {Width: 4, Device: 2},
-		"no GPU -1: give --device a number from 0 to 1": {Width: 4, Device: -1},
-		"width 43 exceeds the 42":                       {Width: 43},
+	for message, r := range map[string]backends.Request{
+		"no GPU 2: give --device a number from 0 to 1":  {Config: backends.Config{Device: 2}},
+		"no GPU -1: give --device a number from 0 to 1": {Config: backends.Config{Device: -1}},
+		"width 43 exceeds the 42":                       request(43, eigen.Float64),
 	} {
-		_, err := Backend{}.Open(config)
+		_, err := New().Plan(r)
 		if !errors.Is(err, refusal.Err) {
 			t.Fatalf("got %v, want a refusal", err)
 		}

@@ -7,14 +7,16 @@ import (
 
 	"gorgonia.org/cu"
 
-	"github.com/merw-bench/merw/internal/model"
-	kernels "github.com/merw-bench/merw/kernels/cuda"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/kernels"
+	device "github.com/merw-bench/merw/kernels/cuda"
 )
 
 // cacheSlots exceeds the tables of a kind that a whole solve uses.
 const cacheSlots = 8
 
-// tableCache keeps the most recently used tables, all of one length, on the device.
+// tableCache keeps the most recently used tables, all of one length, on the device. Compiled operators
+// look theirs up at each use, so they own no device memory.
 type tableCache[K comparable] struct {
 	memory  buffer
 	entries []cachedTable[K] // the least recently used first
@@ -45,51 +47,50 @@ func (c *tableCache[K]) get(s *session, key K, length int, fill func(table []flo
 	return address
 }
 
-// levelBits is the number of sites in a level of a diagonal. The topmost may have fewer, or none.
-func levelBits(width int) int { return (width + kernels.Levels - 1) / kernels.Levels }
+// levelBits is the number of sites in a level of a chain. The topmost may have fewer, or none.
+func levelBits(width int) int { return (width + device.Levels - 1) / device.Levels }
 
-func diagonalLength(width int) int { return kernels.Levels * len(lattice.Level{}) << levelBits(width) }
+const classes = len(butterfly.Level{})
 
-// diagonalTables lays out the diagonal as diagonal.cuh reads it. The identity has no tables.
-func (s *space) diagonalTables(d lattice.Diagonal) cu.DevicePtr {
-	if d.Bond == 0 && d.Field == 0 {
+func chainLength(width int) int { return device.Levels * classes << levelBits(width) }
+
+// chainTables lays out the chain as chain.cuh reads it. The identity has no tables.
+func (s *space) chainTables(chain *butterfly.Chain) cu.DevicePtr {
+	if chain == nil {
 		return null
 	}
-	return s.diagonals.get(&s.session, d, diagonalLength(s.Width), func(tables []float64) {
-		bits := levelBits(s.Width)
+	return s.chains.get(s.session, chain, chainLength(s.rows.Sites), func(tables []float64) {
+		bits := levelBits(s.rows.Sites)
 		var cuts []int
-		for cut := bits; cut < s.Width; cut += bits {
+		for cut := bits; cut < s.rows.Sites; cut += bits {
 			cuts = append(cuts, cut)
 		}
-		levels := d.Factor(s.Width, cuts...)
-		for level := range kernels.Levels {
-			for class := range len(lattice.Level{}) {
-				table := tables[(level*len(lattice.Level{})+class)<<bits:]
-				switch {
-				case level < len(cuts):
-					copy(table, levels[level][class])
-				case level == len(cuts):
-					copy(table, levels[level][0])
-				default:
-					table[0] = 1
-				}
+		levels := chain.Factor(s.rows.Sites, cuts...)
+		for i := range device.Levels * classes {
+			switch level, table := i/classes, tables[i<<bits:]; {
+			case level < len(cuts):
+				copy(table, levels[level][i%classes])
+			case level == len(cuts):
+				copy(table, levels[level][0])
+			default:
+				table[0] = 1
 			}
 		}
 	})
 }
 
-// mixesKey has a matrix for every site that a tile can span.
-type mixesKey [maxWidth]lattice.Mix
+// siteMatrices has a matrix for every site that a tile can span.
+type siteMatrices [maxWidth]kernels.SiteMatrix
 
-const mixesLength = 2 * maxWidth
+const matricesLength = 2 * maxWidth
 
-// mixTable lists the matrices of the sites from first on, and the identity for all others.
-func (s *space) mixTable(first int, sites []lattice.Mix) cu.DevicePtr {
-	var key mixesKey
-	copy(key[first:], sites)
-	return s.mixes.get(&s.session, key, mixesLength, func(table []float64) {
-		for site, mix := range key {
-			table[2*site], table[2*site+1] = mix.ToDown, mix.ToUp
+// matrixTable lists the matrices of the sites from first on, and the identity for all others.
+func (s *space) matrixTable(first int, sites []kernels.SiteMatrix) cu.DevicePtr {
+	var all siteMatrices
+	copy(all[first:], sites)
+	return s.matrices.get(s.session, all, matricesLength, func(table []float64) {
+		for site, matrix := range all {
+			table[2*site], table[2*site+1] = matrix.ToDown, matrix.ToUp
 		}
 	})
 }

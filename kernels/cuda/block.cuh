@@ -54,7 +54,8 @@ template <typename Load, typename Use> INLINE void stream(Index length, Load loa
 }
 
 // storeBlockSum adds up the threads' terms in a fixed order, into the block's entry of sums.
-INLINE void storeBlockSum(Global<double> sums, double term, double (&shared)[threads]) {
+static INLINE void storeBlockSum(Global<double> sums, double term) {
+  __shared__ double shared[threads];
   constexpr int side = 16;
   static_assert(side * side == threads, "the terms form a square");
   shared[threadIdx.x] = term;

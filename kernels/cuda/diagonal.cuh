@@ -1,23 +1,25 @@
-// The diagonal, looked up in the factors that lattice.Diagonal.Factor makes.
+// Any diagonal, computed for each row.
 #pragma once
 #include "block.cuh"
 
-constexpr int levels = 3;
-
-// Diagonal has a table for each run of levelBits sites. It is indexed by the row's last site, the
-// site above the run, and the run. Without tables it is the identity.
-template <typename T> struct Diagonal {
-  Global<const T> tables;
-  int width, levelBits;
-
-  INLINE T weight(Index row) const {
-    const unsigned last = unsigned(row >> (width - 1)) << (levelBits + 1);
-    T product = 1;
-#pragma unroll
-    for (int level = 0; level < levels; level++) {
-      const unsigned run = unsigned(row >> level * levelBits) & ((2u << levelBits) - 1);
-      product *= tables[level << (levelBits + 2) | last | run];
-    }
-    return product;
-  }
+// Term adds logWeight for each site in anchors from which the row, shifted down to that site, has
+// all the bits of ones and none of zeros.
+struct Term {
+  Index anchors, ones, zeros;
+  double logWeight;
 };
+
+template <typename T>
+INLINE void weigh(Global<T> dst, Global<const T> src, Index length, Global<const Term> terms, int count, double gain) {
+  for (Index row = threadInGrid(); row < length; row += Index(gridDim.x) * threads) {
+    const T value = src[row];
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+      Term term = terms[i];
+      for (; term.ones; term.ones &= term.ones - 1) term.anchors &= row >> (__ffsll(term.ones) - 1);
+      for (; term.zeros; term.zeros &= term.zeros - 1) term.anchors &= ~row >> (__ffsll(term.zeros) - 1);
+      if (term.anchors) sum += __popcll(term.anchors) * term.logWeight; // none times minus infinity would be NaN
+    }
+    dst[row] = T(gain * exp(sum) * value);
+  }
+}

@@ -1,4 +1,4 @@
-// The sums of lattice.Contraction, taken over one chunk of the vector at a time.
+// The sums of butterfly.Contraction, taken over one chunk of the vector at a time.
 #pragma once
 #include "block.cuh"
 

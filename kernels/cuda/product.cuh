@@ -1,7 +1,7 @@
 // One pass of a product. A block takes a tile of 2^12 entries through up to 12 sites: four at a
 // time in registers, with an exchange through shared memory in between.
 #pragma once
-#include "diagonal.cuh"
+#include "chain.cuh"
 
 constexpr int tileBits = 12;
 constexpr int roundBits = 4;
@@ -26,13 +26,13 @@ template <int from, int to, typename T> INLINE void exchange(T (&held)[perThread
   for (int k = 0; k < perThread; k++) held[k] = shared[padded(tileEntry<to>(k))];
 }
 
-// mixRound applies the sites that the registers span. mixes holds ToDown and ToUp for each site.
-template <int round, typename T> INLINE void mixRound(T (&held)[perThread], Global<const T> mixes, Cut tile) {
+// mixRound applies the sites that the registers span. matrices holds ToDown and ToUp for each site.
+template <int round, typename T> INLINE void mixRound(T (&held)[perThread], Global<const T> matrices, Cut tile) {
 #pragma unroll
   for (int stage = 0; stage < roundBits; stage++) {
     if (round + stage < tile.contiguous) continue;
     const int site = tile.low + round + stage - tile.contiguous;
-    const T toDown = mixes[2 * site], toUp = mixes[2 * site + 1];
+    const T toDown = matrices[2 * site], toUp = matrices[2 * site + 1];
 #pragma unroll
     for (int k = 0; k < perThread; k++) {
       if (k >> stage & 1) continue;
@@ -43,8 +43,8 @@ template <int round, typename T> INLINE void mixRound(T (&held)[perThread], Glob
   }
 }
 
-// Storage places the rows of a strip in a vector. In a folded vector, which has half the length,
-// a row whose last spin is +1 shares the entry of its mirror image.
+// Storage places the rows of a strip in a vector. In a flip-reduced vector, which has half the length,
+// a row whose last site is 1 shares the entry of its mirror image.
 struct Storage {
   Index rows, length;
 
@@ -54,11 +54,11 @@ struct Storage {
 // mixTile sets the block's tile of dst to gain · after · flip · sites · before · src, where flip
 // inverts the given sites of the tile. No two blocks touch the same entry, so dst may be src.
 //
-// Folding needs no pass of its own. The tile that spans the last site covers its own mirror image,
+// Flip reduction needs no pass of its own. The tile that spans the last site covers its own mirror image,
 // and a grid of length / 2^12 blocks takes exactly one of each such pair.
 template <typename T>
-INLINE void mixTile(Global<T> dst, Global<const T> src, Storage storage, Cut tile, Global<const T> mixes,
-                    Diagonal<T> before, Diagonal<T> after, T gain, Index flip, T (&shared)[paddedTile]) {
+INLINE void mixTile(Global<T> dst, Global<const T> src, Storage storage, Cut tile, Global<const T> matrices,
+                    Chain<T> before, Chain<T> after, T gain, Index flip, T (&shared)[paddedTile]) {
   T held[perThread];
   // A row is the XOR of what the block, the thread and the register contribute.
   const Index loadBase = tile.row(blockIdx.x, tileEntry<8>(0));
@@ -73,15 +73,15 @@ INLINE void mixTile(Global<T> dst, Global<const T> src, Storage storage, Cut til
   }
 
   // The middle bits come last, so that neighbouring threads store neighbouring entries.
-  mixRound<8>(held, mixes, tile);
+  mixRound<8>(held, matrices, tile);
   if (tile.contiguous < roundBits) {
     exchange<8, 0>(held, shared);
-    mixRound<0>(held, mixes, tile);
+    mixRound<0>(held, matrices, tile);
     exchange<0, 4>(held, shared);
   } else {
     exchange<8, 4>(held, shared);
   }
-  mixRound<4>(held, mixes, tile);
+  mixRound<4>(held, matrices, tile);
 
   const Index storeBase = tile.row(blockIdx.x, tileEntry<4>(0)) ^ flip;
   if (after.tables) {
@@ -93,7 +93,7 @@ INLINE void mixTile(Global<T> dst, Global<const T> src, Storage storage, Cut til
 #pragma unroll
     for (int k = 0; k < perThread; k++) held[k] *= gain;
   }
-  // A tile that holds the whole strip has every folded entry twice.
+  // A tile that holds the whole strip has every entry of a flip-reduced vector twice.
   const Index limit = storage.rows <= bit(tileBits) ? storage.length : storage.rows;
 #pragma unroll
   for (int k = 0; k < perThread; k++) {

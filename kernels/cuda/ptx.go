@@ -21,5 +21,5 @@ const (
 	Batch         = 8   // entries that a thread of a streaming kernel takes at once
 	TileBits      = 12  // a block of the mix kernel takes 2^TileBits entries
 	MinContiguous = 4   // low bits that a tile of higher sites must keep
-	Levels        = 3   // tables that a diagonal is factored into
+	Levels        = 3   // tables that a chain of neighbours is factored into
 )

@@ -1,17 +1,12 @@
 // Entry-by-entry operations, and sums over a vector. Sums are double in both precisions and use no
 // atomics, so they depend only on the length.
 #pragma once
-#include "diagonal.cuh"
+#include "block.cuh"
 
-template <typename T> INLINE void fill(Global<T> x, Index length, Diagonal<T> weights) {
+// scale sets dst to c·src, or to c if src is null.
+template <typename T> INLINE void scale(Global<T> dst, Global<const T> src, Index length, T c) {
   stream(
-      length, [&](Index i) { return weights.tables ? weights.weight(i) : T(1); },
-      [&](Index i, T weight) { x[i] = weight; });
-}
-
-template <typename T> INLINE void scale(Global<T> x, Index length, T c) {
-  stream(
-      length, [&](Index i) { return x[i]; }, [&](Index i, T value) { x[i] = c * value; });
+      length, [&](Index i) { return src ? src[i] : T(1); }, [&](Index i, T value) { dst[i] = c * value; });
 }
 
 // combine sets dst to a·x + b·y + c·z and returns the thread's share of dst·dst. y and z may be null.
@@ -36,14 +31,14 @@ template <typename T> INLINE double dot(Global<const T> x, Global<const T> y, In
   return sum;
 }
 
-// runShare returns the thread's share of the sum over the block's run of terms.
+// runShare returns the thread's share of the sum over a run of terms. Each block has a run of its own.
 INLINE double runShare(Global<const double> terms, Index run) {
   double sum = 0;
   for (Index i = threadIdx.x; i < run; i += threads) sum += terms[blockIdx.x * run + i];
   return sum;
 }
 
-// sketchSign is backends.SketchSign.
+// sketchSign is eigen.SketchSign.
 INLINE double sketchSign(Index n) {
   Index h = (n + 1) * 0x9e3779b97f4a7c15;
   h = (h ^ h >> 30) * 0xbf58476d1ce4e5b9;

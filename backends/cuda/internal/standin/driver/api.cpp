@@ -1,6 +1,6 @@
 // A stand-in for libcuda.so.1, for tests only. It runs the kernels' source on the host and is at
 // least as strict as the driver: nothing works without the right context on the calling thread, and
-// a kernel runs only once something waits for it.
+// a kernel runs only once something waits for it. This is the only file that includes the headers.
 #include <cuda.h>
 
 #include <cstdio>
@@ -29,8 +29,6 @@ struct CUfunc_st {
   unsigned maxThreads;
   bool flush;
 };
-
-namespace {
 
 std::mutex lock;
 bool initialized;
@@ -80,8 +78,6 @@ size_t occurrences(const std::string &text, const char *part) {
   for (size_t at = text.find(part); at != text.npos; at = text.find(part, at + 1)) count++;
   return count;
 }
-
-} // namespace
 
 CUresult cuInit(unsigned flags) {
   std::lock_guard guard(lock);
@@ -190,9 +186,9 @@ CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *
   return inContext([&] {
     if (!module || module->context != current) return CUDA_ERROR_INVALID_HANDLE;
     const size_t entry = module->ptx.find(".entry " + std::string(name) + "(");
-    const Kernel *kernel = findKernel(name);
-    if (entry == std::string::npos || !kernel) return CUDA_ERROR_NOT_FOUND;
+    if (entry == std::string::npos || !kernels.count(name)) return CUDA_ERROR_NOT_FOUND;
     const std::string declaration = module->ptx.substr(entry, module->ptx.find('{', entry) - entry);
+    const Kernel *kernel = &kernels.at(name);
     unsigned maxThreads;
     if (occurrences(declaration, ".param .u64") + occurrences(declaration, ".param .f64") != kernel->parameters ||
         !scan(declaration, ".maxntid ", "%u", &maxThreads)) {

@@ -1,5 +1,7 @@
 // What tests can set and read. MERW_STAND_IN_<NAME> in the environment replaces a first value.
 #pragma once
+#include <cstdlib>
+#include <cstring>
 
 #define VARIABLES(V)                                                                            \
   V(VERSION, 12000)       /* of the driver */                                                   \
@@ -18,9 +20,16 @@
   V(BYTES_UPLOADED, 0)                                                                          \
   V(BYTES_DOWNLOADED, 0)
 
-#define DECLARE(name, first) extern long long name;
-VARIABLES(DECLARE)
-#undef DECLARE
+#define DEFINE(name, first) \
+  long long name = std::getenv("MERW_STAND_IN_" #name) ? std::atoll(std::getenv("MERW_STAND_IN_" #name)) : first;
+VARIABLES(DEFINE)
+
+extern "C" long long *standInVariable(const char *wanted) {
+#define FIND(name, first) \
+  if (std::strcmp(wanted, #name) == 0) return &name;
+  VARIABLES(FIND)
+  return nullptr;
+}
 
 // due counts down one of the FAIL variables, and is true when its turn has come.
 inline bool due(long long &countdown) { return countdown > 0 && --countdown == 0; }
