@@ -3,13 +3,15 @@ package cluster
 import (
 	"errors"
 	"math"
+	"reflect"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/conformance/conformancetest"
+	"github.com/merw-bench/merw/backends/conformance"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	_ "github.com/merw-bench/merw/internal/check/seeded"
 	"github.com/merw-bench/merw/internal/model"
@@ -18,79 +20,109 @@ import (
 
 func TestConformance(t *testing.T) {
 	for name, c := range map[string]struct {
-		seats         []Seat
+		ranks         int
 		exchange, isa string
-		widths        []int // besides 2 and 3
+		widths        []int
 	}{
-		"one rank":          {ownHosts(1), "", "", nil},
-		"pair":              {ownHosts(2), "", "", []int{5, 11, 12, 22}},
-		"pair by transpose": {ownHosts(2), "transpose", "go", []int{4, 9}},
-		"four":              {ownHosts(4), "", "", []int{4, 5, 6, 7, 13, 22}},
-		"eight in pairs":    {ownHosts(8), "pairwise", "go", []int{4, 10}},
-		"sixteen":           {ownHosts(16), "", "go", []int{5, 11}},
+		"one rank":          {1, "", "", []int{2, 8}},
+		"pair":              {2, "pairwise", "", []int{2, 7, 8, 11, 12, 22}},
+		"pair by transpose": {2, "transpose", "go", []int{7, 9}},
+		"four":              {4, "", "", []int{3, 7, 8, 9, 13, 22}},
+		"eight":             {8, "pairwise", "go", []int{4, 10}},
+		"sixteen":           {16, "", "go", []int{11}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Setenv(exchangeVariable, c.exchange)
-			conformancetest.Run(t, startJob(t, c.seats...), backends.Config{Threads: 2, ISA: c.isa}, 3, c.widths...)
+			if err := conformance.Check(startJob(t, ownHosts(c.ranks)...), backends.Config{Threads: 2, ISA: c.isa}, c.widths...); err != nil {
+				t.Error(err)
+			}
 		})
 	}
 }
 
-// openVector opens a space with one vector.
-func openVector(t rapid.TB, backend backends.Backend, config backends.Config) (backends.Space, backends.Vector) {
-	space, err := backend.Open(config)
-	if err != nil {
-		t.Fatal(err)
+func request(sites, ranks int) backends.Request {
+	return backends.Request{
+		Basis: backends.Basis{Sites: sites, Symbols: 2}, Vectors: 1,
+		Config: backends.Config{Precision: eigen.Float64, Threads: 2, Ranks: ranks},
 	}
-	x, err := space.NewVector()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return space, x
 }
 
-func critical(width int) lattice.Layer {
-	return lattice.Ising{Width: width, Jh: lattice.CriticalCoupling, Jv: lattice.CriticalCoupling, Beta: 1, Cyclic: true}.Transfer().Layer
+func must[V any](value V, err error) V {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// openLadder opens a space for a cylinder, and returns its matrix and the vector that the closed forms start from.
+func openLadder(cluster job, r backends.Request, jv float64) (backends.Space, eigen.Operator, eigen.Vector, oracle.Ladder) {
+	ising := model.Ising{Width: r.Sites, Jh: 0.3, Jv: jv, Mu: 0.2, Beta: 1, Cyclic: true}
+	if r.FlipSymmetric {
+		ising.Mu = 0
+	}
+	transfer := ising.Strip().Transfer()
+	ladder := oracle.Ladder{Basis: r.Basis, Operator: transfer.Operator(transfer.LogScale), Input: transfer.Start}
+	space := must(cluster.Open(r))
+	x := must(space.NewVector())
+	space.Fill(x, 1)
+	must(space.Compile(ladder.Input)).Apply(x, x, 1)
+	return space, must(space.Compile(ladder.Operator)), x, ladder
+}
+
+func checkPairs(t rapid.TB, cluster job, r backends.Request, jv float64) {
+	plan := must(cluster.Plan(r))
+	space, matrix, x, ladder := openLadder(cluster, r, jv)
+	defer space.Close()
+	table, finish, err := backends.Pairs(space, plan.Layout, matrix, x, nil, r.Window)
+	if worst := oracle.WorstRelative(table, ladder.Pairs(r.Window)); err != nil || worst > 1e-12 {
+		t.Fatalf("%+v: relative error %g in the table, %v", r, worst, err)
+	}
+	finish(1)
+	if worst := ladder.ProductError(space, plan.Layout, x); worst > 1e-12 {
+		t.Fatalf("%+v: relative error %g in the product", r, worst)
+	}
+	if peak := space.Usage().PeakBytes; peak > plan.HostBytes {
+		t.Fatalf("%+v: a rank held %d bytes, above its plan of %d", r, peak, plan.HostBytes)
+	}
 }
 
 // The window may lie below, across or among the sites that number the ranks, on any part of the job.
 func TestAnyWindowOnAnyRanks(t *testing.T) {
 	cluster := startJob(t, ownHosts(16)...)
 	rapid.Check(t, func(t *rapid.T) {
-		config := backends.Config{Width: rapid.IntRange(5, 13).Draw(t, "width"), Precision: backends.Float64, ISA: "go"}
-		config.Ranks, config.Folded = 1<<rapid.IntRange(1, 4).Draw(t, "rank sites"), rapid.Bool().Draw(t, "folded")
-		window := lattice.Window{Mid: rapid.IntRange(0, config.Bits()-1).Draw(t, "mid")}
-		window.Before = rapid.IntRange(0, window.Mid).Draw(t, "before")
-		window.After = rapid.IntRange(1, min(4, config.Bits()-window.Mid)).Draw(t, "after")
-		layer, input := critical(config.Width), lattice.Diagonal{Bond: 0.1}
-		if !config.Folded {
-			layer.Flip, input.Field = rapid.Bool().Draw(t, "flip"), 0.2
-		}
-
-		space, x := openVector(t, cluster, config)
-		defer space.Close()
-		space.Fill(x, input)
-		table, _ := space.Pairs(x, layer, window)
-		if worst := oracle.WorstRelative(table, oracle.Pairs(layer, oracle.Weights(input, config.Width), window)); worst > 1e-12 {
-			t.Fatalf("relative error %g", worst)
-		}
-		if peak, bound := space.PeakBytes(), cluster.Footprint(config, 1, window).Host; peak > bound {
-			t.Fatalf("a rank held %d bytes, above its footprint of %d", peak, bound)
-		}
+		r := request(rapid.IntRange(7, 13).Draw(t, "width"), 1<<rapid.IntRange(1, 4).Draw(t, "rank sites"))
+		r.ISA, r.FlipSymmetric = "go", rapid.Bool().Draw(t, "symmetric")
+		r.Window.Mid = rapid.IntRange(0, r.Sites-1).Draw(t, "mid")
+		r.Window.Before = rapid.IntRange(0, min(6, r.Window.Mid)).Draw(t, "before")
+		r.Window.After = rapid.IntRange(1, min(4, r.Sites-r.Window.Mid)).Draw(t, "after")
+		checkPairs(t, cluster, r, rapid.SampledFrom([]float64{0.4, -0.4}).Draw(t, "jv"))
 	})
 }
 
-// The cost model of the report rests on this count.
-func TestProductSendsUnderTwoVectors(t *testing.T) {
-	for _, ranks := range []int{2, 4, 16} {
-		cluster, config := startJob(t, ownHosts(ranks)...), backends.Config{Width: 22, Precision: backends.Float64}
-		ladder := oracle.Ladder{Layer: critical(config.Width), Input: lattice.Diagonal{Field: 0.1}}
-		space, x := openVector(t, cluster, config)
-		space.Fill(x, ladder.Input)
-		space.Apply(x, x, ladder.Layer)
-		sent := float64(cluster.board.sentBytes) / float64(config.VectorBytes())
-		if want := 2 * (1 - 1/float64(ranks)); math.Abs(sent/want-1) > 0.04 || space.(backends.Communicator).CommunicationSeconds() <= 0 {
-			t.Errorf("%d ranks sent %.3f vectors, want %.3f", ranks, sent, want)
+// A long vector is collected in several batches: fewer than there are ranks, or more.
+func TestHighWindowOfLongVector(t *testing.T) {
+	cluster := startJob(t, ownHosts(4)...)
+	for _, c := range []struct{ width, ranks, mid int }{{21, 4, 20}, {22, 2, 19}, {22, 4, 18}} {
+		r := request(c.width, c.ranks)
+		r.Window = backends.Window{Mid: c.mid, Before: 1, After: min(2, c.width-c.mid)}
+		checkPairs(t, cluster, r, -0.4)
+	}
+}
+
+// The cost model of the report rests on these counts, but for the halved last one.
+func TestBytesThatProductSends(t *testing.T) {
+	for _, c := range []struct {
+		ranks     int
+		symmetric bool
+		vectors   float64
+	}{{2, false, 1}, {4, false, 1.5}, {16, true, 1.875}, {2, true, 0.5}} {
+		cluster, r := startJob(t, ownHosts(c.ranks)...), request(22, 0)
+		r.FlipSymmetric = c.symmetric
+		space, matrix, x, _ := openLadder(cluster, r, 0.4)
+		matrix.Apply(x, x, 1)
+		sent := float64(cluster.board.sentBytes) / float64(8*must(cluster.Plan(r)).Layout.Length())
+		if math.Abs(sent/c.vectors-1) > 0.04 || space.Usage().CommunicationSeconds <= 0 {
+			t.Errorf("%+v: sent %.3f vectors in %g s", c, sent, space.Usage().CommunicationSeconds)
 		}
 		if err := space.Close(); err != nil {
 			t.Error(err)
@@ -98,15 +130,34 @@ func TestProductSendsUnderTwoVectors(t *testing.T) {
 	}
 }
 
-func TestFootprintFallsWithRanks(t *testing.T) {
+func TestMoreOperatorsThanSlots(t *testing.T) {
+	space := must(startJob(t, ownHosts(2)...).Open(request(8, 0)))
+	defer space.Close()
+	x := must(space.NewVector())
+	var operators []eigen.Operator
+	for i := range 2 * slots {
+		operators = append(operators, must(space.Compile(backends.Operator{{Sites: []int{7}, Diagonal: []float64{0, float64(i)}}})))
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		i, last := rapid.IntRange(0, len(operators)-1).Draw(t, "operator"), []float64{0}
+		space.Fill(x, 1)
+		operators[i].Apply(x, x, 1)
+		if space.Read(x, 255, last); math.Abs(math.Log(last[0])-float64(i)) > 1e-12 {
+			t.Fatalf("operator %d gives %v", i, last)
+		}
+	})
+}
+
+func TestMemoryFallsWithRanks(t *testing.T) {
 	const fixedBytes = 16 << 20
 	cluster := startJob(t, ownHosts(64)...)
 	for _, width := range []int{28, 36, 44} {
-		config, window := backends.Config{Width: width, Precision: backends.Float64, Ranks: 1}, lattice.Window{Mid: width / 2, Before: 3, After: 3}
-		whole := cluster.Footprint(config, 1, window).Host
-		for config.Ranks = 2; config.Ranks <= 64; config.Ranks *= 2 {
-			ranks := int64(config.Ranks)
-			if share := cluster.Footprint(config, 1, window).Host; share < config.VectorBytes()/ranks || share > whole*115/100/ranks+fixedBytes {
+		r := request(width, 1)
+		r.Window = backends.Window{Mid: width / 2, Before: 3, After: 3}
+		whole := must(cluster.Plan(r)).HostBytes
+		for r.Ranks = 2; r.Ranks <= 64; r.Ranks *= 2 {
+			ranks := int64(r.Ranks)
+			if share := must(cluster.Plan(r)).HostBytes; share < 8<<width/ranks || share > whole*115/100/ranks+fixedBytes {
 				t.Errorf("width %d: each of %d ranks takes %d bytes, and one process %d", width, ranks, share, whole)
 			}
 		}
@@ -116,42 +167,40 @@ func TestFootprintFallsWithRanks(t *testing.T) {
 func TestRanksShareTheirHost(t *testing.T) {
 	socket := func(host, processors string, free int64) Seat { return Seat{host, processors, 8, free} }
 	cluster := startJob(t, socket("a", "0-7", 900), socket("a", "0-7", 900), socket("a", "8-15", 900), socket("b", "0-7", 400))
-	for _, c := range []struct {
-		config backends.Config
-		want   backends.Info
-	}{
-		{backends.Config{}, backends.Info{Ranks: 4, RanksPerHost: 3, RankThreads: 4, RankBytes: 300}},
-		{backends.Config{Threads: 3}, backends.Info{Ranks: 4, RanksPerHost: 3, RankThreads: 3, RankBytes: 300}},
-		{backends.Config{Ranks: 1, Threads: 99}, backends.Info{Ranks: 1, RanksPerHost: 1, RankThreads: 8, RankBytes: 900}},
+	for config, want := range map[backends.Config]backends.Plan{
+		{Threads: 8}:            {Ranks: 4, RanksPerHost: 3, RankThreads: 4, FreeRankBytes: 300},
+		{Threads: 3}:            {Ranks: 4, RanksPerHost: 3, RankThreads: 3, FreeRankBytes: 300},
+		{Ranks: 1, Threads: 99}: {Ranks: 1, RanksPerHost: 1, RankThreads: 8, FreeRankBytes: 900},
 	} {
-		got, err := cluster.Probe(c.config)
-		if got.Variant = ""; err != nil || got != c.want {
-			t.Errorf("%+v: got %+v, %v", c.config, got, err)
+		got, err := cluster.Plan(backends.Request{Config: config})
+		if got.Variant = ""; err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%+v: got %+v, %v", config, got, err)
 		}
 	}
 }
 
 func TestRefusals(t *testing.T) {
-	cluster := startJob(t, ownHosts(6)...)
-	for want, config := range map[string]backends.Config{
-		"has 6: use mpirun -np 4 or 8":   {Width: 10},
-		"the job has 6":                  {Width: 10, Ranks: 8},
-		"more than the 2 entries":        {Width: 2, Folded: true, Ranks: 4},
-		`instruction set "vacuum tubes"`: {Width: 10, Ranks: 2, ISA: "vacuum tubes"},
+	cluster, halved, exotic := startJob(t, ownHosts(6)...), request(2, 4), request(10, 2)
+	halved.FlipSymmetric, exotic.ISA = true, "vacuum tubes"
+	for want, r := range map[string]backends.Request{
+		"has 6: use mpirun -np 4 or 8":   request(10, 0),
+		"the job has 6":                  request(10, 8),
+		"more than the 2 entries":        halved,
+		`instruction set "vacuum tubes"`: exotic,
 	} {
-		if _, err := cluster.Open(config); !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), want) {
+		if _, err := cluster.Plan(r); !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	t.Setenv(exchangeVariable, "pigeons")
-	if _, err := cluster.Probe(backends.Config{Ranks: 2}); !errors.Is(err, refusal.Err) {
+	if _, err := cluster.Plan(request(0, 2)); !errors.Is(err, refusal.Err) {
 		t.Errorf("an unknown exchange gives %v", err)
 	}
 }
 
 func TestJobOutlivesFailedAllocation(t *testing.T) {
 	cluster := startJob(t, ownHosts(2)...)
-	space, err := cluster.Open(backends.Config{Width: 39, Precision: backends.Float64})
+	space, err := cluster.Open(request(39, 0))
 	if err == nil {
 		_, err = space.NewVector()
 		err = errors.Join(err, space.Close())
@@ -162,5 +211,7 @@ func TestJobOutlivesFailedAllocation(t *testing.T) {
 	if !strings.Contains(err.Error(), "cannot allocate") {
 		t.Error(err)
 	}
-	conformancetest.Run(t, cluster, backends.Config{}, 3)
+	if err := conformance.Check(cluster, backends.Config{}, 8); err != nil {
+		t.Error(err)
+	}
 }

@@ -5,8 +5,7 @@ import (
 	"encoding/gob"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/eigen"
 )
 
 type operation int
@@ -24,60 +23,31 @@ const (
 	combine
 	dot
 	sketch
-	weigh
+	compile
 	apply
 	step
 	pairs
+	finishPairs
 )
-
-// handle numbers the vectors of a space from 1. Zero is no vector.
-type handle int
-
-func handleOf(x backends.Vector) handle {
-	if x == nil {
-		return 0
-	}
-	return x.(handle)
-}
-
-// sum is a backends.Sum that can travel.
-type sum [len(backends.Sum{})]struct {
-	Scale  float64
-	Vector handle
-}
-
-func sumOf(terms backends.Sum) (s sum) {
-	for i, term := range terms {
-		s[i].Scale, s[i].Vector = term.Scale, handleOf(term.Vector)
-	}
-	return s
-}
 
 // command is an operation with the arguments that it uses.
 type command struct {
 	Operation operation
 	Space     int
-
-	Config   backends.Config
-	Caches   host.Caches
-	Pairwise bool
-
-	Dst, Src, Tally handle
-	Sum, TallySum   sum
-	WantDot         bool
-	Factor          float64
-	Offset          int64
-	Count           int
-	Weights         lattice.Diagonal
-	Layer           lattice.Layer
-	Window          lattice.Window
-	Graph           *lattice.Graph // nil for the one sent last
+	Division  *division
+	// Step holds the vectors of any operation. Each is an int, its place in the order of allocation.
+	eigen.Step
+	Factor float64
+	Offset int64
+	Count  int
+	Slot   int // where the ranks keep the operator
+	Gates  backends.Operator
+	Window backends.Window
 }
 
-// reply answers the operations that can fail without ending the job.
+// reply is what a rank answers when it has done a command.
 type reply struct {
 	Failure string
-	Refused bool
 	Seat    Seat
 }
 

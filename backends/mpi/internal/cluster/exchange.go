@@ -1,4 +1,4 @@
-package host
+package cluster
 
 import (
 	"time"
@@ -6,8 +6,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/backends/internal/cpu"
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
-	"github.com/merw-bench/merw/internal/sys/workers"
 	"github.com/merw-bench/merw/kernels"
 )
 
@@ -15,49 +17,33 @@ import (
 // depend on where a slice is cut.
 const sliceUnit = 64
 
-// exchangeShape cuts the first pass of a share into rounds. A round takes a span of blocks from each
-// end of the share, and each span is cut into a slice for every rank.
-//
-// Spans include the gaps of the layout, which hold zeros. An offset is linear in the bits of a page
-// number, so reversing the memory of a share reverses its entries.
-type exchangeShape struct {
-	ranks                 int
-	blocks, blocksPerSpan int
-	spanLength            int
-	sliceLength           int // with padding
+// rounds cuts up the first pass of a share. A round takes a span of blocks from each end of the share,
+// and each span is cut into a slice for every rank.
+type rounds struct {
+	cpu.Blocks
+	blocksPerSpan, spanLength int
+	sliceLength               int   // with padding
+	bufferLength              int   // for two rounds of two spans
+	bytes                     int64 // of the buffer, the sums by block and a message
 }
 
-func newExchangeShape(l *layout, own backends.Config, ranks int) exchangeShape {
+func newRounds(d *division, engine cpu.Engine) rounds {
 	const (
 		minMessageBytes = 16 << 10 // below this, a network spends more on a message than on its bytes
 		minRounds       = 32       // keeps the buffers within a sixteenth of a share
 	)
-	e := exchangeShape{ranks: ranks, spanLength: l.extent}
-	if len(l.passes) > 0 {
-		first := &l.passes[0]
-		blockBytes := int(own.Precision.Bytes()) << (l.pageBits + first.bits)
-		e.blocks, e.blocksPerSpan = first.tiles, 1
-		for e.blocksPerSpan < max(threads(own), ranks*minMessageBytes/blockBytes) && 4*minRounds*e.blocksPerSpan <= e.blocks {
-			e.blocksPerSpan *= 2
-		}
-		e.spanLength = l.offset(e.blocksPerSpan<<first.bits-1) + l.pageLength()
+	r := rounds{Blocks: engine.Blocks(d.local(d.ownSites(), backends.Window{})), blocksPerSpan: 1}
+	numberBytes := int(d.Precision.Bytes())
+	blockBytes := numberBytes << d.ownSites() / r.Count()
+	for r.blocksPerSpan < max(d.Threads, d.Ranks*minMessageBytes/blockBytes) && 4*minRounds*r.blocksPerSpan <= r.Count() {
+		r.blocksPerSpan *= 2
 	}
+	r.spanLength = r.Extent(r.blocksPerSpan)
 	// An odd number of units keeps the slices from competing for the same cache sets.
-	e.sliceLength = ((e.spanLength+ranks*sliceUnit-1)/(ranks*sliceUnit) | 1) * sliceUnit
-	return e
-}
-
-// bufferLength has room for two rounds of two spans, and for the copy that a short share needs.
-func (e exchangeShape) bufferLength() int {
-	length := 4 * e.ranks * e.sliceLength
-	if e.blocks == 0 {
-		length += e.spanLength
-	}
-	return length
-}
-
-func (e exchangeShape) bytes(config backends.Config) int64 {
-	return hostmem.Resident(e.bufferLength()*int(config.Precision.Bytes())) + 8*int64(e.blocks)
+	r.sliceLength = ((r.spanLength+d.Ranks*sliceUnit-1)/(d.Ranks*sliceUnit) | 1) * sliceUnit
+	r.bufferLength = 4 * d.Ranks * r.sliceLength
+	r.bytes = hostmem.Resident(r.bufferLength*numberBytes) + 8*int64(r.Count()+maxMessageNumbers)
+	return r
 }
 
 // spans are two stretches of memory that are mirror images of each other.
@@ -76,113 +62,84 @@ func (s spans[T]) copyFrom(src spans[T]) {
 	copy(s.high, src.high)
 }
 
-// exchange mixes the sites that number the ranks, and does the flip or the last site of a folded
-// vector. It runs inside the first pass, on blocks that are still in cache: while one round travels,
-// the next is computed.
-type exchange[T kernels.Float] struct {
-	*product[T]
-	exchangeShape
-	link    Link
-	folded  bool
-	buffer  []T
-	squares []float64 // by block
-	route   route
-	spent   time.Duration // on the route
-
-	round    int // that the workers are on
-	blockJob workers.Job
+// post starts to send or to receive both spans.
+func (s spans[T]) post(transfer func(channel, rank int, data []byte), channel, rank int) {
+	transfer(channel, rank, bytesOf(s.low))
+	transfer(channel, rank, bytesOf(s.high))
 }
 
-// route is a way to bring together the entries that differ only in rank.
-type route interface {
-	// begin prepares for the layer of a product.
-	begin()
-	// start sends off a round, on the channel of its parity.
-	start(round int)
-	// finish mixes a round. It may leave transfers running on the round's channel.
-	finish(round int)
+// round is the part of a vector that travels together, with its half of the buffer and its channel.
+// Each span of the room has space for a padded slice from every rank.
+type round[T kernels.Float] struct {
+	home, room spans[T]
+	channel    int
 }
 
-func newExchange[T kernels.Float](p *product[T], share Share, folded bool) (e *exchange[T], err error) {
-	e = &exchange[T]{product: p, exchangeShape: newExchangeShape(p.layout, p.config, share.Ranks), link: share.Link, folded: folded}
-	e.squares, e.blockJob = make([]float64, e.blocks), workers.Func(e.mixOwnSites)
-	switch {
-	case share.Pairwise && share.Ranks == 2 && folded:
-		e.route = newHalved(e)
-	case share.Pairwise:
-		e.route = newPairwise(e)
-	default:
-		e.route = newTranspose(e)
+func (s *share[T]) round(x []T, n int) round[T] {
+	low, high := s.Offset(n*s.blocksPerSpan), s.Offset(s.Count()-(n+1)*s.blocksPerSpan)
+	length := s.bufferLength / 4
+	room := hostmem.Numbers[T](s.buffer)[n%2*2*length:]
+	return round[T]{spans[T]{x[low:][:s.spanLength], x[high:][:s.spanLength]}, spans[T]{room[:length], room[length:][:length]}, n % 2}
+}
+
+// layer is a butterfly.Layer on whole vectors. The engine does the diagonals and the sites within a
+// share. An exchange mixes the sites that number the ranks, and then mirrors the vector: that is the
+// flip, or the last site of a flip-reduced vector.
+type layer[T kernels.Float] struct {
+	butterfly.Layer
+	share       *share[T]
+	begin       func(step eigen.Step, gain float64)
+	rankSites   []kernels.SiteMatrix
+	mirrors     bool
+	keep, cross T // the weights of kernels.Set.Mirror
+	// start sends off a round. finish mixes it once it has come, and may start more transfers on its channel.
+	start, finish func(round[T])
+}
+
+func (s *share[T]) newLayer(whole butterfly.Layer) *layer[T] {
+	own, sites := whole, s.ownSites()
+	l := &layer[T]{Layer: whole, share: s, rankSites: whole.Sites[sites:][:log2(s.Ranks)], mirrors: whole.Flip, cross: 1}
+	if s.layout().FlipReduced {
+		own.Flip, l.mirrors, l.keep, l.cross = false, true, 1, T(whole.Sites[s.Sites-1].ToDown)
 	}
-	e.buffer, err = p.allocate(e.bufferLength())
-	return e, err
+	own.Sites = whole.Sites[:sites]
+	l.begin = s.Prepare(own)
+	if l.start, l.finish = l.transpose(); s.Pairwise {
+		l.start, l.finish = l.pairwise()
+	}
+	return l
 }
 
-// runFirstPass returns what product.runPass would.
-func (e *exchange[T]) runFirstPass() (srcSquare float64) {
-	e.pipeline(e.blocks/(2*e.blocksPerSpan), func() { e.pool.Run(e.blocksPerSpan, e.blockJob) })
-	return floats.SumCompensated(e.squares)
+func (l *layer[T]) Apply(dst, src eigen.Vector, gain float64) {
+	l.multiply(eigen.Step{Dst: dst, Src: src}, gain)
 }
 
-// applyShort is the product on a share without passes. It may be a single number, so it is not
-// halved: its mirror image is a copy of it.
-func (e *exchange[T]) applyShort() {
-	e.pipeline(1, func() {
-		e.pool.Run(1, workers.Func(func(int, int) { e.beginShort() }))
-		copy(e.home(0).high, e.dst)
-	})
-	e.pool.Run(1, workers.Func(func(int, int) { e.endShort() }))
-}
-
-func (e *exchange[T]) pipeline(rounds int, compute func()) {
-	began, computing := time.Now(), time.Duration(0)
-	e.route.begin()
-	for round := 0; round <= rounds; round++ {
-		if e.round = round; round < rounds {
-			start := time.Now()
-			compute()
-			computing += time.Since(start)
-			e.link.Wait(round % 2) // for the round that had this buffer
-			e.route.start(round)
+// multiply runs the exchange inside the first pass, on blocks that are still in cache: while one round
+// travels, the next is computed.
+func (l *layer[T]) multiply(work eigen.Step, gain float64) (srcSquare, srcDotDst float64) {
+	s := l.share
+	l.begin(work, gain)
+	x, count, began := s.Memory(work.Dst), s.Count()/(2*s.blocksPerSpan), time.Now()
+	for n := range count + 1 {
+		if n < count {
+			computing := time.Now()
+			s.Each(s.blocksPerSpan, func(set kernels.Set[T], task int) {
+				block := n*s.blocksPerSpan + task
+				opposite := s.Count() - 1 - block
+				s.squares[block] = s.FirstPass(set, block, opposite)
+				s.squares[opposite] = s.FirstPass(set, opposite, min(block+s.blocksPerSpan, opposite))
+			})
+			s.spent -= time.Since(computing)
+			s.network.Wait(n % 2) // for the round that had this room
+			l.start(s.round(x, n))
 		}
-		if e.round = round - 1; round > 0 {
-			e.route.finish(e.round)
+		if n > 0 {
+			s.network.Wait((n - 1) % 2)
+			l.finish(s.round(x, n-1))
 		}
 	}
-	e.link.Wait(rounds % 2)
-	e.link.Wait((rounds + 1) % 2)
-	e.spent += time.Since(began) - computing
-}
-
-// mirrorWeights are those of Mirror for the flip or the last site, if the product has either.
-func (e *exchange[T]) mirrorWeights() (keep, cross T, needed bool) {
-	if e.folded {
-		return 1, T(e.layer.Sites[e.place.width-1].ToDown), true
-	}
-	return 0, 1, e.layer.Flip
-}
-
-// home is the part of the share that a round takes.
-func (e *exchange[T]) home(round int) spans[T] {
-	if e.blocks == 0 {
-		return spans[T]{e.dst, e.buffer[len(e.buffer)-e.spanLength:]}
-	}
-	first, rowBits := round*e.blocksPerSpan, e.passes[0].bits
-	low, high := e.offset(first<<rowBits), e.offset((e.blocks-first-e.blocksPerSpan)<<rowBits)
-	return spans[T]{e.dst[low:][:e.spanLength], e.dst[high:][:e.spanLength]}
-}
-
-// collected is the buffer of a round. Each span has room for a padded slice from every rank.
-func (e *exchange[T]) collected(round int) spans[T] {
-	length := e.ranks * e.sliceLength
-	buffer := e.buffer[round%2*2*length:]
-	return spans[T]{buffer[:length], buffer[length:][:length]}
-}
-
-// mixOwnSites is the first pass on a block and on its mirror image.
-func (e *exchange[T]) mixOwnSites(worker, task int) {
-	block := e.round*e.blocksPerSpan + task
-	opposite := e.blocks - 1 - block
-	e.squares[block] = e.mixBlock(e.sets[worker], block, opposite)
-	e.squares[opposite] = e.mixBlock(e.sets[worker], opposite, min(block+e.blocksPerSpan, opposite))
+	s.network.Wait(count % 2)
+	s.network.Wait((count + 1) % 2)
+	s.spent += time.Since(began)
+	return floats.SumCompensated(s.squares), s.LaterPasses()
 }

@@ -94,7 +94,9 @@ type job struct {
 
 var _ backends.Backend = job{}
 
-func (job) Name() string { return "test" }
+func (job) Traits() backends.Traits {
+	return backends.Traits{Name: "test", MaxSymbols: 2, Float32: true}
+}
 
 // startJob runs a rank in each seat until the test ends.
 func startJob(t *testing.T, seats ...Seat) job {

@@ -1,6 +1,10 @@
 package cluster
 
-import "math"
+import (
+	"math"
+
+	"github.com/merw-bench/merw/backends"
+)
 
 // Seat is where a rank runs and what it may use there.
 type Seat struct {
@@ -11,23 +15,18 @@ type Seat struct {
 	FreeBytes  int64
 }
 
-// allowance is what falls to every one of some ranks.
-type allowance struct {
-	ranksPerHost, threads int
-	bytes                 int64
-}
-
-func divide(seats []Seat) allowance {
+// allowance is the part of a plan that says what falls to every one of some ranks.
+func allowance(seats []Seat) backends.Plan {
 	onHost, onProcessors := map[string]int{}, map[[2]string]int{}
 	for _, seat := range seats {
 		onHost[seat.Host]++
 		onProcessors[[2]string{seat.Host, seat.Processors}]++
 	}
-	a := allowance{threads: math.MaxInt, bytes: math.MaxInt64}
+	p := backends.Plan{Ranks: len(seats), RankThreads: math.MaxInt, FreeRankBytes: math.MaxInt64}
 	for _, seat := range seats {
-		a.ranksPerHost = max(a.ranksPerHost, onHost[seat.Host])
-		a.threads = min(a.threads, max(1, seat.Threads/onProcessors[[2]string{seat.Host, seat.Processors}]))
-		a.bytes = min(a.bytes, max(1, seat.FreeBytes/int64(onHost[seat.Host])))
+		p.RanksPerHost = max(p.RanksPerHost, onHost[seat.Host])
+		p.RankThreads = min(p.RankThreads, max(1, seat.Threads/onProcessors[[2]string{seat.Host, seat.Processors}]))
+		p.FreeRankBytes = min(p.FreeRankBytes, max(1, seat.FreeBytes/int64(onHost[seat.Host])))
 	}
-	return a
+	return p
 }

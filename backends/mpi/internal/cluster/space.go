@@ -1,129 +1,137 @@
 package cluster
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/host"
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/eigen"
 )
+
+// slots is how many compiled operators a rank keeps, and a plan allows for. Any other is sent again.
+const slots = 3
 
 // space is the backends.Space of rank 0, which turns each call into a command.
 type space struct {
-	leader      *Leader
-	id, ranks   int
-	shareLength int64
-	own         *share
+	*division
+	leader             *Leader
+	own                anyShare
+	id, vectors, loads int
+	loaded             [slots]*operator
+	err                error
 }
 
-func (s *space) ask(c command) error {
+func (s *space) try(c command) (sums []float64, err error) {
 	c.Space = s.id
-	_, err := s.leader.ask(&c, s.ranks)
+	sums, _, err = s.leader.run(&c, s.Ranks)
+	return sums, err
+}
+
+// do leaves a failure for Err to report.
+func (s *space) do(c command) []float64 {
+	sums, err := s.try(c)
+	s.err = cmp.Or(s.err, err)
+	return sums
+}
+
+func (s *space) NewVector() (eigen.Vector, error) {
+	_, err := s.try(command{Operation: newVector})
+	s.vectors++
+	return s.vectors - 1, err
+}
+
+func (s *space) Fill(x eigen.Vector, value float64) {
+	s.do(command{Operation: fill, Step: eigen.Step{Dst: x}, Factor: value})
+}
+
+func (s *space) Scale(x eigen.Vector, c float64) {
+	s.do(command{Operation: scale, Step: eigen.Step{Dst: x}, Factor: c})
+}
+
+func (s *space) Combine(dst eigen.Vector, sum eigen.Sum) float64 {
+	return s.do(command{Operation: combine, Step: eigen.Step{Dst: dst, Sum: sum}})[0]
+}
+
+func (s *space) Dot(x, y eigen.Vector) float64 {
+	return s.do(command{Operation: dot, Step: eigen.Step{Dst: x, Src: y}})[0]
+}
+
+func (s *space) Sketch(dst []float64, x eigen.Vector) []float64 {
+	return append(dst, s.do(command{Operation: sketch, Step: eigen.Step{Src: x}})...)
+}
+
+func (s *space) Read(x eigen.Vector, offset int64, dst []float64)  { s.transfer(read, x, offset, dst) }
+func (s *space) Write(x eigen.Vector, offset int64, src []float64) { s.transfer(write, x, offset, src) }
+
+// transfer goes in pieces that lie in one share and fit a message. Each involves only the rank that holds it.
+func (s *space) transfer(way operation, x eigen.Vector, offset int64, values []float64) {
+	s.leader.mutex.Lock()
+	defer s.leader.mutex.Unlock()
+	for length := int64(1) << s.ownSites(); len(values) > 0; {
+		rank, piece := int(offset/length), values[:min(int64(len(values)), length-offset%length, maxMessageNumbers)]
+		c := &command{Operation: way, Space: s.id, Step: eigen.Step{Dst: x}, Offset: offset % length, Count: len(piece)}
+		switch line := s.leader.lines[rank]; {
+		case rank == 0:
+			s.own.transfer(c, piece)
+		case way == read:
+			line.send(c)
+			line.network.Listen(rank, bytesOf(piece))
+		default:
+			line.send(c)
+			line.network.Tell(rank, bytesOf(piece))
+		}
+		offset, values = offset+int64(len(piece)), values[len(piece):]
+	}
+}
+
+func (s *space) Usage() backends.Usage { return s.own.Usage() }
+
+func (s *space) Err() error { return s.err }
+
+func (s *space) Close() error {
+	_, err := s.try(command{Operation: closeSpace})
 	return err
 }
 
-func (s *space) compute(c command) result {
-	s.leader.mutex.Lock()
-	defer s.leader.mutex.Unlock()
-	c.Space = s.id
-	s.leader.announce(&c, s.ranks)
-	return s.own.compute(&c)
+// operator is compiled by the ranks when it is used.
+type operator struct {
+	space *space
+	gates backends.Operator
 }
 
-func (s *space) NewVector() (backends.Vector, error) {
-	if err := s.ask(command{Operation: newVector}); err != nil {
-		return nil, err
-	}
-	return handle(len(s.own.vectors) - 1), nil
-}
-
-func (s *space) Fill(x backends.Vector, weights lattice.Diagonal) {
-	s.compute(command{Operation: fill, Dst: handleOf(x), Weights: weights})
-}
-
-func (s *space) Scale(x backends.Vector, c float64) {
-	s.compute(command{Operation: scale, Dst: handleOf(x), Factor: c})
-}
-
-func (s *space) Combine(dst backends.Vector, terms backends.Sum) float64 {
-	return s.compute(command{Operation: combine, Dst: handleOf(dst), Sum: sumOf(terms)}).square
-}
-
-func (s *space) Dot(x, y backends.Vector) float64 {
-	return s.compute(command{Operation: dot, Dst: handleOf(x), Src: handleOf(y)}).dot
-}
-
-func (s *space) Sketch(dst []float64, x backends.Vector) []float64 {
-	return append(dst, s.compute(command{Operation: sketch, Src: handleOf(x)}).numbers...)
-}
-
-func (s *space) Weigh(dst, src backends.Vector, graph *lattice.Graph) {
-	if graph == s.own.graph {
-		graph = nil // a new copy would cost the ranks the tables they made of it
-	}
-	s.compute(command{Operation: weigh, Dst: handleOf(dst), Src: handleOf(src), Graph: graph})
-}
-
-func (s *space) Apply(dst, src backends.Vector, layer lattice.Layer) {
-	s.compute(command{Operation: apply, Dst: handleOf(dst), Src: handleOf(src), Layer: layer})
-}
-
-func (s *space) Step(work backends.Step, layer lattice.Layer) (srcSquare, srcDotDst float64) {
-	r := s.compute(command{
-		Operation: step, Src: handleOf(work.Src), Sum: sumOf(work.Sum), Tally: handleOf(work.Tally), TallySum: sumOf(work.TallySum),
-		Dst: handleOf(work.Dst), WantDot: work.WantDot, Layer: layer,
-	})
-	return r.square, r.dot
-}
-
-func (s *space) Pairs(x backends.Vector, layer lattice.Layer, window lattice.Window) ([]float64, lattice.Layer) {
-	r := s.compute(command{Operation: pairs, Dst: handleOf(x), Layer: layer, Window: window})
-	return r.numbers, r.rest
-}
-
-// eachPiece cuts values, which stand at offset, into pieces that lie in one share and fit a message.
-func (s *space) eachPiece(offset int64, values []float64, do func(rank int, offset int64, piece []float64)) {
-	s.leader.mutex.Lock()
-	defer s.leader.mutex.Unlock()
-	for len(values) > 0 {
-		within := offset % s.shareLength
-		count := min(int64(len(values)), s.shareLength-within, maxMessageNumbers)
-		do(int(offset/s.shareLength), within, values[:count])
-		offset, values = offset+count, values[count:]
-	}
-}
-
-func (s *space) Read(x backends.Vector, offset int64, dst []float64) {
-	s.eachPiece(offset, dst, func(rank int, offset int64, piece []float64) {
-		if rank == 0 {
-			s.own.Read(s.own.vectors[handleOf(x)], offset, piece)
-			return
+func (s *space) Compile(gates backends.Operator) (eigen.Operator, error) {
+	for _, stage := range butterfly.Stages(gates, s.Sites) {
+		if stage.Layer == nil && stage.Gates[0].Diagonal == nil {
+			return nil, fmt.Errorf("%w: backend mpi takes only the matrices of a model, not that on sites %v", errors.ErrUnsupported, stage.Gates[0].Sites)
 		}
-		s.leader.lines[rank].send(&command{Operation: read, Space: s.id, Src: handleOf(x), Offset: offset, Count: len(piece)})
-		s.own.link.Listen(rank, host.Bytes(piece))
-	})
-}
-
-func (s *space) Write(x backends.Vector, offset int64, src []float64) {
-	s.eachPiece(offset, src, func(rank int, offset int64, piece []float64) {
-		if rank == 0 {
-			s.own.Write(s.own.vectors[handleOf(x)], offset, piece)
-			return
-		}
-		s.leader.lines[rank].send(&command{Operation: write, Space: s.id, Dst: handleOf(x), Offset: offset, Count: len(piece)})
-		s.own.link.Tell(rank, host.Bytes(piece))
-	})
-}
-
-// CommunicationSeconds implements backends.Communicator.
-func (s *space) CommunicationSeconds() float64 {
-	if share, ok := s.own.Space.(backends.Communicator); ok {
-		return share.CommunicationSeconds()
 	}
-	return 0
+	return &operator{space: s, gates: gates}, nil
 }
 
-// PeakBytes is that of each rank.
-func (s *space) PeakBytes() int64 { return s.own.PeakBytes() }
+func (o *operator) do(c command) []float64 {
+	s := o.space
+	if c.Slot = slices.Index(s.loaded[:], o); c.Slot < 0 {
+		c.Slot = s.loads % slots
+		s.loaded[c.Slot], s.loads = o, s.loads+1
+		s.do(command{Operation: compile, Slot: c.Slot, Gates: o.gates})
+	}
+	return s.do(c)
+}
 
-func (s *space) Err() error { return s.own.Err() }
+func (o *operator) Apply(dst, src eigen.Vector, gain float64) {
+	o.do(command{Operation: apply, Step: eigen.Step{Dst: dst, Src: src}, Factor: gain})
+}
 
-func (s *space) Close() error { return s.ask(command{Operation: closeSpace}) }
+func (o *operator) Step(work eigen.Step) (srcSquare, srcDotDst float64) {
+	sums := o.do(command{Operation: step, Step: work})
+	return sums[0], sums[1]
+}
+
+func (o *operator) Pairs(x, _ eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	return o.do(command{Operation: pairs, Step: eigen.Step{Dst: x}, Window: window}), func(gain float64) {
+		o.do(command{Operation: finishPairs, Step: eigen.Step{Dst: x}, Window: window, Factor: gain})
+	}
+}

@@ -1,0 +1,122 @@
+package cluster
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/backends/internal/cpu"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/hostmem"
+)
+
+// pairs is backends.Pairs up to its finish. The engine takes the sums. The ranks only see to it that the
+// entries of each term lie together: those that differ within the window and, under Flip, their opposites.
+func (s *share[T]) pairs(matrix stages[T], x eigen.Vector, window backends.Window) (table []float64, err error) {
+	before, middle, _ := matrix.aroundLayer()
+	first, _, _ := middle.Split(window)
+	append(slices.Clone(before), s.newLayer(first)).Apply(x, x, 1)
+
+	whole, reduced := middle.Contraction(window), s.layout().FlipReduced
+	sums, table := whole, make([]float64, window.Patterns(2))
+	switch sums.Flip = whole.Flip && !reduced; {
+	case window.High() >= s.ownSites():
+		err = s.sumBatches(table, x, sums)
+	case sums.Flip:
+		s.swapUpperHalves(x)
+		err = s.AddPairSums(table, x, sums)
+		s.swapUpperHalves(x)
+	default:
+		err = s.AddPairSums(table, x, sums)
+	}
+	whole.Finish(s.total(table...), reduced)
+	return table, err
+}
+
+func (s *share[T]) finishPairs(matrix stages[T], x eigen.Vector, window backends.Window, gain float64) {
+	_, middle, after := matrix.aroundLayer()
+	_, second, secondGain := middle.Split(window)
+	append(stages[T]{s.newLayer(second)}, after...).Apply(x, x, gain*secondGain)
+}
+
+// swapUpperHalves trades with the opposite rank, after which reversing a share flips every site of its rows.
+func (s *share[T]) swapUpperHalves(x eigen.Vector) {
+	began, opposite, buffer := time.Now(), s.Ranks-1-s.rank, hostmem.Numbers[T](s.buffer)
+	for part := range slices.Chunk(s.Memory(x)[s.Offset(s.Count()/2):][:s.Extent(s.Count()/2)], len(buffer)) {
+		s.network.Receive(0, opposite, bytesOf(buffer[:len(part)]))
+		s.network.Send(0, opposite, bytesOf(part))
+		s.network.Wait(0)
+		copy(part, buffer)
+	}
+	s.spent += time.Since(began)
+}
+
+// batch is the space in which one rank collects a part of a vector, for a window that reaches the top of a
+// share. It has all stored sites from the window up. The values of the sites below are the columns of the
+// vector, and a batch has a few from each end, so that reversing it flips every site.
+func (d *division) batch(window backends.Window) backends.Request {
+	const usualSites = 20
+	below, stored := min(window.Low(), d.ownSites()), d.ownSites()+log2(d.Ranks)
+	dropped := max(0, min(stored-usualSites, below-1))
+	window.Mid -= dropped
+	r := d.local(stored-dropped, window)
+	r.Vectors = 1
+	return r
+}
+
+// sumBatches has the ranks take turns to collect a batch. Then each sums its own.
+func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Contraction) (err error) {
+	request, below := s.batch(sums.Window), min(sums.Low(), s.ownSites())
+	dropped := sums.Mid - request.Window.Mid
+	sums.Window = request.Window
+	batch, collected, err := s.openBatch(request)
+	if err != nil {
+		s.network.Abort(err) // the others are about to wait for this rank
+	}
+
+	// Entry i of a rank's part of a batch lies in a run of so many columns, from one end or the other.
+	part, half := 1<<request.Sites/s.Ranks, 1<<(below-dropped)/2
+	run, piece := min(max(half, 1), len(s.message)), s.message[:min(part, len(s.message))]
+	gather := func(n, from int) {
+		for i := from; i < from+len(piece); i += run {
+			column := n*half + i%max(half, 1)
+			if i&half != 0 {
+				column += 1<<below - (2*n+1)*half
+			}
+			s.Read(x, int64(i>>(below-dropped)<<below+column), piece[i-from:][:run])
+		}
+	}
+	for first := 0; first < 1<<dropped; first += s.Ranks {
+		began, takers := time.Now(), min(s.Ranks, 1<<dropped)
+		for taker := range takers {
+			for from := 0; from < part; from += len(piece) {
+				if gather(first+taker, from); taker != s.rank {
+					s.network.Tell(taker, bytesOf(piece))
+					continue
+				}
+				for step := range s.Ranks {
+					if step > 0 {
+						s.network.Listen(s.rank^step, bytesOf(piece))
+					}
+					batch.Write(collected, int64((s.rank^step)*part+from), piece)
+				}
+			}
+		}
+		if s.spent += time.Since(began); s.rank < takers && err == nil {
+			err = batch.AddPairSums(table, collected, sums)
+		}
+	}
+	s.batchBytes = max(s.batchBytes, batch.Usage().PeakBytes)
+	return errors.Join(err, batch.Close())
+}
+
+func (s *share[T]) openBatch(r backends.Request) (batch cpu.Share[T], x eigen.Vector, err error) {
+	space, err := s.opener.Open(r)
+	if err != nil {
+		return batch, nil, err
+	}
+	x, err = space.NewVector()
+	return cpu.AsShare[T](space), x, err
+}
