@@ -20,7 +20,7 @@ const (
 
 // boundary is a product of amplitudes on separate sites. A site without one has the amplitude (1 1).
 type boundary struct {
-	steps              []*step
+	steps              []step
 	lines              map[int]int // by site
 	logScale, logNorms float64
 }
@@ -68,7 +68,7 @@ func (b *Builder) Amplitude(side Side, sites []int, weights []float64) error {
 	s := &b.sides[side]
 	s.steps, s.logScale = append(s.steps, m), s.logScale+logScale
 	logSquares := []float64{math.Inf(-1)}
-	for _, e := range m.matrices[0].Matrix {
+	for _, e := range m.gates[0].Matrix {
 		logSquares = append(logSquares, 2*e.LogWeight)
 	}
 	s.logNorms += logScale + floats.LogSumExp(logSquares)/2
@@ -86,6 +86,6 @@ func (b *Builder) Fix(side Side, sites, values []int) error {
 		gates[i] = backends.Gate{Sites: wires[i : i+1], Diagonal: make([]float64, 2)}
 		gates[i].Diagonal[1-values[i]] = math.Inf(-1)
 	}
-	b.sides[side].steps = append(b.sides[side].steps, newStep(b.Origin.Line, nil, gates))
+	b.sides[side].steps = append(b.sides[side].steps, newStep(b.Origin.Line, gates, true))
 	return nil
 }

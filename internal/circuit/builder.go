@@ -46,7 +46,7 @@ func (b *Builder) FirstSites() []int { return b.circuit.Layers[0].Sites }
 func (b *Builder) latest() *Layer { return &b.circuit.Layers[len(b.circuit.Layers)-1] }
 
 // addLayer adds the gate that is exp(logScale) times the steps, one after the other.
-func (b *Builder) addLayer(logScale float64, steps ...*step) error {
+func (b *Builder) addLayer(logScale float64, steps ...step) error {
 	c := &b.circuit
 	layer := Layer{Origin: b.Origin, Sites: slices.Sorted(maps.Keys(b.wires)), steps: steps}
 	for _, site := range layer.Sites {
@@ -105,7 +105,7 @@ func (b *Builder) Observe(sites []int) error {
 func (b *Builder) Finish() *Circuit {
 	c, left, right := b.circuit, &b.sides[Left], &b.sides[Right]
 	c.left = slices.Insert(left.steps, 0, mixAll(c.Layers[0].Line, c.Layers[0].wires))
-	c.right = slices.Concat(right.steps, []*step{mixAll(b.latest().Line, b.latest().wires)})
+	c.right = slices.Concat(right.steps, []step{mixAll(b.latest().Line, b.latest().wires)})
 	c.logScale = floats.SumCompensated(append(b.logScales, left.logScale, right.logScale))
 	c.logNorm = left.logNorm(&c.Layers[0]) + right.logNorm(b.latest())
 	return &c

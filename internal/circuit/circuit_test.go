@@ -224,3 +224,29 @@ func BenchmarkGates(b *testing.B) {
 		})
 	}
 }
+
+// Where no two gates are alike and the vectors are short, compiling a gate may cost more than applying it.
+func BenchmarkLongCircuits(b *testing.B) {
+	for _, width := range []int{4, 8, 12, 16} {
+		for _, kind := range []struct {
+			name, line string
+			samples    int
+		}{
+			{"repeat", "repeat 500 ising j 0.%d", 0},
+			{"ising", "ising j 0.%d mu 0.1", 0},
+			{"sampled", "ising j 0.%d mu 0.1", 10},
+			{"row", "row jh 0.00%d", 0},
+			{"logic", "x 1\ncnot 1 3\nmatrix 0 = 1 2 3 0.%d", 0},
+		} {
+			text := fmt.Sprintln("sites", width)
+			for i := 0; i < 500 && (i == 0 || kind.name != "repeat"); i++ {
+				text += fmt.Sprintf(kind.line+"\n", 1000+i)
+			}
+			b.Run(fmt.Sprintf("%s/sites=%d", kind.name, width), func(b *testing.B) {
+				for b.Loop() {
+					run(b, parse(b, text), circuit.Options{Samples: kind.samples, Seed: 1})
+				}
+			})
+		}
+	}
+}

@@ -12,12 +12,14 @@ import (
 	"github.com/merw-bench/merw/internal/sys/workers"
 )
 
-// pagedSpace lends out the memory of its vectors and its threads, for the work that is no product.
+// pagedSpace is a Space in main memory. It lends out its entries and threads for the work that is no product.
 type pagedSpace interface {
 	backends.Space
 	// Pages is the entries of x in order, in pieces of one length, which is a power of two.
 	Pages(x eigen.Vector) [][]float64
 	Pool() *workers.Pool
+	// Interpreter applies operators in place, without the cost of compiling them.
+	Interpreter() func(x eigen.Vector, operator backends.Operator)
 }
 
 // engine is a backend's Space, with what a circuit needs besides. Once its context has ended,
@@ -27,14 +29,9 @@ type engine struct {
 	ctx      context.Context
 	width    int
 	buffers  [][]float64 // by worker
-	compiled map[directedStep]eigen.Operator
+	multiply func(x eigen.Vector, operator backends.Operator)
 	progress func(operations int)
 	done     int
-}
-
-type directedStep struct {
-	*step
-	backward bool
 }
 
 const maxTasks = 256
@@ -87,7 +84,7 @@ func (e *engine) assign(dst, src *state) {
 }
 
 // advance takes x through the steps, from the last to the first if it is going backward.
-func (e *engine) advance(x *state, steps []*step, backward bool) error {
+func (e *engine) advance(x *state, steps []step, backward bool) error {
 	order := slices.All(steps)
 	if backward {
 		order = slices.Backward(steps)
@@ -96,34 +93,16 @@ func (e *engine) advance(x *state, steps []*step, backward bool) error {
 		if e.ctx.Err() != nil {
 			break
 		}
-		if err := e.apply(x, directedStep{s, backward}); err != nil {
-			return err
+		if e.makeRoom(x, s.reach); x.logarithmic {
+			e.applyToLogarithms(x, s.operator(backward))
+		} else {
+			e.multiply(x.vector, s.operator(backward))
 		}
 		if e.done++; e.progress != nil {
 			e.progress(e.done)
 		}
 	}
 	return e.ctx.Err()
-}
-
-func (e *engine) apply(x *state, s directedStep) (err error) {
-	if e.makeRoom(x, s.reach); x.logarithmic {
-		e.applyToLogarithms(x, s.operator(s.backward))
-		return nil
-	}
-	operator, known := e.compiled[s]
-	if !known {
-		// A repeated gate needs a few. Their tables grow with the vectors, and compiling matters ever less.
-		if len(e.compiled) >= 16>>max(0, e.width-24) {
-			clear(e.compiled)
-		}
-		if operator, err = e.Compile(s.operator(s.backward)); err != nil {
-			return err
-		}
-		e.compiled[s] = operator
-	}
-	operator.Apply(x.vector, x.vector, 1)
-	return nil
 }
 
 func open(ctx context.Context, backend backends.Backend, request backends.Request, progress func(int)) (*engine, error) {
@@ -137,6 +116,6 @@ func open(ctx context.Context, backend backends.Backend, request backends.Reques
 	}
 	return &engine{
 		pagedSpace: paged, ctx: ctx, width: request.Sites, progress: progress,
-		buffers: make([][]float64, request.Threads), compiled: map[directedStep]eigen.Operator{},
+		buffers: make([][]float64, request.Threads), multiply: paged.Interpreter(),
 	}, nil
 }

@@ -26,7 +26,7 @@ func (b *Builder) Not(sites []int) error {
 	if err != nil {
 		return err
 	}
-	var steps []*step
+	var steps []step
 	for group := range slices.Chunk(wires, sitesPerPass) {
 		m, _ := b.newMatrix(group, group, func(add addEntry) {
 			for pattern := range 1 << len(group) {
@@ -180,7 +180,11 @@ func (b *Builder) Ising(layer Ising) error {
 	for i, j := range layer.Vertical {
 		logCross[i], logScale = -2*j, logScale+j
 	}
-	var diagonals backends.Operator
+	var steps []step
+	if len(logCross) > 0 {
+		steps = append(steps, mixing(b.Origin.Line, wires, logCross))
+	}
+	diagonals := make(backends.Operator, 0, len(layer.Horizontal)+len(layer.Field))
 	for i, j := range layer.Horizontal {
 		same, opposite := j-math.Abs(j), -j-math.Abs(j)
 		if len(wires) == 1 { // a site is its own neighbour
@@ -195,10 +199,9 @@ func (b *Builder) Ising(layer Ising) error {
 			diagonals = append(diagonals, backends.Gate{Sites: wires[i : i+1], Diagonal: []float64{-mu - math.Abs(mu), mu - math.Abs(mu)}})
 		}
 	}
-	b.circuit.siteGates += len(logCross) + len(diagonals)
-	whole := newStep(b.Origin.Line, mixing(wires, logCross), diagonals)
-	if whole.reach.high-whole.reach.low > maxLog/2 { // rescaling in between may avoid logarithms
-		return b.addLayer(logScale, whole.pieces(MaxWidth)...)
+	b.circuit.siteGates += len(logCross) + cap(diagonals)
+	if len(diagonals) > 0 {
+		steps = append(steps, newStep(b.Origin.Line, diagonals, true))
 	}
-	return b.addLayer(logScale, whole)
+	return b.addLayer(logScale, steps...)
 }

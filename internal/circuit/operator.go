@@ -3,85 +3,75 @@ package circuit
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 	"sort"
 
 	"github.com/merw-bench/merw/backends"
 )
 
-// step is a part of a layer that is applied in one go. The sites of its gates are wires.
+// step is a part of a layer that is applied in one go: either diagonals, or matrices that share no wire
+// and whose entries ascend by From. The sites of its gates are wires.
 type step struct {
-	// The matrices act first. They share no wire, and their entries ascend by From.
-	matrices, diagonals backends.Operator
+	gates backends.Operator
 	// reach holds the logarithm of any factor by which the step, or a part of it, can move the smallest
 	// non-zero entry of a vector down or its largest entry up. It includes 0.
-	reach interval
-	line  int
+	reach     interval
+	line      int
+	symmetric bool // which spares transposing it
 }
 
-func newStep(line int, matrices, diagonals backends.Operator) *step {
-	s := &step{matrices: matrices, diagonals: diagonals, line: line}
-	for _, gate := range matrices {
-		var weights interval
-		for _, entry := range gate.Matrix {
-			weights = weights.including(entry.LogWeight)
-		}
-		terms := min(len(gate.Matrix), max(2, 1<<len(gate.Sites))) // of one sum
-		s.reach = s.reach.plus(weights).plus(interval{0, math.Log(float64(max(1, terms)))})
-	}
-	for _, gate := range diagonals {
+func newStep(line int, gates backends.Operator, symmetric bool) step {
+	s := step{gates: gates, line: line, symmetric: symmetric}
+	for _, gate := range gates {
 		var weights interval
 		for _, logWeight := range gate.Diagonal {
 			weights = weights.including(logWeight)
 		}
-		s.reach = s.reach.plus(weights)
+		for _, entry := range gate.Matrix {
+			weights = weights.including(entry.LogWeight)
+		}
+		terms := min(len(gate.Matrix), max(2, 1<<len(gate.Sites))) // of one sum
+		s.reach = s.reach.plus(weights).plus(interval{0, math.Ln2 * float64(bits.Len(uint(max(0, terms-1))))})
 	}
 	return s
 }
 
-// operator lists the matrices by rising wires, which lets a backend apply them in one pass.
+// hasMatrices reports whether the step can lead from one row to another.
+func (s *step) hasMatrices() bool { return len(s.gates) > 0 && s.gates[0].Diagonal == nil }
+
+// operator lists matrices by rising wires, which lets a backend apply them in one pass.
 func (s *step) operator(backward bool) backends.Operator {
-	gates := slices.Concat(s.matrices, s.diagonals)
-	slices.SortFunc(gates[:len(s.matrices)], func(a, b backends.Gate) int { return a.Sites[0] - b.Sites[0] })
-	if backward {
+	gates, byWire := s.gates, func(a, b backends.Gate) int { return a.Sites[0] - b.Sites[0] }
+	if s.hasMatrices() && !slices.IsSortedFunc(gates, byWire) {
+		gates = slices.SortedFunc(slices.Values(gates), byWire)
+	}
+	if backward && !s.symmetric {
 		return gates.Transposed()
 	}
 	return gates
 }
 
-// pieces cuts the step into its matrices, so many at a time, and then its diagonals.
-func (s *step) pieces(matrices int) (pieces []*step) {
-	if len(s.diagonals) == 0 && len(s.matrices) == 1 {
-		return []*step{s}
-	}
-	for some := range slices.Chunk(s.matrices, matrices) {
-		pieces = append(pieces, newStep(s.line, some, nil))
-	}
-	if len(s.diagonals) > 0 {
-		pieces = append(pieces, newStep(s.line, nil, s.diagonals))
-	}
-	return pieces
-}
-
 // mixing is the matrix (1 t; t 1) on each wire, given ln t by position in wires.
-func mixing(wires []int, logCross []float64) backends.Operator {
-	gates := make(backends.Operator, len(logCross))
+func mixing(line int, wires []int, logCross []float64) step {
+	gates := make(backends.Operator, len(wires))
+	var entries []backends.Entry
 	for i, cross := range logCross {
-		gates[i].Sites = wires[i : i+1]
-		gates[i].Matrix = []backends.Entry{{}, {To: 1, LogWeight: cross}, {From: 1, To: 1}, {From: 1, LogWeight: cross}}
+		if i == 0 || cross != logCross[i-1] {
+			entries = []backends.Entry{{}, {To: 1, LogWeight: cross}, {From: 1, To: 1}, {From: 1, LogWeight: cross}}
+		}
+		gates[i] = backends.Gate{Sites: wires[i : i+1], Matrix: entries}
 	}
-	return gates
+	return newStep(line, gates, true)
 }
 
-func mixAll(line int, wires []int) *step {
-	return newStep(line, mixing(wires, make([]float64, len(wires))), nil)
-}
+func mixAll(line int, wires []int) step { return mixing(line, wires, make([]float64, len(wires))) }
 
 // addEntry takes the weight of going from one pattern to another.
 type addEntry func(from, to int, weight float64)
 
 // newMatrix scales the entries to a maximum of 1, and returns the logarithm of what it took out.
-func (b *Builder) newMatrix(inputs, outputs []int, entries func(addEntry)) (_ *step, logScale float64) {
+func (b *Builder) newMatrix(inputs, outputs []int, entries func(addEntry)) (_ step, logScale float64) {
 	wires := slices.Concat(inputs, outputs)
 	slices.Sort(wires)
 	gate, inputs, outputs := backends.Gate{Sites: slices.Compact(wires)}, reversed(inputs), reversed(outputs)
@@ -99,7 +89,7 @@ func (b *Builder) newMatrix(inputs, outputs []int, entries func(addEntry)) (_ *s
 	}
 	slices.SortStableFunc(gate.Matrix, func(a, b backends.Entry) int { return a.From - b.From })
 	b.circuit.weights += len(gate.Matrix)
-	return newStep(b.Origin.Line, backends.Operator{gate}, nil), logScale
+	return newStep(b.Origin.Line, backends.Operator{gate}, false), logScale
 }
 
 type move struct {
@@ -110,7 +100,7 @@ type move struct {
 // moves lists the rows to which the matrices lead from a row that has some, in the room of dst.
 func (s *step) moves(dst []move, row uint64) []move {
 	dst = append(dst[:0], move{row, 0})
-	for _, gate := range s.matrices {
+	for _, gate := range s.gates {
 		from, entries, known := pick(row, gate.Sites), gate.Matrix, len(dst)
 		first := sort.Search(len(entries), func(i int) bool { return entries[i].From >= from })
 		for i := first; i < len(entries) && entries[i].From == from; i++ {

@@ -47,14 +47,11 @@ type job struct {
 	Options
 	backend   backends.Backend
 	request   backends.Request
-	steps     []*step
+	steps     []step
 	positions []int // by layer
 	stops     []int // the positions that need a backward vector, ascending
 	forward   int   // 1 if a forward vector is needed, or 0
 	plan      Plan
-
-	lastCut *step
-	pieces  []*step // of lastCut
 }
 
 func newJob(c *Circuit, o Options) (*job, error) {
@@ -87,19 +84,15 @@ func newJob(c *Circuit, o Options) (*job, error) {
 }
 
 // addSteps cuts the steps into pieces that paths can be drawn through, if any are wanted.
-func (j *job) addSteps(steps []*step) {
-	if j.Samples == 0 {
-		j.steps = append(j.steps, steps...)
-		return
-	}
+func (j *job) addSteps(steps []step) {
 	for _, s := range steps {
-		if s != j.lastCut { // a repeated gate shares its pieces, so that they are compiled once
-			j.lastCut, j.pieces = s, s.pieces(sampledWires)
+		if j.Samples == 0 || !s.hasMatrices() {
+			j.steps = append(j.steps, s)
+			continue
 		}
-		for _, piece := range j.pieces {
-			if j.steps = append(j.steps, piece); len(piece.matrices) > 0 {
-				j.stops = append(j.stops, len(j.steps))
-			}
+		for gates := range slices.Chunk(s.gates, sampledWires) {
+			j.steps = append(j.steps, newStep(s.line, gates, s.symmetric))
+			j.stops = append(j.stops, len(j.steps))
 		}
 	}
 }

@@ -3,8 +3,10 @@ package cpu
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/butterfly"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/workers"
 	"github.com/merw-bench/merw/kernels"
@@ -21,6 +23,106 @@ func (s *space[T]) Pages(x eigen.Vector) [][]T {
 
 // Pool lends the threads for that work.
 func (s *space[T]) Pool() *workers.Pool { return s.pool }
+
+// Interpreter returns a function that applies an operator in place without compiling it. A circuit uses
+// most of its operators once, and on short vectors their tables would take longer than the product.
+//
+// It serves whole vectors of two symbols. A diagonal is on one or two sites, and every partial product
+// of a run must be in range.
+func (s *space[T]) Interpreter() func(x eigen.Vector, operator backends.Operator) {
+	mixer := s.newLayer(butterfly.Layer{Sites: make([]kernels.SiteMatrix, s.rows.Sites)})
+	inPage := make([]T, s.pageLength())
+	return func(x eigen.Vector, operator backends.Operator) {
+		data := numbers[T](x)
+		for run := range operator.Runs() {
+			switch {
+			case run[0].Diagonal != nil:
+				s.weigh(data, run, inPage)
+			case readSiteMatrices(mixer.Sites, run):
+				mixer.apply(data, data, 1)
+			default:
+				s.newGates(run).apply(data, data, 1)
+			}
+		}
+	}
+}
+
+// readSiteMatrices reports whether the run is a Kronecker product with ones on its diagonal.
+func readSiteMatrices(dst []kernels.SiteMatrix, run backends.Operator) bool {
+	clear(dst)
+	for _, gate := range run {
+		if len(gate.Sites) != 1 {
+			return false
+		}
+		var w [2][2]float64
+		for _, entry := range gate.Matrix {
+			w[entry.From][entry.To] += math.Exp(entry.LogWeight)
+		}
+		if w[0][0] != 1 || w[1][1] != 1 {
+			return false
+		}
+		dst[gate.Sites[0]] = kernels.SiteMatrix{ToDown: w[1][0], ToUp: w[0][1]}
+	}
+	return true
+}
+
+// bond is a diagonal gate as plain weights, by the symbol at the high site and then that at the low one.
+// The two sites may be the same.
+type bond[T kernels.Float] struct {
+	low, high int
+	weights   [2][2]T
+}
+
+func newBond[T kernels.Float](gate backends.Gate) bond[T] {
+	first, last := gate.Sites[0], gate.Sites[len(gate.Sites)-1]
+	b := bond[T]{low: min(first, last), high: max(first, last)}
+	for pattern, logWeight := range gate.Diagonal {
+		row := pattern&1<<first | pattern>>(len(gate.Sites)-1)<<last
+		b.weights[row>>b.high&1][row>>b.low&1] = T(math.Exp(logWeight))
+	}
+	return b
+}
+
+// weigh applies diagonals. On one page, a bond that leaves the page is a field on one site, so the weights
+// are a Kronecker product times a table that all pages share. That table is made in inPage.
+func (s *space[T]) weigh(x []T, run backends.Operator, inPage []T) {
+	bonds := make([]bond[T], len(run))
+	for i, gate := range run {
+		bonds[i] = newBond[T](gate)
+	}
+	inPage[0] = 1
+	for site := range s.pageBits {
+		copy(inPage[1<<site:], inPage[:1<<site])
+		for i := range bonds {
+			if b := &bonds[i]; b.high == site {
+				for row := range inPage[:2<<site] {
+					inPage[row] *= b.weights[row>>site&1][row>>b.low&1]
+				}
+			}
+		}
+	}
+	bonds = slices.DeleteFunc(bonds, func(b bond[T]) bool { return b.high < s.pageBits })
+	s.each(s.pages(), taskCount(s.pages()), func(worker, _, page int) {
+		set, fields, first := s.sets[worker], s.room(worker, len(inPage)), page<<s.pageBits
+		fields[0] = 1
+		for _, b := range bonds {
+			if b.low >= s.pageBits {
+				fields[0] *= b.weights[first>>b.high&1][first>>b.low&1]
+			}
+		}
+		for site := range s.pageBits {
+			down, up := fields[:1<<site], fields[1<<site:2<<site]
+			copy(up, down)
+			for _, b := range bonds {
+				if b.low == site {
+					set.Scale(down, b.weights[first>>b.high&1][0])
+					set.Scale(up, b.weights[first>>b.high&1][1])
+				}
+			}
+		}
+		set.Multiply(s.page(x, page), s.page(x, page), inPage, fields)
+	})
+}
 
 // gates applies matrices on any few sites of two symbols, one after the other.
 type gates[T kernels.Float] []gate[T]
