@@ -1,11 +1,14 @@
 package merw
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"time"
 
-	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/pattern"
+	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // Questions is what [Ask] finds out about a strip. Any of them may be left out.
@@ -76,27 +79,88 @@ type VerticalModel struct {
 // A request is checked before ctx is looked at, so one that has ended tells what would be refused.
 func Ask(ctx context.Context, model Model, questions Questions, options Options) (*Answers, error) {
 	started := time.Now()
-	q, err := newInquiry(model, questions, options)
+	strip, err := describe(model)
 	if err != nil {
 		return nil, err
 	}
-	var answers *Answers
-	probe := &pattern.Probe{Strip: q.Strip}
-	q.ask = func(it *eigen.Iteration) (err error) {
-		probe.Iteration = it
-		answers, err = q.answer(probe)
-		return err
+	inquiry, err := questions.check(strip, &options)
+	if err != nil {
+		return nil, err
 	}
-	if options.Progress != nil {
-		q.options.Progress = func(p Progress) {
-			p.Matvecs += probe.Products
-			options.Progress(p)
+	job, err := newJob(model, options, inquiry)
+	if err != nil {
+		return nil, err
+	}
+	solution, err := job.Run(ctx)
+	if err != nil {
+		return nil, err
+	}
+	found := solution.Answers
+	a := &Answers{
+		Alphabet: observe.Letters(strip), Along: newCorrelations(found.Along), Across: newCorrelations(found.Across),
+		AnswerMatvecs: found.Products, Solution: newResult(job, solution, started),
+	}
+	for i, logProbability := range found.LogProbabilities {
+		p := Probability{Pattern: questions.Patterns[i], Column: inquiry.Patterns[i].Column, Probability: math.Exp(logProbability), UpperBound: found.UpperBound(i)}
+		if !math.IsInf(logProbability, -1) {
+			p.LogProbability = &logProbability
+		}
+		a.Patterns = append(a.Patterns, p)
+	}
+	if c := inquiry.Vertical; c != nil {
+		a.Vertical = &VerticalModel{Before: c.Before, After: c.After, Entropy: found.Vertical.Entropy, Table: found.Vertical.Table}
+		if exact := a.Solution.Exact; exact.Onsager != nil {
+			a.Vertical.EntropyError = new(a.Vertical.Entropy - exact.Onsager.Entropy)
+		} else if exact.Baxter != nil {
+			a.Vertical.EntropyError = new(a.Vertical.Entropy - exact.Baxter.Capacity)
 		}
 	}
-	solution, err := q.solve(ctx, started)
-	if err != nil {
-		return nil, err
+	return a, nil
+}
+
+func newCorrelations(measured []observe.Correlation) (correlations []Correlation) {
+	for _, c := range measured {
+		correlations = append(correlations, Correlation(c))
 	}
-	answers.compare(solution)
-	return answers, nil
+	return correlations
+}
+
+// check parses the questions. With a vertical context, it shrinks the horizontal one to fit the strip.
+func (q Questions) check(strip model.Strip, o *Options) (*observe.Inquiry, error) {
+	inquiry := &observe.Inquiry{Distance: q.Distance}
+	for _, text := range q.Patterns {
+		pattern, err := observe.ParsePattern(text, observe.Letters(strip), strip, q.Column)
+		if err != nil {
+			return nil, err
+		}
+		inquiry.Patterns = append(inquiry.Patterns, pattern)
+	}
+	if q.Distance < 0 || q.Distance > observe.MaxRows {
+		return nil, refusal.Errorf("a distance of %d is out of range: use at most %d, and not below 0", q.Distance, observe.MaxRows)
+	}
+	if !q.Vertical {
+		return inquiry, nil
+	}
+	c, err := o.verticalContext(strip)
+	inquiry.Vertical, o.Before, o.After = &c, new(min(c.Before, strip.Mid)), new(min(c.After, strip.Width-strip.Mid))
+	return inquiry, err
+}
+
+// verticalContext is bounded by the number of its patterns, and not by the width.
+func (o Options) verticalContext(strip model.Strip) (observe.Context, error) {
+	c, _ := Options{}.context(strip)
+	for observe.VerticalPatterns(strip, c) > observe.MaxVerticalPatterns {
+		longest := max(c.Before, c.After) - 1
+		c = observe.Context{Before: min(c.Before, longest), After: min(c.After, longest)}
+	}
+	c = observe.Context{Before: *cmp.Or(o.Before, &c.Before), After: *cmp.Or(o.After, &c.After)}
+	if min(c.Before, c.After) < 0 || observe.VerticalPatterns(strip, c) > observe.MaxVerticalPatterns {
+		sites := 0
+		for model.Power(strip.Symbols(), sites+2) <= observe.MaxVerticalPatterns {
+			sites++
+		}
+		return c, refusal.Errorf("a vertical context of %d sites before and %d after is out of range for %d symbols: use 0 to %d before, and at most %d in all",
+			c.Before, c.After, strip.Symbols(), sites-1, sites)
+	}
+	return c, nil
 }

@@ -31,26 +31,22 @@ type Custom struct {
 	Boundary Boundary    `json:"boundary"`
 }
 
-func (Custom) name() string { return "custom" }
-
-func (m Custom) narrower() Model {
-	m.Width -= 2
-	return m
-}
-
-func (m Custom) strip() (lattice.Strip, error) {
+func (m Custom) describe() (model.Strip, error) {
 	if m.Values == nil {
 		for symbol := range m.Site {
 			m.Values = append(m.Values, float64(symbol))
 		}
 	}
 	if err := cmp.Or(check(m.Width, m.Boundary, number{"beta", m.Beta}), m.checkTables()); err != nil {
-		return lattice.Strip{}, err
+		return model.Strip{}, err
 	}
-	strip := lattice.Strip{
-		Width: m.Width, Mid: lattice.Middle(m.Width), Beta: m.Beta, Cyclic: m.Boundary != Open,
+	narrower := m
+	narrower.Width -= 2
+	strip := model.Strip{
+		Kind: "custom", Name: m.Name, SymbolNames: m.Symbols, Parameters: map[string]float64{}, Narrower: narrower.describe,
+		Width: m.Width, Mid: model.Middle(m.Width), Beta: m.Beta, Cyclic: m.Boundary != Open,
 		Values: m.Values, Site: m.Site, Vertical: m.Vertical,
-		Bonds: []lattice.Bond{{Energy: m.Horizontal, Pairs: lattice.Chain(m.Width, 1, m.Boundary != Open)}},
+		Bonds: []model.Bond{{Energy: m.Horizontal, Pairs: model.Chain(m.Width, 1, m.Boundary != Open)}},
 	}
 	if strip.Forbids() && math.IsInf(strip.LogLargestEntry(), -1) {
 		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since no two rows may follow one another: "+

@@ -42,9 +42,8 @@ type Onsager struct {
 	EntropyError float64 `json:"entropy_error"`
 }
 
-func compareExact(model Model, general lattice.Strip, r *Result) (exact Exact) {
-	if model.name() == (HardSquares{}).name() && general.Site[1] == 0 {
-		const capacity = lattice.HardSquareCapacity
+func compareExact(general model.Strip, r *Result) (exact Exact) {
+	if capacity := general.Capacity; capacity != 0 {
 		exact.Baxter = &Baxter{capacity, r.LogLambda/float64(general.Width)/math.Ln2 - capacity, r.Entropy - capacity}
 	}
 	strip := general.Ising

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,8 +18,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/model/modelfile"
 )
 
@@ -59,6 +58,24 @@ func readNPY(t *testing.T, path string) (values []float64) {
 	return values
 }
 
+// isingProduct multiplies by the transfer matrix of a cylinder, one site after the other.
+func isingProduct(x []float64, width int, j float64) []float64 {
+	halfRow := make([]float64, len(x))
+	for row := range halfRow {
+		walls := bits.OnesCount(uint(row ^ (row>>1 | row&1<<(width-1))))
+		halfRow[row] = math.Exp(j * float64(width-2*walls) / 2)
+	}
+	y, like, unlike := floats.MulTo(make([]float64, len(x)), x, halfRow), math.Exp(j), math.Exp(-j)
+	for site := range width {
+		for down := range y {
+			if up := down | 1<<site; up != down {
+				y[down], y[up] = like*y[down]+unlike*y[up], like*y[up]+unlike*y[down]
+			}
+		}
+	}
+	return floats.MulTo(y, y, halfRow)
+}
+
 // The sketched residual is checked at a width where the sketch is much shorter than the vector.
 func TestReportedResidualIsThatOfTheSavedVector(t *testing.T) {
 	for _, options := range []merw.Options{
@@ -70,8 +87,8 @@ func TestReportedResidualIsThatOfTheSavedVector(t *testing.T) {
 		psi := readNPY(t, options.SaveVector)
 		near(t, "norm", floats.Norm(psi, 2), 1, 1e-6)
 
-		transfer := lattice.Ising{Width: 20, Jh: 0.44, Jv: 0.44, Beta: 1, Cyclic: true}.Transfer()
-		image := oracle.Apply(transfer.Layer.Scaled(math.Exp(transfer.LogScale-result.LogLambda)), psi)
+		image := isingProduct(psi, 20, 0.44)
+		floats.Scale(math.Exp(-result.LogLambda), image)
 		// The saved vector is a power step further on, which lowers its residual somewhat.
 		if actual := floats.Distance(image, psi, 2); actual > min(options.Tolerance, 1.3*result.Residual) || actual < result.Residual/30 {
 			t.Errorf("%s: reported residual %.3g, actual %.3g", options.Solver, result.Residual, actual)

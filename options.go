@@ -7,7 +7,8 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/model"
-	"github.com/merw-bench/merw/internal/scan"
+	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/solve"
 	"github.com/merw-bench/merw/internal/sys/machine"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -19,7 +20,7 @@ type Options struct {
 	// 3, or as many as fit the strip and keep the table within a million entries.
 	Before, After *int
 
-	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda", "mpi" or "dense"
+	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda", "mpi", "dense" or one that you register
 	ISA       string // forces the instruction set of simd: "avx512", "avx2" or "neon"
 	Device    int    // the GPU of cuda
 	Solver    string // "auto" (the faster one that fits in memory), "lanczos" or "power"
@@ -66,16 +67,49 @@ const (
 	auto           = "auto"
 )
 
+// newJob checks a request and plans it.
+func newJob(m Model, o Options, inquiry *observe.Inquiry) (*solve.Job, error) {
+	strip, err := describe(m)
+	if err != nil {
+		return nil, err
+	}
+	if o, err = o.withDefaults(); err != nil {
+		return nil, err
+	}
+	r := solve.Request{
+		Strip: strip, Inquiry: inquiry, Methods: []eigen.Method{eigen.Method(o.Solver)},
+		Config:    backends.Config{Precision: eigen.Precision(o.Precision), Threads: o.Threads, ISA: o.ISA, Device: o.Device},
+		Tolerance: o.Tolerance, MaxMatvecs: o.MaxMatvecs, MaxMemory: o.MaxMemory, NoSymmetry: o.NoSymmetry, Thermo: o.Thermo, Gap: o.Gap,
+		Checkpoint: o.Checkpoint, CheckpointInterval: o.CheckpointInterval, SaveVector: o.SaveVector, SaveModel: o.SaveModel,
+	}
+	if o.Solver == auto {
+		r.Methods = []eigen.Method{eigen.Lanczos, eigen.Power}
+	}
+	if o.Progress != nil {
+		r.Progress = func(products int, residual float64) { o.Progress(Progress{products, residual}) }
+	}
+	if r.Context, err = o.context(strip); err != nil {
+		return nil, err
+	}
+	if r.Backend, err = backends.Find(o.Backend); err != nil {
+		return nil, err
+	}
+	if o.Backend == auto && o.ISA != "" {
+		r.Backend = backends.Local()
+	}
+	return solve.NewJob(r)
+}
+
 // withDefaults fills in every default but the context, and refuses what is out of range.
 func (o Options) withDefaults() (Options, error) {
 	o.Backend, o.Solver = cmp.Or(o.Backend, auto), cmp.Or(o.Solver, auto)
-	o.Precision = cmp.Or(o.Precision, string(backends.Float64))
+	o.Precision = cmp.Or(o.Precision, string(eigen.Float64))
 	o.Threads, o.MaxMatvecs = cmp.Or(o.Threads, machine.Threads()), cmp.Or(o.MaxMatvecs, 20000)
 	o.CheckpointInterval = cmp.Or(o.CheckpointInterval, 10*time.Minute)
-	switch backends.Precision(o.Precision) {
-	case backends.Float64:
+	switch eigen.Precision(o.Precision) {
+	case eigen.Float64:
 		o.Tolerance = cmp.Or(o.Tolerance, 1e-12)
-	case backends.Float32:
+	case eigen.Float32:
 		o.Tolerance = cmp.Or(o.Tolerance, 2e-6)
 	default:
 		return o, refusal.Errorf("unknown precision %q: use f64 or f32", o.Precision)
@@ -86,7 +120,7 @@ func (o Options) withDefaults() (Options, error) {
 		return o, refusal.Errorf("unknown solver %q: use auto, lanczos or power", o.Solver)
 	case !(o.Tolerance > 0 && o.Tolerance < 1):
 		return o, refusal.Errorf("tolerance %v is out of range: use a number above 0 and below 1", o.Tolerance)
-	case o.Thermo && o.Precision != string(backends.Float64):
+	case o.Thermo && o.Precision != string(eigen.Float64):
 		return o, refusal.Errorf("second derivatives drown in the rounding of %s: use f64 with --thermo", o.Precision)
 	case o.Threads < 1 || o.Threads > maxThreads:
 		return o, refusal.Errorf("%d threads is out of range: use 1 to %d", o.Threads, maxThreads)
@@ -101,9 +135,9 @@ func (o Options) withDefaults() (Options, error) {
 }
 
 // context shrinks a default to fit the strip, and refuses a size that was asked for and does not.
-func (o Options) context(strip lattice.Strip) (scan.Context, error) {
+func (o Options) context(strip model.Strip) (observe.Context, error) {
 	sites := defaultContext
-	for lattice.Power(strip.Symbols(), 2*sites+1) > 1<<20 {
+	for model.Power(strip.Symbols(), 2*sites+1) > 1<<20 {
 		sites--
 	}
 	fit := func(name string, asked *int, room int) (int, error) {
@@ -117,5 +151,5 @@ func (o Options) context(strip lattice.Strip) (scan.Context, error) {
 	}
 	before, errBefore := fit("before", o.Before, strip.Mid)
 	after, errAfter := fit("after", o.After, strip.Width-strip.Mid)
-	return scan.Context{Before: before, After: after}, cmp.Or(errBefore, errAfter)
+	return observe.Context{Before: before, After: after}, cmp.Or(errBefore, errAfter)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/registry"
 )
 
 var widest = flag.Int("widest", 20, "widest reference cylinder to solve")
@@ -79,12 +78,14 @@ func agree(t fataler, got, want *merw.Result) {
 func everyWay() map[string]merw.Options {
 	ways := map[string]merw.Options{}
 	for _, solver := range []string{"lanczos", "power"} {
-		for _, isa := range registry.SIMD().Supported() {
-			ways[isa+"/"+solver] = merw.Options{ISA: isa, Solver: solver}
-		}
-		for _, backend := range registry.All() {
-			if info, err := backend.Probe(backends.Config{}); err == nil && !info.OnDevice && info.Ranks == 0 && backend.Name() != "simd" {
-				ways[backend.Name()+"/"+solver] = merw.Options{Backend: backend.Name(), Solver: solver}
+		for _, backend := range backends.All() {
+			plan, err := backends.PlanFor(backend, backends.Request{})
+			traits := backend.Traits()
+			for _, isa := range traits.ISAs {
+				ways[isa+"/"+solver] = merw.Options{ISA: isa, Solver: solver}
+			}
+			if err == nil && plan.FreeDeviceBytes == 0 && plan.Ranks == 0 && traits.ISAs == nil {
+				ways[traits.Name+"/"+solver] = merw.Options{Backend: traits.Name, Solver: solver}
 			}
 		}
 		ways["whole/"+solver] = merw.Options{NoSymmetry: true, Solver: solver}

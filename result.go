@@ -5,9 +5,6 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
-
-	"github.com/merw-bench/merw/internal/model"
-	"github.com/merw-bench/merw/internal/thermo"
 )
 
 // Result is a solved strip. Energy, Entropy and Magnetization are per site, at the middle site.
@@ -90,25 +87,6 @@ type Thermo struct {
 	// because two phases are degenerate to rounding.
 	SpecificHeat   *float64 `json:"specific_heat"`
 	Susceptibility *float64 `json:"susceptibility"`
-}
-
-func (r *Result) setThermo(strip lattice.Strip, q thermo.Quantities) {
-	resolved := func(name string, value float64) *float64 {
-		if math.IsNaN(value) {
-			r.decline(name, "the top two eigenvalues all but agree, or the couplings are too strong; lower beta or the width, or add a field")
-			return nil
-		}
-		return &value
-	}
-	logZ := r.LogLambda / float64(strip.Width)
-	r.Thermo = &Thermo{
-		FreeEnergy: -logZ / strip.Beta, Energy: q.Energy, Entropy: max(0, logZ+strip.Beta*q.Energy) / math.Ln2, Magnetization: q.Magnetization,
-		SpecificHeat: resolved("specific heat", q.SpecificHeat), Susceptibility: resolved("susceptibility", q.Susceptibility),
-	}
-}
-
-func (r *Result) decline(name, reason string) {
-	r.Unresolved = append(r.Unresolved, "cannot resolve the "+name+": "+reason)
 }
 
 // Gap describes λ1, the eigenvalue that comes second in size.

@@ -1,7 +1,9 @@
 package backends
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -77,7 +79,8 @@ func PlanFor(backend Backend, r Request) (Plan, error) {
 		err = refusal.Errorf("backend %s has no precision %s: use f64 or another backend", name, r.Precision)
 	case traits.MaxSymbols > 0 && r.Symbols > traits.MaxSymbols:
 		others := Names(func(t Traits) bool { return t.MaxSymbols == 0 || t.MaxSymbols >= r.Symbols })
-		err = refusal.Errorf("backend %s serves models with %d states, and this one has %d: use %s", name, traits.MaxSymbols, r.Symbols, either(others))
+		err = refusal.Errorf("backend %s serves models with %s states, and this one has %d: use %s", name,
+			cmp.Or(map[int]string{2: "two"}[traits.MaxSymbols], fmt.Sprint("up to ", traits.MaxSymbols)), r.Symbols, either(others))
 	case r.Sites > 0:
 		probed, err = backend.Plan(r)
 	}

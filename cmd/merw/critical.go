@@ -44,13 +44,14 @@ type criticalSearch struct {
 }
 
 func newCriticalSearch(f *modelFlags) (s criticalSearch, err error) {
-	name, custom, err := f.chosen()
+	kind, err := f.chosen()
 	if err != nil {
 		return s, err
 	}
-	s.parameter = parameters[name][0]
+	s.parameter = kind.Parameters[0].Name
 	point := map[string]value{}
-	for _, p := range parameters[name] {
+	for _, parameter := range kind.Parameters {
+		p := parameter.Name
 		switch values := *f.values[p]; {
 		case p == s.parameter && f.cmd.Flags().Changed(p):
 			return s, refusal.Errorf("%s is what this command looks for: drop --%[1]s", p)
@@ -69,7 +70,7 @@ func newCriticalSearch(f *modelFlags) (s criticalSearch, err error) {
 	}
 	at := func(width int, parameter float64) (request, error) {
 		point[s.parameter] = value{number: parameter}
-		return f.request(name, custom, width, point)
+		return f.request(kind, width, point)
 	}
 	s.family = func(width int, parameter float64) (merw.Model, error) {
 		r, err := at(width, parameter)

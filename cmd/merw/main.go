@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw/backends/mpi"
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -25,14 +25,16 @@ const (
 )
 
 func main() {
-	leave := mpi.Join()
-	status := execute()
-	leave()
-	os.Exit(status)
+	os.Exit(execute())
 }
 
 // execute runs the command line, reports any error, and returns the exit status.
 func execute() int {
+	for _, backend := range backends.All() {
+		if join := backend.Traits().Join; join != nil {
+			defer join()()
+		}
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 

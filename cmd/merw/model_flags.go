@@ -3,21 +3,23 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/backends/registry"
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/model/modelfile"
+	"github.com/merw-bench/merw/internal/observe"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // addEngineFlags adds the flags that say how to solve, and not what.
 func addEngineFlags(cmd *cobra.Command, o *merw.Options) {
-	addChoice(cmd, &o.Backend, "backend", "what does the arithmetic", append([]string{"auto"}, registry.Names()...)...)
+	addChoice(cmd, &o.Backend, "backend", "what does the arithmetic", append([]string{"auto"}, backends.Names(nil)...)...)
 	addChoice(cmd, &o.ISA, "isa", "force an instruction set of simd", isaNames...)
 	addDevice(cmd, &o.Device)
 	addChoice(cmd, &o.Solver, "solver", "iteration", "auto", "lanczos", "power")
@@ -31,44 +33,47 @@ type modelFlags struct {
 	cmd                  *cobra.Command
 	name, file, boundary string
 	widths               []int
-	depth, q             int
-	values               map[string]*[]value
+	// values has the parameters of all kinds. One is nil if it is left to be like another.
+	values map[string]*[]value
 }
 
-// parameters are the numbers of each model, slowest changing first.
-var parameters = map[string][]string{
-	"ising":        {"j", "jh", "jv", "j2", "mu", "beta"},
-	"hard-squares": {"activity"},
-	"potts":        {"j", "beta"},
-	"cubic":        {"j", "mu", "beta"},
-	"custom":       {"beta"},
+// builtIn names the kinds of model that need no file.
+func builtIn() (names []string) {
+	for _, kind := range model.Kinds {
+		names = append(names, kind.Name)
+	}
+	return names
 }
 
 func (f *modelFlags) add(cmd *cobra.Command) {
-	f.cmd, f.q, f.values = cmd, 3, map[string]*[]value{}
-	addChoice(cmd, &f.name, "model", "lattice model", "ising", "hard-squares", "potts", "cubic")
+	f.cmd, f.values = cmd, map[string]*[]value{}
+	addChoice(cmd, &f.name, "model", "lattice model", builtIn()...)
 	cmd.Flags().StringVar(&f.file, "model-file", "", "TOML `file` with your own model")
 	addFlag(cmd, &f.widths, parseWidths, "width", "widths", "sites in a row: 20, 8-20, 8-20:2 or a list")
-	addFlag(cmd, &f.depth, parseCount, "depth", "sites", "other side of the cubic bar (default --width)")
-	addFlag(cmd, &f.q, parseCount, "q", "count", "states of the Potts model (default 3)")
-	for _, p := range []struct {
-		name, usage string
-		parse       func(string) ([]value, error)
-		defaults    []value
-	}{
-		{"j", "coupling: 0.44, critical, 0.1:1:0.05 or a list (default critical)", parseCouplings, []value{{critical: true}}},
-		{"jh", "coupling along a row (default --j)", parseCouplings, nil},
-		{"jv", "coupling between rows (default --j)", parseCouplings, nil},
-		{"j2", "coupling of sites two apart in a row (default 0)", parseValues, []value{{}}},
-		{"mu", "field (default 0)", parseValues, []value{{}}},
-		{"beta", "inverse temperature (default 1)", parseValues, []value{{number: 1}}},
-		{"activity", "weight of an occupied site of hard squares (default 1)", parseValues, []value{{number: 1}}},
-	} {
-		f.values[p.name] = &p.defaults
-		addFlag(cmd, f.values[p.name], p.parse, p.name, "values", p.usage)
+	for _, kind := range model.Kinds {
+		for _, p := range kind.Parameters {
+			if f.values[p.Name] != nil {
+				continue
+			}
+			if f.values[p.Name] = new([]value); p.Like == "" {
+				*f.values[p.Name] = []value{{p.Default, p.Coupling}}
+			}
+			parse := parseValues
+			if p.Coupling {
+				parse = parseCouplings
+			} else if p.Unit != "" {
+				parse = parseWholeValue
+			}
+			addFlag(cmd, f.values[p.Name], parse, p.Name, cmp.Or(p.Unit, "values"), p.Usage)
+		}
 	}
 	addChoice(cmd, &f.boundary, "boundary", "how a row ends", "cyclic", "open")
 	cmd.MarkFlagsMutuallyExclusive("model", "model-file")
+}
+
+func parseWholeValue(text string) ([]value, error) {
+	count, err := parseCount(text)
+	return []value{{number: float64(count)}}, err
 }
 
 func parseValues(text string) (values []value, err error) {
@@ -83,12 +88,23 @@ func parseValues(text string) (values []value, err error) {
 type request struct {
 	name  string
 	model merw.Model
-	// sites is the number in a row, which is the width but for the cubic bar.
-	width, sites int
+	width int
 	// settings are the model's parameters, for display.
 	settings []setting
-	// symbols names the alphabet.
-	symbols []string
+}
+
+// strip describes a model that has been solved, and so has passed its checks.
+func (r request) strip() model.Strip {
+	strip, _ := model.Describe(r.model)
+	return strip
+}
+
+// symbols names the alphabet.
+func (r request) symbols() []string {
+	if strip := r.strip(); strip.SymbolNames != nil {
+		return strip.SymbolNames
+	}
+	return strings.Split(observe.Letters(r.strip()), "")
 }
 
 type setting struct {
@@ -109,99 +125,112 @@ func (r request) String() string {
 
 // models lists every combination of the values given, with the width changing slowest.
 func (f *modelFlags) models() ([]request, error) {
-	name, custom, err := f.chosen()
+	kind, err := f.chosen()
 	if err != nil {
 		return nil, err
 	}
-	names := slices.DeleteFunc(slices.Clone(parameters[name]), func(p string) bool {
-		return *f.values[p] == nil || p == "j" && *f.values["jh"] != nil && *f.values["jv"] != nil
+	varied := slices.DeleteFunc(slices.Clone(kind.Parameters), func(p model.Parameter) bool {
+		heirs := heirsOf(kind, p)
+		return *f.values[p.Name] == nil || heirs != nil && !slices.ContainsFunc(heirs, func(heir string) bool { return *f.values[heir] == nil })
 	})
 	rows := len(f.widths)
-	for _, p := range names {
-		if rows *= len(*f.values[p]); rows > maxRows {
+	for _, p := range varied {
+		if rows *= len(*f.values[p.Name]); rows > maxRows {
 			return nil, refusal.Errorf("the ranges make more than %d rows: use fewer values", maxRows)
 		}
 	}
 	requests := make([]request, rows)
 	for row := range requests {
 		point, rest := map[string]value{}, row
-		for _, p := range slices.Backward(names) {
-			values := *f.values[p]
-			point[p], rest = values[rest%len(values)], rest/len(values)
+		for _, p := range slices.Backward(varied) {
+			values := *f.values[p.Name]
+			point[p.Name], rest = values[rest%len(values)], rest/len(values)
 		}
-		if requests[row], err = f.request(name, custom, f.widths[rest], point); err != nil {
+		if requests[row], err = f.request(kind, f.widths[rest], point); err != nil {
 			return nil, err
 		}
 	}
 	return requests, nil
 }
 
-// chosen finds the model, and refuses a flag that it would ignore.
-func (f *modelFlags) chosen() (name string, custom merw.Custom, err error) {
-	name = cmp.Or(f.name, "ising")
-	if parameters[name] == nil || name == "custom" {
-		return "", custom, refusal.Errorf("unknown model %q: use ising, hard-squares, potts, cubic, or --model-file", name)
-	}
-	if f.cmd.Flags().Changed("model-file") {
-		if name = "custom"; f.file == "" {
-			return "", custom, refusal.Errorf("--model-file is empty: name a TOML file")
-		}
-		if custom, err = modelfile.Read(f.file); err != nil {
-			return "", custom, err
+// heirsOf names the parameters that are like p unless they are given.
+func heirsOf(kind model.Kind, p model.Parameter) (heirs []string) {
+	for _, other := range kind.Parameters {
+		if other.Like == p.Name {
+			heirs = append(heirs, other.Name)
 		}
 	}
-	takes := append(slices.Clone(parameters[name]), map[string][]string{"potts": {"q"}, "cubic": {"depth"}}[name]...)
-	for _, flag := range []string{"j", "jh", "jv", "j2", "mu", "beta", "activity", "q", "depth"} {
-		if f.cmd.Flags().Changed(flag) && !slices.Contains(takes, flag) {
-			return "", custom, refusal.Errorf("model %s has no --%s: it takes --%s", name, flag, strings.Join(takes, ", --"))
-		}
-	}
-	return name, custom, nil
+	return heirs
 }
 
-func (f *modelFlags) request(name string, custom merw.Custom, width int, point map[string]value) (r request, err error) {
-	beta, mu, boundary := point["beta"].number, point["mu"].number, merw.Boundary(cmp.Or(f.boundary, "cyclic"))
-	coupling := func(own string, critical float64) float64 {
-		v, given := point[own]
-		if !given {
-			v = point["j"]
-		}
-		if !v.critical {
-			return v.number
-		}
-		if beta == 0 {
-			err = refusal.Errorf("no coupling is critical at beta 0: give --j a number")
-		} else if critical == 0 {
-			err = refusal.Errorf("no critical coupling is known exactly for %s: give --j a number; the transition is near 0.2216546", name)
-		}
-		return critical / beta
+// chosen finds the model, and refuses a flag that it would ignore.
+func (f *modelFlags) chosen() (model.Kind, error) {
+	kind := model.FindKind(cmp.Or(f.name, model.Kinds[0].Name))
+	if kind.New == nil {
+		return kind, refusal.Errorf("unknown model %q: use %s, or --model-file", f.name, strings.Join(builtIn(), ", "))
 	}
+	if f.cmd.Flags().Changed("model-file") {
+		if f.file == "" {
+			return kind, refusal.Errorf("--model-file is empty: name a TOML file")
+		}
+		custom, err := modelfile.Read(f.file)
+		if err != nil {
+			return kind, err
+		}
+		kind = customKind(custom)
+	}
+	var takes []string
+	for _, p := range kind.Parameters {
+		takes = append(takes, p.Name)
+	}
+	for _, flag := range slices.Sorted(maps.Keys(f.values)) {
+		if f.cmd.Flags().Changed(flag) && !slices.Contains(takes, flag) {
+			return kind, refusal.Errorf("model %s has no --%s: it takes --%s", kind.Name, flag, strings.Join(takes, ", --"))
+		}
+	}
+	return kind, nil
+}
 
-	r = request{name: name, width: width, sites: width, symbols: []string{"-", "+"}}
-	switch name {
-	case "ising":
-		m := merw.Ising{
-			Width: width, Jh: coupling("jh", merw.CriticalJ), Jv: coupling("jv", merw.CriticalJ),
-			J2: point["j2"].number, Mu: mu, Beta: beta, Boundary: boundary,
-		}
-		r.model, r.settings = m, []setting{{"jh", m.Jh}, {"jv", m.Jv}, {"mu", mu}, {"beta", beta}}
-		if f.cmd.Flags().Changed("j2") {
-			r.settings = slices.Insert(r.settings, 2, setting{"j2", m.J2})
-		}
-	case "hard-squares":
-		m := merw.HardSquares{Width: width, Activity: point["activity"].number, Boundary: boundary}
-		r.model, r.settings, r.symbols = m, []setting{{"activity", m.Activity}}, []string{"0", "1"}
-	case "potts":
-		m := merw.Potts{Width: width, Q: f.q, J: coupling("j", math.Log1p(math.Sqrt(float64(f.q)))), Beta: beta, Boundary: boundary}
-		r.model, r.settings, r.symbols = m, []setting{{"q", m.Q}, {"j", m.J}, {"beta", beta}}, strings.Split("0123456789abcdef"[:min(m.Q, 16)], "")
-	case "cubic":
-		m := merw.Cubic{Width: width, Depth: cmp.Or(f.depth, width), J: coupling("j", 0), Mu: mu, Beta: beta, Boundary: boundary}
-		r.sites *= m.Depth
-		r.model, r.settings = m, []setting{{"depth", m.Depth}, {"j", m.J}, {"mu", mu}, {"beta", beta}}
-	default:
-		custom.Width, custom.Beta, custom.Boundary = width, beta, boundary
-		r.model, r.settings, r.symbols = custom, []setting{{"beta", beta}}, custom.Symbols
+// customKind is the kind of model with the energies of a file.
+func customKind(custom merw.Custom) model.Kind {
+	return model.Kind{Name: "custom", Parameters: []model.Parameter{model.Beta}, New: func(width int, boundary string, v map[string]float64) any {
+		custom.Width, custom.Beta, custom.Boundary = width, v["beta"], merw.Boundary(boundary)
+		return custom
+	}}
+}
+
+// request makes the model at a point, which lacks the parameters that are left to be like another.
+func (f *modelFlags) request(kind model.Kind, width int, point map[string]value) (request, error) {
+	r, boundary := request{name: kind.Name, width: width}, cmp.Or(f.boundary, "cyclic")
+	numbers, sizes := map[string]float64{}, []setting{{"width", width}}
+	point["width"] = value{number: float64(width)}
+	for name, v := range point {
+		numbers[name] = v.number
 	}
-	r.settings = slices.Concat([]setting{{"width", width}}, r.settings, []setting{{"boundary", boundary}})
-	return r, err
+	for _, p := range kind.Parameters {
+		v, given := point[p.Name]
+		if !given {
+			v = point[p.Like]
+		}
+		if numbers[p.Name] = v.number; heirsOf(kind, p) != nil {
+			continue
+		}
+		if v.critical {
+			if numbers["beta"] == 0 {
+				return r, refusal.Errorf("no coupling is critical at beta 0: give --j a number")
+			}
+			critical, err := kind.Critical(numbers)
+			if numbers[p.Name] = critical / numbers["beta"]; err != nil {
+				return r, err
+			}
+		}
+		if p.Unit != "" {
+			sizes = append(sizes, setting{p.Name, int(v.number)})
+		} else if !p.Optional || f.cmd.Flags().Changed(p.Name) {
+			r.settings = append(r.settings, setting{p.Name, numbers[p.Name]})
+		}
+	}
+	r.model = kind.New(width, boundary, numbers).(merw.Model)
+	r.settings = slices.Concat(sizes, r.settings, []setting{{"boundary", merw.Boundary(boundary)}})
+	return r, nil
 }

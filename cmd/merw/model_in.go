@@ -1,10 +1,13 @@
 package main
 
 import (
+	"maps"
+
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // addModelIn adds the flag that names a saved model, for savedmodel.Load.
@@ -14,17 +17,11 @@ func addModelIn(cmd *cobra.Command, path *string) {
 
 // solvedModel is the strip that a saved model came from.
 func solvedModel(l savedmodel.Lattice) merw.Model {
-	p, boundary := l.Parameters, merw.Open
-	if l.Cyclic {
-		boundary = merw.Cyclic
-	}
-	switch l.Kind {
-	case "ising":
-		return merw.Ising{Width: l.Width, Jh: p["jh"], Jv: p["jv"], J2: p["j2"], Mu: p["mu"], Beta: l.Beta, Boundary: boundary}
-	case "hard-squares":
-		return merw.HardSquares{Width: l.Width, Activity: p["activity"], Boundary: boundary}
-	case "potts":
-		return merw.Potts{Width: l.Width, Q: l.Symbols(), J: p["j"], Beta: l.Beta, Boundary: boundary}
+	boundary := map[bool]merw.Boundary{true: merw.Cyclic, false: merw.Open}[l.Cyclic]
+	if kind := model.FindKind(l.Kind); kind.New != nil {
+		values := map[string]float64{"beta": l.Beta, "q": float64(l.Symbols())}
+		maps.Copy(values, l.Parameters)
+		return kind.New(l.Width, string(boundary), values).(merw.Model)
 	}
 	custom := merw.Custom{Width: l.Width, Name: l.Name, Symbols: l.SymbolNames, Values: l.Values, Site: l.Site, Beta: l.Beta, Boundary: boundary}
 	for symbol := range l.Symbols() {

@@ -116,7 +116,7 @@ func (f *probFlags) strips() ([]request, error) {
 	if !f.cmd.Flags().Changed("model-in") {
 		return f.models()
 	}
-	for _, flag := range append([]string{"model", "model-file", "width", "depth", "q", "boundary"}, slices.Sorted(maps.Keys(f.values))...) {
+	for _, flag := range append([]string{"model", "model-file", "width", "boundary"}, slices.Sorted(maps.Keys(f.values))...) {
 		if f.cmd.Flags().Changed(flag) {
 			return nil, refusal.Errorf("--model-in holds the whole strip: drop --%s, or give the model by its flags", flag)
 		}
@@ -126,7 +126,7 @@ func (f *probFlags) strips() ([]request, error) {
 		return nil, err
 	}
 	f.options.Before, f.options.After = cmp.Or(f.options.Before, &saved.Before), cmp.Or(f.options.After, &saved.After)
-	r := request{name: saved.Kind, model: solvedModel(saved.Lattice), width: saved.Width, sites: saved.Width, symbols: saved.SymbolNames}
+	r := request{name: saved.Kind, model: solvedModel(saved.Lattice), width: saved.Width}
 	r.settings = []setting{{"width", saved.Width}}
 	for _, name := range slices.Sorted(maps.Keys(saved.Parameters)) {
 		r.settings = append(r.settings, setting{name, saved.Parameters[name]})

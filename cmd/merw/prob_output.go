@@ -14,9 +14,9 @@ import (
 func writeAnswers(w io.Writer, r request, a *merw.Answers) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%v\n", r)
-	if letters := strings.Split(a.Alphabet, ""); a.Patterns != nil && len(r.symbols) == len(letters) && !slices.Equal(letters, r.symbols) {
+	if letters := strings.Split(a.Alphabet, ""); a.Patterns != nil && len(r.symbols()) == len(letters) && !slices.Equal(letters, r.symbols()) {
 		for i := range letters {
-			letters[i] += " is " + strconv.Quote(r.symbols[i])
+			letters[i] += " is " + strconv.Quote(r.symbols()[i])
 		}
 		fmt.Fprintf(&text, "in a pattern, %s\n", strings.Join(letters, ", "))
 	}
@@ -30,7 +30,7 @@ func writeAnswers(w io.Writer, r request, a *merw.Answers) error {
 		fmt.Fprintf(&text, "\ncorrelation length %.12g rows\n", *gap.CorrelationLength)
 	}
 	if a.Vertical != nil {
-		writeVertical(&text, a, r.symbols)
+		writeVertical(&text, a, r.symbols())
 	}
 	s := a.Solution
 	fmt.Fprintf(&text, "\n%s\n%s to solve and %d to answer, %s, %s\n", describePlan(s.Plan),

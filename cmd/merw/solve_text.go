@@ -70,7 +70,7 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		}
 	}
 	line("ln lambda", &r.LogLambda)
-	line("ln Z per site", new(r.LogLambda/float64(m.sites)))
+	line("ln Z per site", new(r.LogLambda/float64(m.strip().Width)))
 	if exact := r.Exact.Baxter; exact != nil {
 		notes["capacity (bits)"] = against("Baxter", exact.Capacity, exact.CapacityError)
 		notes["entropy (bits)"] = against("Baxter", exact.Capacity, exact.EntropyError)
@@ -97,7 +97,7 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		line("ln |next lambda|", known(g.LogLambda))
 		line("correlation length", g.CorrelationLength)
 	}
-	writeScanningModel(&text, r, m.symbols)
+	writeScanningModel(&text, r, m.symbols())
 
 	residual := fmt.Sprintf("residual %.1e", r.Residual)
 	if r.ResidualEstimated {

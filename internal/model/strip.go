@@ -104,6 +104,11 @@ func (s Strip) FlipSymmetric() bool {
 		!slices.ContainsFunc(s.Bonds, func(b Bond) bool { return !symmetric(b.Energy) })
 }
 
+// MayAlternate reports whether the transfer matrix may have a negative eigenvalue, by which rows alternate.
+func (s Strip) MayAlternate() bool {
+	return s.Symbols() > 2 || s.LogWeight(s.Vertical[0][0])+s.LogWeight(s.Vertical[1][1]) < 2*s.LogWeight(s.Vertical[0][1])
+}
+
 // Constrained reports whether some rows are forbidden by their neighbouring symbols.
 func (s Strip) Constrained() bool {
 	return slices.Contains(slices.Concat(s.Bonds[0].Energy...), math.Inf(1))

@@ -46,7 +46,7 @@ func TestSweepsReachBoltzmannsDistribution(t *testing.T) {
 		Width: 4, Beta: 0.8, Site: []float64{0, 0.3, -0.2},
 		Horizontal: [][]float64{{0, 0.9, -0.4}, {-0.3, no, 0}, {0.6, 0, 0.2}}, Vertical: [][]float64{{0, 0.4, 0}, {0.4, -0.5, 0.1}, {0, 0.1, no}},
 	}
-	twoLopsided := merw.Custom{Width: 4, Beta: 1, Site: []float64{0, 0.3}, Horizontal: [][]float64{{0, 0.9}, {-0.3, 0.1}}, Vertical: lattice.Spins(0.2)}
+	twoLopsided := merw.Custom{Width: 4, Beta: 1, Site: []float64{0, 0.3}, Horizontal: [][]float64{{0, 0.9}, {-0.3, 0.1}}, Vertical: model.Spins(0.2)}
 	for i, model := range []merw.Model{
 		merw.NewIsing(4, 0.3), merw.NewIsing(4, 0), merw.Ising{Width: 6, Jh: 0.3, Jv: -0.2, J2: 0.25, Mu: 0.1, Beta: 1.2},
 		merw.HardSquares{Width: 4, Activity: 1}, lopsided, twoLopsided,
@@ -135,7 +135,7 @@ func TestChainsHaveTheEnergyOfTheirTorus(t *testing.T) {
 			for i := range energies {
 				energies[i] = -2 * j * step()
 			}
-			if e, want := autocorr.Correlated(energies[200:]), lattice.TorusEnergy(side, j); !(math.Abs(e.Mean-want) < 4*e.Error) {
+			if e, want := autocorr.Correlated(energies[200:]), model.TorusEnergy(side, j); !(math.Abs(e.Mean-want) < 4*e.Error) {
 				t.Errorf("side %d, J = %v: %v ± %v, want %v", side, j, e.Mean, e.Error, want)
 			}
 		}

@@ -95,7 +95,7 @@ func statistics(t *testing.T, m *savedmodel.Model, rows field.Source) Statistics
 
 func TestBiasFallsAsTheContextGrows(t *testing.T) {
 	const j = 0.38
-	plane, _ := lattice.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
+	plane, _ := model.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
 	earlier := 1.0
 	for _, sites := range []int{1, 2, 3, 8} {
 		m := solve(t, merw.NewIsing(18, j), min(sites, 4), sites)

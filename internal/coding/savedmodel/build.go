@@ -31,7 +31,7 @@ func New(l Lattice, before, after int, joint []float64, solved Solved) (*Model, 
 }
 
 // Words is the number of patterns of so many sites.
-func (m *Model) Words(sites int) int { return int(lattice.Power(m.Symbols(), sites)) }
+func (m *Model) Words(sites int) int { return int(model.Power(m.Symbols(), sites)) }
 
 func (m *Model) marginal(joint []float64, before, after int) []float64 {
 	q, kept, dropped := m.Symbols(), m.Words(before+after), m.Words(m.After-after)

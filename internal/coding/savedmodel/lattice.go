@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
@@ -70,7 +71,7 @@ func (e *Energies) UnmarshalJSON(text []byte) error {
 func forbids(energy float64) bool { return math.IsInf(energy, 1) }
 
 // NewLattice takes the energies of a two-dimensional strip.
-func NewLattice(kind string, strip lattice.Strip) Lattice {
+func NewLattice(strip model.Strip) Lattice {
 	table := func(rows [][]float64) (energies []Energies) {
 		for _, row := range rows {
 			energies = append(energies, row)
@@ -78,8 +79,12 @@ func NewLattice(kind string, strip lattice.Strip) Lattice {
 		return energies
 	}
 	l := Lattice{
-		Kind: kind, Width: strip.Width, Cyclic: strip.Cyclic, Beta: strip.Beta, Values: strip.Values,
+		Kind: strip.Kind, Parameters: strip.Parameters, Name: strings.ToValidUTF8(strip.Name, "?"),
+		Width: strip.Width, Cyclic: strip.Cyclic, Beta: strip.Beta, Values: strip.Values,
 		Site: strip.Site, Horizontal: table(strip.Bonds[0].Energy), Vertical: table(strip.Vertical),
+	}
+	for _, name := range strip.SymbolNames { // JSON would change invalid text, and the checksum with it
+		l.SymbolNames = append(l.SymbolNames, strings.ToValidUTF8(name, "?"))
 	}
 	if len(strip.Bonds) > 1 {
 		l.Second = table(strip.Bonds[1].Energy)

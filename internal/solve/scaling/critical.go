@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -37,20 +38,19 @@ type Family func(width int, parameter float64) (merw.Model, error)
 // Locate finds where ξ/w is the same for successive widths, and takes those crossings to infinite width.
 // Without widths it takes some that need a few seconds.
 func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Transition, error) {
-	if widths == nil {
-		model, err := family(0, lowest)
-		if err != nil {
-			return nil, err
-		}
-		if widths, err = defaultWidths(model); err != nil {
-			return nil, err
-		}
+	// The order that a transition would lead to shows far beyond it, at any width.
+	const anyWidth, farBeyond = 4, 1e6
+	cold, err := family(anyWidth, farBeyond)
+	if err == nil && widths == nil {
+		widths, err = defaultWidths(cold)
+	}
+	if err != nil {
+		return nil, err
 	}
 	s.Options.Tolerance = cmp.Or(s.Options.Tolerance, 1e-12)
 	s.Options.Gap, s.Options.Before, s.Options.After = true, new(1), new(1)
 	models := make([]merw.Model, len(widths))
 	for i, width := range widths {
-		var err error
 		if models[i], err = family(width, lowest); err != nil {
 			return nil, err
 		}
@@ -58,7 +58,7 @@ func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Trans
 	if err := checkFamily(models, minWidths+1, s.Options); err != nil {
 		return nil, err
 	}
-	if groundOf(models[0]).single {
+	if groundOf(cold).single {
 		return undecided(nil, "one uniform state has the least energy, as in a ferromagnet in a field, so cooling breaks no symmetry: "+
 			"give the competing states exactly equal energies"), nil
 	}
@@ -95,23 +95,22 @@ func correlationLength(gap *merw.Gap) float64 {
 }
 
 // defaultWidths are even where the order may alternate along a row.
-func defaultWidths(model merw.Model) ([]int, error) {
-	var symbols int
-	switch m := model.(type) {
-	case merw.HardSquares:
+func defaultWidths(m merw.Model) ([]int, error) {
+	strip, err := model.Describe(m)
+	if err != nil {
+		return nil, err
+	}
+	symbols := strip.Symbols()
+	switch {
+	case symbols == 2 && strip.Constrained():
 		return span(8, 22, 2), nil
-	case merw.Ising:
-		if m.Beta*m.Jh < 0 || m.J2 != 0 {
-			return span(6, 18, 2), nil
-		}
+	case symbols == 2 && len(strip.Bonds) > 1, strip.Ising != nil && strip.Beta*strip.Ising.Jh < 0:
+		return span(6, 18, 2), nil
+	case strip.Ising != nil:
 		return span(10, 22, 1), nil
-	case merw.Potts:
-		symbols = m.Q
-	case merw.Custom:
-		symbols = len(m.Site)
 	}
 	// Six even widths of more than three symbols take too long.
-	if groundOf(model).alternates && symbols <= 3 {
+	if groundOf(m).alternates && symbols <= 3 {
 		return map[int][]int{2: span(6, 18, 2), 3: span(2, 12, 2)}[symbols], nil
 	}
 	const rows = 3e5

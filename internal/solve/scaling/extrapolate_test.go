@@ -46,7 +46,7 @@ func covers(t *testing.T, name string, value, margin *float64, want, target floa
 func TestCriticalIsing(t *testing.T) {
 	t.Parallel()
 	l := extrapolate(t, span(12, 24, 2), ising(merw.CriticalJ, merw.CriticalJ, 0, 1))
-	exact, _ := lattice.Ising{Jh: merw.CriticalJ, Jv: merw.CriticalJ, Beta: 1}.Onsager()
+	exact, _ := model.Ising{Jh: merw.CriticalJ, Jv: merw.CriticalJ, Beta: 1}.Onsager()
 	covers(t, "ln Z", l.LogZ, l.LogZError, exact.LogZ, 2e-10)
 	covers(t, "energy", l.Energy, l.EnergyError, exact.Energy, 1e-10)
 	covers(t, "entropy", l.Entropy, l.EntropyError, exact.Entropy, 3e-10)
@@ -64,7 +64,7 @@ func TestSolvedIsingCylindersAgreeWithOnsager(t *testing.T) {
 		{0, 0, 1, Converged}, {1, 1, 0, Converged}, {0.3, 0.3, 1, Converged}, {0.7, 0.7, -1, Converged}, {1.5, 1.5, 1, Converged},
 	} {
 		l := extrapolate(t, span(8, 16, 1), ising(c.jh, c.jv, 0, c.beta))
-		exact, _ := lattice.Ising{Jh: c.jh, Jv: c.jv, Beta: c.beta}.Onsager()
+		exact, _ := model.Ising{Jh: c.jh, Jv: c.jv, Beta: c.beta}.Onsager()
 		if l.Verdict != c.want || (l.CentralCharge != nil) != (c.want == Critical) || (l.LogZ == nil) != (c.want == CannotTell) {
 			t.Errorf("%+v: got %+v", c, l)
 		}
@@ -76,7 +76,7 @@ func TestSolvedIsingCylindersAgreeWithOnsager(t *testing.T) {
 
 func TestErrorIsNotFarTooWide(t *testing.T) {
 	l := extrapolate(t, span(8, 16, 1), ising(0.3, 0.3, 0, 1))
-	exact, _ := lattice.Ising{Jh: 0.3, Jv: 0.3, Beta: 1}.Onsager()
+	exact, _ := model.Ising{Jh: 0.3, Jv: 0.3, Beta: 1}.Onsager()
 	covers(t, "ln Z", l.LogZ, l.LogZError, exact.LogZ, 1e-10)
 	covers(t, "energy", l.Energy, l.EnergyError, exact.Energy, 2e-9)
 }
@@ -84,7 +84,7 @@ func TestErrorIsNotFarTooWide(t *testing.T) {
 // The offsets cancel, and leave the Ising model with their rounding.
 func TestErrorAllowsForTheRoundingOfEnergies(t *testing.T) {
 	const j = 1e-4
-	exact, _ := lattice.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
+	exact, _ := model.Ising{Jh: j, Jv: j, Beta: 1}.Onsager()
 	for offset := 32.1; offset < 50; offset += 0.73 {
 		bond := func(by float64) [][]float64 { return [][]float64{{-by - j, -by + j}, {-by + j, -by - j}} }
 		site := []float64{offset + 40.3, offset + 40.3}

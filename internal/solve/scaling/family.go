@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -21,32 +22,29 @@ type traits struct {
 	isotropic bool
 }
 
-func inspect(model merw.Model) (t traits, err error) {
-	var boundary merw.Boundary
-	switch m := model.(type) {
-	case merw.Ising:
-		t, boundary = traits{width: m.Width, beta: m.Beta}, m.Boundary
-		t.energyScale = math.Abs(m.Jh) + math.Abs(m.Jv) + math.Abs(m.J2) + math.Abs(m.Mu)
-		if m.J2 == 0 {
-			m.Jh, m.Jv = m.Jv, m.Jh
-			t.turned, t.isotropic = m, m.Jh == m.Jv
-		}
-	case merw.HardSquares:
-		t, boundary = traits{width: m.Width, beta: 1, energyScale: math.Abs(math.Log(m.Activity)), isotropic: true}, m.Boundary
-	case merw.Potts:
-		t, boundary = traits{width: m.Width, beta: m.Beta, energyScale: 2 * math.Abs(m.J), isotropic: true}, m.Boundary
-	case merw.Custom:
-		t, boundary = traits{width: m.Width, beta: m.Beta, isotropic: slices.EqualFunc(m.Horizontal, m.Vertical, slices.Equal)}, m.Boundary
-		t.energyScale = favouredSize(m.Beta, m.Site) + favouredSize(m.Beta, m.Horizontal...) + favouredSize(m.Beta, m.Vertical...)
-		m.Horizontal, m.Vertical = m.Vertical, m.Horizontal
-		if _, err := merw.NewPlan(m, merw.Options{}); err == nil {
-			t.turned = m
-		}
-	default:
-		return t, refusal.Errorf("a cubic bar has too few sizes within reach to scale: use a plane lattice, or solve one bar at a time")
-	}
-	if boundary == merw.Open {
+func inspect(m merw.Model) (t traits, err error) {
+	s, err := model.Describe(m)
+	switch {
+	case err != nil:
+		return t, err
+	case s.Parameters == nil:
+		return t, refusal.Errorf("a %s bar has too few sizes within reach to scale: use a plane lattice, or solve one bar at a time", s.Kind)
+	case !s.Cyclic:
 		return t, refusal.Errorf("the edges of an open strip add terms in 1/w that hide the limit: use the cyclic boundary")
+	}
+	t = traits{width: s.Width, beta: s.Beta, energyScale: favouredSize(s.Beta, s.Site) + favouredSize(s.Beta, s.Vertical...)}
+	for _, bond := range s.Bonds {
+		t.energyScale += favouredSize(s.Beta, bond.Energy...)
+	}
+	if horizontal := s.Bonds[0].Energy; len(s.Bonds) == 1 {
+		t.isotropic = slices.EqualFunc(horizontal, s.Vertical, slices.Equal)
+		t.turned = merw.Custom{Width: s.Width, Values: s.Values, Site: s.Site, Horizontal: s.Vertical, Vertical: horizontal, Beta: s.Beta}
+		if ising := s.Ising; ising != nil { // which keeps its closed forms and its wider limits
+			t.turned = merw.Ising{Width: s.Width, Jh: ising.Jv, Jv: ising.Jh, Mu: ising.Mu, Beta: s.Beta}
+		}
+		if _, err := model.Describe(t.turned); err != nil {
+			t.turned = nil
+		}
 	}
 	return t, nil
 }
@@ -65,10 +63,10 @@ func favouredSize(beta float64, rows ...[]float64) float64 {
 // checkFamily refuses, before any is solved, models that do not fit or are not at least so many evenly spaced widths.
 func checkFamily(models []merw.Model, least int, options merw.Options) error {
 	var widths []int
-	for _, model := range models {
-		t, err := inspect(model)
+	for _, m := range models {
+		t, err := inspect(m)
 		if err == nil {
-			_, err = merw.NewPlan(model, options)
+			_, err = merw.NewPlan(m, options)
 		}
 		if err != nil {
 			return err

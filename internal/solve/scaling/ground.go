@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // ground is what the squares of four sites with the least energy say about the order at low temperature.
@@ -14,20 +15,14 @@ type ground struct {
 	alternates bool
 }
 
-// groundOf reads the energies of a Potts or custom model at a positive parameter. Of others it says nothing.
-func groundOf(model merw.Model) ground {
-	switch m := model.(type) {
-	case merw.Potts:
-		return ground{alternates: m.Beta*m.J < 0}
-	case merw.Custom:
-		return customGround(m)
+// groundOf reads the energies of a strip whose only bonds join neighbours. Of others it says nothing.
+// It shares each energy among the squares that hold it, so that it makes no difference whether a field
+// is written on the sites or in the bonds, as it is in a lattice gas.
+func groundOf(of merw.Model) ground {
+	m, err := model.Describe(of)
+	if err != nil || len(m.Bonds) > 1 {
+		return ground{}
 	}
-	return ground{}
-}
-
-// customGround shares each energy among the squares that hold it, so that it makes no difference
-// whether a field is written on the sites or in the bonds, as it is in a lattice gas.
-func customGround(m merw.Custom) ground {
 	const rounding = 1e-15
 	type square struct {
 		a, b, c, d    int // the rows are ab and cd
@@ -39,8 +34,9 @@ func customGround(m merw.Custom) ground {
 		s := square{a: i % q, b: i / q % q, c: i / q / q % q, d: i / q / q / q}
 		for _, share := range []float64{
 			m.Site[s.a] / 4, m.Site[s.b] / 4, m.Site[s.c] / 4, m.Site[s.d] / 4,
-			m.Horizontal[s.a][s.b] / 2, m.Horizontal[s.c][s.d] / 2, m.Vertical[s.a][s.c] / 2, m.Vertical[s.b][s.d] / 2,
+			m.Bonds[0].Energy[s.a][s.b] / 2, m.Bonds[0].Energy[s.c][s.d] / 2, m.Vertical[s.a][s.c] / 2, m.Vertical[s.b][s.d] / 2,
 		} {
+			share = -m.LogWeight(share)
 			s.energy, s.doubt = s.energy+share, s.doubt+rounding*math.Abs(share)
 		}
 		if !math.IsInf(s.energy, 1) {

@@ -17,7 +17,7 @@ func fromClosedForm(jh, jv float64, widths []int, random *rand.Rand) *Limit {
 	run := func(jh, jv float64) analysis {
 		var cylinders []Cylinder
 		for _, width := range widths {
-			c, _ := lattice.Ising{Width: width, Jh: jh, Jv: jv, Beta: 1, Cyclic: true}.Kaufman()
+			c, _ := model.Ising{Width: width, Jh: jh, Jv: jv, Beta: 1, Cyclic: true}.Kaufman()
 			cylinders = append(cylinders, Cylinder{
 				Width: width, LogZ: c.LogLambda / float64(width), Energy: c.Energy + 5e-15*(2*random.Float64()-1), Residual: 3e-15,
 			})
@@ -31,7 +31,7 @@ func fromClosedForm(jh, jv float64, widths []int, random *rand.Rand) *Limit {
 	return newLimit(a, run(jv, jh), 1)
 }
 
-func onsager(exact lattice.Plane) knownLimit {
+func onsager(exact model.Plane) knownLimit {
 	return knownLimit{LogZ: exact.LogZ, Energy: &exact.Energy, CentralCharge: 0.5, Beta: 1}
 }
 
@@ -65,7 +65,7 @@ func TestEstimateCoversTheErrorOrDeclines(t *testing.T) {
 			answered, stated := 0, tallies{}
 			for _, scale := range scales {
 				jh, jv := shape[0]*critical*scale, shape[1]*critical*scale
-				exact, _ := lattice.Ising{Jh: jh, Jv: jv, Beta: 1}.Onsager()
+				exact, _ := model.Ising{Jh: jh, Jv: jv, Beta: 1}.Onsager()
 				for _, widths := range ranges {
 					l := fromClosedForm(jh, jv, widths, random)
 					where := fmt.Sprintf("J/Jc = %v, widths %v", scale, widths)

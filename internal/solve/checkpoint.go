@@ -1,4 +1,4 @@
-package vectorfile
+package solve
 
 import (
 	"encoding/binary"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/observe"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -31,13 +32,14 @@ type prelude struct {
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 type header struct {
-	Problem Problem     `json:"problem"`
+	Problem problem     `json:"problem"`
 	State   eigen.State `json:"state"`
 }
 
-// SaveCheckpoint replaces the file with the iteration as it stands.
-func SaveCheckpoint(path string, problem Problem, it *eigen.Iteration) error {
-	text, err := json.Marshal(header{problem, it.State})
+// saveCheckpoint replaces the file with the iteration as it stands.
+func (j *Job) saveCheckpoint(e *observe.Eigenvector) error {
+	path := j.Checkpoint
+	text, err := json.Marshal(header{j.problem(), e.State})
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
@@ -49,9 +51,9 @@ func SaveCheckpoint(path string, problem Problem, it *eigen.Iteration) error {
 		if _, err := w.Write(text); err != nil {
 			return err
 		}
-		checksum, s := crc32.New(castagnoli), newStream(it.Matrix, problem.Precision)
-		for _, x := range it.Vectors[:it.LiveVectors()] {
-			if err := s.write(io.MultiWriter(w, checksum), x); err != nil {
+		checksum := crc32.New(castagnoli)
+		for _, x := range e.Vectors[:e.LiveVectors()] {
+			if err := writeVector(io.MultiWriter(w, checksum), e, x, e.Layout); err != nil {
 				return err
 			}
 		}
@@ -59,21 +61,22 @@ func SaveCheckpoint(path string, problem Problem, it *eigen.Iteration) error {
 	})
 }
 
-// Checkpoint is a file whose header has been read and accepted.
-type Checkpoint struct {
+// checkpoint is a file whose header has been read and accepted.
+type checkpoint struct {
 	header
 	path        string
+	layout      backends.Layout
 	vectorStart int64
 }
 
-// InspectCheckpoint returns nil if there is no file, and refuses one that is damaged or for another
+// inspectCheckpoint returns nil if there is no file, and refuses one that is damaged or for another
 // problem.
-func InspectCheckpoint(path string, problem Problem, vectorBytes int64) (*Checkpoint, error) {
-	info, err := os.Stat(path)
+func (j *Job) inspectCheckpoint() (*checkpoint, error) {
+	info, err := os.Stat(j.Checkpoint)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
-	c := &Checkpoint{path: path}
+	c := &checkpoint{path: j.Checkpoint}
 	if err == nil && !info.Mode().IsRegular() {
 		err = errors.New("it is not a regular file")
 	}
@@ -83,20 +86,28 @@ func InspectCheckpoint(path string, problem Problem, vectorBytes int64) (*Checkp
 	if err != nil {
 		return nil, c.refuse(err)
 	}
-	if difference := c.Problem.difference(problem); difference != "" {
+	if difference := c.Problem.difference(j.problem()); difference != "" {
 		return nil, c.refuse(fmt.Errorf("it is for another problem (%s)", difference))
 	}
-	if want := c.vectorStart + int64(c.State.LiveVectors())*vectorBytes + crc32.Size; info.Size() != want {
+	var valid bool
+	if c.layout, valid = c.Problem.layout(j.Strip.Basis()); !valid {
+		return nil, c.refuse(errors.New("its header is damaged"))
+	}
+	if want := c.vectorStart + c.vectorBytes() + crc32.Size; info.Size() != want {
 		return nil, c.refuse(fmt.Errorf("it is damaged (%d bytes, not %d)", info.Size(), want))
 	}
 	return c, nil
 }
 
-func (c *Checkpoint) refuse(reason error) error {
+func (c *checkpoint) vectorBytes() int64 {
+	return int64(c.State.LiveVectors()) * c.layout.Length() * c.Problem.Precision.Bytes()
+}
+
+func (c *checkpoint) refuse(reason error) error {
 	return refusal.Errorf("cannot resume from %s: %w; it is left untouched, so move it or name another file", c.path, reason)
 }
 
-func (c *Checkpoint) readHeader() error {
+func (c *checkpoint) readHeader() error {
 	file, err := os.Open(c.path)
 	if err != nil {
 		return err
@@ -119,9 +130,9 @@ func (c *Checkpoint) readHeader() error {
 	return nil
 }
 
-// Load fills the vectors and returns the state from which the method carries on. A method other
+// load fills the vectors and returns the state from which the method carries on. A method other
 // than the one that was saved starts from the saved solution.
-func (c *Checkpoint) Load(m backends.Matrix, method eigen.Method, vectors []backends.Vector) (eigen.State, error) {
+func (c *checkpoint) load(e *observe.Eigenvector, method eigen.Method, vectors []eigen.Vector) (eigen.State, error) {
 	state := c.State
 	if state.Method != method {
 		state = eigen.State{Method: method, Products: state.Products}
@@ -131,17 +142,16 @@ func (c *Checkpoint) Load(m backends.Matrix, method eigen.Method, vectors []back
 		return state, err
 	}
 	defer file.Close()
-	size := m.Length() * c.Problem.Precision.Bytes()
-	checksum, s := crc32.New(castagnoli), newStream(m, c.Problem.Precision)
-	body := io.TeeReader(io.NewSectionReader(file, c.vectorStart, int64(c.State.LiveVectors())*size), checksum)
+	checksum := crc32.New(castagnoli)
+	body := io.TeeReader(io.NewSectionReader(file, c.vectorStart, c.vectorBytes()), checksum)
 	for _, x := range vectors[:state.LiveVectors()] {
-		if err := s.read(body, x); err != nil {
+		if err := readVector(body, e, x, c.layout, c.Problem.Precision); err != nil {
 			return state, fmt.Errorf("cannot read %s: %w", c.path, err)
 		}
 	}
 	var saved [crc32.Size]byte
 	if _, err = io.Copy(io.Discard, body); err == nil {
-		_, err = file.ReadAt(saved[:], c.vectorStart+int64(c.State.LiveVectors())*size)
+		_, err = file.ReadAt(saved[:], c.vectorStart+c.vectorBytes())
 	}
 	if err != nil {
 		return state, fmt.Errorf("cannot read %s: %w", c.path, err)

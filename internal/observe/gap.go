@@ -1,0 +1,52 @@
+package observe
+
+import (
+	"fmt"
+	"math"
+)
+
+// Gap is merw.Gap.
+type Gap struct {
+	LogLambda         float64
+	Negative          bool
+	CorrelationLength *float64
+}
+
+// MeasureGap finds the second eigenvalue in any symmetry sector, and declines what rounding would spoil.
+func (e *Eigenvector) MeasureGap() (*Gap, error) {
+	// Below this splitting, the second eigenvalue from Lanczos is too coarse to confirm a finer one.
+	smallest := 256 * e.Limits().Epsilon
+	if e.Strip.RowsIndependent() {
+		return &Gap{LogLambda: e.LogLambda() + math.Log(smallest), CorrelationLength: new(0.0)}, nil
+	}
+	ratio, rounding, err := e.SecondEigenvalue()
+	if err != nil {
+		return nil, err
+	}
+	size, resolution := math.Abs(ratio), rounding/(10*e.Limits().Accuracy)
+	splitting := max(0, -math.Log(size)) // the dominant eigenvalue is isolated, so only rounding exceeds it
+	gap := &Gap{LogLambda: e.LogLambda() - splitting, Negative: ratio < 0}
+	if !(size*max(1, splitting) > resolution) {
+		gap.LogLambda, gap.Negative = math.NaN(), false
+		e.decline("second eigenvalue", "it is lost in the rounding of the first, and the correlation length is a fraction of a row; "+
+			e.remedy("couple the rows more strongly, or weaken the other energies"))
+		return gap, nil
+	}
+	if splitting < resolution {
+		finer := math.NaN()
+		switch {
+		case splitting < smallest:
+		case !e.Mixed():
+			finer, err = e.Splitting(e.likeness)
+		case e.Strip.Symbols() == 2:
+			finer = -math.Log1p(-e.Gap())
+		}
+		if !(math.Abs(finer-splitting) <= 2*rounding) {
+			e.decline("correlation length", fmt.Sprintf("it is above %.0e rows; %s", 1/max(splitting+rounding, smallest), e.remedy("lower beta or the width")))
+			return gap, err
+		}
+		splitting = finer
+	}
+	gap.CorrelationLength = new(1 / splitting)
+	return gap, nil
+}

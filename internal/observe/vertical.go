@@ -1,0 +1,103 @@
+package observe
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model"
+)
+
+// The vertical calculation turns the context of the scanning model to lie along the strip:
+//
+//	? b    the head: the sites before, in the middle column
+//	? b
+//	a s    the joint: the site itself, and the first site after
+//	a ?    the tail: the other sites after, in the column to the left
+//	a ?
+//
+// Each head is walked down to the joint and each tail up to it. Every pattern is then one dot product.
+
+const (
+	// MaxVerticalPatterns bounds those dot products.
+	MaxVerticalPatterns = 1 << 17
+	// verticalWorkVectors are ψ, a head, and the head at the joint. The others hold tails.
+	verticalWorkVectors = 3
+	// maxHeldTails is where more memory no longer saves much time, since the dot products take most.
+	maxHeldTails = 16
+)
+
+// VerticalPatterns is the number of patterns behind the model.
+func VerticalPatterns(strip model.Strip, context Context) float64 {
+	return math.Pow(float64(strip.Symbols()), float64(context.Before)+1+float64(max(1, context.After)))
+}
+
+// vertical is the model of a scan that runs down the columns. Its energy means nothing, since the bonds of
+// the middle site are the same whichever way the scan runs.
+func (w *walker) vertical(context Context) ScanningModel {
+	table, floor := w.settle(func() []float64 { return w.verticalLogs(context) }), w.floor()
+	for i, logProbability := range table {
+		if table[i] = 0; logProbability > floor {
+			table[i] = math.Exp(logProbability)
+		}
+	}
+	floats.Scale(1/floats.SumCompensated(table), table)
+	unbonded := w.Strip // so that the window is no larger than the context
+	unbonded.Bonds = nil
+	return newScanningModel(unbonded, context, table, w.Limits().Negligible)
+}
+
+// column spells out a word down a column, lowest digit first.
+func (w *walker) column(site, word, sites int) (rows []backends.Operator) {
+	for range sites {
+		rows = append(rows, backends.Operator{w.Strip.Projector(site, word%w.Strip.Symbols())})
+		word /= w.Strip.Symbols()
+	}
+	return rows
+}
+
+// verticalLogs is the logarithm of a pair table, indexed as in backends.Window.
+func (w *walker) verticalLogs(context Context) []float64 {
+	q, mid, vectors := w.Strip.Symbols(), w.Strip.Mid, w.Vectors
+	tailSites := max(0, context.After-1)
+	heads, tails := int(model.Power(q, context.Before)), int(model.Power(q, tailSites))
+	floor := w.floor()
+	// Flipping every spin reverses the table, and pairs each head with another.
+	walked := heads
+	if w.Strip.FlipSymmetric() && heads > 1 {
+		walked /= 2
+	}
+
+	joints := make([]eigen.Operator, q*q)
+	for joint := range joints {
+		joints[joint] = w.Compile(backends.Operator{w.Strip.Projector(mid, joint%q), w.Strip.Projector(mid-1, joint/q)})
+	}
+
+	logs := slices.Repeat([]float64{floor}, heads*q*q*tails)
+	for first, room := 0, vectors[verticalWorkVectors:]; first < tails; first += len(room) {
+		held := make([]scaled, min(len(room), tails-first))
+		for i := range held {
+			rows := w.column(mid-1, first+i, tailSites)
+			slices.Reverse(rows)
+			held[i] = w.walk(room[i], rows, true)
+		}
+		for word := range walked {
+			head := w.walk(vectors[1], w.column(mid, word, context.Before), true)
+			for joint := 0; joint < q*q && !head.zero && !w.stopped(); joint++ {
+				met := scaled{vector: vectors[2], exponent: head.exponent}
+				joints[joint].Apply(met.vector, head.vector, 1)
+				w.rescale(&met)
+				for i, tail := range held {
+					index := ((first+i)*q*q+joint)*heads + word
+					if logs[index] = w.logDot(met, tail, floor); walked < heads {
+						logs[len(logs)-1-index] = logs[index]
+					}
+				}
+			}
+		}
+	}
+	return logs
+}

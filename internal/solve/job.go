@@ -1,0 +1,112 @@
+// Package solve plans a job on a backend and runs it: the iteration, its checkpoints, the measurements,
+// and the files that it saves.
+package solve
+
+import (
+	"math"
+	"time"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+// Request is a strip with merw.Options, whose defaults are filled in.
+type Request struct {
+	Strip   model.Strip
+	Context observe.Context
+	Inquiry *observe.Inquiry // may be nil
+
+	Backend backends.Backend
+	Config  backends.Config
+	// Methods are those to choose from, leanest last.
+	Methods                 []eigen.Method
+	Tolerance               float64
+	MaxMatvecs              int
+	MaxMemory               int64
+	NoSymmetry, Thermo, Gap bool
+
+	Checkpoint, SaveVector, SaveModel string
+	CheckpointInterval                time.Duration
+	Progress                          func(products int, residual float64)
+}
+
+// Job is a checked request with every choice made.
+type Job struct {
+	Request
+	// served is the backend's plan for one vector.
+	served backends.Plan
+	method eigen.Method
+	// minVectors is how many vectors the inquiry needs, or the iteration has taken to resolve its answer.
+	minVectors int
+	budget     memory
+}
+
+// NewJob refuses what cannot be done. It allocates no vector of the strip's size.
+func NewJob(r Request) (j *Job, err error) {
+	j = &Job{Request: r}
+	if err := j.checkStrength(); err != nil {
+		return nil, err
+	}
+	if j.served, err = backends.PlanFor(j.Backend, j.request(1)); err != nil {
+		return nil, err
+	}
+	if r.SaveModel != "" {
+		if r.Strip.Parameters == nil {
+			return nil, refusal.Errorf("the %s bar has no line-by-line scan to save: drop --save-model, or use a two-dimensional model", r.Strip.Kind)
+		}
+		if err := new(savedmodel.NewLattice(r.Strip)).CheckScan(r.Context.Before, r.Context.After); err != nil {
+			return nil, err
+		}
+	}
+	least := 0
+	if r.Inquiry != nil {
+		least, j.minVectors = r.Inquiry.Vectors(r.Strip)
+	}
+	for ; ; j.minVectors-- {
+		if err := j.chooseMethod(); err == nil || j.minVectors == least {
+			return j, err
+		}
+	}
+}
+
+// checkStrength keeps the factors of the weights within the range of the number type. Only those of
+// the plain Ising strip are known to stay in range at any strength.
+func (j *Job) checkStrength() error {
+	strip, limit := j.Strip, 100.0
+	if len(strip.Bonds) > 1 {
+		limit = 20
+	}
+	if j.Config.Precision == eigen.Float32 {
+		limit /= 5
+	}
+	if strip.Ising != nil {
+		limit = 1000
+	}
+	if strength := math.Abs(strip.Beta) * strip.LargestEnergy(); strength > limit {
+		return refusal.Errorf("beta times the largest coupling or field is %.6g, above the limit of %g for this model in %s: lower one of them",
+			strength, limit, j.Config.Precision)
+	}
+	if j.Thermo && strip.Beta == 0 {
+		return refusal.Errorf("the free energy is infinite at beta 0: drop --thermo or change beta")
+	}
+	return nil
+}
+
+// staysSymmetric reports whether every vector of the job is unchanged by the flip.
+func (j *Job) staysSymmetric() bool {
+	return j.Strip.FlipSymmetric() && !j.Gap && !j.Thermo && j.Inquiry == nil
+}
+
+// indefinite reports whether the vectors may hold an eigenvalue near -λ.
+func (j *Job) indefinite() bool { return j.Strip.MayAlternate() && !j.staysSymmetric() }
+
+// request is what the backend is asked for.
+func (j *Job) request(vectors int) backends.Request {
+	r := backends.Request{Basis: j.Strip.Basis(), Config: j.Config, Vectors: vectors, Window: j.Context.Window(j.Strip)}
+	r.FlipSymmetric = j.staysSymmetric() && !j.NoSymmetry
+	return r
+}

@@ -1,0 +1,158 @@
+package solve
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/sys/machine"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+// Plan is merw.Plan.
+type Plan struct {
+	Before, After                             int
+	Backend, Variant, Solver, Precision       string
+	Threads, Ranks                            int
+	Tolerance                                 float64
+	Symmetry                                  bool
+	Vectors                                   int
+	Entries, PlannedBytes, PlannedDeviceBytes int64
+}
+
+// Plan is how the job will be run, or was.
+func (j *Job) Plan() Plan {
+	need := j.need(j.method)
+	return Plan{
+		Before: j.Context.Before, After: j.Context.After,
+		Backend: j.Backend.Traits().Name, Variant: j.served.Variant, Solver: string(j.method),
+		Precision: string(j.Config.Precision), Threads: j.threads(), Ranks: j.served.Ranks, Tolerance: j.Tolerance,
+		Symmetry: j.served.Layout.FlipReduced, Vectors: j.vectors(j.method), Entries: j.length(),
+		PlannedBytes: need.host, PlannedDeviceBytes: need.device,
+	}
+}
+
+// memory is so many bytes for each process.
+type memory struct{ host, device int64 }
+
+func (j *Job) length() int64 { return j.served.Layout.Length() }
+
+func (j *Job) threads() int { return cmp.Or(j.served.RankThreads, j.Config.Threads) }
+
+// chooseMethod takes the fastest method that fits in memory.
+func (j *Job) chooseMethod() error {
+	limit := cmp.Or(j.MaxMemory, math.MaxInt64) / int64(max(1, j.served.RanksPerHost))
+	j.budget = memory{min(limit, cmp.Or(j.served.FreeRankBytes, machine.FreeMemory())), min(limit, j.served.FreeDeviceBytes)}
+	methods := slices.DeleteFunc(slices.Clone(j.Methods), func(m eigen.Method) bool { return !j.fits(m) })
+	if len(methods) == 0 {
+		return j.refuseMemory(j.Methods[len(j.Methods)-1], limit)
+	}
+	j.method = methods[0]
+	if len(methods) > 1 && j.powerIsFaster() {
+		j.method = eigen.Power
+	}
+	return nil
+}
+
+func (j *Job) fits(method eigen.Method) bool {
+	need := j.need(method)
+	return need.host <= j.budget.host && need.device <= j.budget.device
+}
+
+// allow raises the plan to so many vectors, if they fit.
+func (j *Job) allow(vectors int) error {
+	larger := *j
+	if larger.minVectors = vectors; !larger.fits(j.method) {
+		need := larger.need(j.method)
+		return fmt.Errorf("%w: two phases are close, and telling them apart takes %d vectors, or %s; allow more memory or lower the width",
+			eigen.ErrNoConvergence, vectors, humanize.IBytes(uint64(max(need.host, need.device))))
+	}
+	j.minVectors = max(j.minVectors, vectors)
+	return nil
+}
+
+func (j *Job) vectors(method eigen.Method) int {
+	vectors := max(method.Vectors(j.indefinite()), j.minVectors)
+	if !j.served.PairsInPlace {
+		vectors = max(vectors, 2)
+	}
+	if j.Gap || j.Thermo {
+		vectors = max(vectors, eigen.WorkVectors)
+	}
+	return vectors
+}
+
+// patterns is the length of the pair table.
+func (j *Job) patterns() float64 {
+	window := j.Context.Window(j.Strip)
+	return math.Pow(float64(j.Strip.Symbols()), float64(window.Before+window.After+1))
+}
+
+// need is the memory of the whole process under the method.
+func (j *Job) need(method eigen.Method) memory {
+	const (
+		processBytes = 40 << 20 // code, runtime, sketches and file buffers
+		clusterBytes = 32 << 20 // the library that joins the ranks, and its buffers
+		threadBytes  = 128 << 10
+		staleBytes   = 8 // for each pattern: a table that awaits the garbage collector
+	)
+	served, err := j.Backend.Plan(j.request(j.vectors(method)))
+	if err != nil { // it has accepted fewer vectors
+		return memory{host: math.MaxInt64}
+	}
+	modelBytes := 30.0 // for each pattern: the scanning model with its pair table, once the backend has made that
+	if j.SaveModel != "" {
+		modelBytes += 64 // the reduced contexts, and the bytes that their checksum covers
+	}
+	tables := int64(min(max(staleBytes*j.patterns(), modelBytes*j.patterns()-float64(served.PairBytes)), 1<<60))
+	tables += j.length() / 32 / int64(max(1, served.Ranks)) // those of earlier operators
+	need := memory{served.HostBytes + processBytes + int64(j.threads())*threadBytes + tables, served.DeviceBytes}
+	if served.Ranks > 0 {
+		need.host += clusterBytes
+	}
+	return need
+}
+
+func (j *Job) refuseMemory(method eigen.Method, allowed int64) error {
+	need, budget := j.need(method), j.budget
+	kind, bytes, limit := "memory", need.host, budget.host
+	switch {
+	case need.host <= budget.host:
+		kind, bytes, limit = "device memory", need.device, budget.device
+	case j.served.Ranks > 0:
+		kind = "memory on each rank"
+	}
+	source := "is free"
+	if limit == allowed {
+		source = "is allowed by --max-memory"
+	}
+	if j.served.RanksPerHost > 1 {
+		source += fmt.Sprintf(" for each of the %d on a host", j.served.RanksPerHost)
+	}
+	remedy := "lower the width"
+	if j.served.Ranks > 0 {
+		remedy = "spread the ranks over more hosts, " + remedy
+	}
+	switch {
+	case j.Backend.Traits().StoresMatrix:
+		remedy += " or use a backend that stores no matrix"
+	case j.Gap || j.Thermo:
+		remedy += " or drop --gap and --thermo"
+	case method == eigen.Lanczos:
+		remedy += " or use --solver power"
+	case 32*j.patterns() > float64(j.length()):
+		remedy += " or the context"
+	case j.Config.Precision == eigen.Float64:
+		remedy += " or use --precision f32"
+	}
+	needed := humanize.IBytes(uint64(min(bytes, 1<<60)))
+	if bytes > 1<<60 {
+		needed = "more than " + needed
+	}
+	return refusal.Errorf("width %d on %s needs %s of %s and %s %s: %s",
+		j.Strip.Width, j.Backend.Traits().Name, needed, kind, humanize.IBytes(uint64(limit)), source, remedy)
+}
