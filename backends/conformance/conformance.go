@@ -40,7 +40,7 @@ var bases = []struct {
 	{",forbidding", backends.Basis{Symbols: 2, Forbidden: [][]bool{{false, false}, {false, true}}}},
 	{",3 symbols", backends.Basis{Symbols: 3}},
 	{",3 symbols,forbidding", backends.Basis{Symbols: 3, Forbidden: [][]bool{{false, false, true}, {false, false, false}, {false, true, false}}}},
-	{",17 symbols", backends.Basis{Symbols: 17}},
+	{",13 symbols", backends.Basis{Symbols: 13}},
 }
 
 // Cases lists the suite for each width, on every kind of basis and in every precision that the backend
@@ -111,13 +111,13 @@ func widest(backend backends.Backend, r backends.Request, width int) (backends.R
 }
 
 // maxPlainWidth bounds the rows of two symbols that plain loops go over. They take longer on other
-// bases, and get an eighth as many.
+// bases, and get a sixteenth as many.
 const maxPlainWidth = 20
 
 func run(backend backends.Backend, r backends.Request) error {
 	maxRows := int64(1) << maxPlainWidth
 	if r.Symbols > 2 || r.Forbidden != nil {
-		maxRows /= 8
+		maxRows /= 16
 	}
 	if r.EveryRow().Length() > maxRows {
 		return open(backend, r, checkClosedForms)

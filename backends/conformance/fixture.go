@@ -74,8 +74,8 @@ type failed struct{}
 func (failed) Apply(_, _ eigen.Vector, _ float64) {}
 
 // pairs takes the pair table of x, with y as the spare vector if the plan asks for one.
-func (f *fixture) pairs(operator backends.Operator) (table []float64, finish func(gain float64)) {
-	matrix, spare := f.compile(operator), f.y
+func (f *fixture) pairs(matrix eigen.Operator) (table []float64, finish func(gain float64)) {
+	spare := f.y
 	if _, counts := matrix.(backends.PairCounter); !counts && (f.plan.Layout.FlipReduced || f.plan.PairsInPlace) {
 		f.failf("a plan with FlipReduced or PairsInPlace needs a PairCounter")
 		return nil, func(float64) {}

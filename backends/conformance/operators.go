@@ -17,9 +17,15 @@ func checkClosedForms(f *fixture) {
 	const gain = 0.5
 	ring := f.Symbols <= 3 // or the closed forms take too long
 	ladder := oracle.Ladder{Basis: f.Basis, Operator: f.transfer(f.chain(ring), f.Sites%2 == 1), Input: f.chain(false)}
+	input, transfer := f.compile(ladder.Input), f.compile(ladder.Operator)
 	f.Fill(f.x, 1)
-	f.compile(ladder.Input).Apply(f.x, f.x, 1/gain)
-	table, finish := f.pairs(ladder.Operator)
+	input.Apply(f.x, f.x, 1)
+	transfer.Apply(f.x, f.x, 1)
+	f.expectError("product against the closed form", ladder.ProductError(f.Space, f.plan.Layout, f.x))
+
+	f.Fill(f.x, 1)
+	input.Apply(f.x, f.x, 1/gain)
+	table, finish := f.pairs(transfer)
 	f.expect("pair table against the closed form", table, ladder.Pairs(f.request.Window))
 	finish(gain)
 	f.expectError("finished product against the closed form", ladder.ProductError(f.Space, f.plan.Layout, f.x))
@@ -126,7 +132,7 @@ func checkPairs(f *fixture) {
 		operator := f.transfer(diagonal, (i+f.Sites)%2 == 0)
 		err := open(f.backend, r, func(f *fixture) {
 			x := f.randomize(f.x)
-			table, finish := f.pairs(operator)
+			table, finish := f.pairs(f.compile(operator))
 			f.expect("pair table", table, oracle.Pairs(f.plan.Layout, operator, x, r.Window))
 			finish(1)
 			f.expect("finished product", f.read(f.x), oracle.Apply(f.plan.Layout, operator, x))
@@ -144,9 +150,10 @@ func checkThreads(f *fixture) {
 	for _, r.Threads = range []int{1, 3} {
 		err := open(f.backend, r, func(f *fixture) {
 			f.randomize(f.y)
-			square, dot := eigen.Step{Dst: f.x, Src: f.y, Sum: eigen.Sum{{Scale: 3, Vector: f.y}}, WantDot: true}.Run(f.Space, f.compile(operator))
+			transfer := f.compile(operator)
+			square, dot := eigen.Step{Dst: f.x, Src: f.y, Sum: eigen.Sum{{Scale: 3, Vector: f.y}}, WantDot: true}.Run(f.Space, transfer)
 			sums[r.Threads] = append(f.sketch(f.x), square, dot, f.Dot(f.x, f.x))
-			table, _ := f.pairs(operator)
+			table, _ := f.pairs(transfer)
 			sums[r.Threads] = append(sums[r.Threads], table...)
 		})
 		if err != nil {

@@ -21,13 +21,16 @@ type Ladder struct {
 }
 
 // Entry is (Operator·x)[row].
-func (l Ladder) Entry(row int64) float64 {
+func (l Ladder) Entry(row int64) float64 { return l.entries()(row) }
+
+func (l Ladder) entries() func(row int64) float64 {
 	before, kronecker, after := split(l.Operator)
 	q, symbols := l.Basis.Symbols, make([]int, l.Basis.Sites)
-	l.Basis.EveryRow().Spell(symbols, row)
-	matrices := weights(kronecker, q)
-	return math.Exp(after.LogWeight(symbols, q)) *
-		l.sum(func(site, from int) float64 { return matrices[site][from][symbols[site]] }, l.rail(l.Input, before))
+	matrices, source := weights(kronecker, q), l.rail(l.Input, before)
+	return func(row int64) float64 {
+		l.Basis.EveryRow().Spell(symbols, row)
+		return math.Exp(after.LogWeight(symbols, q)) * l.sum(func(site, from int) float64 { return matrices[site][from][symbols[site]] }, source)
+	}
 }
 
 // Square is the squared norm of Operator·x.
@@ -66,12 +69,12 @@ func (l Ladder) ProductError(space backends.Space, layout backends.Layout, x eig
 	if layout.FlipReduced {
 		got[0] *= 2
 	}
-	run := make([]float64, min(4, layout.Length()))
+	run, entry := make([]float64, min(4, layout.Length())), l.entries()
 	for i := range int64(runs) {
 		offset := (layout.Length() - int64(len(run))) * i / (runs - 1)
 		space.Read(x, offset, run)
 		for k, value := range run {
-			got, want = append(got, value), append(want, l.Entry(layout.Row(offset+int64(k))))
+			got, want = append(got, value), append(want, entry(layout.Row(offset+int64(k))))
 		}
 	}
 	return WorstRelative(got, want)

@@ -14,39 +14,35 @@ import (
 
 // Apply returns the operator times x. Both vectors hold the entries that the layout stores.
 func Apply(layout backends.Layout, operator backends.Operator, x []float64) []float64 {
-	x = slices.Clone(x)
+	full := everyRow(layout, x)
 	for run := range operator.Runs() {
-		full := applyRun(layout, run, everyRow(layout, x))
-		for i := range x {
-			x[i] = full[layout.Row(int64(i))]
+		if full = applyRun(layout, run, full); layout.Groups != nil {
+			full = everyRow(layout, stored(layout, full))
 		}
 	}
-	return x
+	return stored(layout, full)
 }
 
 // Pairs returns the pair table of x under a D·K·D.
 func Pairs(layout backends.Layout, operator backends.Operator, x []float64, window backends.Window) []float64 {
 	before, kronecker, after := split(operator)
-	previous := everyRow(layout, Apply(layout, before, x))
+	previous, current := applyRun(layout, before, everyRow(layout, x)), applyRun(layout, after, everyRow(layout, x))
 	previous = applyRun(layout, slices.Concat(kronecker[:window.Mid], kronecker[window.High():]), previous)
-	current := everyRow(layout, Apply(layout, after, x))
 
 	// What is left of K acts on the sites at which the previous row is seen.
 	q := layout.Symbols
 	below, currents, unit, seen := power(q, window.Low()), power(q, window.Before+1), power(q, window.Mid), power(q, window.After)
 	rest, table := weights(kronecker[window.Mid:window.High()], q), make([]float64, window.Patterns(q))
-	for from := range seen {
-		column := []float64{1}
+	for pair := range seen * seen {
+		from, to, weight := pair/seen, pair%seen, 1.0
 		for i, matrix := range rest {
-			var longer []float64
-			for _, weight := range matrix[from/power(q, i)%q] {
-				longer = append(longer, floats.ScaleTo(slices.Clone(column), weight, column)...)
-			}
-			column = longer
+			weight *= matrix[from/power(q, i)%q][to/power(q, i)%q]
 		}
-		for row, weight := range current {
-			to := row / unit % seen
-			table[from*currents+row/below%currents] += previous[row+(from-to)*unit] * column[to] * weight
+		for high := 0; high < len(current); high += seen * unit {
+			for low := 0; low < unit; low += below {
+				sum := floats.Dot(previous[high+from*unit+low:][:below], current[high+to*unit+low:][:below])
+				table[from*currents+(to*unit+low)/below%currents] += weight * sum
+			}
 		}
 	}
 	floats.Scale(1/floats.SumCompensated(table), table)
@@ -89,6 +85,14 @@ func everyRow(layout backends.Layout, x []float64) []float64 {
 	return full
 }
 
+func stored(layout backends.Layout, full []float64) []float64 {
+	x := make([]float64, layout.Length())
+	for i := range x {
+		x[i] = full[layout.Row(int64(i))]
+	}
+	return x
+}
+
 // applyRun overwrites x, which has every row.
 func applyRun(layout backends.Layout, run backends.Operator, x []float64) []float64 {
 	if len(run) > 0 && run[0].Diagonal != nil {
@@ -100,11 +104,13 @@ func applyRun(layout backends.Layout, run backends.Operator, x []float64) []floa
 	y := make([]float64, len(x))
 	for _, gate := range run {
 		clear(y)
-		patterns, others := offsets(gate, layout.Sites, layout.Symbols)
-		for _, entry := range gate.Matrix {
-			from, to, weight := x[patterns[entry.From]:], y[patterns[entry.To]:], math.Exp(entry.LogWeight)
-			for _, row := range others {
-				to[row] += weight * from[row]
+		patterns, lows, highs := offsets(gate, layout.Sites, layout.Symbols)
+		for _, high := range highs {
+			for _, entry := range gate.Matrix {
+				from, to, weight := x[high+patterns[entry.From]:], y[high+patterns[entry.To]:], math.Exp(entry.LogWeight)
+				for _, low := range lows {
+					to[low] += weight * from[low]
+				}
 			}
 		}
 		x, y = y, x
@@ -121,10 +127,12 @@ func logWeights(layout backends.Layout, run backends.Operator) []float64 {
 			if slices.Max(append([]int{0}, gate.Sites...)) != site {
 				continue
 			}
-			patterns, others := offsets(gate, site+1, layout.Symbols)
-			for pattern, logWeight := range gate.Diagonal {
-				for _, row := range others {
-					logs[patterns[pattern]+row] += logWeight
+			patterns, lows, highs := offsets(gate, site+1, layout.Symbols)
+			for _, high := range highs {
+				for pattern, logWeight := range gate.Diagonal {
+					for _, low := range lows {
+						logs[high+patterns[pattern]+low] += logWeight
+					}
 				}
 			}
 		}
@@ -132,8 +140,9 @@ func logWeights(layout backends.Layout, run backends.Operator) []float64 {
 	return logs
 }
 
-// offsets lists the rows that are 0 outside the gate, by pattern, and the rows that are 0 on it.
-func offsets(gate backends.Gate, sites, symbols int) (patterns, others []int) {
+// offsets lists the rows that are 0 outside the gate, by pattern. Those that are 0 on it are the sums
+// of a low and a high part, which keeps the lists short.
+func offsets(gate backends.Gate, sites, symbols int) (patterns, lows, highs []int) {
 	extend := func(rows []int, site int) []int {
 		shorter, unit := len(rows), power(symbols, site)
 		for i := range shorter * (symbols - 1) {
@@ -141,14 +150,18 @@ func offsets(gate backends.Gate, sites, symbols int) (patterns, others []int) {
 		}
 		return rows
 	}
-	patterns, others = []int{0}, make([]int, 1, power(symbols, sites-len(gate.Sites)))
+	patterns, lows, highs = []int{0}, []int{0}, []int{0}
 	for _, site := range gate.Sites {
 		patterns = extend(patterns, site)
 	}
 	for site := range sites {
-		if !slices.Contains(gate.Sites, site) {
-			others = extend(others, site)
+		switch {
+		case slices.Contains(gate.Sites, site):
+		case len(lows) < 128:
+			lows = extend(lows, site)
+		default:
+			highs = extend(highs, site)
 		}
 	}
-	return patterns, others
+	return patterns, lows, highs
 }
