@@ -14,48 +14,35 @@ import (
 	"github.com/merw-bench/merw/bench/internal/record"
 )
 
-// sampler is a runner that holds nothing between samples.
-type sampler func(context.Context) (outcome, error)
-
-func (s sampler) sample(ctx context.Context) (outcome, error) { return s(ctx) }
-func (s sampler) close() error                                { return nil }
-func (s sampler) open(context.Context) (runner, error)        { return s, nil }
-
-func (p *plan) request(c record.Case, s series) (merw.Model, merw.Options) {
-	options := merw.Options{
+// solveTrial times the whole job, from planning to the scanning model, in this process.
+func (p *plan) solveTrial(c record.Case, s series) trial {
+	job, options := findModel(c.Model).build(c), merw.Options{
 		Before: &c.Before, After: &c.After, Backend: c.Backend, ISA: s.config.ISA, Device: s.config.Device,
 		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), MaxMemory: p.MaxMemory,
 	}
-	return findModel(c.Model).build(c), options
-}
-
-// solveTrial times the whole job, from planning to the scanning model, in this process.
-func (p *plan) solveTrial(c record.Case, s series) trial {
-	model, options := p.request(c, s)
-	t := trial{Case: c, library: s.Library}
-	_, t.obstacle = merw.NewPlan(model, options)
-	t.open = sampler(func(ctx context.Context) (outcome, error) {
-		result, err := merw.Solve(ctx, model, options)
+	t := trial{Case: c, library: s.Library, once: c.Suite == record.Accuracy}
+	_, t.obstacle = merw.NewPlan(job, options)
+	t.sample = func(ctx context.Context) (outcome, error) {
+		result, err := merw.Solve(ctx, job, options)
 		if err != nil {
 			return outcome{}, err
 		}
 		return judge(ctx, c, result)
-	}).open
+	}
 	return t
 }
 
 // processTrial is solveTrial in a process of its own, whose peak memory is then that of the job.
 func (p *plan) processTrial(c record.Case, s series) trial {
-	t := p.solveTrial(c, s)
-	_, options := p.request(c, s)
 	arguments := strings.Fields(fmt.Sprintf(
 		"solve --json --model=%s --width=%d %s --before=%d --after=%d --backend=%s --isa=%s --device=%d --solver=%s --precision=%s --threads=%d",
-		c.Model, c.Width, findModel(c.Model).flags(c), c.Before, c.After, c.Backend, s.config.ISA, options.Device, c.Solver, c.Precision, c.Threads))
+		c.Model, c.Width, findModel(c.Model).flags(c), c.Before, c.After, c.Backend, s.config.ISA, s.config.Device, c.Solver, c.Precision, c.Threads))
 	if p.MaxMemory > 0 {
 		arguments = append(arguments, fmt.Sprint("--max-memory=", p.MaxMemory))
 	}
-	t.once = true
-	t.open = sampler(func(ctx context.Context) (outcome, error) {
+	t := p.solveTrial(c, s)
+	t.once = c.Suite != record.PeerSolve // the peers are timed many times
+	t.sample = func(ctx context.Context) (outcome, error) {
 		var stderr bytes.Buffer
 		command := exec.CommandContext(ctx, p.Executable, arguments...)
 		command.Stderr = &stderr
@@ -73,7 +60,7 @@ func (p *plan) processTrial(c record.Case, s series) trial {
 		result, err := judge(ctx, c, &reply.Result)
 		result.PeakResidentBytes = reply.PeakResidentBytes
 		return result, err
-	}).open
+	}
 	return t
 }
 
@@ -94,7 +81,7 @@ func childFailure(ctx context.Context, err error, stderr string) error {
 // judge turns the result of a job into a checked outcome.
 func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, err error) {
 	o.Seconds, o.PeakBytes, o.PlannedBytes = result.Seconds, result.PeakBytes, result.PlannedBytes
-	if c.Model == ising {
+	if c.Model == record.Ising {
 		o.bytes, o.flops = productWork(c, backends.Layout{Sites: c.Width, Symbols: 2, FlipReduced: result.Symmetry})
 		o.bytes, o.flops = o.bytes*float64(result.Matvecs), o.flops*float64(result.Matvecs)
 	}
@@ -105,6 +92,10 @@ func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, 
 	if c.Suite == record.Accuracy && c.Before+c.After <= 4 {
 		o.Solution.Table = result.Table
 	}
-	err = checkSolution(ctx, c, &o)
+	if c.Mu != 0 {
+		err = checkAgainstNarrowStrip(ctx, c, &o)
+	} else {
+		findModel(c.Model).check(c, &o)
+	}
 	return o, err
 }

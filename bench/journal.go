@@ -41,15 +41,13 @@ func openJournal(dir, fingerprint string, fresh bool) (*journal, error) {
 		return nil, refusal.Errorf("cannot keep records: %w; choose another --out", err)
 	}
 	j := &journal{run: time.Now().UTC().Format("20060102T150405.000Z") + "-" + fingerprint}
-	resumed := false
 	for _, entry := range entries {
 		if run, found := strings.CutSuffix(entry.Name(), record.UnfinishedSuffix); found && !fresh && strings.HasSuffix(run, "-"+fingerprint) {
-			j.run, resumed = run, true
+			j.run = run
 		}
 	}
 	j.stem = filepath.Join(dir, j.run)
-	if resumed {
-		var err error
+	if _, err := os.Stat(j.unfinishedPath()); err == nil {
 		if j.records, _, err = record.ReadFile(j.unfinishedPath()); err != nil {
 			return nil, refusal.Errorf("%w, or start over with --fresh", err)
 		}

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // longSample is the time beyond which warming up changes nothing, so the first sample counts.
@@ -18,7 +20,6 @@ const longSample = 3 * time.Second
 // entrant is a trial being measured.
 type entrant struct {
 	trial
-	runner          runner
 	warm            bool
 	spent           time.Duration
 	samples, sweeps []float64
@@ -29,51 +30,62 @@ type entrant struct {
 
 // batches cuts a group into parts that fit in memory together.
 func (p *plan) batches(g group) (batches []group) {
-	var host, device int64
 	for _, t := range g {
-		if len(batches) == 0 || host+p.hostNeed(t, batches[len(batches)-1]) > p.hostBytes || device+t.deviceBytes > cmp.Or(t.device, device) {
-			batches, host, device = append(batches, nil), 0, 0
+		if last := len(batches) - 1; last >= 0 && p.checkMemory(append(batches[last], t)...) == nil {
+			batches[last] = append(batches[last], t)
+		} else {
+			batches = append(batches, group{t})
 		}
-		batch := &batches[len(batches)-1]
-		host, device = host+p.hostNeed(t, *batch), device+t.deviceBytes
-		*batch = append(*batch, t)
 	}
 	return batches
 }
 
-// hostNeed is the memory that a trial adds to a batch, with the vector for sweeps if it is the
-// first to need one.
-func (p *plan) hostNeed(t trial, batch group) int64 {
-	if t.sweep == hostSweep && !slices.ContainsFunc(batch, func(other trial) bool { return other.sweep == hostSweep || other.sweepsHost() }) {
-		return t.hostBytes + p.sweepTrial(t).hostBytes
+// checkMemory refuses the last of the trials if they do not fit together.
+func (p *plan) checkMemory(batch ...trial) error {
+	var host, device int64
+	for _, t := range p.withLender(batch) {
+		host, device = host+t.hostBytes, device+t.deviceBytes
 	}
-	return t.hostBytes
+	last := batch[len(batch)-1]
+	return cmp.Or(checkFit(last.Case, host, p.hostBytes, "memory"), checkFit(last.Case, device, cmp.Or(last.freeDeviceBytes, device), "device memory"))
 }
 
-func (p *plan) sweepTrial(t trial) trial { return p.operationTrial(t.Case, p.fastest) }
+func checkFit(c record.Case, need, available int64, kind string) error {
+	if need <= available {
+		return nil
+	}
+	return refusal.Errorf("width %d on %s needs %s of %s and %s is available: lower the width",
+		c.Width, c.Backend, humanize.IBytes(uint64(need)), kind, humanize.IBytes(uint64(available)))
+}
+
+// withLender adds a trial that only lends its sweep, if the batch needs one.
+func (p *plan) withLender(batch group) group {
+	borrower := slices.IndexFunc(batch, func(t trial) bool { return t.borrowsSweep })
+	if borrower < 0 || slices.ContainsFunc(batch, func(t trial) bool { return t.lendsSweep }) {
+		return batch
+	}
+	return append(slices.Clip(batch), p.operationTrial(batch[borrower].Case, p.fastest))
+}
 
 // measure times a batch in turns. It fails only on cancellation: any other error ends up in a record.
-func (p *plan) measure(ctx context.Context, batch group) ([]*entrant, error) {
-	var entrants []*entrant
-	var hostSweeper *operation
-	for _, t := range batch {
+func (p *plan) measure(ctx context.Context, batch group) (entrants []*entrant, err error) {
+	var lender *entrant
+	for _, t := range p.withLender(batch) {
 		e := &entrant{trial: t}
-		entrants = append(entrants, e)
-		if e.runner, e.err = t.open(ctx); e.err != nil {
-			continue
+		if t.open != nil {
+			e.runner, e.err = t.open(ctx)
 		}
-		defer func() { e.err = cmp.Or(e.err, e.runner.close()) }()
-		if t.sweepsHost() {
-			hostSweeper = e.runner.(*operation)
+		if e.close != nil {
+			defer func() { e.err = cmp.Or(e.err, e.close()) }()
+		}
+		if entrants = append(entrants, e); t.lendsSweep {
+			lender = e
 		}
 	}
+	entrants = entrants[:len(batch)]
 	for _, e := range entrants {
-		if e.sweep == hostSweep && e.err == nil && hostSweeper == nil {
-			var extra runner
-			if extra, e.err = p.sweepTrial(e.trial).open(ctx); e.err == nil {
-				defer func() { e.err = cmp.Or(e.err, extra.close()) }()
-				hostSweeper = extra.(*operation)
-			}
+		if e.borrowsSweep {
+			e.sweep, e.err = lender.sweep, cmp.Or(e.err, lender.err)
 		}
 	}
 
@@ -82,7 +94,7 @@ func (p *plan) measure(ctx context.Context, batch group) ([]*entrant, error) {
 		for _, e := range entrants {
 			if !p.finished(e) {
 				active = true
-				e.take(ctx, hostSweeper)
+				e.take(ctx)
 			}
 			if err := ctx.Err(); err != nil {
 				return nil, err
@@ -105,9 +117,9 @@ func (p *plan) finished(e *entrant) bool {
 	}
 }
 
-func (e *entrant) take(ctx context.Context, sweeper *operation) {
+func (e *entrant) take(ctx context.Context) {
 	start := time.Now()
-	result, err := e.runner.sample(ctx)
+	result, err := e.sample(ctx)
 	elapsed := time.Since(start)
 	if e.err = err; err != nil {
 		return
@@ -122,22 +134,16 @@ func (e *entrant) take(ctx context.Context, sweeper *operation) {
 	}
 	e.spent += elapsed
 	e.samples, e.communication = append(e.samples, result.Seconds), append(e.communication, result.CommunicationSeconds)
-	if e.sweep == ownSweep {
-		sweeper = e.runner.(*operation)
-	}
-	if e.sweep != noSweep {
-		e.sweeps = append(e.sweeps, sweeper.sweep())
+	if e.sweep != nil {
+		e.sweeps = append(e.sweeps, e.sweep())
 	}
 }
 
 func (e *entrant) failure() string {
-	switch w := &e.worst; {
-	case e.err != nil:
+	if e.err != nil {
 		return e.err.Error()
-	case !(w.CheckError <= w.CheckTolerance):
-		return fmt.Sprintf("the error against %s is %.3g, above the tolerance %.3g", w.Check, w.CheckError, w.CheckTolerance)
 	}
-	return e.worst.Failure
+	return e.worst.failure()
 }
 
 func (e *entrant) unavailable() bool { return errors.Is(e.err, errUnavailable) }

@@ -1,14 +1,17 @@
 package bench
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/check/oracle"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // benchModel is a lattice model at parameters where a closed form can check it.
@@ -18,18 +21,15 @@ type benchModel struct {
 	quick, full []int // the widths of the solve suite
 	build       func(record.Case) merw.Model
 	flags       func(record.Case) string // of merw solve, for the same model
+	// check sets the outcome of a whole job against something that its kernels had no part in.
+	check func(record.Case, *outcome)
 }
 
-const (
-	ising       = "ising"
-	hardSquares = "hard-squares"
-	potts       = "potts"
-	pottsStates = 3
-)
+const pottsStates = 3
 
 var models = []benchModel{
 	{
-		name: ising, j: merw.CriticalJ, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24),
+		name: record.Ising, j: merw.CriticalJ, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24), check: checkAgainstKaufman,
 		build: func(c record.Case) merw.Model {
 			strip := merw.NewIsing(c.Width, c.J)
 			strip.Mu = c.Mu
@@ -38,12 +38,12 @@ var models = []benchModel{
 		flags: func(c record.Case) string { return fmt.Sprintf("--j=%v --mu=%v", c.J, c.Mu) },
 	},
 	{
-		name: hardSquares, quick: []int{24}, full: []int{16, 20, 24, 28, 32},
+		name: record.HardSquares, quick: []int{24}, full: []int{16, 20, 24, 28, 32}, check: checkAgainstBaxter,
 		build: func(c record.Case) merw.Model { return merw.HardSquares{Width: c.Width, Activity: 1} },
 		flags: func(record.Case) string { return "--activity=1" },
 	},
 	{
-		name: potts, j: math.Log1p(math.Sqrt(pottsStates)), quick: []int{11}, full: even(8, 14),
+		name: record.Potts, j: record.PottsCoupling, quick: []int{11}, full: even(8, 14), check: checkSelfDuality,
 		build: func(c record.Case) merw.Model { return merw.Potts{Width: c.Width, Q: pottsStates, J: c.J, Beta: 1} },
 		flags: func(c record.Case) string { return fmt.Sprintf("--q=%d --j=%v", pottsStates, c.J) },
 	},
@@ -59,33 +59,10 @@ func Models() (names []string) {
 
 // findModel returns the zero model for an unknown name.
 func findModel(name string) benchModel {
-	for _, m := range models {
-		if m.name == name {
-			return m
-		}
+	if i := slices.Index(Models(), name); i >= 0 {
+		return models[i]
 	}
 	return benchModel{}
-}
-
-// of turns an Ising case into one of this model.
-func (m benchModel) of(c record.Case) record.Case {
-	c.Model, c.J = m.name, m.j
-	return c
-}
-
-// checkModels refuses a model that is unknown, or that a suite would silently replace by Ising.
-func (p *plan) checkModels() error {
-	for _, name := range p.Models {
-		if findModel(name).build == nil {
-			return refusal.Errorf("the benchmark has no model %q: use %s", name, strings.Join(Models(), ", "))
-		}
-	}
-	for _, suite := range p.Suites {
-		if len(p.Models) > 0 && !slices.Contains(p.Models, ising) && suite != record.Solve && suite != record.Widest {
-			return refusal.Errorf("suite %s runs only the Ising model: use --suite solve or widest with --model %s", suite, p.Models[0])
-		}
-	}
-	return nil
 }
 
 // chosenModels is the models asked for, or else the defaults of a suite. A width means another size
@@ -95,7 +72,81 @@ func (p *plan) chosenModels(defaults ...benchModel) []benchModel {
 	case len(p.Models) > 0:
 		return slices.DeleteFunc(slices.Clone(models), func(m benchModel) bool { return !slices.Contains(p.Models, m.name) })
 	case len(p.Widths) > 0:
-		return []benchModel{findModel(ising)}
+		return []benchModel{findModel(record.Ising)}
 	}
 	return defaults
+}
+
+// tolerances are what iteration and rounding may cost ln λ, relatively, and the energy.
+func tolerances(c record.Case) (logLambda, energy float64) {
+	if c.Precision == string(eigen.Float32) {
+		return 1e-6, 1e-4
+	}
+	return 1e-12, 1e-9
+}
+
+// checkAgainstBaxter allows for the cylinder's own distance from the plane, which falls by a factor
+// of 0.46 or less with each site.
+func checkAgainstBaxter(c record.Case, o *outcome) {
+	width := float64(c.Width)
+	rounding, _ := tolerances(c)
+	o.Check, o.CheckTolerance = "Baxter", rounding+math.Pow(0.46, width)/width
+	o.CheckError = math.Abs(o.Solution.LogLambda/width/math.Ln2/model.HardSquareCapacity - 1)
+}
+
+// checkSelfDuality uses the energy of the critical Potts model, which is the same on every cylinder.
+// Its ln λ is known only up to a term in w^-3.6: Baxter's ln Z, plus that of central charge 4/5.
+func checkSelfDuality(c record.Case, o *outcome) {
+	const catalan, centralCharge = 0.915965594177219, 0.8
+	width, root := float64(c.Width), math.Sqrt(pottsStates)
+	rounding, energyTolerance := tolerances(c)
+	o.Check, o.CheckTolerance = "self-duality", energyTolerance
+	o.CheckError = math.Abs(o.Solution.Energy/(-c.J*(1+1/root)) - 1)
+
+	logZ := 4*catalan/(3*math.Pi) + math.Log(2*root) + math.Log(2+root)/3 + math.Pi*centralCharge/(6*width*width)
+	miss, tolerance := math.Abs(o.Solution.LogLambda/width-logZ), rounding*logZ+0.25*math.Pow(width, -3.6)
+	if !(miss <= tolerance) {
+		o.Failure = fmt.Sprintf("ln Z per site is %.3g from Baxter's, above the tolerance %.3g", miss, tolerance)
+	}
+}
+
+// checkAgainstKaufman also splits up the error of the entropy.
+func checkAgainstKaufman(c record.Case, o *outcome) {
+	strip := isingOf(c)
+	cylinder, _ := strip.Kaufman()
+	plane, _ := strip.Onsager()
+	s := o.Solution
+
+	tolerance, energyTolerance := tolerances(c)
+	o.Check, o.CheckTolerance, o.CheckError = "Kaufman", tolerance, math.Abs(s.LogLambda/cylinder.LogLambda-1)
+	if miss := math.Abs(s.Energy - cylinder.Energy); !(miss <= energyTolerance) {
+		o.Failure = fmt.Sprintf("the energy is %.3g from Kaufman's, above the tolerance %.3g", miss, energyTolerance)
+	}
+
+	entropy := func(logLambda, energy float64) float64 { return (logLambda/float64(c.Width) + energy) / math.Ln2 }
+	computed, exact := entropy(s.LogLambda, s.Energy), entropy(cylinder.LogLambda, cylinder.Energy)
+	e := &record.Errors{
+		Iteration: math.Abs(computed - exact), Width: math.Abs(exact - plane.Entropy), Context: math.Abs(s.Entropy - computed),
+		Entropy: math.Abs(s.Entropy - plane.Entropy), Energy: math.Abs(s.Energy - plane.Energy),
+	}
+	e.Total = e.Iteration + e.Width + e.Context
+	o.Errors = e
+}
+
+// checkAgainstNarrowStrip is for a field, where no closed form exists. The field makes correlations
+// short, so values per site are those of a much narrower strip, solved by other kernels.
+func checkAgainstNarrowStrip(ctx context.Context, c record.Case, o *outcome) error {
+	strip := merw.NewIsing(min(c.Width, 22), c.J)
+	strip.Mu = c.Mu
+	reference := backends.Names(func(t backends.Traits) bool { return t.Reference })[0]
+	narrow, err := merw.Solve(ctx, strip, merw.Options{Backend: reference, Solver: "lanczos", Before: &c.Before, After: &c.After})
+	if err != nil {
+		return err
+	}
+	s := o.Solution
+	o.Check, o.CheckTolerance = fmt.Sprint(reference, " at width ", strip.Width), 1e-8
+	o.CheckError = oracle.WorstRelative(
+		[]float64{s.LogLambda / float64(c.Width), s.Energy, s.Entropy, s.Magnetization},
+		[]float64{narrow.LogLambda / float64(strip.Width), narrow.Energy, narrow.Entropy, narrow.Magnetization})
+	return nil
 }

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"errors"
+	"io"
 	"testing"
 
 	"github.com/merw-bench/merw"
@@ -9,10 +10,10 @@ import (
 )
 
 func TestEveryModelPassesItsCheckAndAWrongResultDoesNot(t *testing.T) {
-	for name, widths := range map[string][]int{hardSquares: {2, 3, 4, 9, 20}, potts: {2, 3, 4, 9}} {
+	for name, widths := range map[string][]int{record.HardSquares: {2, 3, 4, 9, 20}, record.Potts: {2, 3, 4, 9}} {
 		m := findModel(name)
 		for _, width := range widths {
-			c := m.of(record.Case{Width: width})
+			c := record.Case{Model: name, J: m.j, Width: width}
 			result, err := merw.Solve(t.Context(), m.build(c), merw.Options{})
 			if err != nil {
 				t.Fatal(err)
@@ -28,7 +29,7 @@ func TestEveryModelPassesItsCheckAndAWrongResultDoesNot(t *testing.T) {
 			wrongLambda, wrongEnergy := *result, *result
 			wrongLambda.LogLambda *= 1.001
 			wrongEnergy.Energy += 1e-6
-			if width >= 9 && (failure(wrongLambda) == "" || name == potts && failure(wrongEnergy) == "") {
+			if width >= 9 && (failure(wrongLambda) == "" || name == record.Potts && failure(wrongEnergy) == "") {
 				t.Errorf("%s at width %d: a wrong result passes", name, width)
 			}
 		}
@@ -36,16 +37,16 @@ func TestEveryModelPassesItsCheckAndAWrongResultDoesNot(t *testing.T) {
 }
 
 func TestModelIsNeverSilentlyReplaced(t *testing.T) {
-	for suite, name := range map[string]string{record.Matvec: potts, record.Solve: "cubic"} {
-		run, _ := newRun(t, suite, 6)
+	for suite, name := range map[string]string{record.Matvec: record.Potts, record.Solve: "cubic"} {
+		run := newSettings(t, suite, 6)
 		run.Models = []string{name}
-		if err := run.Do(t.Context()); !errors.Is(err, merw.ErrRefused) {
+		if err := Run(t.Context(), run, io.Discard); !errors.Is(err, merw.ErrRefused) {
 			t.Errorf("%s in %s: got %v, want a refusal", name, suite, err)
 		}
 	}
-	run, observer := newRun(t, record.Solve, 6)
-	run.Models = []string{potts}
-	if err := run.Do(t.Context()); err != nil || len(observer.records) != 1 || observer.records[0].Model != potts {
-		t.Errorf("got %v and %+v", err, observer.records)
+	run := newSettings(t, record.Solve, 6)
+	run.Models = []string{record.Potts}
+	if records := mustRun(t, run); len(records) != 1 || records[0].Model != record.Potts {
+		t.Errorf("got %+v", records)
 	}
 }

@@ -3,16 +3,12 @@ package bench
 import (
 	"cmp"
 	"context"
-	"errors"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/model"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // The input of a timed product is exp(inputBond·Σ ss + inputField·Σ s) on an open row, scaled to a
@@ -60,57 +56,43 @@ func (p *plan) operationTrial(c record.Case, s series) trial {
 		request.Vectors++
 		cost, err = backends.PlanFor(s.backend, request)
 	}
+	inHost := !s.onDevice() && s.Ranks == 0
+	hasLender := !p.fastest.onDevice() && (p.fastest.Float32 || request.Precision == eigen.Float64)
 	t := trial{
-		Case: c, library: s.Library, sweep: ownSweep,
-		hostBytes: cost.HostBytes * int64(max(1, s.RanksPerHost)), deviceBytes: cost.DeviceBytes, device: s.FreeDeviceBytes,
+		Case: c, library: s.Library, lendsSweep: inHost && s.is(p.fastest), borrowsSweep: inHost && hasLender && !s.is(p.fastest),
+		hostBytes: cost.HostBytes * int64(max(1, s.RanksPerHost)), deviceBytes: cost.DeviceBytes, freeDeviceBytes: s.FreeDeviceBytes,
 	}
-	if !s.onDevice() && s.Ranks == 0 && !s.is(p.fastest) {
-		t.sweep = hostSweep
+	if t.obstacle = cmp.Or(err, p.checkMemory(t)); s.Ranks > 0 {
+		t.obstacle = cmp.Or(t.obstacle, checkFit(c, cost.HostBytes, s.FreeRankBytes, "memory on each rank"))
 	}
-	fits := func(need, available int64, kind string) error {
-		if need <= available {
-			return nil
-		}
-		return refusal.Errorf("width %d on %s needs %s of %s and %s is available: lower the width",
-			c.Width, c.Backend, humanize.IBytes(uint64(need)), kind, humanize.IBytes(uint64(available)))
-	}
-	t.obstacle = cmp.Or(err, fits(p.hostNeed(t, nil), p.hostBytes, "memory"), fits(t.deviceBytes, t.device, "device memory"))
-	if s.Ranks > 0 {
-		t.obstacle = cmp.Or(t.obstacle, fits(cost.HostBytes, s.FreeRankBytes, "memory on each rank"))
-	}
-	t.open = func(context.Context) (runner, error) {
-		space, err := s.backend.Open(request)
-		if err != nil {
-			return nil, err
-		}
-		o := &operation{Case: c, Space: space, layout: cost.Layout, window: request.Window, ladder: newLadder(c)}
-		if err := o.prepare(request.Vectors > 1); err != nil {
-			return nil, errors.Join(err, space.Close())
-		}
-		if s.StoresMatrix { // building the matrix is set-up
-			o.matrix.Apply(o.x, o.x, 1)
-		}
-		return o, nil
-	}
+	t.open = func(context.Context) (runner, error) { return openOperation(c, s, request, cost.Layout) }
 	return t
 }
 
-func (o *operation) prepare(needsSpare bool) error {
+func openOperation(c record.Case, s series, request backends.Request, layout backends.Layout) (runner, error) {
+	space, err := s.backend.Open(request)
+	if err != nil {
+		return runner{}, err
+	}
+	o := &operation{Case: c, Space: space, layout: layout, window: request.Window, ladder: newLadder(c)}
 	var errs [4]error
 	o.input, errs[0] = o.Compile(o.ladder.Input)
 	o.matrix, errs[1] = o.Compile(o.ladder.Operator)
 	o.x, errs[2] = o.NewVector()
-	if needsSpare {
+	if request.Vectors > 1 {
 		o.spare, errs[3] = o.NewVector()
 	}
 	if err := cmp.Or(errs[:]...); err != nil {
-		return err
+		return runner{close: o.Close}, err
 	}
-	if o.Suite == record.Pairs {
+	if c.Suite == record.Pairs {
 		o.pairs = o.ladder.Pairs(o.window)
 	}
 	o.reset()
-	return nil
+	if s.StoresMatrix { // building the matrix is set-up
+		o.matrix.Apply(o.x, o.x, 1)
+	}
+	return runner{sample: o.sample, sweep: o.sweep, close: o.Close}, nil
 }
 
 func (o *operation) reset() {
@@ -144,5 +126,3 @@ func (o *operation) time(work func()) (score record.Score) {
 func (o *operation) sweep() float64 {
 	return meanSeconds(func() {}, func() { o.Scale(o.x, -1) })
 }
-
-func (o *operation) close() error { return o.Close() }

@@ -11,13 +11,11 @@ import (
 	"os/exec"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/check/oracle"
 )
 
-// errUnavailable marks a peer that is not installed or does not fit. That is a note, not a failure.
+// errUnavailable marks a peer that is not installed. That is a note, not a failure.
 var errUnavailable = errors.New("unavailable")
 
 // peer is other software in a child process. scripts/peers/README.md gives the protocol.
@@ -53,16 +51,8 @@ const peerOverhead = 768 << 20
 func (p *plan) peerTrial(c record.Case, name string) trial {
 	kind := peerKinds[name]
 	c.Backend, c.Variant, c.Solver, c.Precision = name, "", "", kind.precision
-	t := trial{Case: c}
-	need := kind.bytesPerRow<<c.Width + peerOverhead
-	if need > p.hostBytes {
-		t.open = func(context.Context) (runner, error) {
-			return nil, fmt.Errorf("%w: it needs %s of memory and %s is available",
-				errUnavailable, humanize.IBytes(uint64(need)), humanize.IBytes(uint64(p.hostBytes)))
-		}
-		return t
-	}
-	t.hostBytes = need
+	t := trial{Case: c, hostBytes: kind.bytesPerRow<<c.Width + peerOverhead}
+	t.obstacle = p.checkMemory(t)
 	t.open = func(ctx context.Context) (runner, error) { return startPeer(ctx, p.PeerRunner, c) }
 	return t
 }
@@ -85,7 +75,7 @@ func startPeer(ctx context.Context, command []string, c record.Case) (runner, er
 	stdin, errIn := p.command.StdinPipe()
 	stdout, errOut := p.command.StdoutPipe()
 	if err := cmp.Or(errIn, errOut, p.command.Start()); err != nil {
-		return nil, fmt.Errorf("%w: %w", errUnavailable, err)
+		return runner{}, fmt.Errorf("%w: %w", errUnavailable, err)
 	}
 	p.stdin, p.stdout = stdin, json.NewDecoder(stdout)
 	for i := range int64(checkedRows) {
@@ -98,12 +88,8 @@ func startPeer(ctx context.Context, command []string, c record.Case) (runner, er
 	if err == nil && reply.Precision != c.Precision {
 		err = fmt.Errorf("the peer computes in %s, not %s", reply.Precision, c.Precision)
 	}
-	if err != nil {
-		_ = p.close()
-		return nil, err
-	}
 	p.library = reply.Library
-	return p, nil
+	return runner{sample: p.sample, close: p.close}, err
 }
 
 func (p *peer) ask(ctx context.Context, request map[string]any) (reply peerReply, err error) {

@@ -10,8 +10,6 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/internal/check/oracle"
-	"github.com/merw-bench/merw/internal/model"
 )
 
 const faultVariable = "MERW_TEST_PEER_FAULT"
@@ -34,9 +32,12 @@ func TestFakePeer(t *testing.T) {
 	if err := in.Decode(&request); err != nil {
 		t.Fatal(err)
 	}
-	strip := model.Ising{Width: request.Width, Jh: request.J, Jv: request.J, Beta: 1, Cyclic: true}
-	ladder := oracle.Ladder{Layer: strip.Transfer().Layer, Input: model.Diagonal{Bond: request.Bond, Field: request.Field}}
-	exact, _ := strip.Kaufman()
+	if request.Bond != inputBond || request.Field != inputField {
+		t.Fatalf("the input of %+v is not that of the check", request)
+	}
+	c := record.Case{Width: request.Width, J: request.J}
+	ladder := newLadder(c)
+	exact, _ := isingOf(c).Kaufman()
 	reply := peerReply{
 		Library: "fake on " + os.Getenv("OMP_NUM_THREADS"), Precision: peerKinds[request.Peer].precision,
 		Seconds: 0.25, PeakResidentBytes: 4096, Square: ladder.Square(),
@@ -72,13 +73,13 @@ func TestFakePeer(t *testing.T) {
 }
 
 // measurePeer runs one peer of a suite at width 10.
-func measurePeer(t *testing.T, suite, name, fault string, maxMemory int64) *entrant {
+func measurePeer(t *testing.T, suite, name, fault string) *entrant {
 	t.Helper()
 	t.Setenv(faultVariable, fault)
 	p, err := newPlan(Settings{
-		Suites: []string{suite}, Threads: 3, Samples: 2, MaxMemory: maxMemory,
+		Suites: []string{suite}, Threads: 3, Samples: 2, Executable: "unused",
 		PeerRunner: []string{os.Args[0], "-test.run=^TestFakePeer$"},
-	}, "")
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,7 +93,7 @@ func measurePeer(t *testing.T, suite, name, fault string, maxMemory int64) *entr
 
 func TestRightPeerIsScored(t *testing.T) {
 	for name, suite := range map[string]string{"numpy": record.PeerMatvec, "qsim": record.PeerMatvec, "primme": record.PeerSolve} {
-		r := measurePeer(t, suite, name, "none", 0).record()
+		r := measurePeer(t, suite, name, "none").record()
 		if !r.Valid || !slices.Equal(r.Samples, []float64{0.25, 0.25}) || r.PeakResidentBytes != 4096 ||
 			r.Backend != name || r.Library != "fake on "+strconv.Itoa(r.Threads) {
 			t.Errorf("%s: %+v", name, r)
@@ -111,7 +112,7 @@ func TestWrongPeerGetsNoScore(t *testing.T) {
 		{record.PeerSolve, "scipy", "energy", "the energy"},
 		{record.PeerSolve, "primme", "error", "it broke"},
 	} {
-		e := measurePeer(t, test.suite, test.name, test.fault, 0)
+		e := measurePeer(t, test.suite, test.name, test.fault)
 		if r := e.record(); e.unavailable() || r.Valid || r.Seconds != 0 || !strings.Contains(r.Failure, test.want) {
 			t.Errorf("%s: %+v", test.fault, r)
 		}
@@ -119,12 +120,16 @@ func TestWrongPeerGetsNoScore(t *testing.T) {
 }
 
 func TestPeerThatCannotRunIsSkipped(t *testing.T) {
-	for want, e := range map[string]*entrant{
-		"not installed":        measurePeer(t, record.PeerSolve, "primme", "absent", 0),
-		"100 MiB is available": measurePeer(t, record.PeerMatvec, "qsim", "none", 100<<20),
-	} {
-		if !e.unavailable() || !strings.Contains(e.failure(), want) {
-			t.Errorf("got %q, want a skip with %q", e.failure(), want)
-		}
+	if e := measurePeer(t, record.PeerSolve, "primme", "absent"); !e.unavailable() || !strings.Contains(e.failure(), "not installed") {
+		t.Errorf("got %q, want a skip", e.failure())
+	}
+	p, err := newPlan(Settings{Suites: []string{record.PeerMatvec}, Widths: []int{10}, MaxMemory: 100 << 20, PeerRunner: []string{"unused"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	groups, err := p.groups()
+	if err != nil || slices.ContainsFunc(groups[0], func(t trial) bool { return t.Backend == "qsim" }) ||
+		!strings.Contains(p.notes[len(p.notes)-1], "100 MiB is available") {
+		t.Errorf("got %v with the notes %q, want a skip", err, p.notes)
 	}
 }

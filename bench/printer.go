@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 	"github.com/merw-bench/merw/internal/sys/console"
 )
 
@@ -51,7 +51,7 @@ func (p *printer) finished(records []record.Record) error {
 		if p.heading == "" {
 			fmt.Fprintf(p.stdout, "%s; %s\n", r.Machine.Label, r.Build)
 		}
-		heading := strings.TrimSuffix(r.Suite+": "+r.Model, ": ising")
+		heading := strings.TrimSuffix(r.Suite+": "+r.Model, ": "+record.Ising)
 		first := heading != p.heading
 		if p.heading = heading; first {
 			fmt.Fprintf(p.stdout, "\n%s\n", heading)

@@ -9,10 +9,10 @@ import (
 	"os"
 
 	"github.com/merw-bench/merw/bench/internal/compare"
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/publish"
 	"github.com/merw-bench/merw/bench/internal/report"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )

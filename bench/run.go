@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
@@ -38,11 +39,12 @@ func Run(ctx context.Context, settings Settings, out io.Writer) error {
 		s.note(fmt.Sprintf("resuming after %d records; --fresh starts over", len(s.records)))
 	}
 
+	var unshown group
 	for i, g := range groups {
-		err = s.do(ctx, g)
+		err, unshown = s.do(ctx, g), append(unshown, g...)
 		// The Pareto front is known only when the memory suite is over.
 		if suite := g[0].Suite; err != nil || suite != record.Memory || i+1 == len(groups) || groups[i+1][0].Suite != suite {
-			err = cmp.Or(err, s.show())
+			err, unshown = cmp.Or(err, s.show(unshown)), nil
 		}
 		if err != nil {
 			return fmt.Errorf("%w; %d records are kept in %s, and the same command resumes", err, len(s.records), s.unfinishedPath())
@@ -53,7 +55,7 @@ func Run(ctx context.Context, settings Settings, out io.Writer) error {
 		return err
 	}
 	s.note(fmt.Sprintf("%d records saved in %s", len(s.records), path))
-	invalid := slices.DeleteFunc(slices.Clone(s.records), func(r record.Record) bool { return r.Valid })
+	invalid := dataset.Filter(s.records, func(r record.Record) bool { return !r.Valid })
 	if len(invalid) > 0 {
 		first := invalid[0]
 		return fmt.Errorf("%d of %d results are invalid, first %s on %s at width %d: %s",
@@ -74,7 +76,6 @@ type session struct {
 	plan        *plan
 	machine     record.Machine
 	done, total int
-	unshown     []record.Case
 }
 
 func (s *session) find(c record.Case) int {
@@ -82,10 +83,7 @@ func (s *session) find(c record.Case) int {
 }
 
 func (s *session) do(ctx context.Context, g group) error {
-	for _, t := range g {
-		s.unshown = append(s.unshown, t.Case)
-	}
-	pending := slices.DeleteFunc(slices.Clone(g), func(t trial) bool { return s.find(t.Case) >= 0 })
+	pending := dataset.Filter(g, func(t trial) bool { return s.find(t.Case) < 0 })
 	s.done += len(g) - len(pending)
 	for _, batch := range s.plan.batches(pending) {
 		s.starting(batch[0].Case, s.done, s.total)
@@ -121,17 +119,15 @@ func withoutPaths(message string) string {
 	return strings.Join(words, " ")
 }
 
-func (s *session) show() error {
-	record.MarkPareto(s.records)
+func (s *session) show(g group) error {
+	if g[0].Suite == record.Memory {
+		dataset.New(s.records) // marks the Pareto front
+	}
 	var records []record.Record
-	for _, c := range s.unshown {
-		if i := s.find(c); i >= 0 {
+	for _, t := range g {
+		if i := s.find(t.Case); i >= 0 {
 			records = append(records, s.records[i])
 		}
-	}
-	s.unshown = nil
-	if len(records) == 0 {
-		return nil
 	}
 	return s.finished(records)
 }

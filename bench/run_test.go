@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"errors"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -13,33 +14,48 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/conformance/conformancetest"
 	"github.com/merw-bench/merw/backends/purego"
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/eigen"
 )
 
-type spy struct {
-	started  []record.Case
-	records  []record.Record
-	notes    []string
-	finished func()
+// faulty is a backend whose products are slightly too large.
+type faulty struct{ backends.Backend }
+
+type faultySpace struct{ backends.Space }
+
+func init() { backends.Register(faulty{purego.New()}) }
+
+func (faulty) Traits() backends.Traits { return backends.Traits{Name: "faulty"} }
+
+func (f faulty) Open(r backends.Request) (backends.Space, error) {
+	space, err := f.Backend.Open(r)
+	return faultySpace{space}, err
 }
 
-func (s *spy) Note(text string)                 { s.notes = append(s.notes, text) }
-func (s *spy) Starting(c record.Case, _, _ int) { s.started = append(s.started, c) }
+func (s faultySpace) Compile(operator backends.Operator) (eigen.Operator, error) {
+	return s.Space.Compile(append(slices.Clone(operator), backends.Gate{Diagonal: []float64{1e-9}}))
+}
 
-func (s *spy) Finished(records []record.Record) error {
-	s.records = append(s.records, records...)
-	if s.finished != nil {
-		s.finished()
+// onWrite calls a function whenever something is printed.
+type onWrite func()
+
+func (f onWrite) Write(text []byte) (int, error) {
+	f()
+	return len(text), nil
+}
+
+func newSettings(t *testing.T, suite string, widths ...int) Settings {
+	return Settings{Suites: []string{suite}, Widths: widths, Backends: []string{"purego"}, Samples: 2, Dir: t.TempDir(), Log: io.Discard}
+}
+
+func mustRun(t *testing.T, settings Settings) []record.Record {
+	t.Helper()
+	if err := Run(t.Context(), settings, io.Discard); err != nil {
+		t.Fatal(err)
 	}
-	return nil
-}
-
-func newRun(t *testing.T, suite string, widths ...int) (Run, *spy) {
-	observer := &spy{}
-	settings := Settings{Suites: []string{suite}, Widths: widths, Backends: []string{"purego"}, Samples: 2}
-	return Run{Settings: settings, Dir: t.TempDir(), Observer: observer}, observer
+	_, records := saved(t, settings.Dir)
+	return records
 }
 
 func saved(t *testing.T, dir string) (path string, records []record.Record) {
@@ -56,13 +72,9 @@ func saved(t *testing.T, dir string) (path string, records []record.Record) {
 }
 
 func TestWrongResultGetsNoScore(t *testing.T) {
-	run, _ := newRun(t, record.Matvec, 10)
-	p, err := newPlan(run.Settings, "")
-	if err != nil {
-		t.Fatal(err)
-	}
-	p.series = append(p.series, series{Backend: conformancetest.Faulty{Backend: purego.Backend{}}, info: backends.Info{Variant: "faulty"}})
-	if err := run.follow(t.Context(), p); err == nil || errors.Is(err, merw.ErrRefused) || !strings.Contains(err.Error(), "1 of 2") {
+	run := newSettings(t, record.Matvec, 10)
+	run.Backends = append(run.Backends, "faulty")
+	if err := Run(t.Context(), run, io.Discard); err == nil || errors.Is(err, merw.ErrRefused) || !strings.Contains(err.Error(), "1 of 2") {
 		t.Errorf("got %v, want a failure", err)
 	}
 	path, records := saved(t, run.Dir)
@@ -89,7 +101,7 @@ func TestWrongJobIsCaught(t *testing.T) {
 			}
 			spoil(result)
 			var e entrant
-			e.worst, e.err = judge(t.Context(), record.Case{Width: 10, J: 0.3, Mu: mu, Before: 3, After: 3}, result)
+			e.worst, e.err = judge(t.Context(), record.Case{Model: record.Ising, Width: 10, J: 0.3, Mu: mu, Before: 3, After: 3}, result)
 			if (e.failure() == "") != (name == "nothing") {
 				t.Errorf("spoiling %s at mu %v: failure %q", name, mu, e.failure())
 			}
@@ -98,11 +110,10 @@ func TestWrongJobIsCaught(t *testing.T) {
 }
 
 func TestInterruptedRunResumes(t *testing.T) {
-	run, first := newRun(t, record.Pairs, 8, 9, 10)
+	run := newSettings(t, record.Pairs, 8, 9, 10)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	first.finished = cancel
-	if err := run.Do(ctx); !errors.Is(err, context.Canceled) {
+	if err := Run(ctx, run, onWrite(cancel)); !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}
 	path, kept := saved(t, run.Dir)
@@ -114,20 +125,19 @@ func TestInterruptedRunResumes(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	second := &spy{}
-	run.Observer = second
-	if err := run.Do(t.Context()); err != nil {
+	var table strings.Builder
+	if err := Run(t.Context(), run, &table); err != nil {
 		t.Fatal(err)
 	}
 	path, all := saved(t, run.Dir)
-	if len(second.started) != 2 || len(second.records) != 3 || len(all) != 3 || !reflect.DeepEqual(all[0], kept[0]) ||
+	if strings.Count(table.String(), " ok ") != 3 || len(all) != 3 || !reflect.DeepEqual(all[0], kept[0]) ||
 		all[2].Run != kept[0].Run || strings.HasSuffix(path, record.UnfinishedSuffix) {
-		t.Errorf("measured %d cases and left %d records in %s", len(second.started), len(all), path)
+		t.Errorf("left %d records in %s, and printed\n%s", len(all), path, &table)
 	}
 }
 
 func TestBatchesStayWithinMemory(t *testing.T) {
-	p, err := newPlan(Settings{Suites: []string{record.Threads}, Widths: []int{24}, Threads: 8, MaxMemory: 320 << 20}, "")
+	p, err := newPlan(Settings{Suites: []string{record.Threads}, Widths: []int{24}, Threads: 8, MaxMemory: 320 << 20})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -141,13 +151,10 @@ func TestBatchesStayWithinMemory(t *testing.T) {
 }
 
 func TestErrorsAreKeptApart(t *testing.T) {
-	run, observer := newRun(t, record.Accuracy, 10)
-	if err := run.Do(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	i := slices.IndexFunc(observer.records, func(r record.Record) bool { return r.J == 0.2 && r.Before == 3 })
+	records := mustRun(t, newSettings(t, record.Accuracy, 10))
+	i := slices.IndexFunc(records, func(r record.Record) bool { return r.J == 0.2 && r.Before == 3 })
 	// The reference strip and Onsager's value at J = 0.2.
-	e, want := observer.records[i].Errors, 0.9361440910820222-0.9361432374348942
+	e, want := records[i].Errors, 0.9361440910820222-0.9361432374348942
 	if math.Abs(e.Entropy-want) > 1e-11 || e.Iteration > 1e-11 || e.Width < 1e-7 || e.Total < e.Entropy {
 		t.Errorf("got %+v", e)
 	}
@@ -156,5 +163,48 @@ func TestErrorsAreKeptApart(t *testing.T) {
 func TestFailureNamesNoFolder(t *testing.T) {
 	if got := withoutPaths(`fork/exec /home/ada/bin/merw: C:\Users\ada\merw.exe failed`); strings.Contains(got, "ada") {
 		t.Error(got)
+	}
+}
+
+func TestSuitesWithChildrenNeedAnExecutable(t *testing.T) {
+	for _, suite := range []string{record.Memory, record.Widest, record.PeerSolve} {
+		settings := newSettings(t, suite, 8)
+		settings.PeerRunner = []string{"unused"}
+		if err := Run(t.Context(), settings, io.Discard); !errors.Is(err, merw.ErrRefused) || !strings.Contains(err.Error(), "Executable") {
+			t.Errorf("%s: got %v, want a refusal", suite, err)
+		}
+	}
+}
+
+func TestZeroSettingsAreTheQuickPresetOnEveryBackend(t *testing.T) {
+	p, err := newPlan(Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !slices.Equal(p.Suites, presets[quick].suites) || !slices.ContainsFunc(p.series, func(s series) bool { return s.Name == "faulty" }) {
+		t.Errorf("suites %v on %+v", p.Suites, p.series)
+	}
+}
+
+// The peers compute the same product from its description, and old records hold its times.
+func TestTimedProductIsTheDocumentedOne(t *testing.T) {
+	const width, j = 4, 0.3
+	spin := func(row, site int) float64 { return float64(row>>(site%width)&1*2 - 1) }
+	ladder := newLadder(record.Case{Width: width, J: j})
+	for to := range 1 << width {
+		want := 0.0
+		for from := range 1 << width {
+			logWeight := 0.0
+			for i := range width {
+				logWeight += j*((spin(from, i)*spin(from, i+1)+spin(to, i)*spin(to, i+1))/2+spin(from, i)*spin(to, i)-2) + 0.03*(spin(from, i)-1)
+				if i > 0 {
+					logWeight += 0.05 * (spin(from, i-1)*spin(from, i) - 1)
+				}
+			}
+			want += math.Exp(logWeight)
+		}
+		if got := ladder.Entry(int64(to)); math.Abs(got/want-1) > 1e-13 {
+			t.Errorf("entry %d is %v, want %v", to, got, want)
+		}
 	}
 }

@@ -37,12 +37,12 @@ func (p *plan) samplingSuite() (groups []group) {
 	}
 	for _, j := range couplings {
 		var g group
-		c := record.Case{Suite: record.Sampling, Model: "ising", Precision: string(eigen.Float64), Threads: 1, J: j}
+		c := record.Case{Suite: record.Sampling, Model: record.Ising, Precision: string(eigen.Float64), Threads: 1, J: j}
 		for _, width := range p.widths([]int{20}, []int{20}) {
+			c.Backend, c.Width = record.Scan, width
 			listed := map[record.Case]bool{} // on a narrow strip the contexts shrink to the same
 			for _, method := range scans {
-				c := c
-				c.Backend, c.Width, c.Before, c.After = record.Scan, width, min(method.before, (width+1)/2), min(method.after, width/2)
+				c := withContext(c, method.before, method.after)
 				if method.sweeps > 0 {
 					c.Variant = fmt.Sprint(method.sweeps, " sweeps")
 				}

@@ -44,7 +44,7 @@ var chainMethods = map[string]chainMethod{
 }
 
 func chainTrial(c record.Case, effort float64) trial {
-	return trial{Case: c, once: true, open: sampler(func(ctx context.Context) (outcome, error) {
+	return trial{Case: c, once: true, runner: runner{sample: func(ctx context.Context) (outcome, error) {
 		const leastSteps = 1000
 		method := chainMethods[c.Backend]
 		steps := max(leastSteps, int(effort/method.cost)/(c.Width*c.Width))
@@ -57,7 +57,7 @@ func chainTrial(c record.Case, effort float64) trial {
 			o.Sampler.FieldSeconds, o.Sampler.FieldSettled = method.timeField(ctx, c)
 		}
 		return o, ctx.Err()
-	}).open}
+	}}}
 }
 
 // timeField runs until the energy has risen to within the accuracy. It takes the mean of a few

@@ -23,14 +23,14 @@ func (p *plan) scanTrial(c record.Case, sweeps int, effort float64) trial {
 	model, options := merw.NewIsing(c.Width, c.J), merw.Options{Before: &c.Before, After: &c.After, Threads: c.Threads, MaxMemory: p.MaxMemory}
 	t := trial{Case: c, once: true}
 	_, t.obstacle = merw.NewPlan(model, options)
-	t.open = sampler(func(ctx context.Context) (outcome, error) {
+	t.sample = func(ctx context.Context) (outcome, error) {
 		start := time.Now()
 		saved, result, err := solveAndLoad(ctx, model, options)
 		if err != nil {
 			return outcome{}, err
 		}
 		solveSeconds := time.Since(start).Seconds()
-		if o, err := judge(ctx, c, result); err != nil || o.Failure != "" || !(o.CheckError <= o.CheckTolerance) {
+		if o, err := judge(ctx, c, result); err != nil || o.failure() != "" {
 			return o, err
 		}
 		o, err := runScans(ctx, c, saved, sweeps, int(effort/(1+sweepCost*float64(sweeps)))/(fieldSide*fieldSide))
@@ -38,7 +38,7 @@ func (p *plan) scanTrial(c record.Case, sweeps int, effort float64) trial {
 			o.Sampler.SolveSeconds = solveSeconds
 		}
 		return o, err
-	}).open
+	}
 	return t
 }
 
@@ -84,7 +84,7 @@ func runScans(ctx context.Context, c record.Case, model *savedmodel.Model, sweep
 	o.Sampler.FieldSeconds, o.Sampler.FieldSettled = seconds, o.Sampler.Outcome == record.Reached
 
 	checkScanned(model, f, &o)
-	if sweeps > 0 && o.CheckError <= o.CheckTolerance {
+	if sweeps > 0 && o.failure() == "" {
 		spins.Unpack(f)
 		checkSwept(c.J, f, &o)
 	}

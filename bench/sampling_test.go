@@ -10,7 +10,7 @@ import (
 	fields "github.com/merw-bench/merw/internal/coding/sampler"
 )
 
-func passed(o outcome) bool { return o.Failure == "" && o.CheckError <= o.CheckTolerance }
+func passed(o outcome) bool { return o.failure() == "" }
 
 func TestBiasCountsAgainstTheAccuracy(t *testing.T) {
 	// One step has an error of 10, so with a bias of 3 it takes 100/(5² - 3²) steps to reach 5.
@@ -53,9 +53,8 @@ func TestChainsPassOnlyAtTheirOwnCoupling(t *testing.T) {
 func TestScansPassOnlyWithTheirOwnModel(t *testing.T) {
 	p := &plan{}
 	for _, sweeps := range []int{0, 10} {
-		c := record.Case{Backend: record.Scan, Width: 12, Before: 1, After: 1, J: 0.3, Threads: 1, Precision: "f64"}
-		run, _ := p.scanTrial(c, sweeps, 2e7).open(t.Context())
-		o, err := run.sample(t.Context())
+		c := record.Case{Model: record.Ising, Backend: record.Scan, Width: 12, Before: 1, After: 1, J: 0.3, Threads: 1, Precision: "f64"}
+		o, err := p.scanTrial(c, sweeps, 2e7).sample(t.Context())
 		if err != nil || !passed(o) || o.Sampler.SolveSeconds == 0 || (math.Abs(o.Sampler.Bias) > 0.01) != (sweeps == 0) {
 			t.Errorf("%d sweeps: %v, %+v", sweeps, err, o.Sampler)
 		}

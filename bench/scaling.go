@@ -5,29 +5,7 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
-
-// checkRanks refuses the suites that do not go with the ranks of this job.
-func (p *plan) checkRanks() error {
-	if slices.Contains(p.Suites, record.Scaling) {
-		all, err := p.onRanks(0, p.Threads)
-		if err != nil {
-			return err
-		}
-		if all.Ranks == 1 {
-			return refusal.Errorf("suite scaling needs 2 ranks or more and has 1: run make scaling, or start merw with mpirun -np 2")
-		}
-	}
-	for _, s := range p.single() {
-		for _, suite := range []string{record.Threads, record.Memory, record.Widest, record.PeerSolve} {
-			if s.Ranks > 1 && slices.Contains(p.Suites, suite) {
-				return refusal.Errorf("suite %s measures one process, not %d ranks: use --suite scaling, or another backend", suite, s.Ranks)
-			}
-		}
-	}
-	return nil
-}
 
 // onRanks is the backend that joins processes, on the first ranks of the job, or on all for 0. One
 // that was asked for comes before the built-in one.
@@ -48,7 +26,7 @@ func (p *plan) onRanks(ranks, threads int) (series, error) {
 // scalingSuite halves the ranks again and again, with the same threads on each. Strong scaling keeps
 // the width, and weak scaling the share. One process with the threads of a whole host stands beside them.
 func (p *plan) scalingSuite() (groups []group) {
-	all, _ := p.onRanks(0, p.Threads) // checkRanks has accepted it
+	all, _ := p.onRanks(0, p.Threads) // checkSuite has accepted it
 	listed := map[record.Case]bool{}
 	for _, width := range p.widths([]int{24, 26}, []int{24, 26, 28}) {
 		var g group

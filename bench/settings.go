@@ -98,22 +98,13 @@ func newPlan(settings Settings) (*plan, error) {
 	if len(p.Suites) == 0 {
 		p.Suites = p.preset.suites
 	}
-	for _, suite := range p.Suites {
-		if !slices.Contains(record.Suites, suite) {
-			return nil, refusal.Errorf("unknown suite %q: use %s", suite, strings.Join(record.Suites, ", "))
-		}
-		if (suite == record.PeerMatvec || suite == record.PeerSolve) && len(p.PeerRunner) == 0 {
-			return nil, refusal.Errorf("suite %s needs --peer-runner: run make peers in a checkout of merw", suite)
-		}
-		if (suite == record.Memory || suite == record.Widest || suite == record.PeerSolve) && p.Executable == "" {
-			return nil, refusal.Errorf("suite %s runs each job in a process of its own: set Executable to the path of merw, or choose other suites", suite)
-		}
-	}
 	if _, err := merw.NewPlan(merw.NewIsing(2, 0), merw.Options{Backend: backends.Local().Traits().Name, Threads: p.Threads, Precision: p.Precision}); err != nil {
 		return nil, err
 	}
-	if err := p.checkModels(); err != nil {
-		return nil, err
+	for _, name := range p.Models {
+		if !slices.Contains(Models(), name) {
+			return nil, refusal.Errorf("the benchmark has no model %q: use %s", name, strings.Join(Models(), ", "))
+		}
 	}
 	for _, width := range p.Widths {
 		if err := model.CheckWidth(width); err != nil {
@@ -123,7 +114,12 @@ func newPlan(settings Settings) (*plan, error) {
 	if err := p.findSeries(); err != nil {
 		return nil, err
 	}
-	return p, p.checkRanks()
+	for _, suite := range p.Suites {
+		if err := p.checkSuite(suite); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
 }
 
 // widths is the widths asked for, or else those of the preset.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/bench/internal/record"
@@ -14,18 +15,50 @@ import (
 // group is trials that are timed in turns, so that noise hits them alike.
 type group []trial
 
-var suites = map[string]func(*plan) []group{
-	record.Matvec:     (*plan).matvecSuite,
-	record.Solve:      (*plan).solveSuite,
-	record.Pairs:      (*plan).pairsSuite,
-	record.Threads:    (*plan).threadsSuite,
-	record.Memory:     (*plan).memorySuite,
-	record.Accuracy:   (*plan).accuracySuite,
-	record.Widest:     (*plan).widestSuite,
-	record.PeerMatvec: (*plan).peerMatvecSuite,
-	record.PeerSolve:  (*plan).peerSolveSuite,
-	record.Scaling:    (*plan).scalingSuite,
-	record.Sampling:   (*plan).samplingSuite,
+// suites says how each suite lists its work, and what it asks of a run.
+var suites = map[string]struct {
+	groups func(*plan) []group
+	// Unless it takes anyModel, a suite is for Ising. One with children starts merw for each job.
+	anyModel, peers, children, oneProcess bool
+}{
+	record.Matvec:     {groups: (*plan).matvecSuite},
+	record.Solve:      {groups: (*plan).solveSuite, anyModel: true},
+	record.Pairs:      {groups: (*plan).pairsSuite},
+	record.Threads:    {groups: (*plan).threadsSuite, oneProcess: true},
+	record.Memory:     {groups: (*plan).memorySuite, children: true, oneProcess: true},
+	record.Accuracy:   {groups: (*plan).accuracySuite},
+	record.Widest:     {groups: (*plan).widestSuite, anyModel: true, children: true, oneProcess: true},
+	record.PeerMatvec: {groups: (*plan).peerMatvecSuite, peers: true},
+	record.PeerSolve:  {groups: (*plan).peerSolveSuite, peers: true, children: true, oneProcess: true},
+	record.Scaling:    {groups: (*plan).scalingSuite},
+	record.Sampling:   {groups: (*plan).samplingSuite},
+}
+
+// checkSuite refuses a suite that does not go with the other settings.
+func (p *plan) checkSuite(name string) error {
+	ranks := 0
+	for _, s := range p.single() {
+		ranks = max(ranks, s.Ranks)
+	}
+	switch suite, known := suites[name]; {
+	case !known:
+		return refusal.Errorf("unknown suite %q: use %s", name, strings.Join(record.Suites, ", "))
+	case suite.peers && len(p.PeerRunner) == 0:
+		return refusal.Errorf("suite %s needs --peer-runner: run make peers in a checkout of merw", name)
+	case suite.children && p.Executable == "":
+		return refusal.Errorf("suite %s runs each job in a process of its own: set Executable to the path of merw, or choose other suites", name)
+	case !suite.anyModel && len(p.Models) > 0 && !slices.Contains(p.Models, record.Ising):
+		return refusal.Errorf("suite %s runs only the Ising model: use --suite solve or widest with --model %s", name, p.Models[0])
+	case suite.oneProcess && ranks > 1:
+		return refusal.Errorf("suite %s measures one process, not %d ranks: use --suite scaling, or another backend", name, ranks)
+	case name == record.Scaling:
+		all, err := p.onRanks(0, p.Threads)
+		if err == nil && all.Ranks == 1 {
+			return refusal.Errorf("suite scaling needs 2 ranks or more and has 1: run make scaling, or start merw with mpirun -np 2")
+		}
+		return err
+	}
+	return nil
 }
 
 // groups lists the work. A case that cannot run is left out with a note, but a width that was asked
@@ -36,7 +69,7 @@ func (p *plan) groups() (groups []group, err error) {
 		if !slices.Contains(p.Suites, suite) {
 			continue
 		}
-		for _, g := range suites[suite](p) {
+		for _, g := range suites[suite].groups(p) {
 			g = slices.DeleteFunc(g, func(t trial) bool {
 				if t.obstacle == nil {
 					runnable[t.Width] = true
@@ -65,11 +98,21 @@ func (p *plan) groups() (groups []group, err error) {
 	return groups, nil
 }
 
+// newCase is the critical Ising model. The suites that take a pair table have a context of 3+3, and
+// those that solve leave the solver to the planner.
 func (p *plan) newCase(suite string, s series, width int) record.Case {
-	return s.withRanks(record.Case{
-		Suite: suite, Model: ising, Backend: s.Name, Variant: s.Variant, Width: width,
+	c := record.Case{
+		Suite: suite, Model: record.Ising, Backend: s.Name, Variant: s.Variant, Width: width,
 		Precision: string(p.precision()), Threads: p.Threads, J: merw.CriticalJ,
-	})
+	}
+	switch suite {
+	case record.Solve, record.Accuracy, record.Widest, record.PeerSolve:
+		c.Solver = "auto"
+		fallthrough
+	case record.Pairs:
+		c = withContext(c, defaultContext, defaultContext)
+	}
+	return s.withRanks(c)
 }
 
 // paperWidth is where the paper stops, and with it the stored matrix unless that is asked for.
@@ -81,7 +124,7 @@ func (p *plan) acrossBackends(suite string, widths []int, newTrial func(record.C
 		var g group
 		for _, s := range p.series {
 			t := newTrial(p.newCase(suite, s, width), s)
-			inPaper := t.Model == ising && width <= paperWidth && p.precision() == eigen.Float64
+			inPaper := t.Model == record.Ising && width <= paperWidth && p.precision() == eigen.Float64
 			if inPaper || !s.StoresMatrix || len(p.Backends) > 0 {
 				g = append(g, t)
 			}
@@ -92,8 +135,8 @@ func (p *plan) acrossBackends(suite string, widths []int, newTrial func(record.C
 }
 
 // withContext sets the context to so many sites on each side, or as many as fit.
-func withContext(c record.Case, sites int) record.Case {
-	c.Before, c.After = min(sites, (c.Width+1)/2), min(sites, c.Width/2)
+func withContext(c record.Case, before, after int) record.Case {
+	c.Before, c.After = min(before, (c.Width+1)/2), min(after, c.Width/2)
 	return c
 }
 
@@ -104,16 +147,14 @@ func (p *plan) matvecSuite() []group {
 }
 
 func (p *plan) pairsSuite() []group {
-	return p.acrossBackends(record.Pairs, p.widths([]int{12, 16, 20, 24}, even(10, 26)), func(c record.Case, s series) trial {
-		return p.operationTrial(withContext(c, defaultContext), s)
-	})
+	return p.acrossBackends(record.Pairs, p.widths([]int{12, 16, 20, 24}, even(10, 26)), p.operationTrial)
 }
 
 func (p *plan) solveSuite() (groups []group) {
 	for _, m := range p.chosenModels(models...) {
 		groups = append(groups, p.acrossBackends(record.Solve, p.widths(m.quick, m.full), func(c record.Case, s series) trial {
-			c.Solver = "auto"
-			return p.solveTrial(withContext(m.of(c), defaultContext), s)
+			c.Model, c.J = m.name, m.j
+			return p.solveTrial(c, s)
 		})...)
 	}
 	return groups
@@ -159,7 +200,7 @@ func (p *plan) memorySuite() (groups []group) {
 func withContexts(c record.Case, sizes ...int) (cases []record.Case) {
 	for _, sites := range sizes {
 		if sites <= c.Width/2 {
-			cases = append(cases, withContext(c, sites))
+			cases = append(cases, withContext(c, sites, sites))
 		}
 	}
 	return cases
@@ -174,11 +215,9 @@ func (p *plan) accuracySuite() (groups []group) {
 	for _, width := range p.widths([]int{6, 10, 13, 14, 18}, []int{6, 10, 13, 14, 18, 21, 22}) {
 		for _, j := range couplings {
 			c := p.newCase(record.Accuracy, p.single()[0], width)
-			c.J, c.Solver = j, "auto"
+			c.J = j
 			for _, c := range withContexts(c, 1, 2, 3, 5) {
-				t := p.solveTrial(c, p.single()[0])
-				t.once = true
-				groups = append(groups, group{t})
+				groups = append(groups, group{p.solveTrial(c, p.single()[0])})
 			}
 		}
 	}
@@ -187,16 +226,16 @@ func (p *plan) accuracySuite() (groups []group) {
 
 // widestSuite solves the widest strip that fits. Ising also runs in a field, and in f32.
 func (p *plan) widestSuite() (groups []group) {
-	for _, m := range p.chosenModels(findModel(ising)) {
+	for _, m := range p.chosenModels(findModel(record.Ising)) {
 		for _, s := range p.single() {
-			c := m.of(p.newCase(record.Widest, s, 0))
-			c.Solver, c.MaxMemoryBytes = "auto", p.MaxMemory
+			c := p.newCase(record.Widest, s, 0)
+			c.Model, c.J, c.MaxMemoryBytes = m.name, m.j, p.MaxMemory
 			inField, single := c, c
 			inField.Mu, single.Precision = 0.1, string(eigen.Float32)
-			if m.name == ising && p.precision() == eigen.Float64 {
+			if m.name == record.Ising && p.precision() == eigen.Float64 {
 				groups = append(groups, p.widest(inField, s)...)
 			}
-			if m.name == ising && p.Precision == "" {
+			if m.name == record.Ising && p.Precision == "" {
 				groups = append(groups, p.widest(single, s)...)
 			}
 			groups = append(groups, p.widest(c, s)...)
@@ -209,7 +248,7 @@ func (p *plan) widestSuite() (groups []group) {
 func (p *plan) widest(c record.Case, s series) (groups []group) {
 	at := func(width int) trial {
 		c.Width = width
-		return p.processTrial(withContext(c, defaultContext), s)
+		return p.processTrial(withContext(c, defaultContext, defaultContext), s)
 	}
 	widths := p.Widths
 	if len(widths) == 0 {
@@ -253,10 +292,5 @@ func (p *plan) peerMatvecSuite() []group {
 
 func (p *plan) peerSolveSuite() []group {
 	widths := p.widths([]int{20}, []int{20, 24})
-	return p.besidePeers(record.PeerSolve, widths, []string{"scipy", "primme"}, func(c record.Case, s series) trial {
-		c.Solver = "auto"
-		t := p.processTrial(withContext(c, defaultContext), s)
-		t.once = false
-		return t
-	})
+	return p.besidePeers(record.PeerSolve, widths, []string{"scipy", "primme"}, p.processTrial)
 }

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/merw-bench/merw/backends"
@@ -12,39 +13,39 @@ import (
 // trial is a case with the means to measure it.
 type trial struct {
 	record.Case
-	library                string
-	obstacle               error // why it cannot run here, if it cannot
-	hostBytes, deviceBytes int64
-	device                 int64 // free bytes on the device it runs on
-	once                   bool  // a single sample and no warm-up, where time is not the point or is long
-	sweep                  sweepSource
-	open                   func(context.Context) (runner, error)
+	runner
+	// open, if set, makes the runner, for a trial that holds something between samples.
+	open     func(context.Context) (runner, error)
+	library  string
+	obstacle error // why it cannot run here, if it cannot
+	once     bool  // a single sample and no warm-up, where time is not the point or is long
+
+	hostBytes, deviceBytes, freeDeviceBytes int64
+	// Only the fastest backend sweeps main memory as fast as the machine allows, so the others
+	// are set against its sweep.
+	lendsSweep, borrowsSweep bool
 }
 
-// sweepsHost reports whether the trial's own sweep is that of one process in main memory.
-func (t trial) sweepsHost() bool { return t.sweep == ownSweep && t.device == 0 && t.Ranks == 0 }
-
-// sweepSource says what a trial's time is set against.
-type sweepSource int
-
-const (
-	noSweep sweepSource = iota
-	ownSweep
-	// hostSweep is for the backends whose own sweep would be slower than the machine allows.
-	hostSweep
-)
-
-// runner is an open trial.
-type runner interface {
+// runner does the work of a trial. Only sample is required.
+type runner struct {
 	// sample times the work once, and checks the result that it timed.
-	sample(context.Context) (outcome, error)
-	close() error
+	sample func(context.Context) (outcome, error)
+	sweep  func() (seconds float64)
+	close  func() error
 }
 
 // outcome is one sample.
 type outcome struct {
 	record.Record // the check, the memory figures, and what else is known; Seconds is the time
 	bytes, flops  float64
+}
+
+// failure says why the sample did not pass its check, or is empty.
+func (o outcome) failure() string {
+	if !(o.CheckError <= o.CheckTolerance) {
+		return fmt.Sprintf("the error against %s is %.3g, above the tolerance %.3g", o.Check, o.CheckError, o.CheckTolerance)
+	}
+	return o.Failure
 }
 
 // productWork is the useful work of one Ising product: the vector is read and written

@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"encoding/json"
+	"io"
 	"math"
 	"os"
 	"os/exec"
@@ -15,7 +16,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/bench"
 )
 
 func TestCheckpointSurvivesSignals(t *testing.T) {
@@ -63,10 +64,11 @@ func TestInterruptKeepsFinishedRecords(t *testing.T) {
 	_ = command.Wait()
 
 	paths, _ := filepath.Glob(filepath.Join(dir, "*"))
-	if len(paths) != 1 || !strings.HasSuffix(paths[0], record.UnfinishedSuffix) || command.ProcessState.ExitCode() != failed {
+	if len(paths) != 1 || !strings.HasSuffix(paths[0], ".unfinished.jsonl") || command.ProcessState.ExitCode() != failed {
 		t.Fatalf("status %d left %v", command.ProcessState.ExitCode(), paths)
 	}
-	if records, warning, err := record.ReadFile(paths[0]); len(records) == 0 || warning != "" || err != nil {
-		t.Errorf("%d records, %q, %v", len(records), warning, err)
+	var warnings strings.Builder
+	if err := bench.Report(bench.ReportSettings{Paths: paths, Formats: []string{"csv"}, Log: &warnings}, io.Discard); err != nil || warnings.Len() > 0 {
+		t.Errorf("reading the records: %v, %q", err, &warnings)
 	}
 }

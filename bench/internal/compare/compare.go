@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -51,6 +51,7 @@ type Measurement struct {
 	Failure string  `json:"failure,omitempty"`
 	Seconds float64 `json:"seconds,omitempty"`
 	Samples int     `json:"samples,omitempty"`
+	times   []float64
 }
 
 // Sides compares equal cases. Between two backends or two machines, cases may differ in what those
@@ -78,8 +79,8 @@ func Sides(oldSide, newSide Side) (*Comparison, error) {
 			func(c record.Case) record.Case { return withoutThreads(key(c)) },
 			func(c record.Case) record.Case { return withoutHardware(key(c)) })
 	}
-	for _, p := range match(baselines(before), candidates(after), keys...) {
-		c.Rows = append(c.Rows, newRow(p))
+	for _, row := range match(append(latest(before, true), latest(after, false)...), keys...) {
+		c.Rows = append(c.Rows, row.judged())
 	}
 	if !slices.ContainsFunc(c.Rows, func(row Row) bool { return row.Old != nil && row.New != nil }) {
 		return nil, refusal.Errorf("no case is on both sides (old has %s; new has %s): run the same cases, or give --old-backend and --new-backend",
@@ -99,49 +100,39 @@ func describe(c record.Case) string {
 	return console.Line(c.Suite+" of "+dataset.AllSettings.Describe(c), 200)
 }
 
-func newRow(p pair) Row {
-	row := Row{Old: newMeasurement(p.before), New: newMeasurement(p.after)}
-	switch {
-	case p.after == nil:
-		row.Verdict = OnlyOld
-	case !p.after.Valid:
-		row.Verdict = Invalid
-	case p.before == nil:
-		row.Verdict = OnlyNew
-	case !p.before.Valid:
-		row.Verdict = WasInvalid
-	default:
-		row.test(dataset.Samples(p.before), dataset.Samples(p.after))
-	}
-	return row
-}
-
 func newMeasurement(r *record.Record) *Measurement {
-	if r == nil {
-		return nil
-	}
-	m := &Measurement{Case: r.Case, Run: r.Run, Valid: r.Valid, Failure: r.Failure}
+	m := &Measurement{Case: r.Case, Run: r.Run, Valid: r.Valid, Failure: r.Failure, times: dataset.Samples(r)}
 	if r.Valid {
-		m.Seconds, m.Samples = r.Seconds, len(dataset.Samples(r))
+		m.Seconds, m.Samples = r.Seconds, len(m.times)
 	}
 	return m
 }
 
-func (row *Row) test(before, after []float64) {
+// judged is the row with its verdict.
+func (row Row) judged() Row {
 	const alpha = 0.05 + 1e-12 // a p of exactly 0.05 may round to either side of it
-	p := rankSumP(before, after)
-	change := row.New.Seconds/row.Old.Seconds - 1
-	row.Change, row.P = &change, &p
+	if row.Old != nil && row.Old.Valid && row.New != nil && row.New.Valid {
+		row.Change, row.P = new(row.New.Seconds/row.Old.Seconds-1), new(rankSumP(row.Old.times, row.New.times))
+	}
 	switch {
-	case smallestP(len(before), len(after)) > alpha:
+	case row.New == nil:
+		row.Verdict = OnlyOld
+	case !row.New.Valid:
+		row.Verdict = Invalid
+	case row.Old == nil:
+		row.Verdict = OnlyNew
+	case !row.Old.Valid:
+		row.Verdict = WasInvalid
+	case smallestP(row.Old.Samples, row.New.Samples) > alpha:
 		row.Verdict = TooFew
-	case p > alpha || change == 0:
+	case *row.P > alpha || *row.Change == 0:
 		row.Verdict = Noise
-	case change > 0:
+	case *row.Change > 0:
 		row.Verdict = Slower
 	default:
 		row.Verdict = Faster
 	}
+	return row
 }
 
 // smallestP is the p of two samples that do not overlap, and ties give no smaller one.
@@ -154,11 +145,6 @@ func smallestP(m, n int) float64 {
 	return p
 }
 
-func (c *Comparison) with(verdicts ...Verdict) (rows []Row) {
-	for _, row := range c.Rows {
-		if slices.Contains(verdicts, row.Verdict) {
-			rows = append(rows, row)
-		}
-	}
-	return rows
+func (c *Comparison) with(verdicts ...Verdict) []Row {
+	return dataset.Filter(c.Rows, func(row Row) bool { return slices.Contains(verdicts, row.Verdict) })
 }

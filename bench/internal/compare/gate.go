@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/merw-bench/merw/bench/internal/report/plain"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/internal/sys/console"
 )
 

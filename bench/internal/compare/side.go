@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -57,65 +57,39 @@ func list(records []*record.Record, name func(*record.Record) string) string {
 	return console.Line(`"`+strings.Join(dataset.Distinct(records, name), `", "`)+`"`, 400)
 }
 
-func byCase(records []*record.Record) [][]*record.Record {
-	return dataset.GroupBy(records, func(r *record.Record) record.Case { return r.Case })
-}
-
-// baselines has the latest valid record of each case, or an invalid one where there is no other.
-func baselines(records []*record.Record) (chosen []*record.Record) {
-	for _, history := range byCase(records) {
-		if valid := dataset.Filter(history, func(r *record.Record) bool { return r.Valid }); len(valid) > 0 {
+// latest has a row for the last record of each case. On the old side a valid one comes first. On
+// the new side it does not, since an earlier success must not hide a failure.
+func latest(records []*record.Record, old bool) (rows []Row) {
+	for _, history := range dataset.GroupBy(records, func(r *record.Record) record.Case { return r.Case }) {
+		if valid := dataset.Filter(history, func(r *record.Record) bool { return r.Valid }); old && len(valid) > 0 {
 			history = valid
 		}
-		chosen = append(chosen, history[len(history)-1])
+		row := Row{New: newMeasurement(history[len(history)-1])}
+		if old {
+			row = Row{Old: row.New}
+		}
+		rows = append(rows, row)
 	}
-	return chosen
+	return rows
 }
 
-// candidates has the latest record of each case, valid or not: an earlier success must not hide a
-// failure.
-func candidates(records []*record.Record) (chosen []*record.Record) {
-	for _, history := range byCase(records) {
-		chosen = append(chosen, history[len(history)-1])
-	}
-	return chosen
-}
-
-// pair lacks one record where the other has no counterpart.
-type pair struct{ before, after *record.Record }
-
-func (p pair) either() *record.Record { return cmp.Or(p.before, p.after) }
-
-// match pairs the records whose keys are equal and unique on both sides. Each key gets the records
-// that those before it left over.
-func match(before, after []*record.Record, keys ...func(record.Case) record.Case) (pairs []pair) {
-	paired := map[*record.Record]bool{}
+// match joins an old row and a new one where they alone have a key. Each key gets the rows that those
+// before it left over.
+func match(single []Row, keys ...func(record.Case) record.Case) (rows []Row) {
 	for _, key := range keys {
-		index := func(records []*record.Record) map[record.Case][]*record.Record {
-			byKey := map[record.Case][]*record.Record{}
-			for _, r := range records {
-				byKey[key(r.Case)] = append(byKey[key(r.Case)], r)
-			}
-			return byKey
-		}
-		olds, news := index(before), index(after)
-		for _, r := range before {
-			if k := key(r.Case); len(olds[k]) == 1 && len(news[k]) == 1 {
-				pairs = append(pairs, pair{r, news[k][0]})
-				paired[r], paired[news[k][0]] = true, true
+		groups := dataset.GroupBy(single, func(row Row) record.Case { return key(row.either().Case) })
+		single = nil
+		for _, g := range groups {
+			if len(g) == 2 && (g[0].Old == nil) != (g[1].Old == nil) {
+				rows = append(rows, Row{Old: cmp.Or(g[0].Old, g[1].Old), New: cmp.Or(g[0].New, g[1].New)})
+			} else {
+				single = append(single, g...)
 			}
 		}
-		left := func(r *record.Record) bool { return !paired[r] }
-		before, after = dataset.Filter(before, left), dataset.Filter(after, left)
 	}
-	for _, r := range before {
-		pairs = append(pairs, pair{before: r})
-	}
-	for _, r := range after {
-		pairs = append(pairs, pair{after: r})
-	}
-	slices.SortStableFunc(pairs, func(a, b pair) int { return dataset.CompareCases(a.either().Case, b.either().Case) })
-	return pairs
+	rows = append(rows, single...)
+	slices.SortStableFunc(rows, func(a, b Row) int { return dataset.CompareCases(a.either().Case, b.either().Case) })
+	return rows
 }
 
 // withoutHardware is a case without what a machine decides.

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 	"github.com/merw-bench/merw/internal/sys/console"
 )
 
@@ -19,13 +19,9 @@ import (
 func (c *Comparison) WriteText(w io.Writer) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(out, "old: %s\nnew: %s\n", console.Line(c.OldMachine, 200), console.Line(c.NewMachine, 200))
-	for rows := c.with(Slower, Faster, Noise, TooFew, Invalid, WasInvalid); len(rows) > 0; {
-		end := 1
-		for end < len(rows) && rows[end].either().Suite == rows[0].either().Suite {
-			end++
-		}
-		writeSuite(out, rows[:end])
-		rows = rows[end:]
+	shown := c.with(Slower, Faster, Noise, TooFew, Invalid, WasInvalid)
+	for _, rows := range dataset.GroupBy(shown, func(row Row) string { return row.either().Suite }) {
+		writeSuite(out, rows)
 	}
 	var counts []string
 	for _, verdict := range []Verdict{Slower, Faster, Noise, TooFew, Invalid, WasInvalid, OnlyOld, OnlyNew} {

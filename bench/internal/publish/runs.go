@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 

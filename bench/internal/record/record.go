@@ -3,6 +3,7 @@
 package record
 
 import (
+	"math"
 	"time"
 
 	"github.com/merw-bench/merw/internal/sys/machine"
@@ -29,10 +30,19 @@ const (
 // Suites lists every suite.
 var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Scaling, Sampling}
 
+// The models.
+const (
+	Ising       = "ising"
+	HardSquares = "hard-squares" // at activity 1
+	Potts       = "potts"        // with three states
+)
+
+// PottsCoupling is the critical J of Potts.
+var PottsCoupling = math.Log1p(math.Sqrt(3))
+
 // Case is what was measured. Two records with equal cases are measurements of the same thing.
 type Case struct {
 	Suite string `json:"suite"`
-	// Model is ising, hard-squares at activity 1, or potts with three states.
 	Model string `json:"model"`
 	// Backend is a backend of merw or, in the peer suites, also the name of a peer.
 	Backend string `json:"backend"`
@@ -42,7 +52,7 @@ type Case struct {
 	// Precision is f64 or f32, or for a peer also complex64 or complex128.
 	Precision string  `json:"precision"`
 	Threads   int     `json:"threads"`         // of all ranks together
-	Ranks     int     `json:"ranks,omitempty"` // the processes of the mpi backend
+	Ranks     int     `json:"ranks,omitempty"` // the processes of a backend for clusters
 	Solver    string  `json:"solver,omitempty"`
 	J         float64 `json:"j"`
 	Mu        float64 `json:"mu"`

@@ -2,7 +2,6 @@ package record
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -47,28 +46,6 @@ func TestIntervalCoversTheMedianAsOftenAsItSays(t *testing.T) {
 		// Above 30 samples benchmath approximates the confidence, from below.
 		if spare := coverage - s.Confidence; spare < -1e-12 || spare > 0.002 || (s.Confidence >= 0.95) != (n >= 6) {
 			t.Fatalf("confidence %v, coverage %v", s.Confidence, coverage)
-		}
-	})
-}
-
-func TestParetoFrontAgainstAllPairs(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var records []Record
-		for _, n := range rapid.SliceOfDistinct(rapid.IntRange(0, 127), rapid.ID).Draw(t, "cases") {
-			records = append(records, Record{
-				Case: Case{Suite: Memory, J: float64(n >> 6)}, Valid: rapid.Bool().Draw(t, "valid"),
-				Score: Score{PeakResidentBytes: int64(1 + n&7)}, Errors: &Errors{Total: float64(1 + n>>3&7)},
-			})
-		}
-		MarkPareto(records)
-		for _, r := range records {
-			beaten := slices.ContainsFunc(records, func(other Record) bool {
-				return other.Valid && other.J == r.J && other.Errors != r.Errors &&
-					other.PeakResidentBytes <= r.PeakResidentBytes && other.Errors.Total <= r.Errors.Total
-			})
-			if r.Pareto != (r.Valid && !beaten) {
-				t.Fatalf("%d bytes with error %v: Pareto is %v", r.PeakResidentBytes, r.Errors.Total, r.Pareto)
-			}
 		}
 	})
 }

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/perf/benchfmt"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/internal/sys/console"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 )
 
 // csvField is a value in a record. The columns follow the record's type, so none can be forgotten.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
@@ -19,14 +19,14 @@ func Headline(data *dataset.Dataset) document.Part {
 		return document.Part{}
 	}
 	records := largest(machines)
-	alike := largest(dataset.GroupBy(records, func(r *record.Record) string { return lineSettings.Without(dataset.Backend).Describe(r.Case) }))
+	alike := largest(dataset.GroupBy(records, lineSettings.Without(dataset.Backend).Of))
 	widths := headlineWidths(alike)
 	table := b.backendsByWidth("product", dataset.Filter(alike, func(r *record.Record) bool { return slices.Contains(widths, r.Width) }))[0]
 	table.Caption = "Measured on " + partTitle(records[0]) + ". " + table.Caption
 	if slices.ContainsFunc(slices.Concat(table.Rows...), func(cell string) bool { return strings.Contains(cell, fewSamples) }) {
 		table.Caption += " " + fewSamples + " marks the range of too few samples for a 95% interval."
 	}
-	return document.Part{Tables: []document.Table{table}, Figures: b.finishFigures(records[0], []document.Figure{timeFigure("product", records)})}
+	return document.Part{Tables: []document.Table{table}, Figures: b.finishFigures(records[0], []document.Figure{timeFigure("product", records, lineSettings)})}
 }
 
 func largest(groups [][]*record.Record) []*record.Record {

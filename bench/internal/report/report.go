@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 // Limits that keep a report of very many records readable and quick. The CSV has none.
@@ -46,21 +46,16 @@ type runProblem struct {
 	problem      record.Case
 }
 
-func runProblemOf(r *record.Record) runProblem {
-	return runProblem{r.Machine.Label, r.Run, dataset.Problem(r.Case)}
-}
-
 func newBuilder(data *dataset.Dataset) *builder {
 	b := &builder{Dataset: data, runs: map[runProblem][]*record.Record{}, stems: map[[2]string]string{}, plotOf: map[string]bool{}}
 	for _, r := range data.All {
 		if r.Valid {
-			key := runProblemOf(r)
+			key := runProblem{r.Machine.Label, r.Run, dataset.Problem(r.Case)}
 			b.runs[key] = append(b.runs[key], r)
 		}
 	}
 	taken := map[string]bool{}
-	for _, records := range dataset.GroupBy(data.Standing, machineAndModel) {
-		r := records[0]
+	for _, r := range dataset.Firsts(data.Standing, machineAndModel) {
 		stem := plain.Slug(partTitle(r))
 		if taken[stem] {
 			stem = plain.DistinctSlug(r.Machine.Label + "\n" + r.Model)
@@ -76,18 +71,18 @@ func newBuilder(data *dataset.Dataset) *builder {
 func machineAndModel(r *record.Record) [2]string { return [2]string{r.Machine.Label, r.Model} }
 
 func partTitle(r *record.Record) string {
-	if r.Model == "ising" || r.Model == "" {
+	if r.Model == record.Ising || r.Model == "" {
 		return r.Machine.Label
 	}
 	return r.Machine.Label + ": " + r.Model
 }
 
-// fastestBeside returns the fastest accepted record for the problem in the run of r, or nil. Every
-// ratio comes from here, since times of different runs do not make one.
-func (b *builder) fastestBeside(r *record.Record, problem record.Case, accept func(record.Case) bool) (fastest *record.Record) {
+// fastestBeside returns the score of the fastest accepted record for the problem in the run of r, or
+// a zero one. Every ratio comes from here, since times of different runs do not make one.
+func (b *builder) fastestBeside(r *record.Record, problem record.Case, accept func(record.Case) bool) (fastest record.Score) {
 	for _, other := range b.runs[runProblem{r.Machine.Label, r.Run, dataset.Problem(problem)}] {
-		if accept(other.Case) && (fastest == nil || other.Seconds < fastest.Seconds) {
-			fastest = other
+		if accept(other.Case) && (fastest.Seconds == 0 || other.Seconds < fastest.Seconds) {
+			fastest = other.Score
 		}
 	}
 	return fastest

@@ -16,9 +16,10 @@ import (
 
 	"golang.org/x/perf/benchfmt"
 
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/bench/internal/report/reporttest"
 )
@@ -160,6 +161,24 @@ func TestBackendKeepsItsStyle(t *testing.T) {
 	alone := figure(t, []record.Record{reporttest.Timed("r1", record.Solve, "purego", 10, 1)}, "box_solve_time").Series[0]
 	if among.Name != "purego" || among.Style != alone.Style {
 		t.Errorf("%s has %v among others, and purego %v alone", among.Name, among.Style, alone.Style)
+	}
+}
+
+// outside is registered like the backend of another program.
+type outside struct{ backends.Backend }
+
+func (outside) Traits() backends.Traits { return backends.Traits{Name: "outside"} }
+
+func init() { backends.Register(outside{}) }
+
+func TestEveryRegisteredBackendHasAColourOfItsOwn(t *testing.T) {
+	var records []record.Record
+	for _, name := range backends.Names(nil) {
+		records = append(records, reporttest.Timed("r1", record.Matvec, name, 10, 1))
+	}
+	series := figure(t, records, "box_matvec_time").Series
+	if colours := dataset.GroupBy(series, func(s chart.Series) any { return s.Color }); len(colours) != len(records) {
+		t.Errorf("%d colours for %+v", len(colours), series)
 	}
 }
 

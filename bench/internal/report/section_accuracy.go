@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 	"github.com/merw-bench/merw/internal/model"
 )
 
@@ -46,7 +46,7 @@ func resultOf(r *record.Record) record.Case {
 // distinctResults keeps the latest record of each result, in order of width and context.
 func distinctResults(records []*record.Record) (distinct []*record.Record) {
 	for _, same := range dataset.GroupBy(records, resultOf) {
-		distinct = append(distinct, slices.MaxFunc(same, func(a, b *record.Record) int { return cmp.Compare(a.Run, b.Run) }))
+		distinct = append(distinct, slices.MaxFunc(same, dataset.ByRun))
 	}
 	slices.SortStableFunc(distinct, func(a, b *record.Record) int {
 		return cmp.Or(cmp.Compare(a.Width, b.Width), cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After))
@@ -87,11 +87,7 @@ func accuracyTable(records []*record.Record) document.Table {
 		}
 	}
 	settings := append(dataset.Settings{dataset.Width, dataset.Context}, resultSettings...)
-	var heads []*record.Record
-	for _, row := range dataset.GroupBy(records, func(r *record.Record) string { return settings.Describe(r.Case) }) {
-		heads = append(heads, row[0])
-	}
-	return caseTable("Absolute errors per site, the entropy in bits", heads, settings, dataset.Settings{dataset.Width}, columns...)
+	return caseTable("Absolute errors per site, the entropy in bits", dataset.Firsts(records, settings.Of), settings, dataset.Settings{dataset.Width}, columns...)
 }
 
 var quantities = []struct {
@@ -111,23 +107,19 @@ var remarks = map[string]string{
 func errorFigures(by string, records []*record.Record, varied, fixed dataset.Setting) (figures []document.Figure) {
 	_, varying := resultSettings.Split(records)
 	naming := append(dataset.Settings{varied}, varying...)
-	lines := dataset.GroupBy(records, func(r *record.Record) string { return naming.Describe(r.Case) })
 	for _, q := range quantities {
-		c := chartAgainstJ(fmt.Sprintf("%s error (%s)", q.name, q.unit))
-		for i, line := range lines {
-			c.Series = append(c.Series, chart.Series{Name: naming.Describe(line[0].Case), Style: nthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
-				return chart.Point{X: r.J, Y: max(q.errorOf(r.Errors), roundingError)}
-			})})
-		}
+		c := chartAgainstJ(fmt.Sprintf("%s error (%s)", q.name, q.unit), lines(records, naming.Of, func(r *record.Record) chart.Point {
+			return chart.Point{X: r.J, Y: max(q.errorOf(r.Errors), roundingError)}
+		}))
 		caption := withSettings(fmt.Sprintf("Error of the %s by %s", q.name, by), dataset.Settings{fixed}, records) + remarks[q.name+"-by-"+by]
 		figures = append(figures, figureAgainstJ(q.name+"-by-"+by, caption, c))
 	}
 	return figures
 }
 
-func chartAgainstJ(label string) chart.Chart {
+func chartAgainstJ(label string, series []chart.Series) chart.Chart {
 	return chart.Chart{
-		X: chart.Axis{Label: "coupling J (kT)"}, Y: chart.Axis{Label: label, Log: true},
+		X: chart.Axis{Label: "coupling J (kT)"}, Y: chart.Axis{Label: label, Log: true}, Series: series,
 		Rules: []chart.Rule{{Name: "critical J", At: model.CriticalCoupling, Vertical: true}},
 	}
 }
@@ -140,4 +132,72 @@ func figureAgainstJ(name, caption string, c chart.Chart) document.Figure {
 		caption += roundingNote
 	}
 	return document.Figure{Name: name, Caption: caption, Chart: c}
+}
+
+// modelChangeFigures shows how the scanning model changes from width w-1 to w: its largest change
+// for all such pairs, and each of its parameters for the widest pair.
+func modelChangeFigures(records []*record.Record) []document.Figure {
+	tables := map[record.Case][]float64{}
+	for _, r := range records {
+		if r.Solution != nil && r.Before == r.After && (r.Before == 1 || r.Before == 2) && len(r.Solution.Table) == 1<<(2*r.Before) {
+			tables[resultOf(r)] = r.Solution.Table
+		}
+	}
+	changes := map[*record.Record][]float64{}
+	for _, r := range records {
+		narrower := resultOf(r)
+		narrower.Width--
+		if table, before := tables[resultOf(r)], tables[narrower]; table != nil && before != nil {
+			for i := range table {
+				changes[r] = append(changes[r], table[i]-before[i])
+			}
+		}
+	}
+	records = dataset.Filter(records, func(r *record.Record) bool { return changes[r] != nil })
+	_, varying := resultSettings.Split(records)
+	name := func(r *record.Record) string {
+		return fmt.Sprintf("width %d to %d, %s", r.Width-1, r.Width, append(dataset.Settings{dataset.Context}, varying...).Describe(r.Case))
+	}
+
+	largest := chartAgainstJ("largest change of a probability", lines(records, name, func(r *record.Record) chart.Point {
+		return chart.Point{X: r.J, Y: max(slices.Max(changes[r]), -slices.Min(changes[r]), roundingError)}
+	}))
+	widest := make([][]*record.Record, 2) // by context
+	for _, line := range dataset.GroupBy(records, name) {
+		widest[line[0].Before-1] = line
+	}
+	figures := []document.Figure{figureAgainstJ("model-change", "The largest change of the model's parameters between neighbouring widths.", largest)}
+	for _, line := range widest {
+		if line != nil {
+			figures = append(figures, parameterFigure(name(line[0]), line, changes))
+		}
+	}
+	return figures
+}
+
+func parameterFigure(pair string, line []*record.Record, changes map[*record.Record][]float64) document.Figure {
+	first := line[0]
+	caption := "The change of each parameter, Pr(+ given the spins before and after), from " + pair + "."
+	entries := len(changes[first])
+	if first.Mu == 0 {
+		entries /= 2
+		caption += " A context with all its spins flipped has the opposite change."
+	}
+	c := chartAgainstJ("change of the probability", nil)
+	c.Y.Log = false // the beak at the critical J is lost among the decades
+	for entry := range entries {
+		name := fmt.Sprintf("before %s, after %s", spins(entry>>first.After, first.Before), spins(entry, first.After))
+		c.Series = append(c.Series, chart.Series{Name: name, Style: nthStyle(entry), Points: points(line, func(r *record.Record) chart.Point {
+			return chart.Point{X: r.J, Y: changes[r][entry]}
+		})})
+	}
+	return figureAgainstJ(fmt.Sprint("model-change-", first.Before), caption, c)
+}
+
+// spins writes the low bits as signs, the most significant first.
+func spins(bits, count int) (text string) {
+	for i := count - 1; i >= 0; i-- {
+		text += []string{"−", "+"}[bits>>i&1]
+	}
+	return text
 }

@@ -3,11 +3,11 @@ package report
 import (
 	"slices"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 var (
@@ -38,7 +38,7 @@ func backendsPart(work string) func(*builder, []*record.Record) document.Part {
 		detail.Detail = true
 		return document.Part{
 			Tables:  append(b.backendsByWidth(work, records), detail),
-			Figures: []document.Figure{timeFigure(work, records), sweepsFigure(work, records)},
+			Figures: []document.Figure{timeFigure(work, records, lineSettings), sweepsFigure(work, records)},
 		}
 	}
 }
@@ -61,8 +61,9 @@ func baselineOf(records []*record.Record) string {
 	return names[len(names)-1]
 }
 
+// speedUpOver is 0 if the run of r lacks the baseline.
 func (b *builder) speedUpOver(baseline string, r *record.Record) float64 {
-	return speedUp(r, b.fastestBeside(r, r.Case, func(c record.Case) bool { return dataset.Series(c) == baseline }))
+	return b.fastestBeside(r, r.Case, func(c record.Case) bool { return dataset.Series(c) == baseline }).Seconds / r.Seconds
 }
 
 // backendsByWidth has a row for each problem and a column for each backend.
@@ -101,10 +102,10 @@ func (b *builder) backendsByWidth(work string, records []*record.Record) (tables
 	return tables
 }
 
-func timeFigure(work string, records []*record.Record) document.Figure {
+func timeFigure(work string, records []*record.Record, settings dataset.Settings) document.Figure {
 	return document.Figure{
 		Name: "time", Caption: "Time per " + work + " against width. Bars are intervals.",
-		Chart: chart.Chart{X: widthAxis, Y: chart.Axis{Label: "time per " + work + " (s)", Log: true}, Series: backendSeries(records, lineSettings, timeAtWidth)},
+		Chart: chart.Chart{X: widthAxis, Y: chart.Axis{Label: "time per " + work + " (s)", Log: true}, Series: backendSeries(records, settings, timeAtWidth)},
 	}
 }
 
@@ -120,4 +121,41 @@ func sweepsFigure(work string, records []*record.Record) document.Figure {
 		c.Rules = []chart.Rule{{Name: "2 sweeps: the limit beyond the cache", At: 2}}
 	}
 	return document.Figure{Name: "sweeps", Caption: "Distance from the bandwidth limit: the time per " + work + " in sweeps.", Chart: c}
+}
+
+var (
+	peerMatvecSection = section{
+		suite: record.PeerMatvec, title: "The product beside other software", part: peersPart("product"),
+		method: "The same product on the same threads, without set-up time. Memory is the peak of a peer's process, and for merw what its backend held.",
+	}
+	peerSolveSection = section{
+		suite: record.PeerSolve, title: "The whole job beside other software", part: peersPart("job"),
+		method: "The same job on the same threads, each in a process of its own, whose peak is the memory shown.",
+	}
+)
+
+func peersPart(work string) func(*builder, []*record.Record) document.Part {
+	return func(b *builder, records []*record.Record) document.Part {
+		merw := func(r *record.Record) record.Score {
+			return b.fastestBeside(r, r.Case, func(c record.Case) bool { return !dataset.IsPeer(c) })
+		}
+		software := column{"Software", document.Name, func(r *record.Record) string {
+			if dataset.IsPeer(r.Case) {
+				return dataset.Series(r.Case)
+			}
+			return "merw " + dataset.Series(r.Case)
+		}}
+		table := caseTable("Time per "+work+" and memory, each also as a multiple of that of merw's fastest backend", records,
+			partSettings.Without(dataset.Backend, dataset.Precision, dataset.Solver), dataset.Settings{dataset.Width},
+			software, settingColumns(dataset.Precision)[0], medianColumn, intervalColumn,
+			numberColumn("Time ratio", func(r *record.Record) string { return plain.Ratio(r.Seconds / merw(r).Seconds) }),
+			memoryColumn,
+			numberColumn("Memory ratio", func(r *record.Record) string {
+				return plain.Ratio(float64(r.ResidentBytes()) / float64(merw(r).ResidentBytes()))
+			}),
+			productsColumn,
+			column{"Library", document.Prose, func(r *record.Record) string { return r.Library }})
+		figure := timeFigure(work, records, lineSettings.Without(dataset.Solver))
+		return document.Part{Tables: []document.Table{table}, Figures: []document.Figure{figure}}
+	}
 }

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 var memorySection = section{
@@ -73,13 +73,11 @@ func memoryFigure(name string, rivals, front []*record.Record) document.Figure {
 		steps.Points = append(steps.Points, p)
 	}
 	series := []chart.Series{steps}
-	method := func(r *record.Record) string {
-		return dataset.Settings{dataset.Precision, dataset.Solver}.Describe(r.Case)
-	}
-	for _, group := range dataset.GroupBy(dataset.Filter(rivals, func(r *record.Record) bool { return r.Errors != nil }), method) {
-		style := cmp.Or(memoryStyles[method(group[0])], palette[3])
-		style.NoLine = true
-		series = append(series, chart.Series{Name: method(group[0]), Style: style, Points: points(group, point)})
+	measured := dataset.Filter(rivals, func(r *record.Record) bool { return r.Errors != nil })
+	for _, s := range lines(measured, dataset.Settings{dataset.Precision, dataset.Solver}.Of, point) {
+		s.Style = cmp.Or(memoryStyles[s.Name], palette[3])
+		s.NoLine = true
+		series = append(series, s)
 	}
 	return document.Figure{
 		Name: name, Caption: withSettings("Total error against memory, for every width and context", dataset.Settings{dataset.Coupling, dataset.Field}, front),

@@ -3,12 +3,14 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
+	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 var samplingSection = section{
@@ -28,7 +30,7 @@ func samplingPart(_ *builder, records []*record.Record) document.Part {
 		return cmp.Or(cmp.Compare(a.J, b.J), cmp.Compare(a.Variant, b.Variant), cmp.Compare(a.After, b.After), cmp.Compare(a.Backend, b.Backend))
 	})
 	// Methods are set against one another only within a run.
-	latest := slices.MaxFunc(records, func(a, b *record.Record) int { return cmp.Compare(a.Run, b.Run) })
+	latest := slices.MaxFunc(records, dataset.ByRun)
 	rivals := dataset.Filter(records, func(r *record.Record) bool { return r.Run == latest.Run })
 	accuracy := fmt.Sprintf("%g%%", 100*latest.Sampler.Accuracy)
 	return document.Part{
@@ -94,10 +96,7 @@ func solveSeconds(r *record.Record) string { return plain.Seconds(r.Sampler.Solv
 
 // winners has a row for each coupling.
 func (t samplingTask) winners(records []*record.Record, accuracy string) document.Table {
-	var couplings []*record.Record
-	for _, alike := range dataset.GroupBy(records, func(r *record.Record) float64 { return r.J }) {
-		couplings = append(couplings, alike[0])
-	}
+	couplings := dataset.Firsts(records, func(r *record.Record) float64 { return r.J })
 	best := func(among []*record.Record, cell func(*record.Record) string, none string) func(*record.Record) string {
 		return func(at *record.Record) string {
 			if r := t.soonest(among, at.J); r != nil {
@@ -151,4 +150,55 @@ func samplingDetail(records []*record.Record) document.Table {
 	})
 	table.Detail = true
 	return table
+}
+
+func samplingFigures(records []*record.Record, accuracy string) []document.Figure {
+	_, widths := dataset.Settings{dataset.Width}.Split(dataset.Filter(records, isScan))
+	name := func(r *record.Record) string {
+		if isScan(r) && len(widths) > 0 {
+			return samplingMethod(r) + ", " + widths.Describe(r.Case)
+		}
+		return samplingMethod(r)
+	}
+	// A method that has no point in a plot keeps its style in the others.
+	acrossJ := func(label string, point func(*record.Record) chart.Point) chart.Chart {
+		return chartAgainstJ(label, lines(records, name, point))
+	}
+	mean := acrossJ("time to the mean (s)", func(r *record.Record) chart.Point {
+		return chart.Point{X: r.J, Y: r.Sampler.Seconds, Low: r.Sampler.SecondsLow, High: r.Sampler.SecondsHigh}
+	})
+	oneField := acrossJ("time to one field (s)", func(r *record.Record) chart.Point {
+		return chart.Point{X: r.J, Y: fieldTask.seconds(r.Sampler)}
+	})
+	bias := acrossJ("size of the energy's bias (%)", func(r *record.Record) chart.Point {
+		if !isScan(r) {
+			return chart.Point{}
+		}
+		return chart.Point{X: r.J, Y: 100 * max(math.Abs(r.Sampler.Bias), r.Sampler.BiasError)}
+	})
+	bias.Rules = append(bias.Rules, chart.Rule{Name: "the accuracy (horizontal)", At: 100 * records[0].Sampler.Accuracy})
+	const gaps = ". A method has no point where it does not get there."
+	return []document.Figure{
+		{Name: "mean", Caption: fmt.Sprintf(meanTask.caption, accuracy) + gaps, Chart: breakAtGaps(mean)},
+		{Name: "field", Caption: fmt.Sprintf(fieldTask.caption, accuracy) + gaps, Chart: breakAtGaps(oneField)},
+		{Name: "bias", Caption: "Bias of the scans. One below its standard error is drawn at that error.", Chart: bias},
+	}
+}
+
+// breakAtGaps starts a new line after the couplings at which a method fails, so that none crosses them.
+func breakAtGaps(c chart.Chart) chart.Chart {
+	var pieces []chart.Series
+	for _, s := range c.Series {
+		name, drawn, first := s.Name, false, 0
+		for k, p := range s.Points {
+			if drawn && p.Y > 0 && s.Points[k-1].Y == 0 {
+				pieces = append(pieces, chart.Series{Name: name, Style: s.Style, Points: s.Points[first:k]})
+				name, first = "", k
+			}
+			drawn = drawn || p.Y > 0
+		}
+		pieces = append(pieces, chart.Series{Name: name, Style: s.Style, Points: s.Points[first:]})
+	}
+	c.Series = pieces
+	return c
 }

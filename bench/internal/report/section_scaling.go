@@ -5,11 +5,11 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 var scalingSection = section{
@@ -85,11 +85,7 @@ func (k scalingKind) table(b *builder, lines [][]*record.Record) document.Table 
 		ranksColumn, medianColumn, communicationColumn,
 		numberColumn("Efficiency", func(r *record.Record) string { return fmt.Sprintf("%.0f%%", 100*efficiency[r]) }),
 		numberColumn("Against one process", func(r *record.Record) string {
-			alone := b.fastestBeside(r, r.Case, func(c record.Case) bool { return c.Ranks == 0 })
-			if alone == nil {
-				return plain.Absent
-			}
-			return plain.Ratio(r.Seconds / alone.Seconds)
+			return plain.Ratio(r.Seconds / b.fastestBeside(r, r.Case, func(c record.Case) bool { return c.Ranks == 0 }).Seconds)
 		}))
 }
 

@@ -3,11 +3,11 @@ package report
 import (
 	"fmt"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 var threadsSection = section{
@@ -19,7 +19,7 @@ func threadsPart(b *builder, records []*record.Record) document.Part {
 	overOneThread := func(r *record.Record) float64 {
 		alone := r.Case
 		alone.Threads = 1
-		return speedUp(r, b.fastestBeside(r, alone, func(c record.Case) bool { return c == alone }))
+		return b.fastestBeside(r, alone, func(c record.Case) bool { return c == alone }).Seconds / r.Seconds
 	}
 	table := caseTable("Time per product", records, partSettings, dataset.Settings{dataset.Width, dataset.Backend, dataset.Threads},
 		medianColumn, intervalColumn,

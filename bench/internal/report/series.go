@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 )
 
 func rgb(hex uint32) color.RGBA {
@@ -66,12 +66,20 @@ func backendSeries(records []*record.Record, settings dataset.Settings, point fu
 	_, varying := settings.Without(dataset.Backend).Split(records)
 	naming := append(dataset.Settings{dataset.Backend}, varying...)
 	uses := map[chart.Style]int{}
-	for _, line := range dataset.GroupBy(records, func(r *record.Record) string { return naming.Describe(r.Case) }) {
+	for _, line := range dataset.GroupBy(records, naming.Of) {
 		style := backendStyle(line[0].Case)
-		s := chart.Series{Name: naming.Describe(line[0].Case), Style: style, Points: points(line, point)}
+		s := chart.Series{Name: naming.Of(line[0]), Style: style, Points: points(line, point)}
 		s.Dash += 2 * uses[style]
 		uses[style]++
 		series = append(series, s)
+	}
+	return series
+}
+
+// lines makes a series for each name, in the order of their first records.
+func lines(records []*record.Record, name func(*record.Record) string, point func(*record.Record) chart.Point) (series []chart.Series) {
+	for i, line := range dataset.GroupBy(records, name) {
+		series = append(series, chart.Series{Name: name(line[0]), Style: nthStyle(i), Points: points(line, point)})
 	}
 	return series
 }

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 // column is a heading, and the cell of each record under it.
@@ -120,14 +120,6 @@ func timeWithSpread(r *record.Record) string {
 		return plain.Seconds(r.Seconds)
 	}
 	return fmt.Sprintf("%s ±%.0f%%%s", plain.Seconds(r.Seconds), max(below, above), mark)
-}
-
-// speedUp is 0 without a baseline.
-func speedUp(r, baseline *record.Record) float64 {
-	if baseline == nil {
-		return 0
-	}
-	return baseline.Seconds / r.Seconds
 }
 
 func compareTimes(a, b *record.Record) int { return cmp.Compare(a.Seconds, b.Seconds) }

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/chart"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"

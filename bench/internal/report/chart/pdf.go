@@ -58,18 +58,7 @@ func (c outliningCanvas) FillString(face font.Face, pen vg.Point, text string) {
 		pen.X += face.Width(string(letter))
 	}
 	if len(path) > 0 {
-		c.Fill(roundOutline(path))
+		// No printer resolves more than a fiftieth of a point.
+		c.Fill(roundPath(path, func(p vg.Point) vg.Point { return roundPoint(p.Scale(5)).Scale(0.2) }))
 	}
-}
-
-// roundOutline drops digits that no printer resolves.
-func roundOutline(path vg.Path) vg.Path {
-	fine := func(p vg.Point) vg.Point { return roundPoint(p.Scale(5)).Scale(0.2) }
-	for i := range path {
-		path[i].Pos = fine(path[i].Pos)
-		for j, control := range path[i].Control {
-			path[i].Control[j] = fine(control)
-		}
-	}
-	return path
 }

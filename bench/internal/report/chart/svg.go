@@ -35,17 +35,20 @@ func IsSVG(content []byte) bool { return bytes.Contains(content, []byte(svgMark)
 // roundingCanvas keeps files short, and hides the last bits, which differ between processors.
 type roundingCanvas struct{ vg.Canvas }
 
-func (c roundingCanvas) Stroke(path vg.Path) { c.Canvas.Stroke(roundPath(path)) }
-func (c roundingCanvas) Fill(path vg.Path)   { c.Canvas.Fill(roundPath(path)) }
+func (c roundingCanvas) Stroke(path vg.Path) { c.Canvas.Stroke(roundPath(path, roundPoint)) }
+func (c roundingCanvas) Fill(path vg.Path)   { c.Canvas.Fill(roundPath(path, roundPoint)) }
 
 func (c roundingCanvas) FillString(face font.Face, at vg.Point, text string) {
 	c.Canvas.FillString(face, roundPoint(at), text)
 }
 
-func roundPath(path vg.Path) vg.Path {
+func roundPath(path vg.Path, round func(vg.Point) vg.Point) vg.Path {
 	path = slices.Clone(path)
 	for i := range path {
-		path[i].Pos = roundPoint(path[i].Pos)
+		path[i].Pos = round(path[i].Pos)
+		for j, control := range path[i].Control {
+			path[i].Control[j] = round(control)
+		}
 	}
 	return path
 }

@@ -3,6 +3,7 @@ package dataset
 
 import (
 	"cmp"
+	"math"
 	"reflect"
 	"slices"
 
@@ -18,7 +19,7 @@ type Dataset struct {
 	Invalid  []*record.Record
 }
 
-// New takes over the records. It drops exact copies, and marks the Pareto fronts anew.
+// New points into the records. It drops exact copies, and marks the Pareto fronts anew.
 func New(records []record.Record) *Dataset {
 	all := make([]*record.Record, len(records))
 	for i := range records {
@@ -50,56 +51,63 @@ func New(records []record.Record) *Dataset {
 	return d
 }
 
+// markPareto marks the least memory for each total error, among the results for one model on one machine.
 func (d *Dataset) markPareto() {
-	memory := Filter(d.Standing, func(r *record.Record) bool { return r.Suite == record.Memory })
-	for _, rivals := range GroupBy(memory, func(r *record.Record) [3]any { return [3]any{r.Machine.Label, r.Model, r.Mu} }) {
-		marked := make([]record.Record, len(rivals))
-		for i, r := range rivals {
-			marked[i] = *r
-		}
-		record.MarkPareto(marked)
-		for i, r := range rivals {
-			r.Pareto = marked[i].Pareto
+	candidates := Filter(d.Standing, func(r *record.Record) bool {
+		return r.Suite == record.Memory && r.Errors != nil && r.ResidentBytes() > 0
+	})
+	slices.SortStableFunc(candidates, func(a, b *record.Record) int {
+		return cmp.Or(cmp.Compare(a.ResidentBytes(), b.ResidentBytes()), cmp.Compare(a.Errors.Total, b.Errors.Total))
+	})
+	for _, rivals := range GroupBy(candidates, func(r *record.Record) [4]any { return [4]any{r.Machine.Label, r.Model, r.Mu, r.J} }) {
+		smallest := math.Inf(1)
+		for _, r := range rivals {
+			// More memory for a gain in the third digit is not a choice worth marking.
+			if r.Errors.Total < 0.99*smallest {
+				r.Pareto, smallest = true, r.Errors.Total
+			}
 		}
 	}
 }
 
-// Filter returns the records to keep, in a new slice.
-func Filter(records []*record.Record, keep func(*record.Record) bool) (kept []*record.Record) {
-	for _, r := range records {
-		if keep(r) {
-			kept = append(kept, r)
-		}
-	}
-	return kept
+// Filter returns the items to keep, in a new slice.
+func Filter[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
 }
 
-// GroupBy gathers the records with equal keys. Groups come in the order of their first records.
-func GroupBy[K comparable](records []*record.Record, key func(*record.Record) K) (groups [][]*record.Record) {
+// GroupBy gathers the items with equal keys. Groups come in the order of their first items.
+func GroupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
 	index := map[K]int{}
-	for _, r := range records {
-		k := key(r)
+	for _, item := range items {
+		k := key(item)
 		i, found := index[k]
 		if !found {
 			i, index[k] = len(groups), len(groups)
 			groups = append(groups, nil)
 		}
-		groups[i] = append(groups[i], r)
+		groups[i] = append(groups[i], item)
 	}
 	return groups
 }
 
+// Firsts keeps the first item with each key.
+func Firsts[T any, K comparable](items []T, key func(T) K) (firsts []T) {
+	for _, group := range GroupBy(items, key) {
+		firsts = append(firsts, group[0])
+	}
+	return firsts
+}
+
 // Distinct lists the different names of the records, in order of appearance, without the empty one.
 func Distinct(records []*record.Record, name func(*record.Record) string) (names []string) {
-	seen := map[string]bool{"": true}
-	for _, r := range records {
-		if text := name(r); !seen[text] {
-			seen[text] = true
-			names = append(names, text)
-		}
+	for _, r := range Firsts(records, name) {
+		names = append(names, name(r))
 	}
-	return names
+	return Filter(names, func(name string) bool { return name != "" })
 }
+
+// ByRun orders records from the earliest run to the latest.
+func ByRun(a, b *record.Record) int { return cmp.Compare(a.Run, b.Run) }
 
 // Label names the machine of a record.
 func Label(r *record.Record) string { return r.Machine.Label }

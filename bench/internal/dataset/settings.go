@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 	"github.com/merw-bench/merw/internal/model"
 )
 
@@ -31,9 +31,9 @@ var (
 	Threads   = Setting{"Threads", true, "threads = %s", func(c record.Case) string { return strconv.Itoa(c.Threads) }}
 	Coupling  = Setting{"J", true, "J = %s", func(c record.Case) string {
 		switch {
-		case c.Model == "hard-squares":
+		case c.Model == record.HardSquares:
 			return ""
-		case c.J == model.CriticalCoupling, c.Model == "potts" && math.Abs(c.J-math.Log1p(math.Sqrt(3))) < 1e-15:
+		case c.J == model.CriticalCoupling, c.Model == record.Potts && math.Abs(c.J-record.PottsCoupling) < 1e-15:
 			return "critical"
 		}
 		return fmt.Sprint(c.J)
@@ -95,3 +95,6 @@ func (s Settings) Describe(c record.Case) string {
 	}
 	return strings.Join(phrases, ", ")
 }
+
+// Of describes a record.
+func (s Settings) Of(r *record.Record) string { return s.Describe(r.Case) }

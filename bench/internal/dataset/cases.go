@@ -56,7 +56,7 @@ func CompareCases(a, b record.Case) int {
 		return compareListed(record.Suites, a.Suite, b.Suite)
 	}
 	if a.Model != b.Model {
-		return compareListed([]string{"ising"}, a.Model, b.Model)
+		return compareListed([]string{record.Ising}, a.Model, b.Model)
 	}
 	if c := cmp.Or(cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(a.Width, b.Width)); c != 0 {
 		return c

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/dataset"
 	"github.com/merw-bench/merw/bench/internal/report/document"
-	"github.com/merw-bench/merw/bench/internal/report/plain"
 )
 
 var machinesSection = section{
@@ -66,4 +66,39 @@ func machineParts(b *builder) (parts []document.Part) {
 		parts = append(parts, document.Part{Title: records[0].Machine.Label, Tables: []document.Table{table}})
 	}
 	return parts
+}
+
+var otherSection = section{
+	title: "Other suites", method: "Suites for which this version of merw has no section.", whole: otherParts,
+}
+
+func otherParts(b *builder) (parts []document.Part) {
+	others := dataset.Filter(b.Standing, func(r *record.Record) bool {
+		return !slices.ContainsFunc(sections, func(s section) bool { return s.suite == r.Suite })
+	})
+	for _, machine := range dataset.GroupBy(others, dataset.Label) {
+		part := document.Part{Title: machine[0].Machine.Label}
+		for _, records := range dataset.GroupBy(machine, func(r *record.Record) string { return r.Suite }) {
+			part.Tables = append(part.Tables, caseTable("Suite "+records[0].Suite, records, dataset.AllSettings,
+				dataset.Settings{dataset.Width, dataset.Backend}, medianColumn, intervalColumn, memoryColumn))
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
+var invalidSection = section{
+	title: "Invalid rows", method: "These results failed their check. They have no score, and are in no other table and no plot.", whole: invalidParts,
+}
+
+func invalidParts(b *builder) []document.Part {
+	if len(b.Invalid) == 0 {
+		return nil
+	}
+	return []document.Part{{Tables: []document.Table{newTable("Rows left out.", b.Invalid, []column{
+		machineColumn,
+		{"Run", document.Name, func(r *record.Record) string { return r.Run }},
+		{"Case", document.Prose, func(r *record.Record) string { return r.Suite + ": " + dataset.AllSettings.Describe(r.Case) }},
+		{"Failure", document.Prose, func(r *record.Record) string { return r.Failure }},
+	})}}}
 }

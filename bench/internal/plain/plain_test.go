@@ -9,7 +9,6 @@ func TestTexts(t *testing.T) {
 	for _, c := range [][2]string{
 		{Seconds(0.00099996), "1.00 ms"}, {Seconds(5.396e-6), "5.40 µs"}, {Seconds(1234.4), "1234 s"}, {Seconds(0), Absent},
 		{Number(9.996), "10.0"}, {Number(0.001), "0.00100"}, {Number(2e-5), "2.0e-5"}, {Scientific(2.54e-10), "2.5e-10"},
-		{Line("a\r\n\x1bb\xff", 9), "a b\ufffd"}, {Line("ééééé", 4), "ééé…"},
 		{Slug("../Kraków, 2 threads/"), "krakow-2-threads"}, {Slug(strings.Repeat("a", 47) + " b"), strings.Repeat("a", 47)},
 	} {
 		if c[0] != c[1] {
