@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/mpi"
-	"github.com/merw-bench/merw/backends/registry"
 )
 
 // The test starts itself under mpirun, so that one job does all the solves.
@@ -23,7 +23,7 @@ func TestMPIReferenceValues(t *testing.T) {
 		}
 		return
 	}
-	defer mpi.Join()()
+	defer mpi.New().Traits().Join()()
 
 	for _, c := range readReference[merw.Ising](t, "ising", "strips") {
 		for _, solver := range []string{"lanczos", "power"} {
@@ -94,7 +94,7 @@ func solveOnRanks(t *testing.T, model merw.Model, options merw.Options) *merw.Re
 		t.Fatalf("the solve ran on %d ranks", got.Ranks)
 	}
 	if got.Precision == "f64" {
-		alone, what := solve(registry.Default().Name()), fmt.Sprintf("%+v by %s against one process", model, got.Solver)
+		alone, what := solve(backends.Local().Traits().Name), fmt.Sprintf("%+v by %s against one process", model, got.Solver)
 		expectNear(t, what, figures(got), figures(alone), 1e-12)
 		if options.Thermo {
 			derived := func(r *merw.Result) []float64 {

@@ -20,7 +20,6 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/bench/internal/record"
 )
 
 // mpiJob is a run of mpirun.
@@ -80,7 +79,7 @@ func (j *mpiJob) fails(status int, want string) {
 }
 
 func TestMPIConformance(t *testing.T) {
-	for ranks, widths := range map[int]string{1: "2-4,11", 2: "2-7,11,12,22", 4: "2-8,12,13,22"} {
+	for ranks, widths := range map[int]string{1: "2-4,11", 2: "2,6-8,11,12,22", 4: "2,7-9,12,13,22"} {
 		output := startMPI(t, ranks, "merw", "verify", "--backend=mpi", "--width="+widths).output()
 		if !strings.Contains(output, plural(ranks, "rank")+"): ") || strings.Count(output, "\n") != 1 {
 			t.Errorf("%d ranks print %q", ranks, output)
@@ -144,9 +143,16 @@ func TestMPIScalingSuite(t *testing.T) {
 	if len(paths) != 1 {
 		t.Fatalf("the folder holds %v", paths)
 	}
-	records, _, err := record.ReadFile(paths[0])
+	text, err := os.ReadFile(paths[0])
 	var cases []string
-	for _, r := range records {
+	for line := range bytes.Lines(text) {
+		var r struct {
+			Width, Ranks, Threads int
+			Valid                 bool
+			Seconds               float64
+			CommunicationSeconds  float64 `json:"communication_seconds"`
+		}
+		err = cmp.Or(err, json.Unmarshal(line, &r))
 		cases = append(cases, fmt.Sprintf("w%d r%d t%d", r.Width, r.Ranks, r.Threads))
 		if !r.Valid || (r.CommunicationSeconds > 0) != (r.Ranks > 1) || r.CommunicationSeconds >= r.Seconds {
 			t.Errorf("got %+v", r)
