@@ -5,12 +5,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/registry"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
@@ -42,10 +42,15 @@ func newBackendsCommand() *cobra.Command {
 		Example: "  merw backends",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			status := machineStatus{Description: machine.Describe(), ISAs: append([]string{}, registry.SIMD().Supported()...), FreeBytes: machine.FreeMemory()}
-			for _, backend := range registry.All() {
-				info, err := backend.Probe(config)
-				s := backendStatus{backend.Name(), err == nil, backend.Name() == registry.Default().Name(), info.Variant, info.Library, info.Ranks, ""}
+			status := machineStatus{Description: machine.Describe(), ISAs: supportedISAs(), FreeBytes: machine.FreeMemory()}
+			auto, err := backends.Find("auto")
+			if err != nil {
+				return err
+			}
+			for _, backend := range backends.All() {
+				plan, err := backend.Plan(backends.Request{Config: config})
+				name := backend.Traits().Name
+				s := backendStatus{name, err == nil, name == auto.Traits().Name, plan.Variant, plan.Library, plan.Ranks, ""}
 				if err != nil {
 					s.Reason = err.Error()
 				}
@@ -60,6 +65,19 @@ func newBackendsCommand() *cobra.Command {
 	addDevice(cmd, &config.Device)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
 	return cmd
+}
+
+// supportedISAs lists the instruction sets that some backend can be made to use on this machine.
+func supportedISAs() []string {
+	isas := []string{}
+	for _, backend := range backends.All() {
+		for _, isa := range backend.Traits().ISAs {
+			if !slices.Contains(isas, isa) {
+				isas = append(isas, isa)
+			}
+		}
+	}
+	return isas
 }
 
 func (m machineStatus) write(w io.Writer) error {

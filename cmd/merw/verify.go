@@ -8,7 +8,6 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/conformance"
-	"github.com/merw-bench/merw/backends/registry"
 	"github.com/merw-bench/merw/internal/check/verify"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
@@ -21,7 +20,10 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify",
 		Short: "Check that the backends compute correctly on this hardware",
 		Long: `Check every operation of each backend against plain loops and closed forms, in both precisions,
-then whole solves against Kaufman's solution. Run it first on a new machine or GPU.`,
+on small and large alphabets and with forbidden neighbours. Then check whole solves: the Ising model
+against Kaufman's solution, and hard squares and the Potts model against plain loops.
+
+A width stands for vectors of up to 2^width entries. Run this first on a new machine or GPU.`,
 		Example: "  merw verify\n  merw verify --backend cuda --width 2-16,24,30\n  mpirun -np 4 merw verify --backend mpi",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -33,9 +35,9 @@ then whole solves against Kaufman's solution. Run it first on a new machine or G
 			return runChecks(cmd, targets)
 		},
 	}
-	addChoices(cmd, &names, "backend", "backends to check (default all that run here)", registry.Names()...)
+	addChoices(cmd, &names, "backend", "backends to check (default all that run here)", backends.Names(nil)...)
 	addFlag(cmd, &widths, parseWidths, "width", "widths", "widths to check (default 2-16,19,21,24)")
-	addChoice(cmd, &config.ISA, "isa", "check only this instruction set of simd", isaNames...)
+	addChoice(cmd, &config.ISA, "isa", "check only this instruction set, where there is a choice", isaNames...)
 	addDevice(cmd, &config.Device)
 	addThreads(cmd, &config.Threads)
 	return cmd
@@ -49,42 +51,43 @@ type verifyTarget struct {
 func verifyTargets(cmd *cobra.Command, names []string, config backends.Config, widths []int) (targets []verifyTarget, err error) {
 	asked := len(names) > 0
 	if !asked {
-		names = registry.Names()
+		names = backends.Names(nil)
 	}
 	for _, name := range names {
-		backend, err := registry.Find(name)
+		backend, err := backends.Find(name)
 		if err != nil {
 			return nil, err
 		}
-		isas, simd := []string{""}, registry.SIMD()
-		if backend.Name() == simd.Name() && config.ISA != "" {
+		traits := backend.Traits()
+		isas := traits.ISAs
+		if config.ISA != "" && (len(isas) > 0 || len(supportedISAs()) == 0) { // if no backend has any, one must refuse it
 			isas = []string{config.ISA}
-		} else if backend.Name() == simd.Name() && len(simd.Supported()) > 0 {
-			isas = simd.Supported()
+		} else if len(isas) == 0 {
+			isas = []string{""}
 		}
 		for _, isa := range isas {
 			own := config
 			own.ISA = isa
-			info, err := backend.Probe(own)
+			plan, err := backend.Plan(backends.Request{Config: own})
 			if err != nil && !asked && isa == "" {
 				fmt.Fprintln(cmd.ErrOrStderr(), "skipped:", err)
 				continue
 			}
-			if info.Ranks == 1 {
+			if plan.Ranks == 1 {
 				fmt.Fprintf(cmd.ErrOrStderr(), "backend %s has %s\n", name, oneRank)
 			}
-			if err == nil && !info.OnDevice {
+			if err == nil && plan.FreeDeviceBytes == 0 {
 				own.Device = 0
 			}
 			checks, err := verify.Checks(cmd.Context(), backend, own, widths)
 			if err != nil {
 				return nil, err
 			}
-			variant := info.Variant
-			if info.Ranks > 0 {
-				variant += ", " + plural(info.Ranks, "rank")
+			variant := plan.Variant
+			if plan.Ranks > 0 {
+				variant += ", " + plural(plan.Ranks, "rank")
 			}
-			targets = append(targets, verifyTarget{fmt.Sprintf("%s (%s)", backend.Name(), variant), checks})
+			targets = append(targets, verifyTarget{fmt.Sprintf("%s (%s)", traits.Name, variant), checks})
 		}
 	}
 	return targets, nil

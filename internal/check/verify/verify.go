@@ -4,65 +4,56 @@ package verify
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/conformance"
+	"github.com/merw-bench/merw/internal/model"
 )
 
-// maxStoredWidth keeps the stored matrix quick: the suite builds it anew for every layer.
+// maxStoredWidth keeps a stored matrix quick: the suite builds it anew for every operator.
 const maxStoredWidth = 10
 
-// Checks lists the conformance suite at each width, then whole solves against Kaufman's closed form.
-// It refuses a backend that cannot run and a width that does not fit.
-func Checks(ctx context.Context, backend backends.Backend, base backends.Config, widths []int) ([]conformance.Case, error) {
-	info, err := backend.Probe(base)
+// Checks lists the conformance suite at each width, then whole solves. It refuses a backend that cannot
+// run and a width that does not fit.
+func Checks(ctx context.Context, backend backends.Backend, config backends.Config, widths []int) ([]conformance.Case, error) {
+	probed, err := backends.PlanFor(backend, backends.Request{Config: config})
 	if err != nil {
 		return nil, err
 	}
-	precisions, solveWidth := []string{"f64", "f32"}, min(slices.Max(widths), 16)
-	if info.StoresMatrix {
+	if err := model.CheckWidth(slices.Min(widths)); err != nil {
+		return nil, err
+	}
+	traits, precisions := backend.Traits(), []string{"f64"}
+	if traits.Float32 {
+		precisions = append(precisions, "f32")
+	}
+	// Each rank needs an entry of a vector that the flip symmetry has halved.
+	solveWidth := max(min(slices.Max(widths), 16), bits.Len(uint(probed.Ranks)))
+	if traits.StoresMatrix {
 		widths = slices.DeleteFunc(slices.Clone(widths), func(width int) bool { return width > maxStoredWidth })
-		precisions, solveWidth = precisions[:1], min(solveWidth, maxStoredWidth)
+		solveWidth = min(solveWidth, maxStoredWidth)
 	}
-	if info.Ranks > 1 {
-		narrowest := bits.Len(uint(info.Ranks)) - 1
-		solveWidth = max(solveWidth, narrowest+1) // flip symmetry halves the vector
-		if slices.Max(widths) >= narrowest {      // or else the plan refuses them
-			widths = slices.DeleteFunc(slices.Clone(widths), func(width int) bool { return width < narrowest })
-		}
-	}
-	options := merw.Options{Backend: backend.Name(), ISA: base.ISA, Device: base.Device, Threads: base.Threads, Solver: "power", NoSymmetry: true}
-	for _, width := range widths {
-		if _, err := merw.NewPlan(merw.NewIsing(width, 0), options); err != nil {
+	options := merw.Options{Backend: traits.Name, ISA: config.ISA, Device: config.Device, Threads: config.Threads, Solver: "power", NoSymmetry: true}
+	if len(widths) > 0 {
+		if _, err := merw.NewPlan(merw.NewIsing(slices.Max(widths), 0), options); err != nil {
 			return nil, err
 		}
 	}
-	checks, err := conformance.Cases(backend, base, widths)
-	for _, precision := range precisions {
-		for _, solver := range []string{"lanczos", "power"} {
-			options := options
-			options.Precision, options.Solver, options.NoSymmetry = precision, solver, false
-			checks = append(checks, conformance.Case{
-				Name: fmt.Sprintf("solve w=%d,%s,%s", solveWidth, precision, solver),
-				Run:  func() error { return checkSolve(ctx, solveWidth, options) },
-			})
+	checks, err := conformance.Cases(backend, config, widths)
+	options.NoSymmetry = false
+	for _, solve := range knownSolves(solveWidth) {
+		if traits.MaxSymbols > 0 && solve.symbols > traits.MaxSymbols {
+			continue
+		}
+		for _, options.Precision = range precisions {
+			for _, options.Solver = range []string{"lanczos", "power"} {
+				options, name := options, fmt.Sprintf("solve %s,%s,%s", solve.name, options.Precision, options.Solver)
+				checks = append(checks, conformance.Case{Name: name, Run: func() error { return solve.check(ctx, options) }})
+			}
 		}
 	}
 	return checks, err
-}
-
-func checkSolve(ctx context.Context, width int, options merw.Options) error {
-	result, err := merw.Solve(ctx, merw.NewIsing(width, merw.CriticalJ), options)
-	if err != nil {
-		return err
-	}
-	exact := result.Exact.Kaufman
-	if !(math.Abs(exact.LogLambdaError) <= result.Tolerance*exact.LogLambda && math.Abs(exact.EnergyError) <= 100*result.Tolerance) {
-		return fmt.Errorf("ln λ is %.3g and the energy %.3g from Kaufman's closed form", exact.LogLambdaError, exact.EnergyError)
-	}
-	return nil
 }
