@@ -9,7 +9,7 @@ type Sketcher interface {
 }
 
 // Sketch appends to dst a fixed linear image of x, of at most MaxSketch numbers, whose norm estimates
-// that of x: runs of entries are summed into buckets with pseudo-random signs.
+// that of x: entries are summed into buckets with pseudo-random signs.
 func Sketch(vectors Vectors, length int64, dst []float64, x Vector) []float64 {
 	if sketcher, ok := vectors.(Sketcher); ok {
 		return sketcher.Sketch(dst, x)
@@ -20,13 +20,13 @@ func Sketch(vectors Vectors, length int64, dst []float64, x Vector) []float64 {
 		run = run[:min(length-offset, MaxSketch)]
 		vectors.Read(x, offset, run)
 		for i, entry := range run {
-			dst[start+i] += SketchSign(int(offset/MaxSketch)) * entry
+			dst[start+i] += SketchSign(int(offset)+i) * entry
 		}
 	}
 	return dst
 }
 
-// SketchSign is the pseudo-random sign, ±1, that a sketch gives to its nth run of entries.
+// SketchSign is the pseudo-random sign, ±1, that a sketch gives to its nth entry, or run of entries.
 func SketchSign(n int) float64 {
 	h := uint64(n+1) * 0x9e3779b97f4a7c15
 	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9

@@ -160,3 +160,14 @@ func TestOnlyRanksExcuseARefusal(t *testing.T) {
 		}
 	}
 }
+
+// The wrapper hides purego's own sketch and step. This is the first width with more entries than a sketch.
+func TestPlainDefaultsPass(t *testing.T) {
+	cases, err := conformance.Cases(broken{Backend: purego.New()}, backends.Config{}, []int{18})
+	if err == nil {
+		err = cases[0].Run()
+	}
+	if err != nil {
+		t.Error(err)
+	}
+}
