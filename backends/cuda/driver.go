@@ -33,10 +33,10 @@ var startDriver = sync.OnceValues(func() (int, error) {
 	case result == C.CUDA_ERROR_NO_DEVICE:
 		return 0, errNoDevice
 	case result != C.CUDA_SUCCESS:
-		var text *C.char
-		C.cuGetErrorString(result, &text)
+		text := new(*C.char)
+		C.cuGetErrorString(result, text)
 		return 0, refusal.Errorf("backend cuda cannot start the driver (error %d, %s): check it with nvidia-smi",
-			result, cmp.Or(C.GoString(text), "unknown"))
+			result, cmp.Or(C.GoString(*text), "unknown"))
 	case version < kernels.MinDriver:
 		return 0, refusal.Errorf("backend cuda found a driver for CUDA %s and needs %s or later: update the driver",
 			release(version), release(kernels.MinDriver))

@@ -34,7 +34,7 @@ func TestTwoStateModelsAgreeWithTheCPU(t *testing.T) {
 
 func TestLargerAlphabetIsRefusedByName(t *testing.T) {
 	_, err := merw.Solve(t.Context(), merw.Potts{Width: 4, Q: 3, J: 1, Beta: 1}, merw.Options{Backend: "cuda"})
-	if !errors.Is(err, merw.ErrRefused) || !strings.Contains(err.Error(), "backend cuda serves models with 2 states") {
+	if !errors.Is(err, merw.ErrRefused) || !strings.Contains(err.Error(), "backend cuda serves models with two states") {
 		t.Errorf("got %v", err)
 	}
 }
