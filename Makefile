@@ -12,7 +12,7 @@ include scripts/mpi.mk
 include scripts/peers.mk
 include scripts/check.mk
 
-.PHONY: help build install bench peers publish dist test test-wide soak test-all clean
+.PHONY: help build install bench peers publish dist test test-wide soak test-example test-all clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -45,7 +45,11 @@ test-wide: ## Solve the reference cylinders to width 28 and hard squares at 36; 
 soak: $(BUILD_NEEDS) ## Compare 20,000 random solves with a dense oracle; ARGS for flags such as -backend cuda
 	go test -trimpath -tags '$(TAGS)' -count 1 -timeout 0 -v -run AgainstOracle ./internal/check/differential -cases 20000 $(ARGS)
 
-test-all: test test-blas test-cuda test-mpi test-arm64 test-peers ## Also test the optional backends, NEON and the peers' code
+test-example: ## Test and run the backend in examples/backend, a module of its own
+	go test -C examples/backend -trimpath ./...
+	go run -C examples/backend -trimpath .
+
+test-all: test test-example test-blas test-cuda test-mpi test-arm64 test-peers ## Also test the example and optional backends, NEON and the peers' code
 
 clean: ## Remove what was built and downloaded, but no results
 	rm -rf bin dist .tools

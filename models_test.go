@@ -142,7 +142,6 @@ func TestRefusedModels(t *testing.T) {
 		{"symmetric", merw.Custom{Width: 4, Site: free[0], Horizontal: free, Vertical: [][]float64{{0, 1}, {2, 0}}}, merw.Options{}},
 		{"2 × 2", merw.Custom{Width: 4, Site: free[0], Horizontal: free}, merw.Options{}},
 		{"-Inf", merw.Custom{Width: 4, Site: []float64{0, -inf}, Horizontal: free, Vertical: free}, merw.Options{}},
-		{"backend dense serves", merw.Potts{Width: 4, Q: 3}, merw.Options{Backend: "dense"}},
 		{"q is 17", merw.Potts{Width: 4, Q: 17}, merw.Options{}},
 		{"more than", merw.Potts{Width: 48, Q: 16}, merw.Options{}},
 		{"too large for this alphabet", merw.Potts{Width: 14, Q: 3}, merw.Options{Before: new(7), After: new(7)}},

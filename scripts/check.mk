@@ -4,10 +4,11 @@ golangci_version := v2.15.0
 golangci := .tools/golangci-lint-$(golangci_version)/golangci-lint
 python_tools := .tools/lint
 generator := kernels/internal/generate
+modules := $(generator) examples/backend
 generated := $(addprefix kernels/,kernels_amd64.s stubs_amd64.go tables_amd64.go kernels_arm64.s tables_arm64.go)
 platforms := linux/arm64 darwin/arm64 windows/amd64 linux/riscv64
 # The packages with files for particular systems or processors.
-platform_packages := $(addprefix ./internal/,kernels workers hostmem machine)
+platform_packages := ./kernels $(addprefix ./internal/sys/,workers hostmem machine)
 # One environment serves every build tag, since each change of cgo flags recompiles much of the standard library.
 tagged_env = $(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)'
 
@@ -16,7 +17,7 @@ tagged_env = $(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)'
 lint: vet linter $(python_tools)/installed ## Run go vet, golangci-lint, ruff and mypy
 	$(golangci) run
 	$(tagged_env) $(golangci) run --build-tags blas,cuda,mpi
-	cd $(generator) && $(CURDIR)/$(golangci) run
+	for module in $(modules); do (cd $$module && $(CURDIR)/$(golangci) run) || exit 1; done
 	$(python_tools)/bin/ruff check
 	$(python_tools)/bin/ruff format --check
 	cd scripts/peers && $(CURDIR)/$(python_tools)/bin/mypy --strict --exclude test_ .
@@ -24,7 +25,7 @@ lint: vet linter $(python_tools)/installed ## Run go vet, golangci-lint, ruff an
 vet: cuda-toolchain
 	go vet -trimpath ./...
 	for tag in blas mpi cuda; do $(tagged_env) go vet -trimpath -tags $$tag ./... || exit 1; done
-	go vet -C $(generator) ./...
+	for module in $(modules); do go vet -C $$module ./... || exit 1; done
 	for platform in $(platforms); do \
 		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath $(platform_packages) || exit 1; \
 	done
@@ -45,6 +46,7 @@ generate: ## Regenerate the assembly kernels
 check-generated: generate
 	git diff --exit-code -- $(generated)
 	go mod tidy -diff
+	go mod tidy -C examples/backend -diff
 
 check-results: build
 	bin/merw publish --check

@@ -30,15 +30,17 @@ func (j *Job) powerIsFaster() bool {
 	return j.length() >= 1<<19 && !j.indefinite() && j.served.PairsInPlace && j.predictCost(eigen.Power) < j.predictCost(eigen.Lanczos)
 }
 
+// Costs, in products.
+const (
+	pairsCost    = 3
+	vectorCost   = 0.9 // the updates and dot products of a step that keeps several vectors
+	checkCost    = 0.2 // the occasional sketches of one that does not
+	analysisCost = 100
+)
+
 // predictCost is the time of the job in units of one product. The count of products grows at most
 // in proportion to the width, as it does at the critical point, so two narrow strips bound it.
 func (j *Job) predictCost(method eigen.Method) float64 {
-	const (
-		pairsCost    = 3
-		vectorCost   = 0.9 // the updates and dot products of a step that keeps several vectors
-		checkCost    = 0.2 // the occasional sketches of one that does not
-		analysisCost = 100
-	)
 	wider := j.narrowed(1 << 13)
 	products := wider.countProducts(method)
 	if narrower := wider.narrowed(wider.length() / 8); narrower.Strip.Width < wider.Strip.Width && wider.Strip.Width < j.Strip.Width {

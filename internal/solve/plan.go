@@ -150,7 +150,7 @@ func (j *Job) refuseMemory(method eigen.Method, allowed int64) error {
 		remedy += " or use --precision f32"
 	}
 	needed := humanize.IBytes(uint64(min(bytes, 1<<60)))
-	if bytes > 1<<60 {
+	if bytes > 1<<60 || j.length() >= 1<<52 { // a length stops growing there
 		needed = "more than " + needed
 	}
 	return refusal.Errorf("width %d on %s needs %s of %s and %s %s: %s",

@@ -8,6 +8,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/merw-bench/merw/internal/model"
 )
 
 // hash covers the values and not their text, so that a file survives a change of layout.
@@ -76,7 +78,7 @@ func (m *Model) check() error {
 func (l *Lattice) checkEnergies() error {
 	q := l.Symbols()
 	switch {
-	case !slices.Contains([]string{"ising", "hard-squares", "potts", "custom"}, l.Kind):
+	case !slices.Contains([]string{"ising", "hard-squares", "potts", "custom"}, l.Kind) && model.FindKind(l.Kind).New == nil:
 		return fmt.Errorf("its kind %.40q is unknown", l.Kind)
 	case q < 2 || q > MaxSymbols:
 		return fmt.Errorf("it has %d symbols and not 2 to %d", q, MaxSymbols)

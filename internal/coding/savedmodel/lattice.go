@@ -21,7 +21,7 @@ const (
 
 // Lattice is the model that was solved.
 type Lattice struct {
-	// Kind is ising, hard-squares, potts or custom.
+	// Kind is custom, or the name of a built-in model.
 	Kind string `json:"kind"`
 	// Parameters are jh, jv, j2 and mu for ising, activity for hard-squares, and j for potts.
 	Parameters map[string]float64 `json:"parameters,omitempty"`
