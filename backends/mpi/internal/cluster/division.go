@@ -51,18 +51,16 @@ func (d *division) engine() (engine cpu.Engine, err error) {
 
 // memory bounds what a rank holds, and the part of that which is for a pair table.
 func (d *division) memory(engine cpu.Engine) (hostBytes, pairBytes int64) {
-	bytesFor := func(r backends.Request) (hostBytes, pairBytes int64) {
-		plan, _ := engine.Plan(r) // it takes two symbols at any width
-		return plan.HostBytes, plan.PairBytes
-	}
 	if d.Ranks == 1 {
-		return bytesFor(d.Request)
+		whole, _ := engine.Plan(d.Request) // it takes two symbols at any width
+		return whole.HostBytes, whole.PairBytes
 	}
-	own := d.local(d.ownSites(), d.Window)
-	if d.Window.High() >= own.Sites {
-		own.Window = backends.Window{}
-		pairBytes, _ = bytesFor(d.batch(d.Window))
+	var batch backends.Plan
+	window := d.Window
+	if d.needsBatches(window) {
+		batch, _ = engine.Plan(d.batch(window))
+		window = backends.Window{}
 	}
-	hostBytes, ownPairBytes := bytesFor(own)
-	return hostBytes + pairBytes + newRounds(d, engine).bytes, pairBytes + ownPairBytes
+	own, _ := engine.Plan(d.local(d.ownSites(), window))
+	return own.HostBytes + batch.HostBytes + newRounds(d, engine).bytes, own.PairBytes + batch.HostBytes
 }

@@ -22,7 +22,7 @@ func (s *share[T]) pairs(matrix stages[T], x eigen.Vector, window backends.Windo
 	whole, reduced := middle.Contraction(window), s.layout().FlipReduced
 	sums, table := whole, make([]float64, window.Patterns(2))
 	switch sums.Flip = whole.Flip && !reduced; {
-	case window.High() >= s.ownSites():
+	case s.needsBatches(window):
 		err = s.sumBatches(table, x, sums)
 	case sums.Flip:
 		s.swapUpperHalves(x)
@@ -53,9 +53,12 @@ func (s *share[T]) swapUpperHalves(x eigen.Vector) {
 	s.spent += time.Since(began)
 }
 
-// batch is the space in which one rank collects a part of a vector, for a window that reaches the top of a
-// share. It has all stored sites from the window up. The values of the sites below are the columns of the
-// vector, and a batch has a few from each end, so that reversing it flips every site.
+// needsBatches reports whether the window reaches the site that cuts a share in halves.
+func (d *division) needsBatches(window backends.Window) bool { return window.High() >= d.ownSites() }
+
+// batch is the space in which one rank collects a part of a vector. It has all stored sites from the window
+// up. The values of the sites below are the columns of the vector, and a batch has a few from each end, so
+// that reversing it flips every site.
 func (d *division) batch(window backends.Window) backends.Request {
 	const usualSites = 20
 	below, stored := min(window.Low(), d.ownSites()), d.ownSites()+log2(d.Ranks)
@@ -67,11 +70,13 @@ func (d *division) batch(window backends.Window) backends.Request {
 }
 
 // sumBatches has the ranks take turns to collect a batch. Then each sums its own.
-func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Contraction) (err error) {
+func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Contraction) error {
 	request, below := s.batch(sums.Window), min(sums.Low(), s.ownSites())
 	dropped := sums.Mid - request.Window.Mid
 	sums.Window = request.Window
-	batch, collected, err := s.openBatch(request)
+	space, _ := s.opener.Open(request) // it takes two symbols at any width
+	batch := cpu.AsShare[T](space)
+	collected, err := batch.NewVector()
 	if err != nil {
 		s.network.Abort(err) // the others are about to wait for this rank
 	}
@@ -110,13 +115,4 @@ func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Co
 	}
 	s.batchBytes = max(s.batchBytes, batch.Usage().PeakBytes)
 	return errors.Join(err, batch.Close())
-}
-
-func (s *share[T]) openBatch(r backends.Request) (batch cpu.Share[T], x eigen.Vector, err error) {
-	space, err := s.opener.Open(r)
-	if err != nil {
-		return batch, nil, err
-	}
-	x, err = space.NewVector()
-	return cpu.AsShare[T](space), x, err
 }
