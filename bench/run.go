@@ -14,6 +14,41 @@ import (
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
+// DefaultDir is where records go, and where [Publish] looks for them.
+const DefaultDir = "results/local"
+
+// Settings are the flags of merw bench. The zero value is the quick preset on every registered
+// backend that runs here.
+type Settings struct {
+	Preset    string   // "quick" or "full"; it decides whatever is left zero
+	Suites    []string // from [Suites]
+	Widths    []int
+	Models    []string // from [Models], for the solve and widest suites
+	Backends  []string
+	ISAs      []string // instruction sets, for the backends that have a choice
+	Device    int      // which GPU
+	Threads   int
+	Precision string // "f64" or "f32"
+	Samples   int    // timings of each case
+	MaxMemory int64  // in bytes
+	Label     string // the name of this machine in the records
+	// PeerRunner is the command that runs other software for the peer suites.
+	PeerRunner []string
+
+	// The rest does not change what is measured, so a resumed run may differ in it.
+
+	// Executable is the path of a merw command that has the backends to be timed. The suites memory,
+	// widest and peer-solve start it for each job, and are refused without it.
+	Executable string    `json:"-"`
+	Dir        string    `json:"-"` // for the records; empty for DefaultDir
+	Fresh      bool      `json:"-"` // do not resume an interrupted run
+	JSON       bool      `json:"-"` // print the records in place of the table
+	Log        io.Writer `json:"-"` // for notes and progress; nil for os.Stderr
+}
+
+// Suites lists what can be measured, in the order in which it runs.
+func Suites() []string { return slices.Clone(record.Suites) }
+
 // Run times the backends, checks every result, prints a table to out, and saves the records. It
 // resumes an interrupted run that had the same settings. It fails if any result is invalid.
 func Run(ctx context.Context, settings Settings, out io.Writer) error {

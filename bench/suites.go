@@ -1,15 +1,9 @@
 package bench
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
-	"strings"
-
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // group is trials that are timed in turns, so that noise hits them alike.
@@ -17,9 +11,11 @@ type group []trial
 
 // suites says how each suite lists its work, and what it asks of a run.
 var suites = map[string]struct {
-	groups func(*plan) []group
-	// Unless it takes anyModel, a suite is for Ising. One with children starts merw for each job.
-	anyModel, peers, children, oneProcess bool
+	groups     func(*plan) []group
+	anyModel   bool // and not only Ising
+	peers      bool
+	children   bool // it starts merw for each job
+	oneProcess bool // it makes no sense on several ranks
 }{
 	record.Matvec:     {groups: (*plan).matvecSuite},
 	record.Solve:      {groups: (*plan).solveSuite, anyModel: true},
@@ -32,70 +28,6 @@ var suites = map[string]struct {
 	record.PeerSolve:  {groups: (*plan).peerSolveSuite, peers: true, children: true, oneProcess: true},
 	record.Scaling:    {groups: (*plan).scalingSuite},
 	record.Sampling:   {groups: (*plan).samplingSuite},
-}
-
-// checkSuite refuses a suite that does not go with the other settings.
-func (p *plan) checkSuite(name string) error {
-	ranks := 0
-	for _, s := range p.single() {
-		ranks = max(ranks, s.Ranks)
-	}
-	switch suite, known := suites[name]; {
-	case !known:
-		return refusal.Errorf("unknown suite %q: use %s", name, strings.Join(record.Suites, ", "))
-	case suite.peers && len(p.PeerRunner) == 0:
-		return refusal.Errorf("suite %s needs --peer-runner: run make peers in a checkout of merw", name)
-	case suite.children && p.Executable == "":
-		return refusal.Errorf("suite %s runs each job in a process of its own: set Executable to the path of merw, or choose other suites", name)
-	case !suite.anyModel && len(p.Models) > 0 && !slices.Contains(p.Models, record.Ising):
-		return refusal.Errorf("suite %s runs only the Ising model: use --suite solve or widest with --model %s", name, p.Models[0])
-	case suite.oneProcess && ranks > 1:
-		return refusal.Errorf("suite %s measures one process, not %d ranks: use --suite scaling, or another backend", name, ranks)
-	case name == record.Scaling:
-		all, err := p.onRanks(0, p.Threads)
-		if err == nil && all.Ranks == 1 {
-			return refusal.Errorf("suite scaling needs 2 ranks or more and has 1: run make scaling, or start merw with mpirun -np 2")
-		}
-		return err
-	}
-	return nil
-}
-
-// groups lists the work. A case that cannot run is left out with a note, but a width that was asked
-// for must have at least one that can.
-func (p *plan) groups() (groups []group, err error) {
-	runnable, obstacle, noted := map[int]bool{}, map[int]error{}, map[string]bool{}
-	for _, suite := range record.Suites {
-		if !slices.Contains(p.Suites, suite) {
-			continue
-		}
-		for _, g := range suites[suite].groups(p) {
-			g = slices.DeleteFunc(g, func(t trial) bool {
-				if t.obstacle == nil {
-					runnable[t.Width] = true
-					return false
-				}
-				obstacle[t.Width] = cmp.Or(obstacle[t.Width], t.obstacle)
-				if key := suite + t.Backend; !noted[key] {
-					noted[key] = true
-					p.notes = append(p.notes, fmt.Sprintf("skipped in %s: %v", suite, t.obstacle))
-				}
-				return true
-			})
-			if len(g) > 0 {
-				groups = append(groups, g)
-			}
-		}
-	}
-	for _, width := range p.Widths {
-		if !runnable[width] && obstacle[width] != nil {
-			return nil, obstacle[width]
-		}
-	}
-	if len(groups) == 0 {
-		return nil, refusal.Errorf("no case of these suites can run: change --width, --backend or --max-memory")
-	}
-	return groups, nil
 }
 
 // newCase is the critical Ising model. The suites that take a pair table have a context of 3+3, and

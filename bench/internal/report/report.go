@@ -19,20 +19,6 @@ const (
 	maxFigures         = 8 // of one machine in one section
 )
 
-// section shows one suite. Most have part, which gets the standing records of one machine and one
-// model. One that sets machines side by side has whole instead.
-type section struct {
-	suite, title, method string
-	part                 func(*builder, []*record.Record) document.Part
-	whole                func(*builder) []document.Part
-}
-
-// sections come in this order. A suite that has none gets a plain table.
-var sections = []section{
-	matvecSection, solveSection, pairsSection, peerMatvecSection, peerSolveSection,
-	threadsSection, widestSection, memorySection, accuracySection, scalingSection, samplingSection,
-}
-
 // builder is what the sections draw on.
 type builder struct {
 	*dataset.Dataset
@@ -105,7 +91,7 @@ func Summary(data *dataset.Dataset) *document.Document {
 
 func (b *builder) document() *document.Document {
 	d := &document.Document{Title: "merw benchmark results", Paragraphs: b.introduction()}
-	for _, s := range slices.Concat(sections, []section{otherSection, machinesSection, invalidSection}) {
+	for _, s := range slices.Concat(sections, appendix) {
 		if parts := b.parts(s); len(parts) > 0 {
 			d.Sections = append(d.Sections, document.Section{Title: s.title, Method: s.method, Parts: parts})
 		}

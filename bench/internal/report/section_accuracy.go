@@ -14,11 +14,6 @@ import (
 	"github.com/merw-bench/merw/internal/model"
 )
 
-var accuracySection = section{
-	suite: record.Accuracy, title: "Accuracy", part: accuracyPart,
-	method: "Errors against Onsager's solution, and the change of the scanning model with the width: Figures 1 and 2 of the paper (arXiv:1912.13300), carried to wider strips.",
-}
-
 func accuracyPart(_ *builder, records []*record.Record) (part document.Part) {
 	records = distinctResults(records)
 	usual := usualContext(records)

@@ -12,10 +12,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var machinesSection = section{
-	title: "Machines", method: "Each machine as merw detected it. Where its records disagree, all values are listed.", whole: machineParts,
-}
-
 var machineFacts = []struct {
 	name string
 	fact func(*record.Record) string
@@ -68,10 +64,6 @@ func machineParts(b *builder) (parts []document.Part) {
 	return parts
 }
 
-var otherSection = section{
-	title: "Other suites", method: "Suites for which this version of merw has no section.", whole: otherParts,
-}
-
 func otherParts(b *builder) (parts []document.Part) {
 	others := dataset.Filter(b.Standing, func(r *record.Record) bool {
 		return !slices.ContainsFunc(sections, func(s section) bool { return s.suite == r.Suite })
@@ -85,10 +77,6 @@ func otherParts(b *builder) (parts []document.Part) {
 		parts = append(parts, part)
 	}
 	return parts
-}
-
-var invalidSection = section{
-	title: "Invalid rows", method: "These results failed their check. They have no score, and are in no other table and no plot.", whole: invalidParts,
 }
 
 func invalidParts(b *builder) []document.Part {

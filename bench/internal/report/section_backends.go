@@ -10,21 +10,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var (
-	matvecSection = section{
-		suite: record.Matvec, title: "The product", part: backendsPart("product"),
-		method: "One product of the transfer matrix with the whole vector. A sweep is the time of one pass that scales that vector in place, so it measures the bandwidth.",
-	}
-	solveSection = section{
-		suite: record.Solve, title: "The whole job", part: backendsPart("job"),
-		method: "From the model's parameters to the dominant eigenvector, the observables and the scanning model.",
-	}
-	pairsSection = section{
-		suite: record.Pairs, title: "Pair probabilities", part: backendsPart("pair table"),
-		method: "The table of pair probabilities, from a given vector.",
-	}
-)
-
 func backendsPart(work string) func(*builder, []*record.Record) document.Part {
 	return func(b *builder, records []*record.Record) document.Part {
 		baseline := baselineOf(records)
@@ -122,17 +107,6 @@ func sweepsFigure(work string, records []*record.Record) document.Figure {
 	}
 	return document.Figure{Name: "sweeps", Caption: "Distance from the bandwidth limit: the time per " + work + " in sweeps.", Chart: c}
 }
-
-var (
-	peerMatvecSection = section{
-		suite: record.PeerMatvec, title: "The product beside other software", part: peersPart("product"),
-		method: "The same product on the same threads, without set-up time. Memory is the peak of a peer's process, and for merw what its backend held.",
-	}
-	peerSolveSection = section{
-		suite: record.PeerSolve, title: "The whole job beside other software", part: peersPart("job"),
-		method: "The same job on the same threads, each in a process of its own, whose peak is the memory shown.",
-	}
-)
 
 func peersPart(work string) func(*builder, []*record.Record) document.Part {
 	return func(b *builder, records []*record.Record) document.Part {

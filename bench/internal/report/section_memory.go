@@ -12,12 +12,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var memorySection = section{
-	suite: record.Memory, title: "Memory against accuracy", part: memoryPart,
-	method: "Each job runs in a process of its own. The errors are of the entropy, in bits per site: from iteration and rounding, from the finite width, " +
-		"and from the finite context. The Pareto front is the least memory for each total error.",
-}
-
 func memoryPart(_ *builder, records []*record.Record) (part document.Part) {
 	columns := []column{
 		memoryColumn, medianColumn,

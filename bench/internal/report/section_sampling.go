@@ -13,14 +13,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var samplingSection = section{
-	suite: record.Sampling, title: "The scan beside Monte Carlo", part: samplingPart,
-	method: "The time on one thread until the energy per site is within an accuracy of Onsager's, as a root mean square error with the bias in it. " +
-		"It follows from the variance, autocorrelation and bias of a longer run. Metropolis updates 64 spins at once; it and Wolff run on " +
-		"the smallest torus that the accuracy allows, and their time includes settling. The time of a scan leaves out solving its model. " +
-		"A biased method never gets there, and an unresolved one is too slow for the run to measure.",
-}
-
 func samplingPart(_ *builder, records []*record.Record) document.Part {
 	records = dataset.Filter(records, func(r *record.Record) bool { return r.Sampler != nil })
 	if len(records) == 0 {

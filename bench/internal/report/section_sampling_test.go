@@ -26,7 +26,7 @@ func TestSamplingShowsWinnersAndFailures(t *testing.T) {
 	add("b", record.Metropolis, 0.4, record.Sampler{Outcome: record.Unresolved, FieldSeconds: 4})
 	records = append(records, reporttest.Timed("b", record.Sampling, "unknown", 20, 1))
 
-	part := newBuilder(dataset.New(records)).parts(samplingSection)[0]
+	part := newBuilder(dataset.New(records)).parts(section{suite: record.Sampling, part: samplingPart})[0]
 	for i, want := range [][][]string{
 		{{"0.3", "metropolis", "1.00 s", "2.00 s", "scan 3+3", "5.00 s"}, {"0.4", "none", "unresolved", "biased", "–", "–"}},
 		{{"0.3", "scan 3+3", "3.00 s", "1.00 s", "scan 3+3", "5.00 s"}, {"0.4", "none", "over 4.00 s", "biased", "–", "–"}},

@@ -12,12 +12,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var scalingSection = section{
-	suite: record.Scaling, title: "Scaling over MPI ranks", part: scalingPart,
-	method: "The product on different numbers of ranks, with the same threads on each. Strong scaling keeps the width, and weak scaling the share of a rank. " +
-		"Efficiency is the work per rank and second, against that on the fewest ranks. Communication is the time in which rank 0 moves data, waits for it, or mixes it in.",
-}
-
 var (
 	ranksColumn         = numberColumn("Ranks", func(r *record.Record) string { return plain.Whole(r.Ranks) })
 	communicationColumn = numberColumn("Communication", func(r *record.Record) string { return plain.Seconds(r.CommunicationSeconds) })

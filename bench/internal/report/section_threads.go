@@ -10,11 +10,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var threadsSection = section{
-	suite: record.Threads, title: "Thread scaling", part: threadsPart,
-	method: "The product on different numbers of threads. Efficiency is the speed-up over one thread, divided by the threads.",
-}
-
 func threadsPart(b *builder, records []*record.Record) document.Part {
 	overOneThread := func(r *record.Record) float64 {
 		alone := r.Case

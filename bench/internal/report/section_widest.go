@@ -11,11 +11,6 @@ import (
 	"github.com/merw-bench/merw/bench/internal/report/document"
 )
 
-var widestSection = section{
-	suite: record.Widest, title: "The widest runs", whole: widestParts,
-	method: "Whole jobs at the largest widths. For a machine that has not run the widest suite, this is its widest job in any other.",
-}
-
 func widestParts(b *builder) []document.Part {
 	widestFirst := func(a, b *record.Record) int { return cmp.Or(cmp.Compare(b.Width, a.Width), compareTimes(a, b)) }
 	jobs := dataset.Filter(b.Standing, func(r *record.Record) bool {

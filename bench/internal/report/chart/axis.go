@@ -3,38 +3,29 @@ package chart
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
 )
 
-// span is the range of the values on an axis.
-type span struct{ low, high float64 }
-
-func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
-
-func (s *span) include(values ...float64) {
-	for _, v := range values {
-		s.low, s.high = min(s.low, v), max(s.high, v)
-	}
-}
-
 // configure gives the axis its ticks, and a range with a margin around the data.
-func (a Axis) configure(axis *plot.Axis, data span) {
+func (a Axis) configure(axis *plot.Axis, data []float64) {
 	const margin = 0.04
+	low, high := slices.Min(data), slices.Max(data)
 	axis.Tick.Label = aligned(axis.Tick.Label)
 	axis.Padding, axis.Tick.Length = 0, 4
 	if a.Log {
-		factor := max(math.Pow(data.high/data.low, margin), 1.02)
-		axis.Min, axis.Max, axis.Scale = data.low/factor, data.high*factor, plot.LogScale{}
+		factor := max(math.Pow(high/low, margin), 1.02)
+		axis.Min, axis.Max, axis.Scale = low/factor, high*factor, plot.LogScale{}
 		axis.Tick.Marker = logTicks(axis.Min, axis.Max)
 		return
 	}
-	room := (data.high - data.low) * margin
-	if size := math.Abs(data.low); room <= 1e-7*size+1e-100 {
+	room := (high - low) * margin
+	if size := math.Abs(low); room <= 1e-7*size+1e-100 {
 		room = 0.1 * max(size, 1)
 	}
-	axis.Min, axis.Max = data.low-room, data.high+room
+	axis.Min, axis.Max = low-room, high+room
 	axis.Tick.Marker = linearTicks(axis.Min, axis.Max, a.Whole)
 }
 

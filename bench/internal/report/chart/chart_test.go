@@ -57,7 +57,7 @@ func TestEveryRangeHasAFewTicks(t *testing.T) {
 		for low := 1e-16; low < 1e12; low *= 7.3 {
 			for _, ratio := range []float64{1, 1 + 1e-12, 1.001, 1.5, 2.4, 7, 9, 90, 700, 1e5, 1e17, 1e80} {
 				axis := plot.New().X
-				Axis{Log: log}.configure(&axis, span{low, low * ratio})
+				Axis{Log: log}.configure(&axis, []float64{low, low * ratio})
 				if ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max); len(ticks) < 2 || len(ticks) > 12 || axis.Min > low || axis.Max < low*ratio {
 					t.Errorf("log %v, %g to %g: ticks %v", log, low, low*ratio, ticks)
 				}

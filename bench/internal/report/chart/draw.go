@@ -3,6 +3,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -52,16 +53,15 @@ type legendEntry struct {
 }
 
 func newLayout(c Chart) layout {
-	x, y := emptySpan(), emptySpan()
+	var x, y []float64
 	for _, s := range c.Series {
 		for _, p := range s.Points {
-			x.include(p.X)
-			y.include(p.Y, p.Low, p.High)
+			x, y = append(x, p.X), append(y, p.Y, p.Low, p.High)
 		}
 	}
 	for _, rule := range c.Rules {
 		if !rule.Vertical {
-			y.include(rule.At)
+			y = append(y, rule.At)
 		}
 	}
 	p := plot.New()
@@ -73,7 +73,7 @@ func newLayout(c Chart) layout {
 		if rule.Vertical {
 			ends = []Point{{X: rule.At, Y: p.Y.Min}, {X: rule.At, Y: p.Y.Max}}
 		}
-		if !rule.Vertical || x.low <= rule.At && rule.At <= x.high {
+		if !rule.Vertical || slices.Min(x) <= rule.At && rule.At <= slices.Max(x) {
 			rules = append(rules, Series{Name: rule.Name, Style: GuideStyle, Points: ends})
 		}
 	}

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -17,41 +18,6 @@ import (
 	"github.com/merw-bench/merw/internal/sys/machine"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
-
-// DefaultDir is where records go, and where [Publish] looks for them.
-const DefaultDir = "results/local"
-
-// Settings are the flags of merw bench. The zero value is the quick preset on every registered
-// backend that runs here.
-type Settings struct {
-	Preset    string   // "quick" or "full"; it decides whatever is left zero
-	Suites    []string // from [Suites]
-	Widths    []int
-	Models    []string // from [Models], for the solve and widest suites
-	Backends  []string
-	ISAs      []string // instruction sets, for the backends that have a choice
-	Device    int      // which GPU
-	Threads   int
-	Precision string // "f64" or "f32"
-	Samples   int    // timings of each case
-	MaxMemory int64  // in bytes
-	Label     string // the name of this machine in the records
-	// PeerRunner is the command that runs other software for the peer suites.
-	PeerRunner []string
-
-	// The rest does not change what is measured, so a resumed run may differ in it.
-
-	// Executable is the path of a merw command that has the backends to be timed. The suites memory,
-	// widest and peer-solve start it for each job, and are refused without it.
-	Executable string    `json:"-"`
-	Dir        string    `json:"-"` // for the records; empty for DefaultDir
-	Fresh      bool      `json:"-"` // do not resume an interrupted run
-	JSON       bool      `json:"-"` // print the records in place of the table
-	Log        io.Writer `json:"-"` // for notes and progress; nil for os.Stderr
-}
-
-// Suites lists what can be measured, in the order in which it runs.
-func Suites() []string { return slices.Clone(record.Suites) }
 
 // preset is a default choice of suites, and how long to spend on each case.
 type preset struct {
@@ -120,6 +86,70 @@ func newPlan(settings Settings) (*plan, error) {
 		}
 	}
 	return p, nil
+}
+
+// checkSuite refuses a suite that does not go with the other settings.
+func (p *plan) checkSuite(name string) error {
+	ranks := 0
+	for _, s := range p.single() {
+		ranks = max(ranks, s.Ranks)
+	}
+	switch suite, known := suites[name]; {
+	case !known:
+		return refusal.Errorf("unknown suite %q: use %s", name, strings.Join(record.Suites, ", "))
+	case suite.peers && len(p.PeerRunner) == 0:
+		return refusal.Errorf("suite %s needs --peer-runner: run make peers in a checkout of merw", name)
+	case suite.children && p.Executable == "":
+		return refusal.Errorf("suite %s runs each job in a process of its own: set Executable to the path of merw, or choose other suites", name)
+	case !suite.anyModel && len(p.Models) > 0 && !slices.Contains(p.Models, record.Ising):
+		return refusal.Errorf("suite %s runs only the Ising model: use --suite solve or widest with --model %s", name, p.Models[0])
+	case suite.oneProcess && ranks > 1:
+		return refusal.Errorf("suite %s measures one process, not %d ranks: use --suite scaling, or another backend", name, ranks)
+	case name == record.Scaling:
+		all, err := p.onRanks(0, p.Threads)
+		if err == nil && all.Ranks == 1 {
+			return refusal.Errorf("suite scaling needs 2 ranks or more and has 1: run make scaling, or start merw with mpirun -np 2")
+		}
+		return err
+	}
+	return nil
+}
+
+// groups lists the work. A case that cannot run is left out with a note, but a width that was asked
+// for must have at least one that can.
+func (p *plan) groups() (groups []group, err error) {
+	runnable, obstacle, noted := map[int]bool{}, map[int]error{}, map[string]bool{}
+	for _, suite := range record.Suites {
+		if !slices.Contains(p.Suites, suite) {
+			continue
+		}
+		for _, g := range suites[suite].groups(p) {
+			g = slices.DeleteFunc(g, func(t trial) bool {
+				if t.obstacle == nil {
+					runnable[t.Width] = true
+					return false
+				}
+				obstacle[t.Width] = cmp.Or(obstacle[t.Width], t.obstacle)
+				if key := suite + t.Backend; !noted[key] {
+					noted[key] = true
+					p.notes = append(p.notes, fmt.Sprintf("skipped in %s: %v", suite, t.obstacle))
+				}
+				return true
+			})
+			if len(g) > 0 {
+				groups = append(groups, g)
+			}
+		}
+	}
+	for _, width := range p.Widths {
+		if !runnable[width] && obstacle[width] != nil {
+			return nil, obstacle[width]
+		}
+	}
+	if len(groups) == 0 {
+		return nil, refusal.Errorf("no case of these suites can run: change --width, --backend or --max-memory")
+	}
+	return groups, nil
 }
 
 // widths is the widths asked for, or else those of the preset.
