@@ -24,13 +24,16 @@ type assembly[T Float] struct {
 	// head takes log2(lanes) sites inside a register and len(rows) across registers.
 	head func(dst, src, sites, table, factors *T, scale T, chunks int, ahead *T, aheadStride, aheadStep int)
 	// rows[i] and weightedRows[i] take i+1 sites; n is a multiple of lanes.
-	rows         []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
-	weightedRows []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
+	rows           []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
+	weightedRows   []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
+	multiplySparse func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)
+	// transpose takes lanes rows of n numbers, which fill a multiple of 16 bytes.
+	transpose func(dst, src *T, dstStride, srcStride, n int)
+	multiply  func(dst, x, y *T, n int, c T) // n is at least lanes
 	// In the rest, n is a multiple of unroll·lanes.
 	mirror     func(a, b *T, n int, keep, cross T)
 	scale      func(x *T, n int, c T)
 	combine    func(dst, x, y, z *T, n int, a, b, c T) float64
-	multiply   func(dst, x, y, z *T, n int)
 	dot        func(x, y *T, n int) float64
 	prefetch   func(x *T, n int)
 	accumulate func(sum *float64, x *T, n int, c float64)
@@ -118,12 +121,44 @@ func (s *assembly[T]) Combine(dst, x, y, z []T, a, b, c T) (square float64) {
 	return square
 }
 
-func (s *assembly[T]) Multiply(dst, x, y, z []T) {
-	n := s.bulk(len(dst))
-	if n > 0 {
-		s.multiply(&dst[0], first(x, n), first(y, n), first(z, n), n)
+func (s *assembly[T]) Multiply(dst, x, y []T, c T) {
+	if n := len(dst); n >= s.lanes {
+		s.multiply(&dst[0], first(x, n), first(y, n), n, c)
+	} else {
+		s.Portable.Multiply(dst, x, y, c)
 	}
-	s.Portable.Multiply(dst[n:], x[n:], y[n:], z[n:])
+}
+
+// start is the address of a tile, after a check that it holds so many rows and columns.
+func (t Tile[T]) start(rows, columns int) *T {
+	_ = t.Data[t.Stride*(rows-1):][columns-1]
+	return &t.Data[0]
+}
+
+func (s *assembly[T]) MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int, ahead Ahead[T]) {
+	if columns*Size[T]() != TileBytes || len(m.sources) == 0 {
+		s.Portable.MultiplySparse(dst, src, m, columns, ahead)
+		return
+	}
+	s.multiplySparse(dst.start(len(m.rows), columns), src.start(m.inputs, columns), dst.Stride, src.Stride,
+		&m.rows[0].target, len(m.rows), &m.sources[0], &m.weights[0], ahead.From, ahead.Step)
+}
+
+// Transpose lets the last rows and columns overlap those before them, where they do not fill a register.
+func (s *assembly[T]) Transpose(dst, src Tile[T], rows, columns int) {
+	side := 16 / Size[T]()
+	if rows < s.lanes || columns < side {
+		s.Portable.Transpose(dst, src, rows, columns)
+		return
+	}
+	_, _ = dst.start(columns, rows), src.start(rows, columns)
+	for next := 0; next < rows; next += s.lanes {
+		row := min(next, rows-s.lanes)
+		s.transpose(&dst.Data[row], &src.Data[row*src.Stride], dst.Stride, src.Stride, columns&-side)
+		if last := columns - side; last&(side-1) != 0 {
+			s.transpose(&dst.Data[last*dst.Stride+row], &src.Data[row*src.Stride+last], dst.Stride, src.Stride, side)
+		}
+	}
 }
 
 func (s *assembly[T]) Dot(x, y []T) (sum float64) {

@@ -6,14 +6,17 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/klauspost/cpuid/v2"
 	"pgregory.net/rapid"
 
 	_ "github.com/merw-bench/merw/internal/check/seeded"
 )
 
+func TestPortableTilesEqualPlainLoops(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) { newTrial[float64](t, 1e-14).tiles(Portable[float64]{}) })
+}
+
 func TestAssemblyEqualsPortable(t *testing.T) {
-	for _, isa := range ISAs(&cpuid.CPU) {
+	for _, isa := range ISAs() {
 		if isa.Supported {
 			t.Run(isa.Name+"/f64", rapid.MakeCheck(func(t *rapid.T) { compare(t, isa.Float64, 1e-14) }))
 			t.Run(isa.Name+"/f32", rapid.MakeCheck(func(t *rapid.T) { compare(t, isa.Float32, 2e-6) }))
@@ -63,8 +66,46 @@ func (t trial[T]) same(what string, n int, kernel, specification func(x []T)) {
 	}
 }
 
+func newTrial[T Float](t *rapid.T, tolerance float64) trial[T] {
+	return trial[T]{t, rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), tolerance}
+}
+
+// tiles compares the kernels on tiles with plain loops.
+func (t trial[T]) tiles(set Set[T]) {
+	rows, columns := 1+t.random.IntN(40), []int{TileBytes / Size[T](), 1 + t.random.IntN(40)}[t.random.IntN(2)]
+	src := Tile[T]{Stride: columns + t.random.IntN(9)}
+	src.Data = t.numbers((rows-1)*src.Stride + columns)
+
+	stride := rows + t.random.IntN(9)
+	t.same("transpose", (columns-1)*stride+rows, func(x []T) { set.Transpose(Tile[T]{x, stride}, src, rows, columns) }, func(x []T) {
+		for i := range rows * columns {
+			x[i%columns*stride+i/columns] = src.Data[i/columns*src.Stride+i%columns]
+		}
+	})
+
+	matrix := make([][]Term, 1+t.random.IntN(20))
+	for row := range matrix {
+		for range t.random.IntN(5) {
+			matrix[row] = append(matrix[row], Term{t.random.IntN(rows), t.random.Float64()})
+		}
+	}
+	stride = columns + t.random.IntN(9)
+	t.same("sparse", (len(matrix)-1)*stride+columns, func(x []T) {
+		set.MultiplySparse(Tile[T]{x, stride}, src, NewSparse[T](matrix), columns, Ahead[T]{Step: t.random.IntN(2) << 24})
+	}, func(x []T) {
+		for row, terms := range matrix {
+			for j := range columns {
+				x[row*stride+j] = 0
+				for _, term := range terms {
+					x[row*stride+j] += T(term.Weight) * src.Data[term.Row*src.Stride+j]
+				}
+			}
+		}
+	})
+}
+
 func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
-	t := trial[T]{rt, rand.New(rand.NewPCG(rapid.Uint64().Draw(rt, "seed"), 0)), tolerance}
+	t := newTrial[T](rt, tolerance)
 	shape, portable := set.Shape(), Portable[T]{}
 	n := rapid.SampledFrom([]int{1, 3, shape.Lanes, 4 * shape.Lanes, 5 * shape.Lanes, 12 * shape.Lanes}).Draw(rt, "n")
 	both := func(what string, n int, run func(s Set[T], x []T)) {
@@ -88,11 +129,14 @@ func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
 		portable.Rows(x, portable.PackRows(nil, headSites), Grid{shape.HeadBits, 1, 1, len(weights.Factors)}, ahead)
 	})
 
+	t.tiles(set)
+
 	y, z := t.numbers(n), t.numbers(n)
 	var squares []float64
 	both("mirror", 2*n+1, func(s Set[T], x []T) { s.Mirror(x[:n], x[n+1:], 0.25, 1.5) })
 	both("scale", n, func(s Set[T], x []T) { s.Scale(x, 3) })
-	both("multiply", n, func(s Set[T], x []T) { s.Multiply(x, x, y, z) })
+	odd := t.numbers(1 + t.random.IntN(5*shape.Lanes))
+	both("multiply", len(odd), func(s Set[T], x []T) { s.Multiply(x, x, odd, 3) })
 	both("combine", n, func(s Set[T], x []T) { squares = append(squares, s.Combine(x, y, x, z, 2, 3, 5)) })
 	t.near("square", squares[0], squares[1])
 
@@ -103,14 +147,26 @@ func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
 }
 
 func TestShortSlicePanicsBeforeAssemblyRuns(t *testing.T) {
-	for _, isa := range ISAs(&cpuid.CPU) {
-		func() {
-			defer func() {
-				if recover() == nil {
-					t.Errorf("%s read past the end of a slice", isa.Name)
-				}
+	const columns = TileBytes / 8
+	whole, short := Tile[float64]{make([]float64, 8*columns), columns}, Tile[float64]{make([]float64, 8*columns)[:8*columns-1], columns}
+	matrix := NewSparse[float64](slices.Repeat([][]Term{{{Row: 7, Weight: 1}}}, 8))
+	for _, isa := range ISAs() {
+		set := isa.Float64
+		for name, run := range map[string]func(){
+			"rows":          func() { set.Rows(make([]float64, 63), make([]float64, 2), Grid{1, 32, 32, 1}, Ahead[float64]{}) },
+			"multiply":      func() { set.Multiply(whole.Data, whole.Data, short.Data, 1) },
+			"sparse input":  func() { set.MultiplySparse(whole, short, matrix, columns, Ahead[float64]{}) },
+			"sparse output": func() { set.MultiplySparse(short, whole, matrix, columns, Ahead[float64]{}) },
+			"transpose":     func() { set.Transpose(Tile[float64]{whole.Data, 8}, short, 8, columns) },
+		} {
+			func() {
+				defer func() {
+					if recover() == nil {
+						t.Errorf("%s %s went past the end of a slice", isa.Name, name)
+					}
+				}()
+				run()
 			}()
-			isa.Float64.Rows(make([]float64, 63), make([]float64, 2), Grid{1, 32, 32, 1}, Ahead[float64]{})
-		}()
+		}
 	}
 }

@@ -144,10 +144,10 @@ func (p Portable[T]) Combine(dst, x, y, z []T, a, b, c T) float64 {
 }
 
 // Multiply implements Set.
-func (Portable[T]) Multiply(dst, x, y, z []T) {
-	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
+func (Portable[T]) Multiply(dst, x, y []T, c T) {
+	x, y = x[:len(dst)], y[:len(dst)]
 	for i := range dst {
-		dst[i] = y[i] * z[i] * x[i]
+		dst[i] = c * y[i] * x[i]
 	}
 }
 

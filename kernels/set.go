@@ -82,8 +82,12 @@ type Set[T Float] interface {
 	Scale(x []T, c T)
 	// Combine sets dst, which may be x, y or z, to a·x + b·y + c·z and returns dst·dst.
 	Combine(dst, x, y, z []T, a, b, c T) float64
-	// Multiply sets dst, which may be x, to x·y·z, entry by entry.
-	Multiply(dst, x, y, z []T)
+	// Multiply sets dst, which may be x, to c·y·x, entry by entry.
+	Multiply(dst, x, y []T, c T)
+	// MultiplySparse sets dst to m times src, on the first so many columns. They do not overlap.
+	MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int, ahead Ahead[T])
+	// Transpose copies the rows of src into the columns of dst. They do not overlap.
+	Transpose(dst, src Tile[T], rows, columns int)
 	// Dot returns x·y.
 	Dot(x, y []T) float64
 	// Prefetch may start to load x into the cache.

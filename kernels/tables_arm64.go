@@ -88,10 +88,10 @@ func neonFloat64Combine(dst, x, y, z *float64, n int, a, b, c float64) float64
 
 // neonFloat64Multiply is
 //
-//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//	for i := range n { dst[i] = c * y[i] * x[i] }
 //
 //go:noescape
-func neonFloat64Multiply(dst, x, y, z *float64, n int)
+func neonFloat64Multiply(dst, x, y *float64, n int, c float64)
 
 // neonFloat64Dot is
 //
@@ -114,6 +114,20 @@ func neonFloat64Accumulate(sum *float64, x *float64, n int, c float64)
 //go:noescape
 func neonFloat64Prefetch(x *float64, n int)
 
+// neonFloat64MultiplySparse is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes
+//
+//go:noescape
+func neonFloat64MultiplySparse(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
+
+// neonFloat64Transpose is
+//
+//	Portable.Transpose, with a row for each lane and n columns
+//
+//go:noescape
+func neonFloat64Transpose(dst, src *float64, dstStride, srcStride, n int)
+
 var neonFloat64 = &assembly[float64]{
 	lanes: 2,
 	rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
@@ -128,14 +142,16 @@ var neonFloat64 = &assembly[float64]{
 		neonFloat64WeightedRows3,
 		neonFloat64WeightedRows4,
 	},
-	head:       neonFloat64Head,
-	mirror:     neonFloat64Mirror,
-	scale:      neonFloat64Scale,
-	combine:    neonFloat64Combine,
-	multiply:   neonFloat64Multiply,
-	dot:        neonFloat64Dot,
-	accumulate: neonFloat64Accumulate,
-	prefetch:   neonFloat64Prefetch,
+	head:           neonFloat64Head,
+	mirror:         neonFloat64Mirror,
+	scale:          neonFloat64Scale,
+	combine:        neonFloat64Combine,
+	multiply:       neonFloat64Multiply,
+	dot:            neonFloat64Dot,
+	accumulate:     neonFloat64Accumulate,
+	prefetch:       neonFloat64Prefetch,
+	multiplySparse: neonFloat64MultiplySparse,
+	transpose:      neonFloat64Transpose,
 }
 
 // neonFloat32Rows1 is
@@ -224,10 +240,10 @@ func neonFloat32Combine(dst, x, y, z *float32, n int, a, b, c float32) float64
 
 // neonFloat32Multiply is
 //
-//	for i := range n { dst[i] = y[i] * z[i] * x[i] }
+//	for i := range n { dst[i] = c * y[i] * x[i] }
 //
 //go:noescape
-func neonFloat32Multiply(dst, x, y, z *float32, n int)
+func neonFloat32Multiply(dst, x, y *float32, n int, c float32)
 
 // neonFloat32Dot is
 //
@@ -250,6 +266,20 @@ func neonFloat32Accumulate(sum *float64, x *float32, n int, c float64)
 //go:noescape
 func neonFloat32Prefetch(x *float32, n int)
 
+// neonFloat32MultiplySparse is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes
+//
+//go:noescape
+func neonFloat32MultiplySparse(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
+
+// neonFloat32Transpose is
+//
+//	Portable.Transpose, with a row for each lane and n columns
+//
+//go:noescape
+func neonFloat32Transpose(dst, src *float32, dstStride, srcStride, n int)
+
 var neonFloat32 = &assembly[float32]{
 	lanes: 4,
 	rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
@@ -264,12 +294,14 @@ var neonFloat32 = &assembly[float32]{
 		neonFloat32WeightedRows3,
 		neonFloat32WeightedRows4,
 	},
-	head:       neonFloat32Head,
-	mirror:     neonFloat32Mirror,
-	scale:      neonFloat32Scale,
-	combine:    neonFloat32Combine,
-	multiply:   neonFloat32Multiply,
-	dot:        neonFloat32Dot,
-	accumulate: neonFloat32Accumulate,
-	prefetch:   neonFloat32Prefetch,
+	head:           neonFloat32Head,
+	mirror:         neonFloat32Mirror,
+	scale:          neonFloat32Scale,
+	combine:        neonFloat32Combine,
+	multiply:       neonFloat32Multiply,
+	dot:            neonFloat32Dot,
+	accumulate:     neonFloat32Accumulate,
+	prefetch:       neonFloat32Prefetch,
+	multiplySparse: neonFloat32MultiplySparse,
+	transpose:      neonFloat32Transpose,
 }

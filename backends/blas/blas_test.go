@@ -11,30 +11,27 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/conformance/conformancetest"
-	"github.com/merw-bench/merw/backends/internal/host"
+	"github.com/merw-bench/merw/backends/conformance"
+	"github.com/merw-bench/merw/backends/internal/cpu"
 	"github.com/merw-bench/merw/kernels"
 )
 
-type fixedKernels struct {
-	Backend
-	kernels host.Kernels
+type fixedEngine struct{ cpu.Engine }
+
+func (fixedEngine) Traits() backends.Traits { return New().Traits() }
+
+func check(t *testing.T, backend backends.Backend, widths ...int) {
+	t.Helper()
+	if err := conformance.Check(backend, backends.Config{Threads: 2}, widths...); err != nil {
+		t.Error(err)
+	}
 }
 
-func (b fixedKernels) Open(config backends.Config) (backends.Space, error) {
-	return b.kernels.Open(config), nil
-}
-
-func TestConformance(t *testing.T) {
-	conformancetest.Run(t, Backend{}, backends.Config{Threads: 2}, 14, 22)
-}
+func TestConformance(t *testing.T) { check(t, New(), 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 22) }
 
 func TestEveryGroupSize(t *testing.T) {
 	for _, sites := range groupSizes {
-		t.Run(fmt.Sprint(sites), func(t *testing.T) {
-			backend := fixedKernels{kernels: grouped(sites, math.MaxInt32)}
-			conformancetest.Run(t, backend, backends.Config{Threads: 2}, 0, 9, 10, 16, 21)
-		})
+		t.Run(fmt.Sprint(sites), func(t *testing.T) { check(t, fixedEngine{grouped(sites, math.MaxInt32)}, 9, 10, 16, 21) })
 	}
 }
 
@@ -47,16 +44,16 @@ func TestLibraryNeverSeesAnIndexPastItsLimit(t *testing.T) {
 		}
 		doubleRoutines.gemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 	}
-	backend := fixedKernels{kernels: grouped(4, maxIndex)}
-	backend.kernels.Float64 = func() kernels.Set[float64] {
+	backend := fixedEngine{grouped(4, maxIndex)}
+	backend.Float64 = func() kernels.Set[float64] {
 		return newSet(checked, kernels.Set[float64](kernels.Portable[float64]{}), 4, maxIndex)
 	}
-	conformancetest.Run(t, backend, backends.Config{Threads: 2}, 0, 16)
+	check(t, backend, 16)
 }
 
-func TestProbeNamesTheLibrary(t *testing.T) {
-	info, err := Backend{}.Probe(backends.Config{})
-	if err != nil || info.Variant == "" || !strings.Contains(info.Library, "groups of") {
-		t.Errorf("got %+v, %v", info, err)
+func TestPlanNamesTheLibrary(t *testing.T) {
+	plan, err := New().Plan(backends.Request{})
+	if err != nil || plan.Variant == "" || !strings.Contains(plan.Library, "groups of") {
+		t.Errorf("got %+v, %v", plan, err)
 	}
 }

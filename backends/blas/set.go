@@ -3,8 +3,6 @@
 package blas
 
 import (
-	"slices"
-
 	"github.com/merw-bench/merw/kernels"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/netlib/blas/netlib"
@@ -37,15 +35,15 @@ type set[T kernels.Float] struct {
 	routines[T]
 	sites int
 	// maxIndex is the largest index that the library takes. netlib narrows to C int unchecked.
-	maxIndex                    int
-	input, output, ones, scaled []T
-	headWeights                 map[*T][]T // without their Scale, by their first factor
+	maxIndex              int
+	input, output, scaled []T
+	headWeights           map[*T][]T // without their Scale, by their first factor
 }
 
 func newSet[T kernels.Float](r routines[T], entrywise kernels.Set[T], sites, maxIndex int) *set[T] {
 	return &set[T]{
 		Set: entrywise, routines: r, sites: sites, maxIndex: maxIndex, headWeights: map[*T][]T{},
-		input: make([]T, scratchLength), output: make([]T, scratchLength), ones: slices.Repeat([]T{1}, scratchLength),
+		input: make([]T, scratchLength), output: make([]T, scratchLength),
 	}
 }
 
@@ -81,7 +79,7 @@ func (s *set[T]) Head(dst, src, matrix []T, weights kernels.HeadWeights[T], _ ke
 	size, expanded := 1<<s.sites, s.expand(weights)
 	for first := 0; first < len(expanded); first += scratchLength {
 		input := s.input[:min(scratchLength, len(expanded)-first)]
-		s.Multiply(input, src[first:], expanded[first:], s.ones)
+		s.Multiply(input, src[first:], expanded[first:], 1)
 		s.gemm(blas.NoTrans, blas.NoTrans, len(input)/size, size, size, weights.Scale, input, size, matrix, size, 0, dst[first:], size)
 	}
 }
@@ -140,7 +138,7 @@ func (s *set[T]) mixBlock(x, matrix []T, grid kernels.Grid, weights *kernels.Row
 		switch output := s.output[:size*n]; {
 		case weights != nil:
 			for row := range size {
-				s.Multiply(x[row*grid.Stride+column:][:n], output[row*n:], weights.Row(row, grid)[column:], s.ones)
+				s.Multiply(x[row*grid.Stride+column:][:n], output[row*n:], weights.Row(row, grid)[column:], 1)
 			}
 		case n == grid.Stride:
 			copy(x, output)

@@ -4,9 +4,11 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/conformance/conformancetest"
+	"github.com/merw-bench/merw/backends/conformance"
 )
 
 func TestConformance(t *testing.T) {
-	conformancetest.Run(t, Backend{}, backends.Config{Threads: 2}, 16, 22)
+	if err := conformance.Check(New(), backends.Config{Threads: 2}, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 22); err != nil {
+		t.Error(err)
+	}
 }

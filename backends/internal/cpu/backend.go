@@ -53,6 +53,7 @@ func (e Engine) Open(r backends.Request) (backends.Space, error) {
 // storage is how a request is laid out in memory.
 type storage[T kernels.Float] struct {
 	*paging
+	cuts
 	rows    backends.Layout
 	grouped *grouping // nil where butterflies serve
 	newSet  func() kernels.Set[T]
@@ -68,10 +69,10 @@ func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], 
 	}
 	s = storage[T]{rows: butterfly.Layout(r), newSet: newSet, threads: r.Threads}
 	if r.Symbols > 2 || r.Forbidden != nil {
-		if s.grouped, err = newGrouping(r); err != nil {
+		if s.grouped, err = newGrouping(r, kernels.Size[T](), cache); err != nil {
 			return s, err
 		}
-		s.rows = s.grouped.layout()
+		s.rows, s.cuts = s.grouped.layout(), s.grouped.cuts()
 		s.paging = newFlatPaging(int(min(s.rows.Length(), math.MaxInt>>10)))
 	} else {
 		bits := log2(int(s.rows.Length()))
@@ -79,6 +80,8 @@ func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], 
 			s.newSet = func() kernels.Set[T] { return kernels.Portable[T]{} }
 		}
 		s.paging = newPaging(bits, s.rows.FlipReduced, s.newSet().Shape(), kernels.Size[T](), cache)
+		sheetBits := (bits - s.pageBits) / 2
+		s.cuts = cuts{s.pageBits, s.pageLength(), s.pageBits + sheetBits, 1 << sheetBits}
 	}
 	if s.length*kernels.Size[T]() < minThreadedBytes {
 		s.threads = 1
@@ -93,6 +96,9 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	}
 	p := backends.Plan{Layout: s.rows, PairsInPlace: s.grouped == nil}
 	p.HostBytes = int64(r.Vectors)*hostmem.Resident(s.extent*kernels.Size[T]()) + s.tableBytes()
+	if s.grouped == nil {
+		p.HostBytes += 3 * s.diagonalBytes()
+	}
 	if s.grouped == nil && r.Window.After > 0 {
 		pairs := newContractionShape(s.paging, r.Window)
 		p.PairBytes = pairs.bytes(pairs.scratchBytes(s.threads, kernels.Size[T]()))
@@ -104,7 +110,7 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 // tableBytes allows for three compiled operators, and the scratch of the workers.
 func (s storage[T]) tableBytes() int64 {
 	if s.grouped != nil {
-		return s.grouped.tableBytes(s.threads, kernels.Size[T]())
+		return s.grouped.tableBytes(s.threads, s.length)
 	}
 	return 3 * (16*int64(s.pages()) + 8*int64(s.pageLength()*kernels.Size[T]()))
 }

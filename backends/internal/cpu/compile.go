@@ -57,6 +57,7 @@ func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
 		}
 		c.stages = append(c.stages, next)
 	}
+	c.stages = absorbDiagonals(c.stages)
 	if len(parts) == 0 {
 		c.stages = append(c.stages, s.newDiagonal(nil))
 	}
@@ -81,6 +82,9 @@ func applyStages[T kernels.Float](stages []stage[T], dst, src []T, gain float64)
 func (c *compiled[T]) Step(step eigen.Step) (srcSquare, srcDotDst float64) {
 	if l, fusable := c.stages[0].(*layer[T]); fusable && len(c.stages) == 1 && len(c.passes) > 0 {
 		return l.step(step)
+	}
+	if m, fusable := c.stages[0].(*kronecker[T]); fusable && len(c.stages) == 1 {
+		return m.multiply(numbers[T](step.Dst), numbers[T](step.Src), 1, newFusion[T](step))
 	}
 	return step.RunUnfused(c.space, c)
 }

@@ -3,40 +3,32 @@ package cpu
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/conformance/conformancetest"
-	"github.com/merw-bench/merw/backends/internal/butterfly"
+	"github.com/merw-bench/merw/backends/conformance"
 	"github.com/merw-bench/merw/eigen"
 	_ "github.com/merw-bench/merw/internal/check/seeded"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/kernels"
 )
 
-// withCaches is a backend that believes in other caches than this machine's.
-type withCaches struct{ Caches }
+type testBackend struct{ Engine }
 
-func (withCaches) Name() string                                 { return "test" }
-func (withCaches) Probe(backends.Config) (backends.Info, error) { return backends.Info{}, nil }
-
-func (withCaches) Footprint(backends.Config, int, backends.Window) backends.Footprint {
-	return backends.Footprint{Host: math.MaxInt64}
-}
-
-func (b withCaches) Open(config backends.Config) (backends.Space, error) {
-	if config.Precision == backends.Float32 {
-		return open(config, NewPortable[float32], b.Caches), nil
-	}
-	return open(config, NewPortable[float64], b.Caches), nil
-}
+func (testBackend) Traits() backends.Traits { return backends.Traits{Name: "test", Float32: true} }
 
 // Tiny caches give short vectors the three and four passes of the widest strips.
 func TestOtherCacheSizes(t *testing.T) {
 	for _, cache := range []Caches{{L1: 256, L2: 1 << 10}, {L1: 256, L2: 1 << 10, NearL3: 64 << 10}, {L1: 64 << 10, L2: 2 << 20}} {
 		t.Run(fmt.Sprint(cache), func(t *testing.T) {
-			conformancetest.Run(t, withCaches{cache}, backends.Config{Threads: 2}, 0, 8, 15, 23)
+			engine := Portable
+			engine.Caches = cache
+			if err := conformance.Check(testBackend{engine}, backends.Config{Threads: 2}, 8, 15, 23); err != nil {
+				t.Error(err)
+			}
 		})
 	}
 }
@@ -72,22 +64,91 @@ func TestLayoutAtAnyWidth(t *testing.T) {
 	})
 }
 
+// ring is a Potts model, or hard squares if there are two symbols.
+func ring(symbols, width int) model.Strip {
+	energy := [][]float64{{0, 0}, {0, math.Inf(1)}}
+	if symbols > 2 {
+		energy = make([][]float64, symbols)
+		for i := range energy {
+			energy[i] = make([]float64, symbols)
+			energy[i][i] = -1
+		}
+	}
+	return model.Strip{
+		Width: width, Mid: model.Middle(width), Beta: 1, Site: make([]float64, symbols), Vertical: energy,
+		Bonds: []model.Bond{{Energy: energy, Pairs: model.Chain(width, 1, true)}}, Cyclic: true,
+	}
+}
+
+func requestFor(strip model.Strip) backends.Request {
+	return backends.Request{
+		Basis: strip.Basis(), Config: backends.Config{Precision: eigen.Float64, Threads: 2},
+		Window: backends.Window{Mid: strip.Mid, Before: 3, After: 3},
+	}
+}
+
+func compile(t *testing.T, strip model.Strip) (space backends.Space, matrix eigen.Operator, x, y eigen.Vector) {
+	t.Helper()
+	space, err := Portable.Open(requestFor(strip))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = space.Close() })
+	if matrix, err = space.Compile(strip.Transfer().Operator(0)); err != nil {
+		t.Fatal(err)
+	}
+	x, _ = space.NewVector()
+	y, _ = space.NewVector()
+	space.Fill(x, 1)
+	return space, matrix, x, y
+}
+
 func TestIterationDoesNotAllocate(t *testing.T) {
-	strip := lattice.Ising{Width: 16, Jh: 0.4, Jv: -0.4, Mu: 0.1, Beta: 1}
-	layer, start := strip.Transfer().Layer, strip.Start()
-	space := open(backends.Config{Width: 16, Precision: backends.Float64, Threads: 2}, NewPortable[float64], DetectCaches())
-	defer space.Close()
-	x, _ := space.NewVector()
-	y, _ := space.NewVector()
+	space, matrix, x, y := compile(t, model.Ising{Width: 16, Jh: 0.4, Jv: -0.4, Mu: 0.1, Beta: 1}.Strip())
 	var sketch []float64
 	allocations := testing.AllocsPerRun(10, func() {
-		space.Fill(x, start)
-		space.Apply(x, x, layer)
-		space.Step(eigen.Step{Dst: y, Src: x, Sum: eigen.Sum{{Scale: 2, Vector: x}}, WantDot: true}, layer)
+		space.Fill(x, 1)
+		matrix.Apply(x, x, 1)
+		eigen.Step{Dst: y, Src: x, Sum: eigen.Sum{{Scale: 2, Vector: x}}, WantDot: true}.Run(space, matrix)
 		space.Scale(y, 1/space.Dot(x, y))
-		sketch = space.Sketch(sketch[:0], y)
+		sketch = space.(eigen.Sketcher).Sketch(sketch[:0], y)
 	})
 	if allocations > 0 {
 		t.Errorf("%v allocations in a step", allocations)
+	}
+}
+
+// The lengths are those of the most even groups around the window.
+func TestHardSquaresStoreNoMoreRowsForSpeed(t *testing.T) {
+	for width, most := range map[int]int64{24: 166257, 26: 435540, 28: 1140972, 30: 2985984, 32: 7817616, 34: 20466953} {
+		plan, err := Portable.Plan(requestFor(ring(2, width)))
+		if err != nil || plan.Layout.Length() > most || len(plan.Layout.Groups[0].Words) < 64 {
+			t.Errorf("width %d: %d entries in lines of %d, %v", width, plan.Layout.Length(), len(plan.Layout.Groups[0].Words), err)
+		}
+	}
+}
+
+// Vectors lie outside the heap, so a plan for none bounds all that is on it.
+func TestPlanBoundsTheHeap(t *testing.T) {
+	live := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	ising := model.Ising{Width: 20, Jh: 0.4, Jv: 0.4, Beta: 1}.Strip()
+	far := model.Ising{Width: 20, Jh: 0.4, Jv: 0.4, Beta: 1}.Strip()
+	far.Bonds = append(far.Bonds, model.Bond{Energy: model.Spins(0.1), Pairs: model.Chain(20, 5, true)})
+	for _, strip := range []model.Strip{ising, far, ring(2, 14), ring(2, 26), ring(3, 12), ring(5, 8)} {
+		request, start := requestFor(strip), live()
+		plan, _ := Portable.Plan(request)
+		space, matrix, x, y := compile(t, strip)
+		second, _ := space.Compile(strip.Transfer().Operator(1))
+		third, _ := space.Compile(strip.Transfer().Operator(2))
+		_, finish, _ := backends.Pairs(space, plan.Layout, matrix, x, y, request.Window)
+		if used := live() - start; used > plan.HostBytes {
+			t.Errorf("%d symbols, %d sites, %d bonds: %d bytes in use, %d planned", strip.Symbols(), strip.Width, len(strip.Bonds), used, plan.HostBytes)
+		}
+		runtime.KeepAlive([]any{second, third, finish})
 	}
 }

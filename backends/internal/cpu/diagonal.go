@@ -9,14 +9,29 @@ import (
 )
 
 // diagonal applies any run of diagonal gates, a line at a time. A line is the entries that differ only
-// in the lowest sites: a page, or the words of the first group. Its weights are one number, for the
-// gates above those sites, times a few tables that the symbols above choose.
+// in the lowest sites: a page, or the words of the first group. Its weights are one number times a few
+// tables, which the symbols above those sites choose.
+//
+// A sheet is the lines that differ only in the next few sites. Most sheets are multiples of one another,
+// so they share the list of what each line has chosen.
 type diagonal[T kernels.Float] struct {
 	*space[T]
-	lineSites, lineLength int
-	above                 backends.Operator
-	tables                []lineTable[T]
-	ones                  []T
+	tables []lineTable[T]
+	sheets []sheet
+}
+
+// cuts is where lines and sheets end.
+type cuts struct{ lineSites, lineLength, sheetSites, sheetLines int }
+
+type sheet struct {
+	factor float64
+	*sheetShape
+}
+
+type sheetShape struct {
+	factors  []float64 // by line, scaled to a maximum of 1
+	logScale float64   // what they lack
+	patterns []int32   // by line and table
 }
 
 // lineTable has the weights within a line for each pattern of some sites above it.
@@ -27,82 +42,164 @@ type lineTable[T kernels.Float] struct {
 	logScales []float64 // what they lack
 }
 
+// maxKeySites is for two symbols. A ring of more needs just two sites.
+const maxKeySites = 4
+
+// diagonalBytes bounds a diagonal of two symbols whose gates join any two sites.
+func (s storage[T]) diagonalBytes() int64 {
+	tables := int64((s.rows.Sites-s.lineSites)/maxKeySites + 1)
+	return tables * (int64(s.lineLength*kernels.Size[T]())<<maxKeySites + 4*int64(s.pages()))
+}
+
 func (s *space[T]) newDiagonal(run backends.Operator) *diagonal[T] {
-	const maxKeySites = 4 // of two symbols; a ring of more needs just two
-	d := &diagonal[T]{space: s, lineSites: s.pageBits, lineLength: s.pageLength(), tables: make([]lineTable[T], 1)}
-	if groups := s.rows.Groups; groups != nil {
-		d.lineSites, d.lineLength = groups[0].Sites, len(groups[0].Words)
-	}
+	d := &diagonal[T]{space: s, tables: make([]lineTable[T], 1)}
+	var inSheet, above backends.Operator
+	var shapeKey backends.Gate // the sites above a sheet that gates within it reach
 	for _, gate := range run {
-		high := slices.DeleteFunc(slices.Clone(gate.Sites), func(site int) bool { return site < d.lineSites })
-		if len(high) == len(gate.Sites) {
-			d.above = append(d.above, gate)
+		switch high := sitesFrom(gate, s.sheetSites); {
+		case len(high) == len(gate.Sites):
+			above = append(above, gate)
 			continue
+		case slices.Min(gate.Sites) >= s.lineSites:
+			inSheet = append(inSheet, gate)
+		default:
+			d.addToTable(gate, max(2, 2*maxKeySites/s.rows.Symbols))
 		}
-		for i := 0; ; i++ {
-			if i == len(d.tables) {
-				d.tables = append(d.tables, lineTable[T]{key: backends.Gate{Sites: high}})
-			}
-			t := &d.tables[i]
-			key := slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.key.Sites, high))))
-			if len(key) <= max(2, 2*maxKeySites/s.rows.Symbols, len(t.key.Sites)) {
-				t.key.Sites, t.gates = key, append(t.gates, gate)
-				break
-			}
-		}
+		shapeKey.Sites = union(shapeKey.Sites, sitesFrom(gate, s.sheetSites))
 	}
 	for i := range d.tables {
 		d.fill(&d.tables[i])
 	}
-	d.ones = slices.Repeat([]T{1}, d.lineLength)
+	shapes, row, sheetLength := map[int]*sheetShape{}, make([]int, s.rows.Sites), s.lineLength*s.sheetLines
+	d.sheets = make([]sheet, s.length/sheetLength)
+	for i := range d.sheets {
+		s.rows.Spell(row, int64(i*sheetLength))
+		key, logFactor := shapeKey.Pattern(row, s.rows.Symbols), above.LogWeight(row, s.rows.Symbols)
+		if shapes[key] == nil {
+			shapes[key] = d.newShape(inSheet, i*sheetLength)
+		}
+		d.sheets[i] = sheet{math.Exp(logFactor + shapes[key].logScale), shapes[key]}
+	}
 	return d
+}
+
+func sitesFrom(gate backends.Gate, first int) []int {
+	return slices.DeleteFunc(slices.Clone(gate.Sites), func(site int) bool { return site < first })
+}
+
+func union(a, b []int) []int {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}
+
+// addToTable gives the gate to the first table whose key stays short enough, or else to a new one.
+func (d *diagonal[T]) addToTable(gate backends.Gate, maxKeySites int) {
+	high := sitesFrom(gate, d.lineSites)
+	for i := range d.tables {
+		t := &d.tables[i]
+		if key := union(t.key.Sites, high); len(key) <= max(maxKeySites, len(t.key.Sites)) {
+			t.key.Sites, t.gates = key, append(t.gates, gate)
+			return
+		}
+	}
+	d.tables = append(d.tables, lineTable[T]{key: backends.Gate{Sites: high}, gates: backends.Operator{gate}})
 }
 
 func (d *diagonal[T]) fill(t *lineTable[T]) {
 	q, row := d.rows.Symbols, make([]int, d.rows.Sites)
-	patterns := int(math.Pow(float64(q), float64(len(t.key.Sites))))
-	logs := slices.Collect(slices.Chunk(make([]float64, patterns*d.lineLength), d.lineLength))
-	inside := slices.DeleteFunc(slices.Clone(t.gates), func(g backends.Gate) bool { return slices.Max(g.Sites) >= d.lineSites })
-	crossing := slices.DeleteFunc(t.gates, func(g backends.Gate) bool { return slices.Max(g.Sites) < d.lineSites })
-	for entry := range d.lineLength {
-		d.rows.Spell(row, int64(entry))
-		common := inside.LogWeight(row, q)
-		for pattern := range patterns {
-			for i, rest := 0, pattern; i < len(t.key.Sites); i, rest = i+1, rest/q {
-				row[t.key.Sites[i]] = rest % q
+	logs := make([]float64, d.lineLength)
+	for pattern := range power(q, len(t.key.Sites)) {
+		for i, site := range t.key.Sites {
+			row[site] = pattern / power(q, i) % q
+		}
+		clear(logs)
+		for _, gate := range t.gates {
+			d.addLogs(logs, gate, row)
+		}
+		weights, logScale := exponentials[T](logs)
+		t.weights, t.logScales = append(t.weights, weights), append(t.logScales, logScale)
+	}
+}
+
+// addLogs adds what the gate gives to each entry of the line that has the upper sites of the row.
+func (d *diagonal[T]) addLogs(logs []float64, gate backends.Gate, row []int) {
+	symbols, q := d.lineSymbols(), d.rows.Symbols
+	for entry := range logs {
+		pattern := 0
+		for _, site := range slices.Backward(gate.Sites) {
+			if pattern = pattern*q + row[site]; site < d.lineSites {
+				pattern += int(symbols[entry*d.lineSites+site])
 			}
-			logs[pattern][entry] = common + crossing.LogWeight(row, q)
+		}
+		logs[entry] += gate.Diagonal[pattern]
+	}
+}
+
+// lineSymbols lists the symbols within a line, by entry and site.
+func (s *space[T]) lineSymbols() []uint8 {
+	if s.spelled == nil {
+		row := make([]int, s.rows.Sites)
+		for entry := range s.lineLength {
+			s.rows.Spell(row, int64(entry))
+			for _, symbol := range row[:s.lineSites] {
+				s.spelled = append(s.spelled, uint8(symbol))
+			}
 		}
 	}
-	for _, logWeights := range logs {
-		largest, weights := slices.Max(logWeights), make([]T, d.lineLength)
-		for entry, logWeight := range logWeights {
-			weights[entry] = T(math.Exp(logWeight - max(largest, -math.MaxFloat64)))
+	return s.spelled
+}
+
+// exponentials turns logarithms into weights with a maximum of 1, and returns what those lack.
+func exponentials[T kernels.Float](logs []float64) (weights []T, logScale float64) {
+	weights, logScale = make([]T, len(logs)), slices.Max(logs)
+	for i, logWeight := range logs {
+		if i > 0 && logWeight == logs[i-1] {
+			weights[i] = weights[i-1]
+		} else {
+			weights[i] = T(math.Exp(logWeight - max(logScale, -math.MaxFloat64)))
 		}
-		t.weights, t.logScales = append(t.weights, weights), append(t.logScales, largest)
+	}
+	return weights, logScale
+}
+
+// newShape is that of the sheet that starts at the index.
+func (d *diagonal[T]) newShape(gates backends.Operator, index int) *sheetShape {
+	q, row, logs := d.rows.Symbols, make([]int, d.rows.Sites), make([]float64, d.sheetLines)
+	shape := &sheetShape{patterns: make([]int32, 0, len(logs)*len(d.tables))}
+	for line := range logs {
+		d.rows.Spell(row, int64(index+line*d.lineLength))
+		logs[line] = gates.LogWeight(row, q)
+		for i := range d.tables {
+			pattern := d.tables[i].key.Pattern(row, q)
+			shape.patterns, logs[line] = append(shape.patterns, int32(pattern)), logs[line]+d.tables[i].logScales[pattern]
+		}
+	}
+	shape.factors, shape.logScale = exponentials[float64](logs)
+	return shape
+}
+
+// weigh sets dst, which may be src, to gain times the weights from the index on times src.
+func (d *diagonal[T]) weigh(set kernels.Set[T], dst, src []T, index int, gain float64) {
+	line, column := index/d.lineLength, index%d.lineLength
+	sheets, line := d.sheets[line/d.sheetLines:], line%d.sheetLines
+	for len(dst) > 0 {
+		count, input := min(len(dst), d.lineLength-column), src
+		for i := range d.tables {
+			factor := 1.0
+			if i == len(d.tables)-1 {
+				factor = gain * sheets[0].factor * sheets[0].factors[line]
+			}
+			set.Multiply(dst[:count], input, d.tables[i].weights[sheets[0].patterns[line*len(d.tables)+i]][column:], T(factor))
+			input = dst
+		}
+		dst, src, column = dst[count:], src[count:], 0
+		if line++; line == d.sheetLines {
+			sheets, line = sheets[1:], 0
+		}
 	}
 }
 
 func (d *diagonal[T]) apply(dst, src []T, gain float64) {
-	lines := d.length / d.lineLength
-	d.each(lines, taskCount(lines), func(worker, _, line int) {
-		var spelled [64]int
-		set, q, row := d.sets[worker], d.rows.Symbols, spelled[:d.rows.Sites]
-		d.rows.Spell(row, int64(line*d.lineLength))
-		offset := line * d.lineLength
-		if d.grouped == nil {
-			offset = d.offset(line)
-		}
-		output, input, logFactor := dst[offset:][:d.lineLength], src[offset:], d.above.LogWeight(row, q)
-		for pair := range slices.Chunk(d.tables, 2) {
-			factors := [2][]T{d.ones, d.ones}
-			for i := range pair {
-				pattern := pair[i].key.Pattern(row, q)
-				factors[i], logFactor = pair[i].weights[pattern], logFactor+pair[i].logScales[pattern]
-			}
-			set.Multiply(output, input, factors[0], factors[1])
-			input = output
-		}
-		set.Scale(output, T(gain*math.Exp(logFactor)))
+	d.each(d.pages(), taskCount(d.pages()), func(worker, _, page int) {
+		d.weigh(d.sets[worker], d.page(dst, page), d.page(src, page), page<<d.pageBits, gain)
 	})
 }

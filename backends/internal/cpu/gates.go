@@ -120,7 +120,8 @@ func (s *space[T]) weigh(x []T, run backends.Operator, inPage []T) {
 				}
 			}
 		}
-		set.Multiply(s.page(x, page), s.page(x, page), inPage, fields)
+		set.Multiply(fields, fields, inPage, 1)
+		set.Multiply(s.page(x, page), s.page(x, page), fields, 1)
 	})
 }
 

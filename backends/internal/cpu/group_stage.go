@@ -13,116 +13,113 @@ import (
 // of neighbours across the cut is free. Mixing a site moves the cut past it.
 
 // rows is the number of rows in a tile of the group that is cut before the site.
-func (v *vocabulary) rows(g axis, cut int) int { return len(v.words[cut]) * len(v.words[g.sites-cut]) }
-
-// maxRows is the room that a tile of the group needs.
-func (v *vocabulary) maxRows(g axis) (most int) {
-	for cut := range g.sites {
-		most = max(most, v.rows(g, cut))
-	}
-	return most
-}
+func (s *grouping) rows(g axis, cut int) int { return len(s.words[cut]) * len(s.words[g.sites-cut]) }
 
 // link joins a row cut before a site to a row cut after it. They differ at most at that site.
 type link struct {
-	before, after         int
-	wordBefore, wordAfter int64 // all the group's sites
-	from, to              int   // the site's symbols
+	before, after int
+	low, high     int64 // the words that end with the site after, and start with it before
+	from, to      int   // the site's symbols
 }
 
 // links lists the links of a site.
-func (v *vocabulary) links(g axis, site int) iter.Seq[link] {
+func (s *grouping) links(g axis, site int) iter.Seq[link] {
 	return func(yield func(link) bool) {
-		shorter, longer := v.words[site], v.words[site+1]
-		unit, q := v.power(site), int64(v.symbols)
-		for above, high := range v.words[g.sites-site-1] {
+		shorter, longer, unit, q := s.words[site], s.words[site+1], int64(power(s.symbols, site)), int64(s.symbols)
+		shortened := make([]int, len(longer))
+		for i, low := range longer {
+			shortened[i], _ = slices.BinarySearch(shorter, low%unit)
+		}
+		for i, high := range s.words[g.sites-site] {
+			above, _ := slices.BinarySearch(s.words[g.sites-site-1], high/q)
 			for below, low := range longer {
-				lowIndex, _ := slices.BinarySearch(shorter, low%unit)
-				for from := range q {
-					highIndex, allowed := slices.BinarySearch(v.words[g.sites-site], high*q+from)
-					if allowed && !yield(link{
-						before: highIndex*len(shorter) + lowIndex, after: above*len(longer) + below,
-						wordBefore: (high*q+from)*unit + low%unit, wordAfter: high*q*unit + low,
-						from: int(from), to: int(low / unit),
-					}) {
-						return
-					}
+				if !yield(link{i*len(shorter) + shortened[below], above*len(longer) + below, low, high, int(high % q), int(low / unit)}) {
+					return
 				}
 			}
 		}
 	}
 }
 
-type source[T kernels.Float] struct {
-	row    int
-	weight T
-}
-
-// rowRun sets so many consecutive rows to weighted sums of consecutive rows.
-type rowRun[T kernels.Float] struct {
-	row, count int
-	sources    []source[T]
-}
-
-// siteStage mixes one site, from one tile into another.
-type siteStage[T kernels.Float] []rowRun[T]
-
-// newSiteStage moves the cut up past the site or, backwards, down past it.
-func newSiteStage[T kernels.Float](v *vocabulary, g axis, site int, rungs [][]float64, backwards bool) (s siteStage[T]) {
+// siteTerms moves the cut up past the site or, backwards, down past it. It lists the terms of each new row.
+func (s *grouping) siteTerms(g axis, site int, weights [][]float64, backwards bool) (rows [][]kernels.Term) {
 	cut := site + 1
 	if backwards {
 		cut = site
 	}
-	sources := make([][]source[T], v.rows(g, cut))
-	for l := range v.links(g, site) {
+	rows = slices.Collect(slices.Chunk(make([]kernels.Term, s.rows(g, cut)*s.symbols), s.symbols))
+	for i := range rows {
+		rows[i] = rows[i][:0]
+	}
+	for l := range s.links(g, site) {
 		if backwards {
 			l.before, l.after = l.after, l.before
 		}
-		if weight := T(rungs[l.from][l.to]); weight != 0 {
-			sources[l.after] = append(sources[l.after], source[T]{l.before, weight})
+		if weights == nil && l.from == l.to {
+			rows[l.after] = append(rows[l.after], kernels.Term{Row: l.before, Weight: 1})
+		} else if weights != nil && weights[l.from][l.to] != 0 {
+			rows[l.after] = append(rows[l.after], kernels.Term{Row: l.before, Weight: weights[l.from][l.to]})
 		}
 	}
-	for row, own := range sources {
-		if n := len(s); n > 0 && slices.EqualFunc(s[n-1].sources, own, func(a, b source[T]) bool {
-			return a.weight == b.weight && a.row+s[n-1].count == b.row
-		}) {
-			s[n-1].count++
-		} else {
-			s = append(s, rowRun[T]{row, 1, own})
-		}
-	}
-	const bytesPerSource = 32 // with the room that append wastes
-	hostmem.Reclaim(v.rows(g, cut) * v.symbols * bytesPerSource)
-	return s
+	return rows
 }
 
-func (s siteStage[T]) apply(set kernels.Set[T], dst, src []T, columns int) {
-	for i := range s {
-		r := &s[i]
-		sum := dst[r.row*columns:][:r.count*columns]
-		if len(r.sources) == 0 {
-			clear(sum)
-		}
-		// Combine takes three terms, of which the first is the sum so far after the first call.
-		for rest := r.sources; len(rest) > 0; {
-			terms, weights, used := [3][]T{sum, sum, sum}, [3]T{1}, 1
-			if len(rest) == len(r.sources) {
-				first := src[rest[0].row*columns:]
-				terms, used = [3][]T{first, first, first}, 0
-			}
-			for ; used < 3 && len(rest) > 0; used, rest = used+1, rest[1:] {
-				terms[used], weights[used] = src[rest[0].row*columns:], rest[0].weight
-			}
-			set.Combine(sum, terms[0], terms[1], terms[2], weights[0], weights[1], weights[2])
+// merge is the product of two stages, or nil unless that is faster than one after the other.
+func merge(first, second [][]kernels.Term) (merged [][]kernels.Term) {
+	const (
+		minWeight = 1e-30 // a smaller one might underflow where the two stages would not
+	)
+	budget := 1 * len(first) // storing a row takes as long as so many terms
+	for _, terms := range first {
+		budget += len(terms)
+	}
+	for _, terms := range second {
+		budget += len(terms)
+		for _, term := range terms {
+			budget -= len(first[term.Row])
 		}
 	}
+	if budget < 0 {
+		return nil
+	}
+	merged = make([][]kernels.Term, len(second))
+	for row, terms := range second {
+		for _, outer := range terms {
+			for _, inner := range first[outer.Row] {
+				if inner.Weight *= outer.Weight; inner.Weight < minWeight {
+					return nil
+				}
+				merged[row] = append(merged[row], inner)
+			}
+		}
+	}
+	return merged
 }
 
-// applyAll runs the stages on a tile, and returns the buffer that holds the result, then the other.
-func applyAll[T kernels.Float](stages []siteStage[T], set kernels.Set[T], tile, spare []T, columns int) (result, free []T) {
-	for _, s := range stages {
-		s.apply(set, spare, tile, columns)
-		tile, spare = spare, tile
+// program mixes some sites of a group, in stages that each go from one tile into another.
+type program[T kernels.Float] []*kernels.Sparse[T]
+
+// newProgram moves the cut from one site of the group to another. The weights are by site of the strip.
+func newProgram[T kernels.Float](s *grouping, g axis, from, to int, weights [][][]float64) (p program[T]) {
+	var pending [][]kernels.Term
+	for i := range max(to-from, from-to) {
+		site := from + i
+		if to < from {
+			site = from - 1 - i
+		}
+		terms := s.siteTerms(g, site, weights[g.first+site], to < from)
+		if i > 0 {
+			if merged := merge(pending, terms); merged != nil {
+				terms = merged
+			} else {
+				p = append(p, kernels.NewSparse[T](pending))
+			}
+		}
+		pending = terms
+		hostmem.Reclaim(len(terms) * (24 + 16*s.symbols))
 	}
-	return tile, spare
+	if pending != nil {
+		p = append(p, kernels.NewSparse[T](pending))
+	}
+	return p
 }

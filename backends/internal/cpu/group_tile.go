@@ -2,61 +2,93 @@ package cpu
 
 import "github.com/merw-bench/merw/kernels"
 
-// columns is the width of the group's tiles. A column is one value of all the other axes.
-func (s *grouping) columns(g axis, numberBytes int) int {
-	const rowBytes, maxTileBytes = 512, 4 << 20
-	columns := rowBytes / numberBytes
-	for columns > 1 && (float64(columns/2*len(g.words)) >= s.length || columns*s.maxRows(g)*numberBytes > maxTileBytes) {
-		columns /= 2
-	}
-	return columns
+// tiler takes tiles of one group through a program, on one worker.
+type tiler[T kernels.Float] struct {
+	axis
+	set   kernels.Set[T]
+	spare [2]kernels.Tile[T]
+	// ahead is what the first stages prefetch, each as much as a tile holds.
+	ahead [4]kernels.Ahead[T]
 }
 
-// tiling cuts a vector into the tiles of one group. The last may have unused columns.
-type tiling struct{ words, stride, columns, allColumns int }
-
-func (s *grouping) tiling(g axis, numberBytes int) tiling {
-	return tiling{len(g.words), g.stride, s.columns(g, numberBytes), int(s.length) / len(g.words)}
+// newTiler takes two of so many spare tiles from the worker's scratch, and returns the rest.
+func (s *space[T]) newTiler(worker int, g axis, tiles int) (t tiler[T], rest []T) {
+	length := g.maxRows * g.columns
+	t, rest = tiler[T]{axis: g, set: s.sets[worker]}, s.room(worker, tiles*length)
+	for i := range t.spare {
+		t.spare[i], rest = kernels.Tile[T]{Data: rest[:length], Stride: g.columns}, rest[length:]
+	}
+	return t, rest
 }
 
-func (t tiling) tiles() int { return (t.allColumns + t.columns - 1) / t.columns }
+// next returns the spare tile that does not hold the latest result.
+func (t *tiler[T]) next() kernels.Tile[T] {
+	t.spare[0], t.spare[1] = t.spare[1], t.spare[0]
+	return t.spare[0]
+}
 
-// move copies a tile out of the vector, or back into it.
-func move[T kernels.Float](t tiling, x, tile []T, index int, back bool) {
-	first := index * t.columns
-	used := min(t.columns, t.allColumns-first)
-	if used < t.columns && !back {
-		clear(tile[:t.words*t.columns])
+// load returns the tile whose first so many columns start at x. Where it can, that is the vector itself.
+func (t *tiler[T]) load(x []T, used int) (tile kernels.Tile[T]) {
+	switch {
+	case t.first == 0:
+		tile = t.next()
+		t.set.Transpose(tile, kernels.Tile[T]{Data: x, Stride: t.words}, used, t.words)
+	case used < t.columns:
+		tile = t.next()
+		copyRows(tile, kernels.Tile[T]{Data: x, Stride: t.stride}, t.words, used)
+	default:
+		tile = kernels.Tile[T]{Data: x, Stride: t.stride}
 	}
-	for column := 0; column < used; {
-		inner := (first + column) % t.stride
-		start := inner + (first+column-inner)*t.words
-		if t.stride == 1 && used-column >= 4 {
-			transposeFour(x[start:], tile[column:], t.words, t.columns, back)
-			column += 4
-			continue
-		}
-		count := min(used-column, t.stride-inner)
-		for row := range t.words {
-			inVector, inTile := x[start+row*t.stride:][:count], tile[row*t.columns+column:][:count]
-			if back {
-				copy(inVector, inTile)
-			} else {
-				copy(inTile, inVector)
-			}
-		}
-		column += count
+	return tile
+}
+
+func copyRows[T kernels.Float](dst, src kernels.Tile[T], rows, columns int) {
+	for row := range rows {
+		copy(dst.Data[row*dst.Stride:][:columns], src.Data[row*src.Stride:])
 	}
 }
 
-// transposeFour moves four columns of the first group, whose words lie next to one another.
-func transposeFour[T kernels.Float](x, tile []T, words, columns int, back bool) {
-	a, b, c, d := x[:words], x[words:][:words], x[2*words:][:words], x[3*words:][:words]
-	for row := range a {
-		if four := (*[4]T)(tile[row*columns:]); back {
-			a[row], b[row], c[row], d[row] = four[0], four[1], four[2], four[3]
-		} else {
-			four[0], four[1], four[2], four[3] = a[row], b[row], c[row], d[row]
+// run takes the tile through the stages, and returns where the result is.
+func (t *tiler[T]) run(stages program[T], tile kernels.Tile[T]) kernels.Tile[T] {
+	for i, stage := range stages {
+		var ahead kernels.Ahead[T]
+		if i < len(t.ahead) {
+			ahead = t.ahead[i]
 		}
+		result := t.next()
+		t.set.MultiplySparse(result, tile, stage, t.columns, ahead)
+		tile = result
 	}
+	return tile
+}
+
+// mix takes so many columns from src through the stages, into dst.
+func (t *tiler[T]) mix(stages program[T], dst, src []T, used int) {
+	tile, output := t.load(src, used), kernels.Tile[T]{Data: dst, Stride: t.stride}
+	switch last := len(stages) - 1; {
+	case t.first == 0:
+		t.set.Transpose(kernels.Tile[T]{Data: dst, Stride: t.words}, t.run(stages, tile), t.words, used)
+	case used < t.columns || last == 0:
+		copyRows(output, t.run(stages, tile), t.words, used)
+	default:
+		t.set.MultiplySparse(output, t.run(stages[:last], tile), stages[last], t.columns, t.ahead[min(last, len(t.ahead)-1)])
+	}
+}
+
+// span is the start of the index-th run of at most so many columns that lie side by side, and their number.
+func (g axis) span(index, columns, length int) (start, used int) {
+	if g.first == 0 {
+		return index * columns * g.words, min(columns, length/g.words-index*columns)
+	}
+	perSlab := (g.stride + columns - 1) / columns
+	column := index % perSlab * columns
+	return index/perSlab*g.stride*g.words + column, min(columns, g.stride-column)
+}
+
+// spans is the number of those runs.
+func (g axis) spans(columns, length int) int {
+	if g.first == 0 {
+		return (length/g.words + columns - 1) / columns
+	}
+	return length / (g.words * g.stride) * ((g.stride + columns - 1) / columns)
 }

@@ -36,12 +36,28 @@ type fusion[T kernels.Float] struct {
 	tally            []T
 }
 
+func newFusion[T kernels.Float](step eigen.Step) fusion[T] {
+	f := fusion[T]{updates: true, wantDot: step.WantDot, terms: newTerms[T](step.Sum)}
+	if step.Tally != nil {
+		f.tally, f.tallied = numbers[T](step.Tally), newTerms[T](step.TallySum)
+	}
+	return f
+}
+
+// update does the step's sums on so many numbers from the offset on, and returns their part of src·src.
+func (f *fusion[T]) update(set kernels.Set[T], src []T, offset, count int) (srcSquare float64) {
+	if f.updates {
+		srcSquare = f.terms.combine(set, src[offset:][:count], offset)
+	}
+	if f.tally != nil {
+		f.tallied.combine(set, f.tally[offset:][:count], offset)
+	}
+	return srcSquare
+}
+
 func (l *layer[T]) step(step eigen.Step) (srcSquare, srcDotDst float64) {
 	p := &l.space.product
-	p.fusion = fusion[T]{updates: true, wantDot: step.WantDot, terms: newTerms[T](step.Sum)}
-	if step.Tally != nil {
-		p.tally, p.tallied = numbers[T](step.Tally), newTerms[T](step.TallySum)
-	}
+	p.fusion = newFusion[T](step)
 	return p.multiply(l, numbers[T](step.Dst), numbers[T](step.Src), 1)
 }
 

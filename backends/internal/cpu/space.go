@@ -17,6 +17,7 @@ type space[T kernels.Float] struct {
 	sets    []kernels.Set[T] // by worker
 	scratch [][]T            // by worker
 	regions []*hostmem.Region
+	spelled []uint8 // see lineSymbols
 
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
@@ -65,7 +66,8 @@ func (s *space[T]) NewVector() (eigen.Vector, error) {
 // room returns so many numbers of the worker's scratch, with unspecified values.
 func (s *space[T]) room(worker, length int) []T {
 	if len(s.scratch[worker]) < length {
-		s.scratch[worker] = make([]T, length)
+		// The allocator starts such a multiple of 4 KiB at a cache line.
+		s.scratch[worker] = make([]T, (length+1023)&^1023)
 	}
 	return s.scratch[worker][:length]
 }

@@ -88,12 +88,7 @@ func (p *product[T]) mixBlock(set kernels.Set[T], block, next int) (srcSquare fl
 			upcoming.data = input[p.offset(next<<pass.bits):]
 		}
 		dst, src := p.dst[start+offset:][:length], p.src[start+offset:][:length]
-		if p.updates {
-			srcSquare += p.terms.combine(set, src, start+offset)
-		}
-		if p.tally != nil {
-			p.tallied.combine(set, p.tally[start+offset:][:length], start+offset)
-		}
+		srcSquare += p.update(set, p.src, start+offset, length)
 		class := p.class(first + row)
 		weights := kernels.HeadWeights[T]{
 			Table: p.before.inChunks[class>>1], Factors: p.before.chunkFactors[class],

@@ -71,15 +71,25 @@ func (t target) Scale() {
 	end()
 }
 
+// Multiply takes any length from one register on. The last register overlaps the one before it, and
+// is worked out first because dst may be x.
 func (t target) Multiply() {
 	t.begin(table.Multiply)
-	dst, x, y, z := pointer("dst"), pointer("x"), pointer("y"), pointer("z")
-	t.loop(func(i, offset int) {
-		t.move(y.Offset(offset), t.vector(i))
-		t.multiply(z.Offset(offset), t.vector(i), t.vector(i))
-		t.multiply(x.Offset(offset), t.vector(i), t.vector(i))
-		t.move(t.vector(i), dst.Offset(offset))
-	}, dst, x, y, z)
+	dst, x, y, c := pointer("dst"), pointer("x"), pointer("y"), t.parameter(0, "c")
+	last, at := inRegister(t.toBytes("n")), inRegister(operand.U32(0))
+	product := func(at, to reg.Register) {
+		t.multiply(y.Idx(at, 1), c, to)
+		t.multiply(x.Idx(at, 1), to, to)
+	}
+	build.SUBQ(operand.I32(t.RegisterBytes), last)
+	product(last, t.vector(1))
+	build.Label("loop")
+	product(at, t.vector(0))
+	t.move(t.vector(0), dst.Idx(at, 1))
+	build.ADDQ(operand.I32(t.RegisterBytes), at)
+	build.CMPQ(at, last)
+	build.JL(operand.LabelRef("loop"))
+	t.move(t.vector(1), dst.Idx(last, 1))
 	end()
 }
 

@@ -62,17 +62,32 @@ func (t *target) Scale() {
 	t.line("RET")
 }
 
+// Multiply takes any length from one register on. The last register overlaps the one before it, and
+// is worked out first because dst may be x.
 func (t *target) Multiply() {
 	t.begin(table.Multiply)
-	dst, factors := t.parameter("dst"), []int{t.parameter("y"), t.parameter("z"), t.parameter("x")}
-	t.loop(func(_, offset int) {
-		for v, pointer := range factors {
-			t.load(pointer, offset, v)
-		}
-		t.multiply(1, 0, 0)
-		t.multiply(2, 0, 0)
-		t.store(0, dst, offset)
-	}, append(factors, dst)...)
+	dst, x, y, last := t.parameter("dst"), t.parameter("x"), t.parameter("y"), t.bytesParameter("n")
+	t.broadcastParameters("c")
+	product := func(x, y, to int) {
+		t.load(y, 0, 2)
+		t.load(x, 0, 3)
+		t.multiply(parameters, 2, to)
+		t.multiply(3, to, to)
+	}
+	lastOf := func(pointer int) int {
+		r := t.newRegister()
+		t.line("ADD R%d, R%d, R%d", last, pointer, r)
+		return r
+	}
+	t.advance(-t.RegisterBytes, last)
+	lastDst := lastOf(dst)
+	product(lastOf(x), lastOf(y), 1)
+	t.label("loop")
+	product(x, y, 0)
+	t.store(0, dst, 0)
+	t.advance(t.RegisterBytes, dst, x, y)
+	t.countDown(last, t.RegisterBytes, "loop")
+	t.store(1, lastDst, 0)
 	t.line("RET")
 }
 

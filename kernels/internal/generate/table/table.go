@@ -23,11 +23,20 @@ var (
 	Scale   = Routine{"Scale", "func(x *T, n int, c T)", "for i := range n { x[i] *= c }"}
 	Combine = Routine{"Combine", "func(dst, x, y, z *T, n int, a, b, c T) float64",
 		"for i := range n { dst[i] = a*x[i] + b*y[i] + c*z[i]; sum += float64(dst[i]) * float64(dst[i]) }"}
-	Multiply   = Routine{"Multiply", "func(dst, x, y, z *T, n int)", "for i := range n { dst[i] = y[i] * z[i] * x[i] }"}
+	Multiply   = Routine{"Multiply", "func(dst, x, y *T, n int, c T)", "for i := range n { dst[i] = c * y[i] * x[i] }"}
 	Dot        = Routine{"Dot", "func(x, y *T, n int) float64", "for i := range n { sum += float64(x[i]) * float64(y[i]) }"}
 	Prefetch   = Routine{"Prefetch", "func(x *T, n int)", "_ = x[:n] // starts to load it into L2"}
 	Accumulate = Routine{"Accumulate", "func(sum *float64, x *T, n int, c float64)", "for i := range n { sum[i] += c * float64(x[i]) }"}
+
+	MultiplySparse = Routine{"MultiplySparse",
+		"func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)",
+		"Portable.MultiplySparse, with n rows of TileBytes"}
+	Transpose = Routine{"Transpose", "func(dst, src *T, dstStride, srcStride, n int)",
+		"Portable.Transpose, with a row for each lane and n columns"}
 )
+
+// TileBytes is that of package kernels.
+const TileBytes = 256
 
 // LineBytes is the size of a cache line.
 const LineBytes = 64
@@ -80,6 +89,8 @@ type Emitter interface {
 	Dot()
 	Prefetch()
 	Accumulate()
+	MultiplySparse()
+	Transpose()
 }
 
 // Emit generates every routine, and returns the Go source of their table.
@@ -94,10 +105,10 @@ func (t Target) Emit(e Emitter) string {
 		}
 		source.WriteString("},\n")
 	}
-	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch}
-	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch} {
+	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, MultiplySparse, Transpose}
+	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.MultiplySparse, e.Transpose} {
 		emit()
-		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name), t.Name(routines[i]))
+		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name[:1])+routines[i].Name[1:], t.Name(routines[i]))
 	}
 	return source.String() + "}\n"
 }
@@ -118,6 +129,20 @@ func MixRegisters(first, bits int, load func(row int), butterfly func(site, down
 			store(row)
 			store(row + half)
 		}
+	}
+}
+
+// TransposeRegisters turns the rows of a square in the first side registers into its columns, which
+// it hands to store. Zip interleaves the lower halves of a and b into low, and the upper into high.
+func TransposeRegisters(side int, zip func(a, b, low, high int), store func(register int)) {
+	first := 0
+	for done := 1; done < side; done, first = 2*done, first+side {
+		for i := range side / 2 {
+			zip(first+i, first+side/2+i, first+side+2*i, first+side+2*i+1)
+		}
+	}
+	for i := range side {
+		store(first + i)
 	}
 }
 
