@@ -133,11 +133,11 @@ func (s *session) do(ctx context.Context, g group) error {
 				continue
 			}
 			r := e.record()
-			r.Format, r.Run, r.Time = record.Format, s.journal.run, time.Now().UTC().Truncate(time.Second)
+			r.Format, r.Run, r.Time = record.Format, s.run, time.Now().UTC().Truncate(time.Second)
 			r.Machine, r.Build, r.Failure = s.machine, machine.CurrentBuild(), withoutPaths(r.Failure)
 			records = append(records, r)
 		}
-		if err := s.journal.add(records); err != nil {
+		if err := s.add(records); err != nil {
 			return err
 		}
 		s.done += len(batch)

@@ -40,7 +40,7 @@ command resumes an interrupted run.`,
 	addFlag(cmd, &settings.Widths, parseWidths, "width", "widths", "20, 10-26, 10-26:2 or a list (default from the preset)")
 	addChoices(cmd, &settings.Models, "model", "models of the solve and widest suites", bench.Models()...)
 	addChoices(cmd, &settings.Backends, "backend", "backends to time (default all that run here)", backends.Names(nil)...)
-	addChoices(cmd, &settings.ISAs, "isa", "instruction sets of simd", isaNames...)
+	addChoices(cmd, &settings.ISAs, "isa", "instruction sets, for a backend that has a choice", isaNames...)
 	addDevice(cmd, &settings.Device)
 	addChoice(cmd, &settings.Precision, "precision", "number type of the vectors", precisionNames...)
 	addThreads(cmd, &settings.Threads)
