@@ -1,4 +1,3 @@
-// Package eigen finds the dominant eigenvector of a transfer matrix on any backend.
 package eigen
 
 import (
@@ -18,7 +17,7 @@ var ErrUnresolved = errors.New("cannot resolve")
 // Method names an iteration.
 type Method string
 
-// The methods, named as on the command line.
+// Lanczos takes fewer products, and Power fewer vectors.
 const (
 	Lanczos Method = "lanczos"
 	Power   Method = "power"
@@ -27,7 +26,7 @@ const (
 // WorkVectors is how many vectors Lanczos needs, and so do SecondEigenvalue and Resolvent.
 const WorkVectors = 4
 
-// Vectors is how many vectors the method needs under Problem.Indefinite.
+// Vectors is how many vectors the method needs, given Problem.Indefinite.
 func (m Method) Vectors(indefinite bool) int {
 	switch {
 	case m == Lanczos:
@@ -38,31 +37,35 @@ func (m Method) Vectors(indefinite bool) int {
 	return 1
 }
 
-// Problem is what an Iteration solves.
+// Problem is what an Iteration solves. Only Operator, Space and Length are required.
 type Problem struct {
 	// Operator is symmetric and has no negative entry. It acts on the vectors of Space, which have
-	// Length entries in this Precision.
+	// Length entries in this Precision, by default Float64.
 	Operator  Operator
 	Space     Vectors
 	Length    int64
 	Precision Precision
-	// Start sets x to a guess at the dominant eigenvector that has no negative entry.
+	// Start sets x to a guess at the dominant eigenvector that has no negative entry, by default all ones.
 	Start func(x Vector)
 	// Indefinite is set if the operator may have an eigenvalue near -λ. Power iteration then takes a
 	// second vector.
 	Indefinite bool
-	// Nudged returns the operator with a parameter changed by a small fraction, for steering. It may be nil.
+	// Nudged returns the operator with a parameter changed by a small fraction. If it is set, power
+	// iteration uses it to cancel the slowest part of the error.
 	Nudged func(change float64) Operator
-	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖).
+	// Tolerance bounds the residual ‖Mx - λx‖ / (λ‖x‖). The default is 1e-12, or 2e-6 in Float32.
 	Tolerance float64
-	// Rounding bounds the relative error of each entry in the product of a positive vector.
+	// Rounding bounds the relative error of each entry in the product of a positive vector. The default
+	// suits plain sums over the rows of a matrix whose entries are exact.
 	Rounding float64
-	// Amplification is the most by which a product multiplies a number that may have underflowed in it.
+	// Amplification is the most by which a product multiplies a number that may have underflowed in it,
+	// if that is above 1.
 	Amplification float64
-	// Proceed is asked between products, and stops the work by returning an error.
+	// Proceed is asked between products, and stops the work by returning an error. Nothing else limits
+	// their number.
 	Proceed func() error
 	// Allow is asked before the iteration takes more vectors than it began with, and is told their
-	// new number.
+	// new number. By default it may.
 	Allow func(vectors int) error
 }
 
@@ -77,7 +80,7 @@ type State struct {
 	Cycle *Cycle `json:"cycle,omitempty"`
 }
 
-// LiveVectors is how many of an Iteration's vectors go with the state.
+// LiveVectors is how many of an Iteration's vectors, from the first on, go with the state.
 func (s State) LiveVectors() int {
 	if s.Cycle != nil {
 		return 3
@@ -108,10 +111,11 @@ type Iteration struct {
 	phaseGap float64
 }
 
-// New starts from vectors[0], which must overlap the dominant eigenvector, or carries on from the
-// state. It takes state.Method.Vectors vectors.
+// New starts state.Method from vectors[0], which the caller has set. Given the State and the live vectors
+// of an earlier iteration, it carries on from there. It takes state.Method.Vectors vectors.
 func New(problem Problem, state State, vectors []Vector) *Iteration {
 	it := &Iteration{Vectors: vectors, Problem: problem}
+	it.setDefaults()
 	it.begin(state)
 	return it
 }

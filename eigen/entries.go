@@ -1,10 +1,8 @@
 package eigen
 
-import (
-	"math"
-)
+import "math"
 
-// visit hands the vectors to do piece by piece, for work that no backend has an operation for. Then
+// visit hands the vectors to do piece by piece, for work that Vectors has no operation for. Then
 // it stores the piece of dst, which is nil or the first of them.
 func (it *Iteration) visit(dst Vector, do func(offset int64, pieces [][]float64), vectors ...Vector) {
 	const pieceLength = 1 << 16

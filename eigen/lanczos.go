@@ -37,7 +37,7 @@ const (
 	solution = iota
 	current
 	previous
-	image // the matrix times current
+	image // M times current
 )
 
 type lanczos struct {
@@ -163,7 +163,7 @@ func (l *lanczos) ritz(rows int, nextNorm float64) (weights []float64, err error
 	for row := range rows {
 		weights = append(weights, sign*vectors[row*rows+rows-1])
 	}
-	// Both bound λ from below. The first is near 0 when the start holds one of two alternating rows.
+	// Both bound λ from below. The first is near 0 when the start holds one of two phases that M exchanges.
 	eigenvalue := max(values[rows-1], nextNorm)
 	return weights, l.record(eigenvalue, nextNorm*math.Abs(weights[rows-1])/eigenvalue)
 }

@@ -3,7 +3,7 @@ package eigen
 // Precision is the number type in which vectors are stored.
 type Precision string
 
-// The precisions, named as on the command line.
+// The precisions.
 const (
 	Float64 Precision = "f64"
 	Float32 Precision = "f32"
@@ -27,6 +27,7 @@ type Limits struct {
 	// that it could spoil further is declined.
 	Accuracy float64
 
+	tolerance float64 // unless the problem has its own
 	// smallestEigenvalue leaves room for its third power, which Lanczos works with, and keeps what
 	// underflows in a product negligible.
 	smallestEigenvalue float64
@@ -41,12 +42,12 @@ func LimitsOf(precision Precision) Limits {
 	if precision == Float32 {
 		return Limits{
 			Epsilon: 0x1p-23, Tiny: 0x1p-126, Negligible: 1e-50, Accuracy: 1e-3,
-			smallestEigenvalue: 1e-12, entryTolerance: 1e3, faintestPhase: 1e-3,
+			tolerance: 2e-6, smallestEigenvalue: 1e-12, entryTolerance: 1e3, faintestPhase: 1e-3,
 		}
 	}
 	return Limits{
 		Epsilon: 0x1p-52, Tiny: 0x1p-1022, Negligible: 1e-250, Accuracy: 1e-7,
-		smallestEigenvalue: 1e-80, entryTolerance: 1e4, faintestPhase: 1e-5,
+		tolerance: 1e-12, smallestEigenvalue: 1e-80, entryTolerance: 1e4, faintestPhase: 1e-5,
 	}
 }
 

@@ -8,13 +8,14 @@ import (
 // MixVectors is how many vectors MixPhases takes.
 const MixVectors = WorkVectors + 2
 
-// Tilted describes a matrix that differs from a more symmetric one only by a tiny weight on each row.
+// Tilted describes an operator that differs from a more symmetric one only by a tiny weight on each entry:
+// it is exp(T/2)·Level·exp(T/2) times a constant, for a diagonal T.
 type Tilted struct {
-	// Level is the symmetric matrix, on the same vectors, and its start and probe have its symmetries.
+	// Level has a symmetry that exchanges the two phases, and so have its start and probe.
 	Level      Operator
 	LevelStart func(x Vector)
 	LevelProbe Probe
-	// LogTilt is the logarithm of that weight for an entry. A step from or to the row takes half.
+	// LogTilt is an entry of T.
 	LogTilt func(index int64) float64
 	Sides   Sides
 }
@@ -64,7 +65,7 @@ func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
 	}
 }
 
-// solveLevel leaves the eigenvector of the level matrix in the first vector.
+// solveLevel leaves the eigenvector of the level operator in the first vector.
 func (it *Iteration) solveLevel(t Tilted) error {
 	tilted, start, eigenvalue := it.Operator, it.Start, it.Eigenvalue
 	it.Operator, it.Start = t.Level, t.LevelStart
@@ -75,12 +76,12 @@ func (it *Iteration) solveLevel(t Tilted) error {
 	if err := it.Settle(math.Log(it.Limits().Negligible)); err != nil {
 		return err
 	}
-	return it.refine(it.distanceFor(0) * it.Rounding) // the heavy rows too, down to rounding
+	return it.refine(it.distanceFor(0) * it.Rounding) // the large entries too, down to rounding
 }
 
 // phasePair is two vectors that come to span the top two eigenvectors, as power steps relax them.
 //
-// With ψ0 and λ0 of the level matrix and the tilt T, the vector u = exp(-T/2)·ψ0 has
+// With ψ0 and λ0 of the level operator and the tilt T, the vector u = exp(-T/2)·ψ0 has
 // (M/λ0 - 1)·u = (exp(T) - 1)·u. That gives the diagonal of M/λ0 - 1 between the phases.
 type phasePair struct {
 	*Iteration
@@ -113,7 +114,7 @@ func (p *phasePair) relaxBoth(rounds int) error {
 	return nil
 }
 
-// keepLevelVector moves u to Vectors[previous], and finds λ0 on the scale of the tilted matrix.
+// keepLevelVector moves u to Vectors[previous], and finds λ0 on the scale of the tilted operator.
 func (p *phasePair) keepLevelVector() error {
 	p.Vectors[solution], p.Vectors[previous] = p.Vectors[previous], p.Vectors[solution]
 	u, product := p.Vectors[previous], p.Vectors[image]

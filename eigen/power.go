@@ -43,11 +43,11 @@ func (p *inPlacePower) step() error {
 	if p.Products >= p.checkedAt+p.interval {
 		return p.check()
 	}
-	matrix := p.Operator
+	operator := p.Operator
 	if p.pending != 0 {
-		matrix = p.Nudged(p.pending)
+		operator = p.Nudged(p.pending)
 	}
-	matrix.Apply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
+	operator.Apply(x, x, 1/(p.Eigenvalue*cmp.Or(p.norm, 1)))
 	p.norm, p.pending = 0, 0
 	return nil
 }
@@ -102,7 +102,7 @@ func (p *inPlacePower) schedule(defect []float64, rate, target float64) {
 	p.checkedAt, p.interval = p.Products, interval
 }
 
-// shiftedPower is power iteration for a matrix that may have an eigenvalue near -λ.
+// shiftedPower is power iteration for an operator that may have an eigenvalue near -λ.
 // Adding a multiple of the old vector, which therefore has to be kept, damps that one.
 type shiftedPower struct {
 	*Iteration

@@ -1,32 +1,29 @@
 package eigen
 
-import (
-	"math"
-	"math/rand/v2"
-)
+import "math"
 
-// SecondEigenvalue returns the eigenvalue that comes second in size, over the first, and how far rounding may
-// have moved that ratio. The eigenvector is isolated, and the vectors span every symmetry sector.
+// SecondEigenvalue returns the eigenvalue that comes second in size, over the first, and how far
+// rounding may have moved that ratio. It takes an isolated eigenvector and WorkVectors vectors. If those
+// are reduced by a symmetry, it sees only the eigenvectors that have it.
 func (it *Iteration) SecondEigenvalue() (ratio, rounding float64, err error) {
 	if ratio, rounding, err = it.secondFromRandom(false); err != nil || math.Abs(ratio) > it.SmallestGap() {
 		return ratio, rounding, err
 	}
-	// So small an eigenvalue can still be resolved if its vector lies on rare rows.
+	// So small an eigenvalue can still be resolved if its vector lies on small entries.
 	if err := it.Settle(2 * math.Log(it.Rounding)); err != nil {
 		return 0, 0, err
 	}
 	return it.secondFromRandom(true)
 }
 
-// secondFromRandom takes rounding to be relative to λ, unless it is to weigh the rows that take part.
-func (it *Iteration) secondFromRandom(weighRows bool) (ratio, rounding float64, err error) {
+// secondFromRandom takes rounding to be relative to λ, unless it is to weigh the entries that take part.
+func (it *Iteration) secondFromRandom(weighEntries bool) (ratio, rounding float64, err error) {
 	psi, x := it.Vectors[solution], it.Vectors[current]
 	it.normalize(psi)
-	random := rand.New(rand.NewPCG(1, 1))
-	it.mapEntries(x, func(int64, float64) float64 { return random.Float64() - 0.5 })
+	it.randomize(x, 0)
 	norm, scale := it.deflate(x, psi), 1.0
-	if weighRows && norm > 0 {
-		if norm, scale, err = it.dropLightRows(norm); err != nil {
+	if weighEntries && norm > 0 {
+		if norm, scale, err = it.dropLightEntries(norm); err != nil {
 			return 0, 0, err
 		}
 	}
@@ -56,9 +53,9 @@ func (it *Iteration) secondFromRandom(weighRows bool) (ratio, rounding float64, 
 	return ratio, rounding, err
 }
 
-// dropLightRows takes Vectors[current] a few power steps on. It returns its new norm, and the
+// dropLightEntries takes Vectors[current] a few power steps on. It returns its new norm, and the
 // Rayleigh quotient of its absolute values, to which the rounding of its own quotient is relative.
-func (it *Iteration) dropLightRows(norm float64) (newNorm, scale float64, err error) {
+func (it *Iteration) dropLightEntries(norm float64) (newNorm, scale float64, err error) {
 	m, x, sizes := it.Space, it.Vectors[current], it.Vectors[previous]
 	for range 2 {
 		if err := it.apply(x, x, 1/norm); err != nil {

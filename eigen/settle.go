@@ -48,7 +48,7 @@ func (it *Iteration) Settle(logProbability float64) error {
 }
 
 // DropNoise clears the entries of a fully settled unit vector that underflow can account for, and
-// reports whether there were any. They are what is left of rows that the dominant phase never reaches.
+// reports whether there were any. They are what is left of entries that the dominant phase never reaches.
 func (it *Iteration) DropNoise() (dropped bool) {
 	noise := it.underflow() / it.Limits().Epsilon
 	it.mapEntries(it.Vectors[solution], func(_ int64, entry float64) float64 {

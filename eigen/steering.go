@@ -8,8 +8,8 @@ import (
 
 // steering speeds up power iteration on one vector, where no combination of iterates can be formed.
 //
-// Near a critical point one mode of the error decays much more slowly than the rest. A single product
-// at a slightly different β adds to that mode in proportion to the change, so the right nudge cancels
+// Often one mode of the error decays much more slowly than the rest. A single product with a
+// slightly different parameter adds to that mode in proportion to the change, so the right nudge cancels
 // it, and what the nudge adds to the other modes dies out quickly. The first nudge is a guess, and
 // measures the proportion. Nudges shrink with the error, and only the residual decides convergence,
 // so a poor one costs time and nothing else.
@@ -19,7 +19,7 @@ type steering struct {
 	steps     int       // products from one nudge to the next; 0 until the mode is known
 	amplitude float64   // of the mode at the last check
 	size      float64   // of the whole defect then
-	nudge     float64   // the last relative change of β
+	nudge     float64   // the last relative change of the parameter
 	effect    float64   // amplitude at the next check, for each unit of nudge
 	setbacks  int       // nudges that did no good
 }
