@@ -4,12 +4,11 @@ package chain
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
@@ -58,13 +57,8 @@ func Solve(ctx context.Context, m Model) (*Solution, error) {
 		return nil, err
 	}
 	s, n := newGrid(m), m.Points
-
-	// The eigenvector is even under α → -α. On even vectors the matrix acts as its even part, which is
-	// positive semidefinite and lacks the odd eigenvalue that nears ±λ as |J| grows.
-	even := mat.NewDense(n, n, nil)
-	even.Apply(func(a, b int, _ float64) float64 { return (s.weight(a, b) + s.weight(a, s.mirror(b))) / 2 }, even)
 	var err error
-	if s.psi, err = isolatedVector(ctx, even, 0x1p-52*(4+math.Abs(m.J)+math.Abs(m.H))); err != nil {
+	if s.psi, err = s.dominantVector(ctx); err != nil {
 		return nil, err
 	}
 
@@ -108,50 +102,35 @@ func (s *Solution) weight(a, b int) float64 {
 // Joint is the probability that neighbours have the angles 2π(a+1)/Points and 2π(b+1)/Points.
 func (s *Solution) Joint(a, b int) float64 { return s.psi[a] * s.psi[b] * s.weight(a, b) }
 
-// isolatedVector is the dominant eigenvector, unless a second one is so close that the rounding of the
-// entries decides their mixture. Then the iteration is very slow, or ends where its start left it.
-func isolatedVector(ctx context.Context, matrix *mat.Dense, rounding float64) ([]float64, error) {
-	const accuracy, stepsPerGap = 1e-7, 100
-	n, _ := matrix.Dims()
-	x, steps, err := dominantVector(ctx, matrix, slices.Repeat([]float64{1}, n))
+// dominantVector is even under α → -α. On even vectors the matrix acts as its even part, which is
+// positive semidefinite and lacks the odd eigenvalue that nears ±λ as |J| grows.
+func (s *Solution) dominantVector(ctx context.Context) ([]float64, error) {
+	n := s.Points
+	even := make([][]float64, n) // opposite angles have the same row, and the first of them holds it
+	for a := range even {
+		if a <= s.mirror(a) {
+			even[a] = make([]float64, n)
+			for b := range n {
+				even[a][b] = (s.weight(a, b) + s.weight(a, s.mirror(b))) / 2
+			}
+		}
+	}
+	problem := eigen.OnSlices(n, func(dst, src []float64) {
+		for a, row := range even {
+			if row != nil {
+				dst[a] = floats.Dot(row, src)
+				dst[s.mirror(a)] = dst[a]
+			}
+		}
+	})
+	problem.Indefinite, problem.Proceed = false, ctx.Err
+	problem.Rounding = 0x1p-52 * (4 + math.Sqrt(float64(n))/4 + math.Abs(s.J) + math.Abs(s.H)) // of a sum, and of the exponents
+	it, err := eigen.Dominant(problem, nil)
+	if errors.Is(err, eigen.ErrTie) {
+		err = fmt.Errorf("%w: separate peaks of the density tie, so rounding decides their weights; use more --points or weaker couplings", eigen.ErrUnresolved)
+	}
 	if err != nil {
 		return nil, err
 	}
-	uneven := make([]float64, n)
-	for a := range uneven {
-		uneven[a] = 2 + math.Sin(float64(a*a))
-	}
-	again, _, err := dominantVector(ctx, matrix, uneven)
-	if err == nil && max(floats.Distance(x, again, 2), rounding*steps/stepsPerGap) > accuracy {
-		err = fmt.Errorf("%w: separate peaks of the density tie, so rounding decides their weights; use more --points or weaker couplings", eigen.ErrUnresolved)
-	}
-	return x, err
-}
-
-// dominantVector is power iteration from x, which never subtracts and so gets the smallest entries
-// right. A matrix that is slow to converge is squared, as often as it takes. It also returns the power
-// of the matrix that it has applied.
-func dominantVector(ctx context.Context, matrix *mat.Dense, x []float64) (_ []float64, steps float64, _ error) {
-	const squarings, tolerance, negligible = 64, 1e-14, 1e-290
-	n, next := len(x), make([]float64, len(x))
-	for squared := range squarings {
-		for range max(n, 100) { // as much work as a squaring
-			if err := ctx.Err(); err != nil {
-				return nil, 0, err
-			}
-			for a := range next {
-				next[a] = floats.Dot(matrix.RawRowView(a), x)
-			}
-			floats.Scale(1/floats.Norm(next, 2), next)
-			x, next, steps = next, x, steps+math.Ldexp(1, squared)
-			if floats.EqualFunc(x, next, func(a, b float64) bool { return math.Abs(a-b) <= tolerance*a+negligible }) {
-				return x, steps, nil
-			}
-		}
-		square := mat.NewDense(n, n, nil)
-		square.Mul(matrix, matrix)
-		square.Scale(1/mat.Max(square), square)
-		matrix = square
-	}
-	return x, steps, nil
+	return it.Vectors[0].([]float64), nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -76,11 +77,11 @@ func TestSmallGridsAndLargeCouplings(t *testing.T) {
 		}, exponents)
 		scale := mat.Max(exponents)
 		matrix.Apply(func(_, _ int, exponent float64) float64 { return math.Exp(exponent - scale) }, exponents)
-		var eigen mat.EigenSym
-		if !eigen.Factorize(mat.NewSymDense(n, matrix.RawMatrix().Data), false) {
+		var solver mat.EigenSym
+		if !solver.Factorize(mat.NewSymDense(n, matrix.RawMatrix().Data), false) {
 			t.Fatal("no eigenvalues")
 		}
-		return scale + math.Log(eigen.Values(nil)[n-1])
+		return scale + math.Log(solver.Values(nil)[n-1])
 	}
 	const step = 1e-4
 	for _, n := range []int{2, 3, 4, 7, 30} {
@@ -98,6 +99,30 @@ func TestSmallGridsAndLargeCouplings(t *testing.T) {
 			}
 			near(t, m, "total", total, 1, 1e-14)
 		}
+	}
+}
+
+// The eigenvalue equation holds for each angle, relative to that angle's own probability.
+func TestRareAnglesKeepTheirDigits(t *testing.T) {
+	for _, m := range []Model{{J: 150, H: 100, Points: 60}, {J: -80, H: 170, Points: 31}, {J: 100.1, H: 100, Points: 4}} {
+		s, rarest := solve(t, m), 1.0
+		for a := range m.Points {
+			var marginal float64
+			for b := range m.Points {
+				marginal += s.Joint(a, b)
+			}
+			rarest = min(rarest, marginal)
+			near(t, m, "ψ·Mψ/λψ²", marginal/(s.psi[a]*s.psi[a])/math.Exp(s.LogLambda-s.logScale), 1, 1e-12)
+		}
+		if rarest > 1e-80 {
+			t.Errorf("%+v: the rarest angle has the probability %g, which tests nothing", m, rarest)
+		}
+	}
+}
+
+func TestTiedPeaksAreDeclined(t *testing.T) {
+	if _, err := Solve(t.Context(), Model{J: 1000, H: 1000, Points: 4}); !errors.Is(err, eigen.ErrUnresolved) {
+		t.Errorf("got %v, want %v", err, eigen.ErrUnresolved)
 	}
 }
 
