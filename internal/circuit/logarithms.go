@@ -1,7 +1,9 @@
 package circuit
 
 import (
+	"iter"
 	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,31 +49,51 @@ func (e *engine) addDiagonals(x *state, run backends.Operator) {
 	})
 }
 
-// sumThrough applies a matrix to each set of rows that differ only on its wires, which ascend.
+// sumThrough applies a matrix whose wires ascend. It works on tiles with a line for each pattern of the
+// wires, and a column for each of a few rows that are 0 on them.
 func (e *engine) sumThrough(x *state, gate backends.Gate) {
-	patterns := make([]uint64, 1<<len(gate.Sites)) // as rows
-	for i := range patterns {
-		patterns[i] = place(i, gate.Sites)
-	}
-	wires, sets := patterns[len(patterns)-1], len(x.pages)<<x.pageBits/len(patterns)
-	batch := min(sets, 256)
-	e.each(sets/batch, func(worker, _, unit int) {
-		row := uint64(unit * batch)
+	const tileLength = 1024
+	patterns := 1 << len(gate.Sites)
+	columns := 1 << e.width / patterns
+	length := min(columns, max(1, tileLength/patterns))
+	e.each(columns/length, func(worker, _, tile int) {
+		first := uint64(tile * length)
 		for _, wire := range gate.Sites {
-			row += row >> wire << wire // moves the bits from this wire on up by one
+			first += first >> wire << wire // moves the bits from this wire on up by one
 		}
-		sums := e.scratch(worker, len(patterns))
-		for range batch {
-			fill(sums, math.Inf(-1))
-			for _, entry := range gate.Matrix {
-				sums[entry.To] = logAdd(sums[entry.To], entry.LogWeight+*x.at(row | patterns[entry.From]))
+		scratch := e.scratch(worker, 2*patterns*length)
+		terms, sums := scratch[:len(scratch)/2], scratch[len(scratch)/2:]
+		for i, entries := range x.tile(first, gate.Sites, length) {
+			copy(terms[i:], entries)
+		}
+		fill(sums, math.Inf(-1))
+		for _, entry := range gate.Matrix {
+			sum := sums[entry.To*length:][:length]
+			for i, term := range terms[entry.From*length:][:length] {
+				sum[i] = logAdd(sum[i], entry.LogWeight+term)
 			}
-			for i, pattern := range patterns {
-				*x.at(row | pattern) = sums[i]
-			}
-			row = (row | wires + 1) &^ wires
+		}
+		for i, entries := range x.tile(first, gate.Sites, length) {
+			copy(entries, sums[i:])
 		}
 	})
+}
+
+// tile goes through a tile line by line, in stretches that are consecutive in memory.
+func (x *state) tile(first uint64, wires []int, length int) iter.Seq2[int, []float64] {
+	return func(yield func(int, []float64) bool) {
+		all := place(-1, wires)
+		stretch := min(length, 1<<bits.TrailingZeros64(all|1<<x.pageBits))
+		for line := range 1 << len(wires) {
+			row, pattern := first, place(line, wires)
+			for column := 0; column < length; column += stretch {
+				if !yield(line*length+column, x.from(row | pattern)[:stretch]) {
+					return
+				}
+				row = (row | all + uint64(stretch)) &^ all
+			}
+		}
+	}
 }
 
 // logAdd is ln(exp(a) + exp(b)).

@@ -18,12 +18,11 @@ type state struct {
 	form
 }
 
-func (x *state) at(row uint64) *float64 {
-	return &x.pages[row>>(x.pageBits&63)][row&(1<<(x.pageBits&63)-1)]
-}
+// from is the entries from a row to the end of its page.
+func (x *state) from(row uint64) []float64 { return x.pages[row>>x.pageBits][row&(1<<x.pageBits-1):] }
 
 // logEntry is the logarithm of a row's weight, less x.logScale().
-func (x *state) logEntry(row uint64) float64 { return x.log(*x.at(row)) }
+func (x *state) logEntry(row uint64) float64 { return x.log(x.from(row)[0]) }
 
 // form says how to read the entries of a vector.
 type form struct {
