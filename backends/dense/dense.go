@@ -5,8 +5,6 @@ package dense
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
@@ -41,23 +39,24 @@ func (backend) Open(r backends.Request) (backends.Space, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &space{layout: r.EveryRow(), size: size, pool: workers.New(r.Threads), memory: memory, scratch: make([]float64, size)}, nil
+	return &space{Slices: eigen.Slices{Length: size}, layout: r.EveryRow(), pool: workers.New(r.Threads), memory: memory, scratch: make([]float64, size)}, nil
 }
 
 type space struct {
-	layout        backends.Layout
-	size, vectors int
-	pool          *workers.Pool
-	memory        *hostmem.Region // row v holds the weights of going from every u to v
-	stored        *product        // whose matrix that is
-	scratch       []float64
+	eigen.Slices
+	layout  backends.Layout
+	vectors int
+	pool    *workers.Pool
+	memory  *hostmem.Region // row v holds the weights of going from every u to v
+	stored  *product        // whose matrix that is
+	scratch []float64
 }
 
 func values(x eigen.Vector) []float64 { return x.([]float64) }
 
 func (s *space) NewVector() (eigen.Vector, error) {
 	s.vectors++
-	return make([]float64, s.size), nil
+	return s.Slices.NewVector()
 }
 
 func (s *space) Fill(x eigen.Vector, value float64) {
@@ -66,30 +65,9 @@ func (s *space) Fill(x eigen.Vector, value float64) {
 	}
 }
 
-func (s *space) Scale(x eigen.Vector, c float64) { floats.Scale(c, values(x)) }
-
-func (s *space) Combine(dst eigen.Vector, sum eigen.Sum) float64 {
-	clear(s.scratch)
-	for _, term := range sum {
-		if term.Vector != nil {
-			floats.AddScaled(s.scratch, term.Scale, values(term.Vector))
-		}
-	}
-	copy(values(dst), s.scratch)
-	return s.Dot(dst, dst)
-}
-
-func (s *space) Dot(x, y eigen.Vector) float64 { return floats.Dot(values(x), values(y)) }
-
-func (s *space) Read(x eigen.Vector, offset int64, dst []float64) { copy(dst, values(x)[offset:]) }
-
-func (s *space) Write(x eigen.Vector, offset int64, src []float64) { copy(values(x)[offset:], src) }
-
 func (s *space) Usage() backends.Usage {
-	return backends.Usage{PeakBytes: heldBytes(int64(s.size), s.vectors)}
+	return backends.Usage{PeakBytes: heldBytes(int64(s.Length), s.vectors)}
 }
-
-func (s *space) Err() error { return nil }
 
 func (s *space) Close() error {
 	s.pool.Close()

@@ -46,7 +46,7 @@ func (s *space) Compile(operator backends.Operator) (eigen.Operator, error) {
 }
 
 func (s *space) weights(diagonal backends.Operator) []float64 {
-	weights, symbols := make([]float64, s.size), make([]int, s.layout.Sites)
+	weights, symbols := make([]float64, s.Length), make([]int, s.layout.Sites)
 	for row := range weights {
 		s.layout.Spell(symbols, int64(row))
 		weights[row] = math.Exp(diagonal.LogWeight(symbols, s.layout.Symbols))
@@ -63,8 +63,8 @@ func (p *product) matrix() []float64 {
 	}
 	p.stored = p
 	before, after := p.weights(p.before), p.weights(p.after)
-	p.pool.Run(p.size, workers.Func(func(_, v int) {
-		row, done := matrix[v*p.size:][:p.size], 1
+	p.pool.Run(p.Length, workers.Func(func(_, v int) {
+		row, done := matrix[v*p.Length:][:p.Length], 1
 		row[0] = after[v]
 		for _, site := range p.sites {
 			to := v / done % q
@@ -89,10 +89,10 @@ func (p *product) Apply(dst, src eigen.Vector, gain float64) {
 	}
 	const taskRows = 64
 	matrix := p.matrix()
-	p.pool.Run((p.size+taskRows-1)/taskRows, workers.Func(func(_, task int) {
+	p.pool.Run((p.Length+taskRows-1)/taskRows, workers.Func(func(_, task int) {
 		first := task * taskRows
-		rows := min(taskRows, p.size-first)
-		gonum.Implementation{}.Dgemv(blas.NoTrans, rows, p.size, gain, matrix[first*p.size:], p.size,
+		rows := min(taskRows, p.Length-first)
+		gonum.Implementation{}.Dgemv(blas.NoTrans, rows, p.Length, gain, matrix[first*p.Length:], p.Length,
 			values(src), 1, 0, p.scratch[first:first+rows], 1)
 	}))
 	copy(values(dst), p.scratch)
@@ -104,10 +104,10 @@ func (p *product) Pairs(x, _ eigen.Vector, window backends.Window) (table []floa
 	below, currents, run, previouses := words(window.Low()), words(window.Before+1), words(window.Mid), words(window.After)
 	matrix, psi, table := p.matrix(), values(x), make([]float64, currents*previouses)
 	p.pool.Run(currents, workers.Func(func(_, current int) {
-		for rest := range p.size / currents {
+		for rest := range p.Length / currents {
 			v := (rest/below*currents+current)*below + rest%below
-			row := matrix[v*p.size:]
-			for u := 0; u < p.size; u += run {
+			row := matrix[v*p.Length:]
+			for u := 0; u < p.Length; u += run {
 				table[u/run%previouses*currents+current] += psi[v] * floats.Dot(row[u:u+run], psi[u:u+run])
 			}
 		}
