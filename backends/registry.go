@@ -74,7 +74,7 @@ func PlanFor(backend Backend, r Request) (Plan, error) {
 		others := Names(func(t Traits) bool { return len(t.ISAs) > 0 })
 		err = refusal.Errorf("backend %s has no instruction set %q to force: drop --isa or use --backend %s", name, r.ISA, either(others))
 	case r.Device != 0 && probed.FreeDeviceBytes == 0:
-		err = refusal.Errorf("backend %s runs on no device %d: drop --device or use a backend for GPUs", name, r.Device)
+		err = refusal.Errorf("backend %s runs on no device %d: drop --device, or choose a GPU backend with --backend", name, r.Device)
 	case r.Precision == eigen.Float32 && !traits.Float32:
 		err = refusal.Errorf("backend %s has no precision %s: use f64 or another backend", name, r.Precision)
 	case traits.MaxSymbols > 0 && r.Symbols > traits.MaxSymbols:

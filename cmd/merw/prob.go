@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,12 +16,9 @@ import (
 )
 
 type probFlags struct {
-	modelFlags
+	stripFlags
 	modelIn   string
 	questions merw.Questions
-	options   merw.Options
-	format    string
-	json      bool
 }
 
 func newProbCommand() *cobra.Command {
@@ -41,7 +37,7 @@ symbol, and [02] one of those. Quote the pattern, or the shell may expand it.`,
   merw prob --width 20 --j critical --correlations 40 --gap
   merw prob --width 8-16:4 --j 0.2,0.4 --vertical --before 4 --after 4`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+		RunE: func(*cobra.Command, []string) error { return f.run() },
 	}
 	q, o, flags := &f.questions, &f.options, cmd.Flags()
 	flags.SortFlags = false
@@ -51,23 +47,14 @@ symbol, and [02] one of those. Quote the pattern, or the shell may expand it.`,
 	flags.BoolVar(&q.Vertical, "vertical", false, "calculate the scanning model with its context along the strip")
 	addFlag(cmd, &o.Before, parseSites, "before", "sites", "context of --vertical in the same column (default as for solve, or as saved)")
 	addFlag(cmd, &o.After, parseSites, "after", "sites", "context of --vertical in the previous column (default as for solve, or as saved)")
-	flags.BoolVar(&o.Gap, "gap", false, "also the next eigenvalue and the correlation length")
 	f.add(cmd)
 	addModelIn(cmd, &f.modelIn)
-	addEngineFlags(cmd, o)
-	addChoice(cmd, &o.Precision, "precision", "number type of the vectors", precisionNames...)
-	addFlag(cmd, &o.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default 1e-12, or 2e-6 in f32)")
-	flags.BoolVar(&o.NoSymmetry, "no-symmetry", false, "keep whole vectors, as this command always does")
-	flags.StringVar(&o.Checkpoint, "checkpoint", "", "keep the eigenvector in this `file`, so that later questions skip the solve")
-	flags.DurationVar(&o.CheckpointInterval, "checkpoint-interval", 10*time.Minute, "time between checkpoints")
-	addChoice(cmd, &f.format, "format", "output", "text", "csv", "json")
-	flags.BoolVar(&f.json, "json", false, "same as --format json: one object to a line")
+	f.addSolverFlags(cmd, "keep whole vectors, as this command always does", "keep the eigenvector in this `file`, so that later questions skip the solve")
 	cmd.MarkFlagsOneRequired("width", "model-in")
-	cmd.MarkFlagsMutuallyExclusive("json", "format")
 	return cmd
 }
 
-func (f *probFlags) run(cmd *cobra.Command) error {
+func (f *probFlags) run() error {
 	if err := f.checkQuestions(); err != nil {
 		return err
 	}
@@ -78,24 +65,10 @@ func (f *probFlags) run(cmd *cobra.Command) error {
 	if !f.questions.Vertical { // nothing prints the scanning model, so it is the cheapest one
 		f.options.Before, f.options.After = new(0), new(0)
 	}
-	if f.json {
-		f.format = "json"
+	if f.options.Checkpoint != "" && len(requests) > 1 {
+		return refusal.Errorf("--checkpoint holds one strip, not %d: drop the ranges", len(requests))
 	}
-	out, err := newSolveOutput(cmd.OutOrStdout(), warner(cmd), f.format, requests)
-	if err == nil && len(requests) > 1 {
-		err = f.checkTable(cmd.Context(), requests)
-	}
-	if err != nil {
-		return err
-	}
-	for _, r := range requests {
-		if err := f.ask(cmd.Context(), r, out); err != nil && len(requests) > 1 {
-			return fmt.Errorf("%v: %w", r, err)
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
+	return f.each(requests, f.check, f.ask)
 }
 
 // checkQuestions refuses a flag that would be ignored.
@@ -136,27 +109,22 @@ func (f *probFlags) strips() ([]request, error) {
 	return []request{r}, nil
 }
 
-// checkTable refuses a table as a whole, before its first row is solved.
-func (f *probFlags) checkTable(ctx context.Context, requests []request) error {
-	if f.options.Checkpoint != "" {
-		return refusal.Errorf("--checkpoint holds one strip, not %d: drop the ranges", len(requests))
-	}
-	ended, end := context.WithCancel(ctx)
+// check asks with a context that has ended, which tells what would be refused.
+func (f *probFlags) check(r request) error {
+	ended, end := context.WithCancel(f.cmd.Context())
 	end()
-	for _, r := range requests {
-		if _, err := merw.Ask(ended, r.model, f.questions, f.options); !errors.Is(err, context.Canceled) || ctx.Err() != nil {
-			return err
-		}
+	if _, err := merw.Ask(ended, r.model, f.questions, f.options); !errors.Is(err, context.Canceled) {
+		return err
 	}
-	return nil
+	return f.cmd.Context().Err()
 }
 
-func (f *probFlags) ask(ctx context.Context, r request, out *solveOutput) error {
+func (f *probFlags) ask(r request, out *solveOutput) error {
 	bar := newProgress(-1)
 	f.options.Progress = func(p merw.Progress) {
 		bar.show(p.Matvecs, fmt.Sprintf("width %d: %d products", r.width, p.Matvecs))
 	}
-	answers, err := merw.Ask(ctx, r.model, f.questions, f.options)
+	answers, err := merw.Ask(f.cmd.Context(), r.model, f.questions, f.options)
 	bar.clear()
 	if err != nil {
 		return err
@@ -164,7 +132,7 @@ func (f *probFlags) ask(ctx context.Context, r request, out *solveOutput) error 
 	out.warnUnresolved(r, answers.Solution)
 	switch {
 	case out.format == "json":
-		return out.writeJSON(r, answers)
+		return writeJSONLine(out.w, r, r.model, answers)
 	case out.format == "text" && len(out.requests) == 1:
 		return writeAnswers(out.w, r, answers)
 	}

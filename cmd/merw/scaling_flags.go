@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -47,21 +45,12 @@ func (r request) without(names ...string) request {
 
 // writeScalingJSON prints one object: the model, its settings, and the keys of each part.
 func writeScalingJSON(w io.Writer, r request, parts ...any) error {
-	all := []any{map[string]any{"model": r.name}}
+	var all []any
 	if custom, own := r.model.(merw.Custom); own {
 		all = append(all, map[string]any{"name": custom.Name})
 	}
 	for _, s := range r.settings {
 		all = append(all, map[string]any{s.name: s.value})
 	}
-	var members [][]byte
-	for _, part := range append(all, parts...) {
-		object, err := json.Marshal(part)
-		if err != nil {
-			return err
-		}
-		members = append(members, object[1:len(object)-1])
-	}
-	_, err := fmt.Fprintf(w, "{%s}\n", bytes.Join(members, []byte(",")))
-	return err
+	return writeJSONLine(w, r, append(all, parts...)...)
 }

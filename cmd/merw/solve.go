@@ -2,9 +2,7 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,10 +12,8 @@ import (
 )
 
 type solveFlags struct {
-	modelFlags
-	options      merw.Options
-	format       string
-	json, dryRun bool
+	stripFlags
+	dryRun bool
 }
 
 func newSolveCommand() *cobra.Command {
@@ -42,32 +38,16 @@ against them are printed beside the results. Ranges and lists of values give a t
 	addFlag(cmd, &o.Before, parseSites, "before", "sites", "context in the same row (default 3, or what fits)")
 	addFlag(cmd, &o.After, parseSites, "after", "sites", "context in the previous row (default 3, or what fits)")
 	flags.BoolVar(&o.Thermo, "thermo", false, "also free energy, thermodynamic entropy, specific heat and susceptibility")
-	flags.BoolVar(&o.Gap, "gap", false, "also the next eigenvalue and the correlation length")
-	addEngineFlags(cmd, o)
-	addChoice(cmd, &o.Precision, "precision", "number type of the vectors", precisionNames...)
-	addFlag(cmd, &o.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default 1e-12, or 2e-6 in f32)")
-	flags.BoolVar(&o.NoSymmetry, "no-symmetry", false, "keep whole vectors even without a field")
-	flags.StringVar(&o.Checkpoint, "checkpoint", "", "save to this `file` at intervals and on interruption, and resume from it")
-	flags.DurationVar(&o.CheckpointInterval, "checkpoint-interval", 10*time.Minute, "time between checkpoints")
+	f.addSolverFlags(cmd, "keep whole vectors even without a field", "save to this `file` at intervals and on interruption, and resume from it")
 	flags.StringVar(&o.SaveVector, "save-vector", "", "write the eigenvector to this .npy `file`")
 	flags.StringVar(&o.SaveModel, "save-model", "", "write the scanning model to this JSON `file`, for --model-in")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the plan, its memory and a time estimate, and stop")
-	addChoice(cmd, &f.format, "format", "output", "text", "csv", "json")
-	flags.BoolVar(&f.json, "json", false, "same as --format json: one object to a line")
 	cobra.CheckErr(cmd.MarkFlagRequired("width"))
-	cmd.MarkFlagsMutuallyExclusive("json", "format")
 	return cmd
 }
 
 func (f *solveFlags) run(cmd *cobra.Command) error {
 	requests, err := f.models()
-	if err != nil {
-		return err
-	}
-	if f.json {
-		f.format = "json"
-	}
-	out, err := newSolveOutput(cmd.OutOrStdout(), warner(cmd), f.format, requests)
 	if err != nil {
 		return err
 	}
@@ -79,45 +59,34 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 	}
-	// A table is refused as a whole, before its first row is solved.
-	for i := 0; i < len(requests) && len(requests) > 1; i++ {
-		if _, err = merw.NewPlan(requests[i].model, f.options); err != nil {
-			return err
-		}
+	check := func(r request) error {
+		_, err := merw.NewPlan(r.model, f.options)
+		return err
 	}
-
-	do := f.solve
 	if f.dryRun {
-		do = f.plan
+		return f.each(requests, check, f.plan)
 	}
-	for _, r := range requests {
-		if err := do(cmd.Context(), r, out); err != nil && len(requests) > 1 {
-			return fmt.Errorf("%v: %w", r, err)
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
+	return f.each(requests, check, f.solve)
 }
 
-func (f *solveFlags) plan(ctx context.Context, r request, out *solveOutput) error {
+func (f *solveFlags) plan(r request, out *solveOutput) error {
 	plan, err := merw.NewPlan(r.model, f.options)
 	if err != nil {
 		return err
 	}
-	estimate, err := merw.Estimate(ctx, r.model, f.options)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	estimate, err := merw.Estimate(f.cmd.Context(), r.model, f.options)
+	if err = cmp.Or(err, f.cmd.Context().Err()); err != nil {
 		return err
 	}
 	return out.plan(r, plan, estimate)
 }
 
-func (f *solveFlags) solve(ctx context.Context, r request, out *solveOutput) error {
+func (f *solveFlags) solve(r request, out *solveOutput) error {
 	bar := newProgress(-1)
 	f.options.Progress = func(p merw.Progress) {
 		bar.show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", r.width, p.Matvecs, p.Residual))
 	}
-	result, err := merw.Solve(ctx, r.model, f.options)
+	result, err := merw.Solve(f.cmd.Context(), r.model, f.options)
 	bar.clear()
 	if err != nil {
 		return err

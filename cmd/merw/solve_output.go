@@ -13,7 +13,6 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/sys/machine"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // solveOutput prints results or plans, one after the other.
@@ -23,19 +22,6 @@ type solveOutput struct {
 	format   string
 	requests []request
 	rows     int
-}
-
-func newSolveOutput(w io.Writer, warn func(string), format string, requests []request) (*solveOutput, error) {
-	switch format {
-	case "":
-		format = "text"
-	case "jsonl":
-		format = "json"
-	case "text", "csv", "json":
-	default:
-		return nil, refusal.Errorf("unknown format %q: use text, csv or json", format)
-	}
-	return &solveOutput{w: w, warn: warn, format: format, requests: requests}, nil
 }
 
 // column is a value as CSV has it, and how a text table shows it, if it does.
@@ -63,25 +49,23 @@ func (o *solveOutput) settingColumns(r request) (columns []column) {
 	return columns
 }
 
-// jsonLine merges the model and the parts into one object on one line.
-func jsonLine(r request, parts ...any) (line []byte, err error) {
-	for _, part := range append([]any{map[string]string{"model": r.name}, r.model}, parts...) {
+// jsonLine merges the model's name and the parts into one object on one line.
+func jsonLine(r request, parts ...any) ([]byte, error) {
+	var members [][]byte
+	for _, part := range append([]any{map[string]string{"model": r.name}}, parts...) {
 		object, err := json.Marshal(part)
 		if err != nil {
 			return nil, err
 		}
-		if len(line) > 0 {
-			line, object[0] = line[:len(line)-1], ','
-		}
-		line = append(line, object...)
+		members = append(members, object[1:len(object)-1])
 	}
-	return append(line, '\n'), nil
+	return fmt.Appendf(nil, "{%s}\n", bytes.Join(members, []byte(","))), nil
 }
 
-func (o *solveOutput) writeJSON(r request, parts ...any) error {
+func writeJSONLine(w io.Writer, r request, parts ...any) error {
 	line, err := jsonLine(r, parts...)
 	if err == nil {
-		_, err = o.w.Write(line)
+		_, err = w.Write(line)
 	}
 	return err
 }
@@ -136,7 +120,7 @@ func (o *solveOutput) result(request request, r *merw.Result) error {
 	if o.format == "json" {
 		short := *r
 		short.Table = nil
-		line, err := jsonLine(request, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, short)
+		line, err := jsonLine(request, request.model, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, short)
 		if err != nil {
 			return err
 		}
@@ -190,7 +174,7 @@ func errorColumns(model string, exact merw.Exact) (columns []column) {
 
 func (o *solveOutput) plan(r request, p merw.Plan, estimate time.Duration) error {
 	if o.format == "json" {
-		return o.writeJSON(r, p, map[string]float64{"estimated_seconds": estimate.Seconds()})
+		return writeJSONLine(o.w, r, r.model, p, map[string]float64{"estimated_seconds": estimate.Seconds()})
 	}
 	if o.format == "text" && len(o.requests) == 1 {
 		return writePlan(o.w, r, p, estimate)

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+)
+
+// stripFlags are the flags of the commands that print a result for each strip.
+type stripFlags struct {
+	modelFlags
+	options merw.Options
+	format  string
+	json    bool
+}
+
+// addSolverFlags takes the two help texts that differ between those commands.
+func (f *stripFlags) addSolverFlags(cmd *cobra.Command, noSymmetry, checkpoint string) {
+	o, flags := &f.options, cmd.Flags()
+	addEngineFlags(cmd, o)
+	addChoice(cmd, &o.Precision, "precision", "number type of the vectors", precisionNames...)
+	addFlag(cmd, &o.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default 1e-12, or 2e-6 in f32)")
+	flags.BoolVar(&o.Gap, "gap", false, "also the next eigenvalue and the correlation length")
+	flags.BoolVar(&o.NoSymmetry, "no-symmetry", false, noSymmetry)
+	flags.StringVar(&o.Checkpoint, "checkpoint", "", checkpoint)
+	flags.DurationVar(&o.CheckpointInterval, "checkpoint-interval", 10*time.Minute, "time between checkpoints")
+	addChoice(cmd, &f.format, "format", "output", "text", "csv", "json")
+	flags.BoolVar(&f.json, "json", false, "same as --format json: one object to a line")
+	cmd.MarkFlagsMutuallyExclusive("json", "format")
+}
+
+// each does every request. A table is checked as a whole, before its first row is solved.
+func (f *stripFlags) each(requests []request, check func(request) error, do func(request, *solveOutput) error) error {
+	out := &solveOutput{w: f.cmd.OutOrStdout(), warn: warner(f.cmd), format: cmp.Or(f.format, "text"), requests: requests}
+	if f.json || f.format == "jsonl" {
+		out.format = "json"
+	}
+	switch {
+	case out.format != "text" && out.format != "csv" && out.format != "json":
+		return refusal.Errorf("unknown format %q: use text, csv or json", f.format)
+	case len(requests) == 1:
+		return do(requests[0], out)
+	}
+	for _, r := range requests {
+		if err := check(r); err != nil {
+			return err
+		}
+	}
+	for _, r := range requests {
+		if err := do(r, out); err != nil {
+			return fmt.Errorf("%v: %w", r, err)
+		}
+	}
+	return nil
+}
