@@ -30,7 +30,8 @@ type PairCounter interface {
 
 // Pairs sums x[u]·M[u,v]·x[v] over the previous row u and the current row v onto the window of the
 // request, and scales the table to sum to 1. M is a symmetric D·K·D. This may leave x and spare in the
-// middle of a product; finish then sets x to gain times M times the original x.
+// middle of a product; finish then sets x to gain times M times the original x. The spare may be nil if
+// the plan has PairsInPlace.
 //
 // Unless the matrix is a [PairCounter], it takes a product for each pattern of the previous row.
 func Pairs(space Space, layout Layout, matrix eigen.Operator, x, spare eigen.Vector, window Window) (table []float64, finish func(gain float64), err error) {
