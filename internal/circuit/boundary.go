@@ -20,7 +20,7 @@ const (
 
 // boundary is a product of amplitudes on separate sites. A site without one has the amplitude (1 1).
 type boundary struct {
-	steps              []step
+	steps              []*step
 	lines              map[int]int // by site
 	logScale, logNorms float64
 }

@@ -46,14 +46,16 @@ func (b *Builder) FirstSites() []int { return b.circuit.Layers[0].Sites }
 func (b *Builder) latest() *Layer { return &b.circuit.Layers[len(b.circuit.Layers)-1] }
 
 // addLayer adds the gate that is exp(logScale) times the steps, one after the other.
-func (b *Builder) addLayer(logScale float64, steps ...step) error {
+func (b *Builder) addLayer(logScale float64, steps ...*step) error {
 	c := &b.circuit
-	layer := Layer{Origin: b.Origin, Sites: slices.Sorted(maps.Keys(b.wires)), steps: steps}
-	for _, site := range layer.Sites {
-		layer.wires = append(layer.wires, b.wires[site])
-	}
-	if len(c.Layers) > 0 && b.latest().sameSites(&layer) { // which saves memory in a deep circuit
+	layer := Layer{Origin: b.Origin, steps: steps}
+	if len(c.Layers) > 0 && b.latest().holds(b.wires) { // which saves time and memory in a deep circuit
 		layer.Sites, layer.wires = b.latest().Sites, b.latest().wires
+	} else {
+		layer.Sites = slices.Sorted(maps.Keys(b.wires))
+		for _, site := range layer.Sites {
+			layer.wires = append(layer.wires, b.wires[site])
+		}
 	}
 	if len(layer.Sites) > c.Width {
 		c.Width, c.WidestLine = len(layer.Sites), b.Origin.Line
@@ -62,8 +64,14 @@ func (b *Builder) addLayer(logScale float64, steps ...step) error {
 	return b.checkSize(0)
 }
 
-func (l *Layer) sameSites(other *Layer) bool {
-	return slices.Equal(l.Sites, other.Sites) && slices.Equal(l.wires, other.wires)
+// holds reports whether the layer has just these wires, by site.
+func (l *Layer) holds(wires map[int]int) bool {
+	for i, site := range l.Sites {
+		if wire, exists := wires[site]; !exists || wire != l.wires[i] {
+			return false
+		}
+	}
+	return len(l.Sites) == len(wires)
 }
 
 func (b *Builder) checkSize(moreGates int) error {
@@ -79,15 +87,14 @@ func (b *Builder) checkSize(moreGates int) error {
 // Repeat adds the latest gate so many times more.
 func (b *Builder) Repeat(times int) error {
 	c := &b.circuit
-	if !b.latest().sameSites(&c.Layers[len(c.Layers)-2]) {
+	if !c.Layers[len(c.Layers)-2].holds(b.wires) {
 		return errors.New("a gate that adds or removes sites cannot be repeated: write each one out")
 	}
 	if err := b.checkSize(times); err != nil {
 		return err
 	}
-	for range times {
-		c.Layers, b.logScales = append(c.Layers, *b.latest()), append(b.logScales, b.logScales[len(b.logScales)-1])
-	}
+	c.Layers = append(c.Layers, slices.Repeat(c.Layers[len(c.Layers)-1:], times)...)
+	b.logScales = append(b.logScales, slices.Repeat(b.logScales[len(b.logScales)-1:], times)...)
 	return nil
 }
 
@@ -105,7 +112,7 @@ func (b *Builder) Observe(sites []int) error {
 func (b *Builder) Finish() *Circuit {
 	c, left, right := b.circuit, &b.sides[Left], &b.sides[Right]
 	c.left = slices.Insert(left.steps, 0, mixAll(c.Layers[0].Line, c.Layers[0].wires))
-	c.right = slices.Concat(right.steps, []step{mixAll(b.latest().Line, b.latest().wires)})
+	c.right = slices.Concat(right.steps, []*step{mixAll(b.latest().Line, b.latest().wires)})
 	c.logScale = floats.SumCompensated(append(b.logScales, left.logScale, right.logScale))
 	c.logNorm = left.logNorm(&c.Layers[0]) + right.logNorm(b.latest())
 	return &c

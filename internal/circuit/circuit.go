@@ -27,7 +27,7 @@ type Circuit struct {
 	Width, WidestLine int
 
 	// The amplitudes are steps too, which lead from and to the row of zeros.
-	left, right []step
+	left, right []*step
 	logScale    float64 // what the steps lack, all together
 	logNorm     float64 // of the left amplitude times that of the right
 	weights     int     // stored by matrices
@@ -39,7 +39,7 @@ type Layer struct {
 	Origin
 	Sites []int // ascending
 	wires []int // by position in Sites
-	steps []step
+	steps []*step
 }
 
 // Origin is the statement of a file that something comes from.

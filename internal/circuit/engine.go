@@ -84,7 +84,7 @@ func (e *engine) assign(dst, src *state) {
 }
 
 // advance takes x through the steps, from the last to the first if it is going backward.
-func (e *engine) advance(x *state, steps []step, backward bool) error {
+func (e *engine) advance(x *state, steps []*step, backward bool) error {
 	order := slices.All(steps)
 	if backward {
 		order = slices.Backward(steps)

@@ -26,13 +26,14 @@ func (b *Builder) Not(sites []int) error {
 	if err != nil {
 		return err
 	}
-	var steps []step
+	var steps []*step
 	for group := range slices.Chunk(wires, sitesPerPass) {
 		m, _ := b.newMatrix(group, group, func(add addEntry) {
 			for pattern := range 1 << len(group) {
 				add(pattern, ones(group)-pattern, 1)
 			}
 		})
+		m.symmetric = true
 		steps = append(steps, m)
 	}
 	return b.addLayer(0, steps...)
@@ -180,7 +181,7 @@ func (b *Builder) Ising(layer Ising) error {
 	for i, j := range layer.Vertical {
 		logCross[i], logScale = -2*j, logScale+j
 	}
-	var steps []step
+	var steps []*step
 	if len(logCross) > 0 {
 		steps = append(steps, mixing(b.Origin.Line, wires, logCross))
 	}

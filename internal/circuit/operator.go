@@ -21,8 +21,8 @@ type step struct {
 	symmetric bool // which spares transposing it
 }
 
-func newStep(line int, gates backends.Operator, symmetric bool) step {
-	s := step{gates: gates, line: line, symmetric: symmetric}
+func newStep(line int, gates backends.Operator, symmetric bool) *step {
+	s := &step{gates: gates, line: line, symmetric: symmetric}
 	for _, gate := range gates {
 		var weights interval
 		for _, logWeight := range gate.Diagonal {
@@ -37,13 +37,12 @@ func newStep(line int, gates backends.Operator, symmetric bool) step {
 	return s
 }
 
-// hasMatrices reports whether the step can lead from one row to another.
-func (s *step) hasMatrices() bool { return len(s.gates) > 0 && s.gates[0].Diagonal == nil }
+func (s *step) isDiagonal() bool { return len(s.gates) > 0 && s.gates[0].Diagonal != nil }
 
 // operator lists matrices by rising wires, which lets a backend apply them in one pass.
 func (s *step) operator(backward bool) backends.Operator {
 	gates, byWire := s.gates, func(a, b backends.Gate) int { return a.Sites[0] - b.Sites[0] }
-	if s.hasMatrices() && !slices.IsSortedFunc(gates, byWire) {
+	if !s.isDiagonal() && !slices.IsSortedFunc(gates, byWire) {
 		gates = slices.SortedFunc(slices.Values(gates), byWire)
 	}
 	if backward && !s.symmetric {
@@ -53,7 +52,7 @@ func (s *step) operator(backward bool) backends.Operator {
 }
 
 // mixing is the matrix (1 t; t 1) on each wire, given ln t by position in wires.
-func mixing(line int, wires []int, logCross []float64) step {
+func mixing(line int, wires []int, logCross []float64) *step {
 	gates := make(backends.Operator, len(wires))
 	var entries []backends.Entry
 	for i, cross := range logCross {
@@ -65,16 +64,17 @@ func mixing(line int, wires []int, logCross []float64) step {
 	return newStep(line, gates, true)
 }
 
-func mixAll(line int, wires []int) step { return mixing(line, wires, make([]float64, len(wires))) }
+func mixAll(line int, wires []int) *step { return mixing(line, wires, make([]float64, len(wires))) }
 
 // addEntry takes the weight of going from one pattern to another.
 type addEntry func(from, to int, weight float64)
 
 // newMatrix scales the entries to a maximum of 1, and returns the logarithm of what it took out.
-func (b *Builder) newMatrix(inputs, outputs []int, entries func(addEntry)) (_ step, logScale float64) {
+func (b *Builder) newMatrix(inputs, outputs []int, entries func(addEntry)) (_ *step, logScale float64) {
 	wires := slices.Concat(inputs, outputs)
 	slices.Sort(wires)
-	gate, inputs, outputs := backends.Gate{Sites: slices.Compact(wires)}, reversed(inputs), reversed(outputs)
+	gate := backends.Gate{Sites: slices.Compact(wires), Matrix: make([]backends.Entry, 0, 4)}
+	inputs, outputs = reversed(inputs), reversed(outputs)
 	entries(func(from, to int, weight float64) {
 		if weight > 0 {
 			from, to = pick(place(from, inputs), gate.Sites), pick(place(to, outputs), gate.Sites)

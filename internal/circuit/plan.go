@@ -47,7 +47,7 @@ type job struct {
 	Options
 	backend   backends.Backend
 	request   backends.Request
-	steps     []step
+	steps     []*step
 	positions []int // by layer
 	stops     []int // the positions that need a backward vector, ascending
 	forward   int   // 1 if a forward vector is needed, or 0
@@ -84,9 +84,9 @@ func newJob(c *Circuit, o Options) (*job, error) {
 }
 
 // addSteps cuts the steps into pieces that paths can be drawn through, if any are wanted.
-func (j *job) addSteps(steps []step) {
+func (j *job) addSteps(steps []*step) {
 	for _, s := range steps {
-		if j.Samples == 0 || !s.hasMatrices() {
+		if j.Samples == 0 || s.isDiagonal() {
 			j.steps = append(j.steps, s)
 			continue
 		}
@@ -139,7 +139,7 @@ func (j *job) bytesBesidesVectors() int64 {
 		processBytes = 48 << 20 // code, runtime and the sums of the tasks
 		threadBytes  = 2 << 20
 		// These allow for the garbage collector, and for the text of the results.
-		stepBytes, gateBytes, weightBytes, resultBytes = 512, 384, 96, 96
+		stepBytes, gateBytes, weightBytes, resultBytes = 512, 320, 96, 96
 	)
 	results := len(j.Options.Layers) * j.Width
 	for _, observation := range j.Observations {

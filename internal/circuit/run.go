@@ -103,7 +103,7 @@ func (t *traversal) visit(stop int, ahead *state) error {
 		}
 		t.result.LogZ = t.logTotal + t.logScale
 		t.result.LogZUnit = t.result.LogZ - t.logNorm
-	} else if through := &t.steps[position-1]; through.hasMatrices() && t.Samples > 0 {
+	} else if through := t.steps[position-1]; !through.isDiagonal() && t.Samples > 0 {
 		t.recordPaths(position - 1)
 		t.result.Paths.walk(t.engine, through, ahead)
 	}
