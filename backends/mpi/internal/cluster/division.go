@@ -57,8 +57,10 @@ func (d *division) memory(engine cpu.Engine) (hostBytes, pairBytes int64) {
 	}
 	var batch backends.Plan
 	window := d.Window
-	if d.needsBatches(window) {
+	if d.needsBatches(window, true) { // a plan does not know the matrix
 		batch, _ = engine.Plan(d.batch(window))
+	}
+	if d.needsBatches(window, false) {
 		window = backends.Window{}
 	}
 	own, _ := engine.Plan(d.local(d.ownSites(), window))

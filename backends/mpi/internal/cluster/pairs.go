@@ -22,7 +22,7 @@ func (s *share[T]) pairs(matrix stages[T], x eigen.Vector, window backends.Windo
 	whole, reduced := middle.Contraction(window), s.layout().FlipReduced
 	sums, table := whole, make([]float64, window.Patterns(2))
 	switch sums.Flip = whole.Flip && !reduced; {
-	case s.needsBatches(window):
+	case s.needsBatches(window, sums.Flip):
 		err = s.sumBatches(table, x, sums)
 	case sums.Flip:
 		s.swapUpperHalves(x)
@@ -53,8 +53,10 @@ func (s *share[T]) swapUpperHalves(x eigen.Vector) {
 	s.spent += time.Since(began)
 }
 
-// needsBatches reports whether the window reaches the site that cuts a share in halves.
-func (d *division) needsBatches(window backends.Window) bool { return window.High() >= d.ownSites() }
+// needsBatches reports whether the window reaches beyond a share or, under Flip, the site that halves it.
+func (d *division) needsBatches(window backends.Window, flip bool) bool {
+	return window.High() > d.ownSites() || flip && window.High() == d.ownSites()
+}
 
 // batch is the space in which one rank collects a part of a vector. It has all stored sites from the window
 // up. The values of the sites below are the columns of the vector, and a batch has a few from each end, so
