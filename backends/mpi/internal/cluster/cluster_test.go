@@ -102,9 +102,10 @@ func TestAnyWindowOnAnyRanks(t *testing.T) {
 // A long vector is collected in several batches: fewer than there are ranks, or more.
 func TestHighWindowOfLongVector(t *testing.T) {
 	cluster := startJob(t, ownHosts(4)...)
-	for _, c := range []struct{ width, ranks, mid int }{{21, 4, 20}, {22, 2, 19}, {22, 4, 18}} {
+	for _, c := range []struct{ width, ranks, mid int }{{22, 4, 21}, {23, 2, 20}, {23, 4, 19}} {
 		r := request(c.width, c.ranks)
-		r.Window = backends.Window{Mid: c.mid, Before: 1, After: min(2, c.width-c.mid)}
+		r.Window = backends.Window{Mid: c.mid, Before: 1, After: min(3, c.width-c.mid)}
+		checkPairs(t, cluster, r, 0.4)
 		checkPairs(t, cluster, r, -0.4)
 	}
 }

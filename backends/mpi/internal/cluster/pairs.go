@@ -59,10 +59,10 @@ func (d *division) needsBatches(window backends.Window, flip bool) bool {
 }
 
 // batch is the space in which one rank collects a part of a vector. It has all stored sites from the window
-// up. The values of the sites below are the columns of the vector, and a batch has a few from each end, so
-// that reversing it flips every site.
+// up. The values of the sites below are the columns of the vector, and a batch has some of them: under Flip
+// as many from each end, so that reversing it flips every site.
 func (d *division) batch(window backends.Window) backends.Request {
-	const usualSites = 20
+	const usualSites = 21
 	below, stored := min(window.Low(), d.ownSites()), d.ownSites()+log2(d.Ranks)
 	dropped := max(0, min(stored-usualSites, below-1))
 	window.Mid -= dropped
@@ -83,16 +83,19 @@ func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Co
 		s.network.Abort(err) // the others are about to wait for this rank
 	}
 
-	// Entry i of a rank's part of a batch lies in a run of so many columns, from one end or the other.
-	part, half := 1<<request.Sites/s.Ranks, 1<<(below-dropped)/2
-	run, piece := min(max(half, 1), len(s.message)), s.message[:min(part, len(s.message))]
+	// gather reads a piece of this rank's part of batch n, in runs of neighbouring columns.
+	part, columns := 1<<request.Sites/s.Ranks, 1<<(below-dropped)
+	run, piece := columns, s.message[:min(part, len(s.message))]
+	if sums.Flip {
+		run = max(1, columns/2)
+	}
 	gather := func(n, from int) {
 		for i := from; i < from+len(piece); i += run {
-			column := n*half + i%max(half, 1)
-			if i&half != 0 {
-				column += 1<<below - (2*n+1)*half
+			column := n*run + i%run
+			if i%columns >= run {
+				column += 1<<below - (2*n+1)*run
 			}
-			s.Read(x, int64(i>>(below-dropped)<<below+column), piece[i-from:][:run])
+			s.Read(x, int64(i/columns<<below+column), piece[i-from:][:min(run, len(piece))])
 		}
 	}
 	for first := 0; first < 1<<dropped; first += s.Ranks {
