@@ -135,15 +135,15 @@ func TestMoreOperatorsThanSlots(t *testing.T) {
 	space := must(startJob(t, ownHosts(2)...).Open(request(8, 0)))
 	defer space.Close()
 	x := must(space.NewVector())
-	var operators []eigen.Operator
-	for i := range 2 * slots {
+	operators := []eigen.Operator{must(space.Compile(nil))}
+	for i := 1; i < 2*slots; i++ {
 		operators = append(operators, must(space.Compile(backends.Operator{{Sites: []int{7}, Diagonal: []float64{0, float64(i)}}})))
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		i, last := rapid.IntRange(0, len(operators)-1).Draw(t, "operator"), []float64{0}
 		space.Fill(x, 1)
-		operators[i].Apply(x, x, 1)
-		if space.Read(x, 255, last); math.Abs(math.Log(last[0])-float64(i)) > 1e-12 {
+		operators[i].Apply(x, x, 2)
+		if space.Read(x, 255, last); math.Abs(math.Log(last[0]/2)-float64(i)) > 1e-12 {
 			t.Fatalf("operator %d gives %v", i, last)
 		}
 	})
