@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"strings"
 	"sync"
 	"time"
@@ -18,6 +17,7 @@ import (
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
 // codingJob is what the four commands share: a file in, a file out and a model.
@@ -25,6 +25,7 @@ type codingJob struct {
 	in, out, modelIn string
 	json             bool
 	verb             string
+	model            *savedmodel.Model
 	coder            *coder.Coder
 	stopSpinner      func()
 }
@@ -39,10 +40,10 @@ func (j *codingJob) attach(cmd *cobra.Command, outUsage string, run func(*cobra.
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		j.in, j.verb = args[0], strings.Replace(cmd.Name(), "extract", "extract from", 1)
-		if err := j.prepare(cmd); err != nil {
+		if err := j.load(cmd); err != nil {
 			return err
 		}
-		j.stopSpinner = func() {}
+		j.coder, j.stopSpinner = coder.New(j.model), func() {}
 		if j.in != "-" { // someone may be typing
 			j.stopSpinner = spinUntilStopped(cmd.Name())
 		}
@@ -58,20 +59,18 @@ func (j *codingJob) attach(cmd *cobra.Command, outUsage string, run func(*cobra.
 	return cmd
 }
 
-func (j *codingJob) prepare(cmd *cobra.Command) error {
+// load reads the model, if the output can stand beside the inputs.
+func (j *codingJob) load(cmd *cobra.Command) (err error) {
 	if j.out == "" {
 		return refusal.Errorf("--out is empty: name a file")
 	}
 	if err := atomicfile.CheckApart(j.out, j.in, j.modelIn); err != nil {
 		return err
 	}
-	load := savedmodel.HardSquares
 	if cmd.Flags().Changed("model-in") {
-		load = func() (*savedmodel.Model, error) { return savedmodel.Load(j.modelIn) }
-	}
-	model, err := load()
-	if err == nil {
-		j.coder = coder.New(model)
+		j.model, err = savedmodel.Load(j.modelIn)
+	} else {
+		j.model, err = savedmodel.HardSquares()
 	}
 	return err
 }
@@ -102,14 +101,11 @@ func (j *codingJob) refuse(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return refusal.Errorf("cannot %s %s: %w", j.verb, j.in, err)
+	return refusal.Errorf("cannot %s %s: %w", j.verb, j.in, textfile.WithoutPath(err))
 }
 
 func (j *codingJob) readField(ctx context.Context) (*field.Field, error) {
-	f, err := field.Read(ctx, j.in, j.coder.Model().Symbols())
+	f, err := field.Read(ctx, j.in, j.model.Symbols())
 	if errors.Is(err, field.ErrAlphabet) {
 		err = fmt.Errorf("%w, or name the field's own model with --model-in", err)
 	}
@@ -129,7 +125,7 @@ type codingSummary struct {
 
 func (j *codingJob) summary(shape field.Shape, bytes int) codingSummary {
 	return codingSummary{
-		j.out, shape.Width, shape.Height, shape.States, j.coder.Model().Identity().String(),
+		j.out, shape.Width, shape.Height, shape.States, j.model.Identity().String(),
 		bytes, 8 * float64(bytes) / float64(shape.Sites()),
 	}
 }
@@ -140,7 +136,11 @@ func (s codingSummary) String() string {
 
 func (j *codingJob) print(w io.Writer, summary fmt.Stringer) error {
 	j.stopSpinner()
-	if j.json {
+	return printSummary(w, summary, j.json)
+}
+
+func printSummary(w io.Writer, summary fmt.Stringer, asJSON bool) error {
+	if asJSON {
 		return json.NewEncoder(w).Encode(summary)
 	}
 	_, err := io.WriteString(w, summary.String())

@@ -10,13 +10,8 @@ import (
 	"github.com/merw-bench/merw/internal/coding/field"
 )
 
-type embedJob struct {
-	codingJob
-	columns int
-}
-
 func newEmbedCommand() *cobra.Command {
-	j := &embedJob{}
+	j, columns := &codingJob{}, 0
 	cmd := j.attach(&cobra.Command{
 		Use:   "embed DATA --out FIELD",
 		Short: "Store any bytes in a field that a model allows",
@@ -25,22 +20,22 @@ which no two black sites share a side, at close to their capacity of 0.58789 bit
 The data is not encrypted.`,
 		Example: `  merw embed letter.txt --out field.png
   merw embed letter.txt --model-in potts.json --columns 640 --out field.npy`,
-	}, "write the field to this .png, .pbm or .npy `file`", j.run)
-	addFlag(cmd, &j.columns, parseCount, "columns", "count", "width of the field (default about as many as its rows)")
+	}, "write the field to this .png, .pbm or .npy `file`", func(cmd *cobra.Command) error { return j.embed(cmd, columns) })
+	addFlag(cmd, &columns, parseCount, "columns", "count", "width of the field (default about as many as its rows)")
 	return cmd
 }
 
-func (j *embedJob) run(cmd *cobra.Command) error {
+func (j *codingJob) embed(cmd *cobra.Command, columns int) error {
 	ctx := cmd.Context()
 	// The rows are not known yet, and the format does not depend on them.
-	if err := field.CheckOutput(j.out, field.Shape{Width: max(j.columns, 1), Height: 1, States: j.coder.Model().Symbols()}); err != nil {
+	if err := field.CheckOutput(j.out, field.Shape{Width: max(columns, 1), Height: 1, States: j.model.Symbols()}); err != nil {
 		return err
 	}
 	data, err := j.readData(cmd)
 	if err != nil {
 		return j.refuse(ctx, err)
 	}
-	f, err := j.coder.Embed(ctx, data, j.columns)
+	f, err := j.coder.Embed(ctx, data, columns)
 	if err != nil {
 		return j.refuse(ctx, err)
 	}
@@ -51,7 +46,7 @@ func (j *embedJob) run(cmd *cobra.Command) error {
 }
 
 // readData stops a byte past the limit, or on Ctrl-C while a terminal or a pipe keeps it waiting.
-func (j *embedJob) readData(cmd *cobra.Command) ([]byte, error) {
+func (j *codingJob) readData(cmd *cobra.Command) ([]byte, error) {
 	source := cmd.InOrStdin()
 	if j.in != "-" {
 		file, err := os.Open(j.in)

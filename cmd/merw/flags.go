@@ -78,13 +78,18 @@ func splitList(text string) []string {
 	return items
 }
 
-func parseCount(text string) (int, error) {
-	count, err := strconv.Atoi(text)
-	if err != nil || count < 1 {
-		return 0, errors.New("use a whole number from 1")
+// wholeFrom parses a whole number that is no smaller than least.
+func wholeFrom(least int) func(string) (int, error) {
+	return func(text string) (int, error) {
+		number, err := strconv.Atoi(text)
+		if err != nil || number < least {
+			return 0, fmt.Errorf("use a whole number from %d", least)
+		}
+		return number, nil
 	}
-	return count, nil
 }
+
+var parseCount = wholeFrom(1)
 
 func parseSeed(text string) (uint64, error) {
 	seed, err := strconv.ParseUint(text, 10, 64)

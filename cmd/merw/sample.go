@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"strconv"
 	"strings"
 	"time"
 
@@ -45,7 +44,7 @@ field on every platform. A short context biases the field, most of all near a ph
 	addModelIn(cmd, &f.modelIn)
 	addFlag(cmd, &f.shape, parseFieldSize, "size", "WxH", "columns and rows, such as 1920x1080, or one number for a square")
 	addFlag(cmd, &f.seed, parseSeed, "seed", "number", "seed of the random numbers (default a new one, which is printed)")
-	addFlag(cmd, &f.sweeps, parseSweeps, "sweeps", "count", "Metropolis sweeps after the scan, which hold the field in memory (default 0)")
+	addFlag(cmd, &f.sweeps, wholeFrom(0), "sweeps", "count", "Metropolis sweeps after the scan, which hold the field in memory (default 0)")
 	flags.StringVar(&f.out, "out", "", "write the field to this .png, .pbm or .npy `file`")
 	flags.BoolVar(&f.stats, "stats", false, "print the field's energy, entropy, magnetization and 2 × 2 patterns")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
@@ -64,14 +63,6 @@ func parseFieldSize(text string) (field.Shape, error) {
 		return field.Shape{}, fmt.Errorf("use columns and rows from 1 to %d, such as 1920x1080", field.MaxSide)
 	}
 	return field.Shape{Width: width, Height: height}, nil
-}
-
-func parseSweeps(text string) (int, error) {
-	sweeps, err := strconv.Atoi(text)
-	if err != nil || sweeps < 0 {
-		return 0, errors.New("use a whole number from 0")
-	}
-	return sweeps, nil
 }
 
 func (f *sampleFlags) run(cmd *cobra.Command) error {
@@ -103,7 +94,7 @@ func (f *sampleFlags) run(cmd *cobra.Command) error {
 	if f.stats {
 		summary.Field, summary.Strip = new(tally.Statistics()), &model.Solved
 	}
-	return summary.print(cmd.OutOrStdout(), f.json)
+	return printSummary(cmd.OutOrStdout(), summary, f.json)
 }
 
 // check refuses what would fail after the work.
@@ -153,14 +144,12 @@ func (f *sampleFlags) rows(ctx context.Context, model *savedmodel.Model) (field.
 func (f *sampleFlags) write(rows field.Source) error {
 	bar, done := newProgress(f.shape.Height), 0
 	defer bar.clear()
-	shown := func(put func([]uint8) error) error {
-		return rows(func(row []uint8) error {
-			if done++; done%64 == 0 {
-				bar.show(done, "rows")
-			}
-			return put(row)
-		})
-	}
+	shown := rows.Watched(func([]uint8) error {
+		if done++; done%64 == 0 {
+			bar.show(done, "rows")
+		}
+		return nil
+	})
 	if f.out == "" {
 		return shown(func([]uint8) error { return nil })
 	}

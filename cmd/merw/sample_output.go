@@ -2,9 +2,7 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"strings"
 
@@ -29,18 +27,14 @@ type sampleSummary struct {
 	Strip *savedmodel.Solved  `json:"strip,omitempty"`
 }
 
-func (s sampleSummary) print(w io.Writer, asJSON bool) error {
-	if asJSON {
-		return json.NewEncoder(w).Encode(s)
-	}
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s: %dx%d, seed %d, context %d+%d, %d sweeps, %s\n",
+func (s sampleSummary) String() string {
+	text := &strings.Builder{}
+	fmt.Fprintf(text, "%s: %dx%d, seed %d, context %d+%d, %d sweeps, %s\n",
 		cmp.Or(s.Out, "not saved"), s.Width, s.Height, s.Seed, s.Before, s.After, s.Sweeps, formatSeconds(s.Seconds))
 	if s.Field != nil {
-		s.printStatistics(&text)
+		s.printStatistics(text)
 	}
-	_, err := io.WriteString(w, text.String())
-	return err
+	return text.String()
 }
 
 func (s sampleSummary) printStatistics(text *strings.Builder) {

@@ -20,15 +20,17 @@ type Coder struct {
 	spans  []ans.Span // the model's tables, end to end
 	tables [][]int    // where each begins in spans, by before and after
 	powers []int      // of states
-	// choices lists the allowed symbols, by the left and upper neighbours plus one.
-	choices [field.MaxStates + 1][field.MaxStates + 1][]uint8
+	// By the left and upper neighbours plus one, choices lists the allowed symbols and allows has a bit
+	// for each, since a search of the list would mispredict.
+	choices [field.MaxStates + 1][field.MaxStates + 1][]int
+	allows  [field.MaxStates + 1][field.MaxStates + 1]uint16
 }
 
 // New quantizes the model. Every allowed symbol can be coded, even one of probability 0.
 func New(model *savedmodel.Model) *Coder {
-	c := &Coder{model: model, states: model.Symbols(), tables: make([][]int, model.Before+1), powers: []int{1}}
-	for i := range max(model.Before, model.After) + 1 {
-		c.powers = append(c.powers, c.powers[i]*c.states)
+	c := &Coder{model: model, states: model.Symbols(), tables: make([][]int, model.Before+1)}
+	for sites := range max(model.Before, model.After) + 2 {
+		c.powers = append(c.powers, model.Words(sites))
 	}
 	for before := range model.Before + 1 {
 		for after := range model.After + 1 {
@@ -38,10 +40,9 @@ func New(model *savedmodel.Model) *Coder {
 	}
 	for left := savedmodel.Outside; left < c.states; left++ {
 		for above := savedmodel.Outside; above < c.states; above++ {
-			for symbol := range c.states {
-				if model.Allowed(left, above, symbol) {
-					c.choices[left+1][above+1] = append(c.choices[left+1][above+1], uint8(symbol))
-				}
+			c.choices[left+1][above+1] = model.Following(left, above)
+			for _, symbol := range c.choices[left+1][above+1] {
+				c.allows[left+1][above+1] |= 1 << symbol
 			}
 		}
 	}
@@ -57,9 +58,6 @@ func (c *Coder) quantize(before, after int) []ans.Span {
 	}
 	return spans
 }
-
-// Model is what the coder was made from.
-func (c *Coder) Model() *savedmodel.Model { return c.model }
 
 // scanRow visits the sites of a row with the place in spans of each one's distribution. A visit may
 // set its site. The previous row is nil for the first.
@@ -105,34 +103,25 @@ func neighbours(previous, row []uint8, x int) (left, above int) {
 }
 
 // allowed lists the symbols that may stand at column x, in rising order.
-func (c *Coder) allowed(previous, row []uint8, x int) []uint8 {
+func (c *Coder) allowed(previous, row []uint8, x int) []int {
 	left, above := neighbours(previous, row, x)
 	return c.choices[left+1][above+1]
 }
 
 // checkAllowed finds the first site that the model forbids.
 func (c *Coder) checkAllowed(ctx context.Context, f *field.Field) error {
-	var forbidden [field.MaxStates + 1][field.MaxStates + 1]uint16 // a bit a symbol, since a search would mispredict
-	for left := range forbidden {
-		for above, choices := range c.choices[left] {
-			forbidden[left][above] = math.MaxUint16
-			for _, symbol := range choices {
-				forbidden[left][above] &^= 1 << symbol
-			}
-		}
-	}
 	for y := 0; y < f.Height && ctx.Err() == nil; y++ {
 		previous, row := rowAbove(f, y), f.Row(y)
 		for x, symbol := range row {
-			if left, above := neighbours(previous, row, x); forbidden[left+1][above+1]>>symbol&1 != 0 {
-				return fmt.Errorf("row %d, column %d holds %d, which the model forbids%s", y, x, symbol, c.culprit(left, above, symbol))
+			if left, above := neighbours(previous, row, x); c.allows[left+1][above+1]>>symbol&1 == 0 {
+				return fmt.Errorf("row %d, column %d holds %d, which the model forbids%s", y, x, symbol, c.culprit(left, above, int(symbol)))
 			}
 		}
 	}
 	return ctx.Err()
 }
 
-func (c *Coder) culprit(left, above int, symbol uint8) string {
+func (c *Coder) culprit(left, above, symbol int) string {
 	switch {
 	case !slices.Contains(c.choices[0][0], symbol):
 		return ""

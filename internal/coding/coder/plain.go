@@ -25,14 +25,6 @@ func bitsOf(content []byte) (bits []uint8) {
 	return bits
 }
 
-func bytesOf(bits []uint8) []byte {
-	content := make([]byte, len(bits)/8)
-	for i, bit := range bits {
-		content[i/8] |= bit << (7 - i%8)
-	}
-	return content
-}
-
 // plainWriter writes its bits, and then zeros.
 type plainWriter struct {
 	bits    []uint8
@@ -41,15 +33,15 @@ type plainWriter struct {
 
 func (w *plainWriter) done() bool { return w.written == len(w.bits) }
 
-func (w *plainWriter) symbol(site int, allowed []uint8) uint8 {
+func (w *plainWriter) symbol(site int, allowed []int) uint8 {
 	if len(allowed) == 1 {
-		return allowed[0]
+		return uint8(allowed[0])
 	}
 	if w.done() {
-		return allowed[mask(site)]
+		return uint8(allowed[mask(site)])
 	}
 	w.written++
-	return allowed[w.bits[w.written-1]^mask(site)]
+	return uint8(allowed[w.bits[w.written-1]^mask(site)])
 }
 
 // plainReader walks over a field by steps of 1 or -1.
@@ -65,7 +57,7 @@ func (r *plainReader) bit() (bit uint8, ok bool) {
 		site := r.site
 		r.site += r.step
 		allowed := r.coder.allowed(rowAbove(f, site/f.Width), f.Row(site/f.Width), site%f.Width)
-		if choice := slices.Index(allowed, f.Symbols[site]); choice != 0 || len(allowed) > 1 {
+		if choice := slices.Index(allowed, int(f.Symbols[site])); choice != 0 || len(allowed) > 1 {
 			return uint8(choice) ^ mask(site), choice == 0 || choice == 1
 		}
 	}
@@ -74,15 +66,16 @@ func (r *plainReader) bit() (bit uint8, ok bool) {
 
 // bytes gives so many bytes as they were written, or nil.
 func (r *plainReader) bytes(count int) []byte {
-	bits := make([]uint8, 8*count)
-	for i := range bits {
-		var ok bool
-		if bits[i], ok = r.bit(); !ok {
+	content := make([]byte, count)
+	for i := range 8 * count {
+		bit, ok := r.bit()
+		if !ok {
 			return nil
 		}
+		if r.step < 0 {
+			i = 8*count - 1 - i
+		}
+		content[i/8] |= bit << (7 - i%8)
 	}
-	if r.step < 0 {
-		slices.Reverse(bits)
-	}
-	return bytesOf(bits)
+	return content
 }

@@ -1,12 +1,10 @@
 // Package field holds a rectangle of symbols, and stores it as PNG, PBM or a NumPy array.
 //
-// A symbol has the same grey in every alphabet: 0 is white and 1 is black, as in PBM, and Grey gives
+// A symbol has the same grey in every alphabet: 0 is white and 1 is black, as in PBM, and greys lists
 // the others. Only greys are used so that an image survives being saved again in any PNG colour type.
 package field
 
-import (
-	"github.com/merw-bench/merw/internal/sys/refusal"
-)
+import "github.com/merw-bench/merw/internal/sys/refusal"
 
 // Limits of a field.
 const (
@@ -71,8 +69,6 @@ func (f *Field) Rows(put func(row []uint8) error) error {
 	return nil
 }
 
-// greys are multiples of 17, which 4 bits hold exactly; 2 bits hold the first four, and 1 the first two.
+// greys are the levels of the symbols in an image, from 0 for black to 255 for white. They are multiples
+// of 17, which 4 bits hold exactly; 2 bits hold the first four, and 1 the first two.
 var greys = [MaxStates]uint8{255, 0, 170, 85, 221, 34, 136, 51, 204, 119, 187, 68, 153, 102, 238, 17}
-
-// Grey is the symbol's level in an image, from 0 for black to 255 for white.
-func Grey(symbol uint8) uint8 { return greys[symbol] }

@@ -19,13 +19,8 @@ func encodeNPY(w io.Writer, shape Shape, rows Source) error {
 	const headerBytes = 128 // a multiple of 64 that holds any shape
 	text := fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%d, %d), }", shape.Height, shape.Width)
 	const textBytes = headerBytes - len(npyMagic) - 4
-	if _, err := fmt.Fprintf(w, "%s\x01\x00%c\x00%-*s\n", npyMagic, textBytes, textBytes-1, text); err != nil {
-		return err
-	}
-	return rows(func(row []uint8) error {
-		_, err := w.Write(row)
-		return err
-	})
+	header := fmt.Sprintf("%s\x01\x00%c\x00%-*s\n", npyMagic, textBytes, textBytes-1, text)
+	return writeRows(w, header, rows, func(row []uint8) []byte { return row })
 }
 
 // npyLayout is what the header says of the array.

@@ -16,15 +16,8 @@ import (
 var errFormat = errors.New("it is not a PNG, PBM or NumPy file: save the field as one of those")
 
 func encodePBM(w io.Writer, shape Shape, rows Source) error {
-	if _, err := fmt.Fprintf(w, "P4\n%d %d\n", shape.Width, shape.Height); err != nil {
-		return err
-	}
-	packed := make([]uint8, (shape.Width+7)/8)
-	return rows(func(row []uint8) error {
-		packBits(packed, row, 0)
-		_, err := w.Write(packed)
-		return err
-	})
+	header, packed := fmt.Sprintf("P4\n%d %d\n", shape.Width, shape.Height), make([]uint8, shape.packedRow())
+	return writeRows(w, header, rows, func(row []uint8) []byte { return packBits(packed, row, 0) })
 }
 
 // pbmText reads the parts of a PBM file that are text.

@@ -86,24 +86,19 @@ var symbolOfGrey = func() (symbols [256]uint8) {
 }()
 
 // symbolOf accepts both ways in which programs widen 8 bits to 16: the byte twice, or a zero byte after it.
-func symbolOf(r, g, b, alpha uint32) uint8 {
-	if high, low := r>>8, r&0xff; r == g && g == b && alpha == 0xffff && (low == high || low == 0) {
+func symbolOf(c color.RGBA64) uint8 {
+	if high, low := c.R>>8, c.R&0xff; c.R == c.G && c.G == c.B && c.A == 0xffff && (low == high || low == 0) {
 		return symbolOfGrey[high]
 	}
 	return noSymbol
 }
 
 func symbolReader(picture image.Image) func(x, y int) uint8 {
-	switch picture := picture.(type) {
-	case *image.Gray:
-		return func(x, y int) uint8 { return symbolOfGrey[picture.Pix[y*picture.Stride+x]] }
-	case image.RGBA64Image: // every other kind of PNG; At would allocate each colour
-		return func(x, y int) uint8 {
-			c := picture.RGBA64At(x, y)
-			return symbolOf(c.RGBA())
-		}
+	if grey, ok := picture.(*image.Gray); ok {
+		return func(x, y int) uint8 { return symbolOfGrey[grey.Pix[y*grey.Stride+x]] }
 	}
-	return func(x, y int) uint8 { return symbolOf(picture.At(x, y).RGBA()) }
+	colours := picture.(image.RGBA64Image) // as every kind of PNG is; At would allocate each colour
+	return func(x, y int) uint8 { return symbolOf(colours.RGBA64At(x, y)) }
 }
 
 func colourName(c color.Color) string {

@@ -33,10 +33,9 @@ func encodePNG(w io.Writer, shape Shape, rows Source, level int) error {
 		return err
 	}
 	line := make([]uint8, 1+shape.packedRow()) // begins with filter 0, none
-	err = rows(func(row []uint8) error {
+	err = writeRows(deflater, "", rows, func(row []uint8) []byte {
 		packGreys(line[1:], row, shape.depth())
-		_, err := deflater.Write(line)
-		return err
+		return line
 	})
 	if err = cmp.Or(err, deflater.Close(), data.Flush()); err != nil {
 		return err
@@ -59,10 +58,10 @@ func (s Shape) depth() int {
 // packedRow is the bytes of a row of pixels.
 func (s Shape) packedRow() int { return (s.Width*s.depth() + 7) / 8 }
 
-func packGreys(packed, row []uint8, depth int) {
+// packGreys fills packed with the pixels of a row, and returns it.
+func packGreys(packed, row []uint8, depth int) []uint8 {
 	if depth == 1 {
-		packBits(packed, row, 0xff)
-		return
+		return packBits(packed, row, 0xff)
 	}
 	// A grey repeats its top bits, so a mask picks them out at any place in the byte.
 	grey := func(symbol uint8) uint8 { return greys[symbol%MaxStates] }
@@ -77,6 +76,7 @@ func packGreys(packed, row []uint8, depth int) {
 	for x, symbol := range row {
 		packed[i] |= grey(symbol) >> (8 - depth) << (8 - depth*(x+1))
 	}
+	return packed
 }
 
 // chunks makes each write a PNG chunk of one kind.

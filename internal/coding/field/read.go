@@ -6,10 +6,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"io/fs"
 	"os"
 
 	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
 // ErrAlphabet matches the refusal of a colour or a value that is none of the symbols.
@@ -29,11 +29,8 @@ func Read(ctx context.Context, path string, states int) (*Field, error) {
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
 	if err != nil {
-		return nil, refusal.Errorf("cannot read %s: %w", path, err)
+		return nil, refusal.Errorf("cannot read %s: %w", path, textfile.WithoutPath(err))
 	}
 	return f, nil
 }

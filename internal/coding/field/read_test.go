@@ -114,7 +114,7 @@ func TestRefusals(t *testing.T) {
 		{npyMagic + "\x04\x00", "format 4"},
 		{npyMagic + "\x02\x00\xff\xff\xff\xff", "claims 4294967295 bytes"},
 		{pngWith(color.RGBA{255, 0, 0, 255}), "row 1, column 2 has the colour #ff0000"},
-		{pngWith(color.Gray{Grey(2)}), "#aaaaaa, outside the alphabet: for 2 states use the opaque grey levels [255 0]"},
+		{pngWith(color.Gray{greys[2]}), "#aaaaaa, outside the alphabet: for 2 states use the opaque grey levels [255 0]"},
 		{pngWith(color.Gray16{255}), "#00ff00ff00ff"},
 		{pngWith(color.Transparent), "opacity 0"},
 		{pngClaiming(30000), "claims 30000x30000 pixels"},

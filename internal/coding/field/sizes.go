@@ -30,11 +30,7 @@ func (f *Field) GzipBytes(ctx context.Context) (int64, error) {
 		return 0, err
 	}
 	packed := make([]uint8, f.packedRow())
-	err = Until(ctx, f.Rows)(func(row []uint8) error {
-		packGreys(packed, row, f.depth())
-		_, err := deflater.Write(packed)
-		return err
-	})
+	err = writeRows(deflater, "", Until(ctx, f.Rows), func(row []uint8) []byte { return packGreys(packed, row, f.depth()) })
 	err = cmp.Or(err, deflater.Close())
 	return int64(size), err
 }

@@ -16,16 +16,32 @@ import (
 // a row as soon as put returns.
 type Source func(put func(row []uint8) error) error
 
-// Until is the source, which stops when the context does.
-func Until(ctx context.Context, rows Source) Source {
+// Watched is the same rows, each shown to watch on its way. An error from watch stops them.
+func (rows Source) Watched(watch func(row []uint8) error) Source {
 	return func(put func([]uint8) error) error {
 		return rows(func(row []uint8) error {
-			if err := ctx.Err(); err != nil {
+			if err := watch(row); err != nil {
 				return err
 			}
 			return put(row)
 		})
 	}
+}
+
+// Until is the source, which stops when the context does.
+func Until(ctx context.Context, rows Source) Source {
+	return rows.Watched(func([]uint8) error { return ctx.Err() })
+}
+
+// writeRows writes the header, and then the bytes that pack makes of each row.
+func writeRows(w io.Writer, header string, rows Source, pack func(row []uint8) []byte) error {
+	if _, err := io.WriteString(w, header); err != nil {
+		return err
+	}
+	return rows(func(row []uint8) error {
+		_, err := w.Write(pack(row))
+		return err
+	})
 }
 
 // encoder writes one format. It can rely on the number and the content of the rows.
@@ -101,8 +117,8 @@ func within(row []uint8, states int) bool {
 	return seen&(128*everyByte) == 0
 }
 
-// packBits puts eight symbols of 0 or 1 in a byte, the first at the top, and XORs it with flip.
-func packBits(packed, row []uint8, flip uint8) {
+// packBits puts eight symbols of 0 or 1 in a byte, the first at the top, and XORs it with flip. It returns packed.
+func packBits(packed, row []uint8, flip uint8) []uint8 {
 	const gather = 0x8040201008040201 // moves the low bit of byte i to bit 63-i
 	i := 0
 	for ; len(row) >= 8; i, row = i+1, row[8:] {
@@ -113,4 +129,5 @@ func packBits(packed, row []uint8, flip uint8) {
 		copy(last[:], row)
 		packed[i] = uint8(binary.LittleEndian.Uint64(last[:])*gather>>56) ^ flip
 	}
+	return packed
 }

@@ -82,7 +82,8 @@ func (s *Scanner) Rows(ctx context.Context, width, height int, seed uint64) fiel
 func (s *Scanner) drawPair(upper, lower line) {
 	width, before, after := len(upper.symbols), s.model.Before, s.model.After
 	upperDone, lowerDone := 0, 0
-	if count := width - before - 2*after; s.hasBitContext() && upper.above != nil && count > 0 {
+	bitContext := s.model.Symbols() == 2 && before > 0 && after > 0
+	if count := width - before - 2*after; bitContext && upper.above != nil && count > 0 {
 		s.draw(upper, 0, before+after)
 		s.draw(lower, 0, before)
 		s.drawBitPair(upper, lower, before, count)
@@ -90,10 +91,6 @@ func (s *Scanner) drawPair(upper, lower line) {
 	}
 	s.draw(upper, upperDone, width)
 	s.draw(lower, lowerDone, width)
-}
-
-func (s *Scanner) hasBitContext() bool {
-	return s.model.Symbols() == 2 && s.model.Before > 0 && s.model.After > 0
 }
 
 // draw draws the sites from one column up to another.

@@ -34,18 +34,16 @@ func NarrowestTallied(m *savedmodel.Model) int {
 	return max(m.Before, reach(&m.Lattice)) + max(m.After, 1)
 }
 
-// Counting is the same rows, counted on their way.
+// Counting is the same rows, counted on their way. Take them once.
 func (t *Tally) Counting(rows field.Source) field.Source {
-	return func(put func([]uint8) error) error {
-		var above []uint8
-		return rows(func(row []uint8) error {
-			if above != nil {
-				t.count(above, row)
-			}
-			above = append(above[:0], row...)
-			return put(row)
-		})
-	}
+	var above []uint8
+	return rows.Watched(func(row []uint8) error {
+		if above != nil {
+			t.count(above, row)
+		}
+		above = append(above[:0], row...)
+		return nil
+	})
 }
 
 func (t *Tally) count(above, row []uint8) {

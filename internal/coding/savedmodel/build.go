@@ -69,7 +69,7 @@ func (m *Model) condition(symbols []float64, before, after, context int) {
 
 // weighLocally gives the symbols their Boltzmann weights beside the two neighbours.
 func (m *Model) weighLocally(weights []float64, left, above int) {
-	allowed := m.following(left, above)
+	allowed := m.Following(left, above)
 	if len(allowed) == 0 { // no scan gets here
 		floats.AddConst(1, weights)
 		return

@@ -107,7 +107,7 @@ func (m *Model) checkTable(before, after int) error {
 		total := 0.0
 		for symbol, probability := range table[context*q:][:q] {
 			total += probability
-			if probability < 0 || probability > 0 && !m.Allowed(left, above, symbol) && len(m.following(left, above)) > 0 {
+			if probability < 0 || probability > 0 && !m.Allowed(left, above, symbol) && len(m.Following(left, above)) > 0 {
 				return fmt.Errorf("gives symbol %d the probability %g in context %d", symbol, probability, context)
 			}
 		}

@@ -1,9 +1,6 @@
 package savedmodel
 
-import (
-	_ "embed" // for the model
-	"fmt"
-)
+import _ "embed" // for the model
 
 // The file is from
 //
@@ -16,10 +13,4 @@ import (
 var hardSquares []byte
 
 // HardSquares is the built-in model, the same on every platform and in every release.
-func HardSquares() (*Model, error) {
-	m, err := decode(hardSquares)
-	if err != nil {
-		return nil, fmt.Errorf("the built-in model %w", err)
-	}
-	return m, nil
-}
+func HardSquares() (*Model, error) { return decode(hardSquares) }

@@ -113,8 +113,8 @@ func (l *Lattice) Allowed(left, above, symbol int) bool {
 	return !forbids(l.Energy(left, above, symbol))
 }
 
-// following lists the symbols that are allowed after the neighbours.
-func (l *Lattice) following(left, above int) (symbols []int) {
+// Following lists the symbols that are allowed after the neighbours, in rising order.
+func (l *Lattice) Following(left, above int) (symbols []int) {
 	for symbol := range l.Symbols() {
 		if l.Allowed(left, above, symbol) {
 			symbols = append(symbols, symbol)
@@ -130,12 +130,12 @@ func (l *Lattice) CheckScan(before, after int) error {
 		return refusal.Errorf("a context of %d + %d sites makes a table of %.0f entries, and a saved model holds at most %d: lower --before or --after",
 			before, after, entries, MaxEntries)
 	}
-	usable := l.following(Outside, Outside)
+	usable := l.Following(Outside, Outside)
 	if len(usable) == 0 {
 		return refusal.Errorf("the model forbids every symbol: allow one")
 	}
 	for _, corner := range usable {
-		rights, belows := l.following(corner, Outside), l.following(Outside, corner)
+		rights, belows := l.Following(corner, Outside), l.Following(Outside, corner)
 		switch {
 		case before == 0 && len(rights) < len(usable):
 			return refusal.Errorf("a scan with no context before a site would make pairs that the model forbids in a row: use --before 1 or more")
@@ -146,7 +146,7 @@ func (l *Lattice) CheckScan(before, after int) error {
 		}
 		for _, above := range rights {
 			for _, left := range belows {
-				if len(l.following(left, above)) == 0 {
+				if len(l.Following(left, above)) == 0 {
 					return refusal.Errorf("a scan could reach a dead end, since nothing may stand to the right of symbol %d and below symbol %d: forbid fewer pairs", left, above)
 				}
 			}

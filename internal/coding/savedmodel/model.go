@@ -34,14 +34,6 @@ func (id Identity) String() string { return hex.EncodeToString(id[:]) }
 // Identity tells this model from every other.
 func (m *Model) Identity() Identity { return m.identity }
 
-// Reduction is the part of the context that lies within a field of so many columns.
-func (m *Model) Reduction(row, column, columns int) (before, after int) {
-	if row > 0 {
-		after = min(m.After, columns-column)
-	}
-	return min(m.Before, column), after
-}
-
 // Table holds Pr(symbol | context) at context·Symbols + symbol, for a context of before ≤ Before
 // and after ≤ After sites. [Model.Context] gives the context's number.
 //
@@ -63,12 +55,11 @@ func (m *Model) Context(left, above []uint8) (context int) {
 // Probabilities is the distribution of row[column], given the sites to its left and the previous
 // row, which is nil for the first. It is the plain form of what a fast loop does with Table.
 func (m *Model) Probabilities(previous, row []uint8, column int) []float64 {
-	before, after := m.Reduction(min(len(previous), 1), column, len(row))
-	var above []uint8
-	if after > 0 {
-		above = previous[column : column+after]
+	left, above := row[max(0, column-m.Before):column], previous
+	if len(previous) > 0 {
+		above = previous[column:min(column+m.After, len(row))]
 	}
-	return m.Table(before, after)[m.Context(row[column-before:column], above)*m.Symbols():][:m.Symbols()]
+	return m.Table(len(left), len(above))[m.Context(left, above)*m.Symbols():][:m.Symbols()]
 }
 
 // Nearest is the symbols of a context that touch the site. Each is Outside if the context lacks it.

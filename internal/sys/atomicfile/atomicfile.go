@@ -14,13 +14,17 @@ import (
 	"strings"
 
 	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
 const partialMark = ".merw-partial-"
 
 // Write replaces the file with what write produces, or leaves it as it was.
 func Write(path string, write func(io.Writer) error) error {
-	return describe(path, replace(path, write))
+	if err := replace(path, write); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, textfile.WithoutPath(err)) // not the partial file's name
+	}
+	return nil
 }
 
 // WriteBytes replaces the file with the content.
@@ -38,7 +42,7 @@ func CheckWritable(path string) error {
 		err = errors.Join(partial.Close(), os.Remove(partial.Name()))
 	}
 	if err != nil {
-		return refusal.Errorf("%w; name another file", describe(path, err))
+		return refusal.Errorf("cannot write %s: %w; name another file", path, textfile.WithoutPath(err))
 	}
 	return nil
 }
@@ -52,17 +56,6 @@ func CheckApart(output string, inputs ...string) error {
 		}
 	}
 	return nil
-}
-
-// describe names the file that was asked for, and not the partial one.
-func describe(path string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
 // createPartial opens a new file beside the target, which is where any link leads.

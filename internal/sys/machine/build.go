@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -25,23 +26,15 @@ func (b Build) String() string {
 
 // CurrentBuild describes the running binary, from what the Go toolchain stamped into it.
 func CurrentBuild() Build {
-	build := Build{Version: "(devel)", Go: runtime.Version()}
-	info, ok := debug.ReadBuildInfo()
-	if !ok {
-		return build
-	}
-	if info.Main.Version != "" {
-		build.Version = info.Main.Version
-	}
-	for _, setting := range info.Settings {
-		switch setting.Key {
-		case "vcs.revision":
-			build.Commit = setting.Value
-		case "vcs.modified":
-			build.Dirty = setting.Value == "true"
-		case "-tags":
-			build.Tags = setting.Value
+	version, settings := "", map[string]string{}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		version = info.Main.Version
+		for _, setting := range info.Settings {
+			settings[setting.Key] = setting.Value
 		}
 	}
-	return build
+	return Build{
+		Version: cmp.Or(version, "(devel)"), Commit: settings["vcs.revision"], Dirty: settings["vcs.modified"] == "true",
+		Go: runtime.Version(), Tags: settings["-tags"],
+	}
 }

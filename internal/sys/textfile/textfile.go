@@ -22,10 +22,7 @@ import (
 func Read(path, kind string, maxBytes int64) (string, error) {
 	content, err := readUpTo(path, maxBytes+1)
 	if err != nil {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
-		return "", refusal.Errorf("cannot read the %s %s: %w", kind, path, err)
+		return "", refusal.Errorf("cannot read the %s %s: %w", kind, path, WithoutPath(err))
 	}
 	if int64(len(content)) > maxBytes {
 		limit := strings.Replace(humanize.IBytes(uint64(maxBytes)), ".0", "", 1)
@@ -36,6 +33,14 @@ func Read(path, kind string, maxBytes int64) (string, error) {
 		return "", refusal.Errorf("%s is not text in UTF-8 or UTF-16: save it as UTF-8", path)
 	}
 	return strings.ReplaceAll(strings.ReplaceAll(string(text), "\r\n", "\n"), "\r", "\n"), nil
+}
+
+// WithoutPath is why an operation on a file failed, for a message that names the file itself.
+func WithoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }
 
 func readUpTo(path string, limit int64) ([]byte, error) {
