@@ -70,7 +70,10 @@ func (e *engine) sumThrough(x *state, gate backends.Gate) {
 		for _, entry := range gate.Matrix {
 			sum := sums[entry.To*length:][:length]
 			for i, term := range terms[entry.From*length:][:length] {
-				sum[i] = logAdd(sum[i], entry.LogWeight+term)
+				if term += entry.LogWeight; sum[i] >= -math.MaxFloat64 { // a first term needs no sum
+					term = logAdd(sum[i], term)
+				}
+				sum[i] = term
 			}
 		}
 		for i, entries := range x.tile(first, gate.Sites, length) {
