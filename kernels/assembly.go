@@ -1,14 +1,12 @@
 package kernels
 
-import (
-	"math/bits"
-)
+import "math/bits"
 
 // ISA is an instruction set with its assembly kernels.
 type ISA struct {
 	Name      string
 	Needs     string // the processor features, for messages
-	Supported bool   // by this processor
+	Supported bool   // by this processor; if not, calling a kernel crashes the program
 	Float64   Set[float64]
 	Float32   Set[float32]
 }
@@ -24,9 +22,10 @@ type assembly[T Float] struct {
 	// head takes log2(lanes) sites inside a register and len(rows) across registers.
 	head func(dst, src, sites, table, factors *T, scale T, chunks int, ahead *T, aheadStride, aheadStep int)
 	// rows[i] and weightedRows[i] take i+1 sites; n is a multiple of lanes.
-	rows           []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
-	weightedRows   []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
-	multiplySparse func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)
+	rows         []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
+	weightedRows []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
+	// multiplySparse[i] takes bundles of i+1 rows.
+	multiplySparse []func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)
 	// transpose takes lanes rows of n numbers, which fill a multiple of 16 bytes.
 	transpose func(dst, src *T, dstStride, srcStride, n int)
 	multiply  func(dst, x, y *T, n int, c T) // n is at least lanes
@@ -140,7 +139,7 @@ func (s *assembly[T]) MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int
 		s.Portable.MultiplySparse(dst, src, m, columns, ahead)
 		return
 	}
-	s.multiplySparse(dst.start(len(m.rows), columns), src.start(m.inputs, columns), dst.Stride, src.Stride,
+	s.multiplySparse[m.bundle-1](dst.start(len(m.rows), columns), src.start(m.inputs, columns), dst.Stride, src.Stride,
 		&m.rows[0].target, len(m.rows), &m.sources[0], &m.weights[0], ahead.From, ahead.Step)
 }
 

@@ -424,6 +424,1146 @@ column:
 	VZEROUPPER
 	RET
 
+// func avx2Float64MultiplySparse1(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64MultiplySparse1(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x08, R11, R13
+	VBROADCASTSD (SI)(R13*1), Y9
+	VMOVUPD      (R12), Y8
+	VMULPD       Y8, Y9, Y0
+	VMOVUPD      32(R12), Y8
+	VMULPD       Y8, Y9, Y1
+	VMOVUPD      64(R12), Y8
+	VMULPD       Y8, Y9, Y2
+	VMOVUPD      96(R12), Y8
+	VMULPD       Y8, Y9, Y3
+	VMOVUPD      128(R12), Y8
+	VMULPD       Y8, Y9, Y4
+	VMOVUPD      160(R12), Y8
+	VMULPD       Y8, Y9, Y5
+	VMOVUPD      192(R12), Y8
+	VMULPD       Y8, Y9, Y6
+	VMOVUPD      224(R12), Y8
+	VMULPD       Y8, Y9, Y7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x08, R11, R13
+	VBROADCASTSD (SI)(R13*1), Y9
+	VMOVUPD      (R12), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VMOVUPD      32(R12), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VMOVUPD      64(R12), Y8
+	VFMADD231PD  Y8, Y9, Y2
+	VMOVUPD      96(R12), Y8
+	VFMADD231PD  Y8, Y9, Y3
+	VMOVUPD      128(R12), Y8
+	VFMADD231PD  Y8, Y9, Y4
+	VMOVUPD      160(R12), Y8
+	VFMADD231PD  Y8, Y9, Y5
+	VMOVUPD      192(R12), Y8
+	VFMADD231PD  Y8, Y9, Y6
+	VMOVUPD      224(R12), Y8
+	VFMADD231PD  Y8, Y9, Y7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Y0, (R12)
+	VMOVUPD Y1, 32(R12)
+	VMOVUPD Y2, 64(R12)
+	VMOVUPD Y3, 96(R12)
+	VMOVUPD Y4, 128(R12)
+	VMOVUPD Y5, 160(R12)
+	VMOVUPD Y6, 192(R12)
+	VMOVUPD Y7, 224(R12)
+	ADDQ    $+8, DX
+	SUBQ    $+1, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplySparse2(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64MultiplySparse2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VMOVUPD      (R13), Y8
+	VMULPD       Y8, Y9, Y0
+	VMULPD       Y8, Y10, Y4
+	VMOVUPD      32(R13), Y8
+	VMULPD       Y8, Y9, Y1
+	VMULPD       Y8, Y10, Y5
+	VMOVUPD      64(R13), Y8
+	VMULPD       Y8, Y9, Y2
+	VMULPD       Y8, Y10, Y6
+	VMOVUPD      96(R13), Y8
+	VMULPD       Y8, Y9, Y3
+	VMULPD       Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  Y8, Y10, Y4
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y10, Y5
+	VMOVUPD      64(R13), Y8
+	VFMADD231PD  Y8, Y9, Y2
+	VFMADD231PD  Y8, Y10, Y6
+	VMOVUPD      96(R13), Y8
+	VFMADD231PD  Y8, Y9, Y3
+	VFMADD231PD  Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y6, 64(R12)
+	VMOVUPD      Y7, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x10, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y9
+	VBROADCASTSD 8(SI)(R13*1), Y10
+	VMOVUPD      128(R11), Y8
+	VMULPD       Y8, Y9, Y0
+	VMULPD       Y8, Y10, Y4
+	VMOVUPD      160(R11), Y8
+	VMULPD       Y8, Y9, Y1
+	VMULPD       Y8, Y10, Y5
+	VMOVUPD      192(R11), Y8
+	VMULPD       Y8, Y9, Y2
+	VMULPD       Y8, Y10, Y6
+	VMOVUPD      224(R11), Y8
+	VMULPD       Y8, Y9, Y3
+	VMULPD       Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x10, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y9
+	VBROADCASTSD 8(SI)(R13*1), Y10
+	VMOVUPD      128(R11), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  Y8, Y10, Y4
+	VMOVUPD      160(R11), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y10, Y5
+	VMOVUPD      192(R11), Y8
+	VFMADD231PD  Y8, Y9, Y2
+	VFMADD231PD  Y8, Y10, Y6
+	VMOVUPD      224(R11), Y8
+	VFMADD231PD  Y8, Y9, Y3
+	VFMADD231PD  Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y0, 128(R11)
+	VMOVUPD Y1, 160(R11)
+	VMOVUPD Y2, 192(R11)
+	VMOVUPD Y3, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y4, 128(R11)
+	VMOVUPD Y5, 160(R11)
+	VMOVUPD Y6, 192(R11)
+	VMOVUPD Y7, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+16, DX
+	SUBQ    $+2, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplySparse3(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64MultiplySparse3(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x18, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y13
+	VBROADCASTSD 8(SI)(R14*1), Y14
+	VBROADCASTSD 16(SI)(R14*1), Y15
+	VMOVUPD      (R13), Y12
+	VMULPD       Y12, Y13, Y0
+	VMULPD       Y12, Y14, Y4
+	VMULPD       Y12, Y15, Y8
+	VMOVUPD      32(R13), Y12
+	VMULPD       Y12, Y13, Y1
+	VMULPD       Y12, Y14, Y5
+	VMULPD       Y12, Y15, Y9
+	VMOVUPD      64(R13), Y12
+	VMULPD       Y12, Y13, Y2
+	VMULPD       Y12, Y14, Y6
+	VMULPD       Y12, Y15, Y10
+	VMOVUPD      96(R13), Y12
+	VMULPD       Y12, Y13, Y3
+	VMULPD       Y12, Y14, Y7
+	VMULPD       Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x18, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y13
+	VBROADCASTSD 8(SI)(R14*1), Y14
+	VBROADCASTSD 16(SI)(R14*1), Y15
+	VMOVUPD      (R13), Y12
+	VFMADD231PD  Y12, Y13, Y0
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y12, Y15, Y8
+	VMOVUPD      32(R13), Y12
+	VFMADD231PD  Y12, Y13, Y1
+	VFMADD231PD  Y12, Y14, Y5
+	VFMADD231PD  Y12, Y15, Y9
+	VMOVUPD      64(R13), Y12
+	VFMADD231PD  Y12, Y13, Y2
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y12, Y15, Y10
+	VMOVUPD      96(R13), Y12
+	VFMADD231PD  Y12, Y13, Y3
+	VFMADD231PD  Y12, Y14, Y7
+	VFMADD231PD  Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y6, 64(R12)
+	VMOVUPD      Y7, 96(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y8, (R12)
+	VMOVUPD      Y9, 32(R12)
+	VMOVUPD      Y10, 64(R12)
+	VMOVUPD      Y11, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x18, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y13
+	VBROADCASTSD 8(SI)(R13*1), Y14
+	VBROADCASTSD 16(SI)(R13*1), Y15
+	VMOVUPD      128(R11), Y12
+	VMULPD       Y12, Y13, Y0
+	VMULPD       Y12, Y14, Y4
+	VMULPD       Y12, Y15, Y8
+	VMOVUPD      160(R11), Y12
+	VMULPD       Y12, Y13, Y1
+	VMULPD       Y12, Y14, Y5
+	VMULPD       Y12, Y15, Y9
+	VMOVUPD      192(R11), Y12
+	VMULPD       Y12, Y13, Y2
+	VMULPD       Y12, Y14, Y6
+	VMULPD       Y12, Y15, Y10
+	VMOVUPD      224(R11), Y12
+	VMULPD       Y12, Y13, Y3
+	VMULPD       Y12, Y14, Y7
+	VMULPD       Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x18, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y13
+	VBROADCASTSD 8(SI)(R13*1), Y14
+	VBROADCASTSD 16(SI)(R13*1), Y15
+	VMOVUPD      128(R11), Y12
+	VFMADD231PD  Y12, Y13, Y0
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y12, Y15, Y8
+	VMOVUPD      160(R11), Y12
+	VFMADD231PD  Y12, Y13, Y1
+	VFMADD231PD  Y12, Y14, Y5
+	VFMADD231PD  Y12, Y15, Y9
+	VMOVUPD      192(R11), Y12
+	VFMADD231PD  Y12, Y13, Y2
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y12, Y15, Y10
+	VMOVUPD      224(R11), Y12
+	VFMADD231PD  Y12, Y13, Y3
+	VFMADD231PD  Y12, Y14, Y7
+	VFMADD231PD  Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y0, 128(R11)
+	VMOVUPD Y1, 160(R11)
+	VMOVUPD Y2, 192(R11)
+	VMOVUPD Y3, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y4, 128(R11)
+	VMOVUPD Y5, 160(R11)
+	VMOVUPD Y6, 192(R11)
+	VMOVUPD Y7, 224(R11)
+	MOVL    16(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y8, 128(R11)
+	VMOVUPD Y9, 160(R11)
+	VMOVUPD Y10, 192(R11)
+	VMOVUPD Y11, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+24, DX
+	SUBQ    $+3, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplySparse4(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64MultiplySparse4(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x20, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VBROADCASTSD 16(SI)(R14*1), Y11
+	VBROADCASTSD 24(SI)(R14*1), Y12
+	VMOVUPD      (R13), Y8
+	VMULPD       Y8, Y9, Y0
+	VMULPD       Y8, Y10, Y2
+	VMULPD       Y8, Y11, Y4
+	VMULPD       Y8, Y12, Y6
+	VMOVUPD      32(R13), Y8
+	VMULPD       Y8, Y9, Y1
+	VMULPD       Y8, Y10, Y3
+	VMULPD       Y8, Y11, Y5
+	VMULPD       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x20, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VBROADCASTSD 16(SI)(R14*1), Y11
+	VBROADCASTSD 24(SI)(R14*1), Y12
+	VMOVUPD      (R13), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y8, Y11, Y4
+	VFMADD231PD  Y8, Y12, Y6
+	VMOVUPD      32(R13), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y10, Y3
+	VFMADD231PD  Y8, Y11, Y5
+	VFMADD231PD  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y2, (R12)
+	VMOVUPD      Y3, 32(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y5, 32(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y6, (R12)
+	VMOVUPD      Y7, 32(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x20, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VBROADCASTSD 16(SI)(R14*1), Y11
+	VBROADCASTSD 24(SI)(R14*1), Y12
+	VMOVUPD      64(R13), Y8
+	VMULPD       Y8, Y9, Y0
+	VMULPD       Y8, Y10, Y2
+	VMULPD       Y8, Y11, Y4
+	VMULPD       Y8, Y12, Y6
+	VMOVUPD      96(R13), Y8
+	VMULPD       Y8, Y9, Y1
+	VMULPD       Y8, Y10, Y3
+	VMULPD       Y8, Y11, Y5
+	VMULPD       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store64
+
+term64:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x20, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VBROADCASTSD 16(SI)(R14*1), Y11
+	VBROADCASTSD 24(SI)(R14*1), Y12
+	VMOVUPD      64(R13), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y8, Y11, Y4
+	VFMADD231PD  Y8, Y12, Y6
+	VMOVUPD      96(R13), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y10, Y3
+	VFMADD231PD  Y8, Y11, Y5
+	VFMADD231PD  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term64
+
+store64:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, 64(R12)
+	VMOVUPD      Y1, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, 64(R12)
+	VMOVUPD      Y5, 96(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y6, 64(R12)
+	VMOVUPD      Y7, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x20, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VBROADCASTSD 16(SI)(R14*1), Y11
+	VBROADCASTSD 24(SI)(R14*1), Y12
+	VMOVUPD      128(R13), Y8
+	VMULPD       Y8, Y9, Y0
+	VMULPD       Y8, Y10, Y2
+	VMULPD       Y8, Y11, Y4
+	VMULPD       Y8, Y12, Y6
+	VMOVUPD      160(R13), Y8
+	VMULPD       Y8, Y9, Y1
+	VMULPD       Y8, Y10, Y3
+	VMULPD       Y8, Y11, Y5
+	VMULPD       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x20, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y9
+	VBROADCASTSD 8(SI)(R14*1), Y10
+	VBROADCASTSD 16(SI)(R14*1), Y11
+	VBROADCASTSD 24(SI)(R14*1), Y12
+	VMOVUPD      128(R13), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y8, Y11, Y4
+	VFMADD231PD  Y8, Y12, Y6
+	VMOVUPD      160(R13), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y10, Y3
+	VFMADD231PD  Y8, Y11, Y5
+	VFMADD231PD  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, 128(R12)
+	VMOVUPD      Y1, 160(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 160(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, 128(R12)
+	VMOVUPD      Y5, 160(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y6, 128(R12)
+	VMOVUPD      Y7, 160(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x20, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y9
+	VBROADCASTSD 8(SI)(R13*1), Y10
+	VBROADCASTSD 16(SI)(R13*1), Y11
+	VBROADCASTSD 24(SI)(R13*1), Y12
+	VMOVUPD      192(R11), Y8
+	VMULPD       Y8, Y9, Y0
+	VMULPD       Y8, Y10, Y2
+	VMULPD       Y8, Y11, Y4
+	VMULPD       Y8, Y12, Y6
+	VMOVUPD      224(R11), Y8
+	VMULPD       Y8, Y9, Y1
+	VMULPD       Y8, Y10, Y3
+	VMULPD       Y8, Y11, Y5
+	VMULPD       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store192
+
+term192:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x20, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y9
+	VBROADCASTSD 8(SI)(R13*1), Y10
+	VBROADCASTSD 16(SI)(R13*1), Y11
+	VBROADCASTSD 24(SI)(R13*1), Y12
+	VMOVUPD      192(R11), Y8
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y8, Y11, Y4
+	VFMADD231PD  Y8, Y12, Y6
+	VMOVUPD      224(R11), Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y10, Y3
+	VFMADD231PD  Y8, Y11, Y5
+	VFMADD231PD  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term192
+
+store192:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y0, 192(R11)
+	VMOVUPD Y1, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y2, 192(R11)
+	VMOVUPD Y3, 224(R11)
+	MOVL    16(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y4, 192(R11)
+	VMOVUPD Y5, 224(R11)
+	MOVL    24(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y6, 192(R11)
+	VMOVUPD Y7, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+32, DX
+	SUBQ    $+4, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplySparse5(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64MultiplySparse5(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x28, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y11
+	VBROADCASTSD 8(SI)(R14*1), Y12
+	VBROADCASTSD 16(SI)(R14*1), Y13
+	VBROADCASTSD 24(SI)(R14*1), Y14
+	VBROADCASTSD 32(SI)(R14*1), Y15
+	VMOVUPD      (R13), Y10
+	VMULPD       Y10, Y11, Y0
+	VMULPD       Y10, Y12, Y2
+	VMULPD       Y10, Y13, Y4
+	VMULPD       Y10, Y14, Y6
+	VMULPD       Y10, Y15, Y8
+	VMOVUPD      32(R13), Y10
+	VMULPD       Y10, Y11, Y1
+	VMULPD       Y10, Y12, Y3
+	VMULPD       Y10, Y13, Y5
+	VMULPD       Y10, Y14, Y7
+	VMULPD       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x28, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y11
+	VBROADCASTSD 8(SI)(R14*1), Y12
+	VBROADCASTSD 16(SI)(R14*1), Y13
+	VBROADCASTSD 24(SI)(R14*1), Y14
+	VBROADCASTSD 32(SI)(R14*1), Y15
+	VMOVUPD      (R13), Y10
+	VFMADD231PD  Y10, Y11, Y0
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y10, Y13, Y4
+	VFMADD231PD  Y10, Y14, Y6
+	VFMADD231PD  Y10, Y15, Y8
+	VMOVUPD      32(R13), Y10
+	VFMADD231PD  Y10, Y11, Y1
+	VFMADD231PD  Y10, Y12, Y3
+	VFMADD231PD  Y10, Y13, Y5
+	VFMADD231PD  Y10, Y14, Y7
+	VFMADD231PD  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y2, (R12)
+	VMOVUPD      Y3, 32(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y5, 32(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y6, (R12)
+	VMOVUPD      Y7, 32(R12)
+	MOVL         32(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y8, (R12)
+	VMOVUPD      Y9, 32(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x28, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y11
+	VBROADCASTSD 8(SI)(R14*1), Y12
+	VBROADCASTSD 16(SI)(R14*1), Y13
+	VBROADCASTSD 24(SI)(R14*1), Y14
+	VBROADCASTSD 32(SI)(R14*1), Y15
+	VMOVUPD      64(R13), Y10
+	VMULPD       Y10, Y11, Y0
+	VMULPD       Y10, Y12, Y2
+	VMULPD       Y10, Y13, Y4
+	VMULPD       Y10, Y14, Y6
+	VMULPD       Y10, Y15, Y8
+	VMOVUPD      96(R13), Y10
+	VMULPD       Y10, Y11, Y1
+	VMULPD       Y10, Y12, Y3
+	VMULPD       Y10, Y13, Y5
+	VMULPD       Y10, Y14, Y7
+	VMULPD       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store64
+
+term64:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x28, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y11
+	VBROADCASTSD 8(SI)(R14*1), Y12
+	VBROADCASTSD 16(SI)(R14*1), Y13
+	VBROADCASTSD 24(SI)(R14*1), Y14
+	VBROADCASTSD 32(SI)(R14*1), Y15
+	VMOVUPD      64(R13), Y10
+	VFMADD231PD  Y10, Y11, Y0
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y10, Y13, Y4
+	VFMADD231PD  Y10, Y14, Y6
+	VFMADD231PD  Y10, Y15, Y8
+	VMOVUPD      96(R13), Y10
+	VFMADD231PD  Y10, Y11, Y1
+	VFMADD231PD  Y10, Y12, Y3
+	VFMADD231PD  Y10, Y13, Y5
+	VFMADD231PD  Y10, Y14, Y7
+	VFMADD231PD  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term64
+
+store64:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, 64(R12)
+	VMOVUPD      Y1, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, 64(R12)
+	VMOVUPD      Y5, 96(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y6, 64(R12)
+	VMOVUPD      Y7, 96(R12)
+	MOVL         32(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y8, 64(R12)
+	VMOVUPD      Y9, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x28, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y11
+	VBROADCASTSD 8(SI)(R14*1), Y12
+	VBROADCASTSD 16(SI)(R14*1), Y13
+	VBROADCASTSD 24(SI)(R14*1), Y14
+	VBROADCASTSD 32(SI)(R14*1), Y15
+	VMOVUPD      128(R13), Y10
+	VMULPD       Y10, Y11, Y0
+	VMULPD       Y10, Y12, Y2
+	VMULPD       Y10, Y13, Y4
+	VMULPD       Y10, Y14, Y6
+	VMULPD       Y10, Y15, Y8
+	VMOVUPD      160(R13), Y10
+	VMULPD       Y10, Y11, Y1
+	VMULPD       Y10, Y12, Y3
+	VMULPD       Y10, Y13, Y5
+	VMULPD       Y10, Y14, Y7
+	VMULPD       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x28, R12, R14
+	VBROADCASTSD (SI)(R14*1), Y11
+	VBROADCASTSD 8(SI)(R14*1), Y12
+	VBROADCASTSD 16(SI)(R14*1), Y13
+	VBROADCASTSD 24(SI)(R14*1), Y14
+	VBROADCASTSD 32(SI)(R14*1), Y15
+	VMOVUPD      128(R13), Y10
+	VFMADD231PD  Y10, Y11, Y0
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y10, Y13, Y4
+	VFMADD231PD  Y10, Y14, Y6
+	VFMADD231PD  Y10, Y15, Y8
+	VMOVUPD      160(R13), Y10
+	VFMADD231PD  Y10, Y11, Y1
+	VFMADD231PD  Y10, Y12, Y3
+	VFMADD231PD  Y10, Y13, Y5
+	VFMADD231PD  Y10, Y14, Y7
+	VFMADD231PD  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y0, 128(R12)
+	VMOVUPD      Y1, 160(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 160(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y4, 128(R12)
+	VMOVUPD      Y5, 160(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y6, 128(R12)
+	VMOVUPD      Y7, 160(R12)
+	MOVL         32(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPD      Y8, 128(R12)
+	VMOVUPD      Y9, 160(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x28, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y11
+	VBROADCASTSD 8(SI)(R13*1), Y12
+	VBROADCASTSD 16(SI)(R13*1), Y13
+	VBROADCASTSD 24(SI)(R13*1), Y14
+	VBROADCASTSD 32(SI)(R13*1), Y15
+	VMOVUPD      192(R11), Y10
+	VMULPD       Y10, Y11, Y0
+	VMULPD       Y10, Y12, Y2
+	VMULPD       Y10, Y13, Y4
+	VMULPD       Y10, Y14, Y6
+	VMULPD       Y10, Y15, Y8
+	VMOVUPD      224(R11), Y10
+	VMULPD       Y10, Y11, Y1
+	VMULPD       Y10, Y12, Y3
+	VMULPD       Y10, Y13, Y5
+	VMULPD       Y10, Y14, Y7
+	VMULPD       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store192
+
+term192:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x28, R12, R13
+	VBROADCASTSD (SI)(R13*1), Y11
+	VBROADCASTSD 8(SI)(R13*1), Y12
+	VBROADCASTSD 16(SI)(R13*1), Y13
+	VBROADCASTSD 24(SI)(R13*1), Y14
+	VBROADCASTSD 32(SI)(R13*1), Y15
+	VMOVUPD      192(R11), Y10
+	VFMADD231PD  Y10, Y11, Y0
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y10, Y13, Y4
+	VFMADD231PD  Y10, Y14, Y6
+	VFMADD231PD  Y10, Y15, Y8
+	VMOVUPD      224(R11), Y10
+	VFMADD231PD  Y10, Y11, Y1
+	VFMADD231PD  Y10, Y12, Y3
+	VFMADD231PD  Y10, Y13, Y5
+	VFMADD231PD  Y10, Y14, Y7
+	VFMADD231PD  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term192
+
+store192:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y0, 192(R11)
+	VMOVUPD Y1, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y2, 192(R11)
+	VMOVUPD Y3, 224(R11)
+	MOVL    16(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y4, 192(R11)
+	VMOVUPD Y5, 224(R11)
+	MOVL    24(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y6, 192(R11)
+	VMOVUPD Y7, 224(R11)
+	MOVL    32(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPD Y8, 192(R11)
+	VMOVUPD Y9, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+40, DX
+	SUBQ    $+5, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
 // func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float64Head(SB), NOSPLIT, $0-80
@@ -801,81 +1941,6 @@ loop:
 	ADDQ       $+128, AX
 	SUBQ       $+16, CX
 	JG         loop
-	RET
-
-// func avx2Float64MultiplySparse(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·avx2Float64MultiplySparse(SB), NOSPLIT, $0-80
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ rows+32(FP), DX
-	MOVQ sources+48(FP), BX
-	MOVQ weights+56(FP), SI
-	SHLQ $0x03, dstStride+16(FP)
-	MOVQ dstStride+16(FP), DI
-	SHLQ $0x03, srcStride+24(FP)
-	MOVQ srcStride+24(FP), R8
-	MOVQ ahead+64(FP), R9
-	SHLQ $0x03, aheadStep+72(FP)
-	MOVQ aheadStep+72(FP), R10
-	MOVQ n+40(FP), R11
-	MOVQ $0x00000000, R12
-
-row:
-	TESTQ      R10, R10
-	JZ         clear
-	PREFETCHT1 (R9)
-	PREFETCHT1 64(R9)
-	PREFETCHT1 128(R9)
-	PREFETCHT1 192(R9)
-	ADDQ       R10, R9
-
-clear:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVL   4(DX), R13
-	CMPQ   R12, R13
-	JE     store
-
-term:
-	MOVL         (BX)(R12*4), R14
-	IMULQ        R8, R14
-	ADDQ         CX, R14
-	VBROADCASTSD (SI)(R12*8), Y8
-	VFMADD231PD  (R14), Y8, Y0
-	VFMADD231PD  32(R14), Y8, Y1
-	VFMADD231PD  64(R14), Y8, Y2
-	VFMADD231PD  96(R14), Y8, Y3
-	VFMADD231PD  128(R14), Y8, Y4
-	VFMADD231PD  160(R14), Y8, Y5
-	VFMADD231PD  192(R14), Y8, Y6
-	VFMADD231PD  224(R14), Y8, Y7
-	INCQ         R12
-	CMPQ         R12, R13
-	JNE          term
-
-store:
-	MOVL    (DX), R13
-	IMULQ   DI, R13
-	ADDQ    AX, R13
-	VMOVUPD Y0, (R13)
-	VMOVUPD Y1, 32(R13)
-	VMOVUPD Y2, 64(R13)
-	VMOVUPD Y3, 96(R13)
-	VMOVUPD Y4, 128(R13)
-	VMOVUPD Y5, 160(R13)
-	VMOVUPD Y6, 192(R13)
-	VMOVUPD Y7, 224(R13)
-	ADDQ    $+8, DX
-	SUBQ    $+1, R11
-	JG      row
-	VZEROUPPER
 	RET
 
 // func avx2Float64Transpose(dst *float64, src *float64, dstStride int, srcStride int, n int)
@@ -1333,6 +2398,1146 @@ column:
 	VZEROUPPER
 	RET
 
+// func avx2Float32MultiplySparse1(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32MultiplySparse1(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x04, R11, R13
+	VBROADCASTSS (SI)(R13*1), Y9
+	VMOVUPS      (R12), Y8
+	VMULPS       Y8, Y9, Y0
+	VMOVUPS      32(R12), Y8
+	VMULPS       Y8, Y9, Y1
+	VMOVUPS      64(R12), Y8
+	VMULPS       Y8, Y9, Y2
+	VMOVUPS      96(R12), Y8
+	VMULPS       Y8, Y9, Y3
+	VMOVUPS      128(R12), Y8
+	VMULPS       Y8, Y9, Y4
+	VMOVUPS      160(R12), Y8
+	VMULPS       Y8, Y9, Y5
+	VMOVUPS      192(R12), Y8
+	VMULPS       Y8, Y9, Y6
+	VMOVUPS      224(R12), Y8
+	VMULPS       Y8, Y9, Y7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x04, R11, R13
+	VBROADCASTSS (SI)(R13*1), Y9
+	VMOVUPS      (R12), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      32(R12), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      64(R12), Y8
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R12), Y8
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      128(R12), Y8
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      160(R12), Y8
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      192(R12), Y8
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      224(R12), Y8
+	VFMADD231PS  Y8, Y9, Y7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Y0, (R12)
+	VMOVUPS Y1, 32(R12)
+	VMOVUPS Y2, 64(R12)
+	VMOVUPS Y3, 96(R12)
+	VMOVUPS Y4, 128(R12)
+	VMOVUPS Y5, 160(R12)
+	VMOVUPS Y6, 192(R12)
+	VMOVUPS Y7, 224(R12)
+	ADDQ    $+8, DX
+	SUBQ    $+1, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float32MultiplySparse2(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32MultiplySparse2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x08, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VMOVUPS      (R13), Y8
+	VMULPS       Y8, Y9, Y0
+	VMULPS       Y8, Y10, Y4
+	VMOVUPS      32(R13), Y8
+	VMULPS       Y8, Y9, Y1
+	VMULPS       Y8, Y10, Y5
+	VMOVUPS      64(R13), Y8
+	VMULPS       Y8, Y9, Y2
+	VMULPS       Y8, Y10, Y6
+	VMOVUPS      96(R13), Y8
+	VMULPS       Y8, Y9, Y3
+	VMULPS       Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x08, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VMOVUPS      (R13), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VFMADD231PS  Y8, Y10, Y4
+	VMOVUPS      32(R13), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VFMADD231PS  Y8, Y10, Y5
+	VMOVUPS      64(R13), Y8
+	VFMADD231PS  Y8, Y9, Y2
+	VFMADD231PS  Y8, Y10, Y6
+	VMOVUPS      96(R13), Y8
+	VFMADD231PS  Y8, Y9, Y3
+	VFMADD231PS  Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, (R12)
+	VMOVUPS      Y1, 32(R12)
+	VMOVUPS      Y2, 64(R12)
+	VMOVUPS      Y3, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, (R12)
+	VMOVUPS      Y5, 32(R12)
+	VMOVUPS      Y6, 64(R12)
+	VMOVUPS      Y7, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x08, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y9
+	VBROADCASTSS 4(SI)(R13*1), Y10
+	VMOVUPS      128(R11), Y8
+	VMULPS       Y8, Y9, Y0
+	VMULPS       Y8, Y10, Y4
+	VMOVUPS      160(R11), Y8
+	VMULPS       Y8, Y9, Y1
+	VMULPS       Y8, Y10, Y5
+	VMOVUPS      192(R11), Y8
+	VMULPS       Y8, Y9, Y2
+	VMULPS       Y8, Y10, Y6
+	VMOVUPS      224(R11), Y8
+	VMULPS       Y8, Y9, Y3
+	VMULPS       Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x08, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y9
+	VBROADCASTSS 4(SI)(R13*1), Y10
+	VMOVUPS      128(R11), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VFMADD231PS  Y8, Y10, Y4
+	VMOVUPS      160(R11), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VFMADD231PS  Y8, Y10, Y5
+	VMOVUPS      192(R11), Y8
+	VFMADD231PS  Y8, Y9, Y2
+	VFMADD231PS  Y8, Y10, Y6
+	VMOVUPS      224(R11), Y8
+	VFMADD231PS  Y8, Y9, Y3
+	VFMADD231PS  Y8, Y10, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y0, 128(R11)
+	VMOVUPS Y1, 160(R11)
+	VMOVUPS Y2, 192(R11)
+	VMOVUPS Y3, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y4, 128(R11)
+	VMOVUPS Y5, 160(R11)
+	VMOVUPS Y6, 192(R11)
+	VMOVUPS Y7, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+16, DX
+	SUBQ    $+2, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float32MultiplySparse3(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32MultiplySparse3(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x0c, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y13
+	VBROADCASTSS 4(SI)(R14*1), Y14
+	VBROADCASTSS 8(SI)(R14*1), Y15
+	VMOVUPS      (R13), Y12
+	VMULPS       Y12, Y13, Y0
+	VMULPS       Y12, Y14, Y4
+	VMULPS       Y12, Y15, Y8
+	VMOVUPS      32(R13), Y12
+	VMULPS       Y12, Y13, Y1
+	VMULPS       Y12, Y14, Y5
+	VMULPS       Y12, Y15, Y9
+	VMOVUPS      64(R13), Y12
+	VMULPS       Y12, Y13, Y2
+	VMULPS       Y12, Y14, Y6
+	VMULPS       Y12, Y15, Y10
+	VMOVUPS      96(R13), Y12
+	VMULPS       Y12, Y13, Y3
+	VMULPS       Y12, Y14, Y7
+	VMULPS       Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x0c, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y13
+	VBROADCASTSS 4(SI)(R14*1), Y14
+	VBROADCASTSS 8(SI)(R14*1), Y15
+	VMOVUPS      (R13), Y12
+	VFMADD231PS  Y12, Y13, Y0
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y12, Y15, Y8
+	VMOVUPS      32(R13), Y12
+	VFMADD231PS  Y12, Y13, Y1
+	VFMADD231PS  Y12, Y14, Y5
+	VFMADD231PS  Y12, Y15, Y9
+	VMOVUPS      64(R13), Y12
+	VFMADD231PS  Y12, Y13, Y2
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y12, Y15, Y10
+	VMOVUPS      96(R13), Y12
+	VFMADD231PS  Y12, Y13, Y3
+	VFMADD231PS  Y12, Y14, Y7
+	VFMADD231PS  Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, (R12)
+	VMOVUPS      Y1, 32(R12)
+	VMOVUPS      Y2, 64(R12)
+	VMOVUPS      Y3, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, (R12)
+	VMOVUPS      Y5, 32(R12)
+	VMOVUPS      Y6, 64(R12)
+	VMOVUPS      Y7, 96(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y8, (R12)
+	VMOVUPS      Y9, 32(R12)
+	VMOVUPS      Y10, 64(R12)
+	VMOVUPS      Y11, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x0c, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y13
+	VBROADCASTSS 4(SI)(R13*1), Y14
+	VBROADCASTSS 8(SI)(R13*1), Y15
+	VMOVUPS      128(R11), Y12
+	VMULPS       Y12, Y13, Y0
+	VMULPS       Y12, Y14, Y4
+	VMULPS       Y12, Y15, Y8
+	VMOVUPS      160(R11), Y12
+	VMULPS       Y12, Y13, Y1
+	VMULPS       Y12, Y14, Y5
+	VMULPS       Y12, Y15, Y9
+	VMOVUPS      192(R11), Y12
+	VMULPS       Y12, Y13, Y2
+	VMULPS       Y12, Y14, Y6
+	VMULPS       Y12, Y15, Y10
+	VMOVUPS      224(R11), Y12
+	VMULPS       Y12, Y13, Y3
+	VMULPS       Y12, Y14, Y7
+	VMULPS       Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x0c, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y13
+	VBROADCASTSS 4(SI)(R13*1), Y14
+	VBROADCASTSS 8(SI)(R13*1), Y15
+	VMOVUPS      128(R11), Y12
+	VFMADD231PS  Y12, Y13, Y0
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y12, Y15, Y8
+	VMOVUPS      160(R11), Y12
+	VFMADD231PS  Y12, Y13, Y1
+	VFMADD231PS  Y12, Y14, Y5
+	VFMADD231PS  Y12, Y15, Y9
+	VMOVUPS      192(R11), Y12
+	VFMADD231PS  Y12, Y13, Y2
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y12, Y15, Y10
+	VMOVUPS      224(R11), Y12
+	VFMADD231PS  Y12, Y13, Y3
+	VFMADD231PS  Y12, Y14, Y7
+	VFMADD231PS  Y12, Y15, Y11
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y0, 128(R11)
+	VMOVUPS Y1, 160(R11)
+	VMOVUPS Y2, 192(R11)
+	VMOVUPS Y3, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y4, 128(R11)
+	VMOVUPS Y5, 160(R11)
+	VMOVUPS Y6, 192(R11)
+	VMOVUPS Y7, 224(R11)
+	MOVL    16(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y8, 128(R11)
+	VMOVUPS Y9, 160(R11)
+	VMOVUPS Y10, 192(R11)
+	VMOVUPS Y11, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+24, DX
+	SUBQ    $+3, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float32MultiplySparse4(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32MultiplySparse4(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VBROADCASTSS 8(SI)(R14*1), Y11
+	VBROADCASTSS 12(SI)(R14*1), Y12
+	VMOVUPS      (R13), Y8
+	VMULPS       Y8, Y9, Y0
+	VMULPS       Y8, Y10, Y2
+	VMULPS       Y8, Y11, Y4
+	VMULPS       Y8, Y12, Y6
+	VMOVUPS      32(R13), Y8
+	VMULPS       Y8, Y9, Y1
+	VMULPS       Y8, Y10, Y3
+	VMULPS       Y8, Y11, Y5
+	VMULPS       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VBROADCASTSS 8(SI)(R14*1), Y11
+	VBROADCASTSS 12(SI)(R14*1), Y12
+	VMOVUPS      (R13), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y8, Y12, Y6
+	VMOVUPS      32(R13), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, (R12)
+	VMOVUPS      Y1, 32(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y2, (R12)
+	VMOVUPS      Y3, 32(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, (R12)
+	VMOVUPS      Y5, 32(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y6, (R12)
+	VMOVUPS      Y7, 32(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VBROADCASTSS 8(SI)(R14*1), Y11
+	VBROADCASTSS 12(SI)(R14*1), Y12
+	VMOVUPS      64(R13), Y8
+	VMULPS       Y8, Y9, Y0
+	VMULPS       Y8, Y10, Y2
+	VMULPS       Y8, Y11, Y4
+	VMULPS       Y8, Y12, Y6
+	VMOVUPS      96(R13), Y8
+	VMULPS       Y8, Y9, Y1
+	VMULPS       Y8, Y10, Y3
+	VMULPS       Y8, Y11, Y5
+	VMULPS       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store64
+
+term64:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VBROADCASTSS 8(SI)(R14*1), Y11
+	VBROADCASTSS 12(SI)(R14*1), Y12
+	VMOVUPS      64(R13), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y8, Y12, Y6
+	VMOVUPS      96(R13), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term64
+
+store64:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, 64(R12)
+	VMOVUPS      Y1, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y2, 64(R12)
+	VMOVUPS      Y3, 96(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, 64(R12)
+	VMOVUPS      Y5, 96(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y6, 64(R12)
+	VMOVUPS      Y7, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VBROADCASTSS 8(SI)(R14*1), Y11
+	VBROADCASTSS 12(SI)(R14*1), Y12
+	VMOVUPS      128(R13), Y8
+	VMULPS       Y8, Y9, Y0
+	VMULPS       Y8, Y10, Y2
+	VMULPS       Y8, Y11, Y4
+	VMULPS       Y8, Y12, Y6
+	VMOVUPS      160(R13), Y8
+	VMULPS       Y8, Y9, Y1
+	VMULPS       Y8, Y10, Y3
+	VMULPS       Y8, Y11, Y5
+	VMULPS       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x10, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y9
+	VBROADCASTSS 4(SI)(R14*1), Y10
+	VBROADCASTSS 8(SI)(R14*1), Y11
+	VBROADCASTSS 12(SI)(R14*1), Y12
+	VMOVUPS      128(R13), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y8, Y12, Y6
+	VMOVUPS      160(R13), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, 128(R12)
+	VMOVUPS      Y1, 160(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y2, 128(R12)
+	VMOVUPS      Y3, 160(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, 128(R12)
+	VMOVUPS      Y5, 160(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y6, 128(R12)
+	VMOVUPS      Y7, 160(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x10, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y9
+	VBROADCASTSS 4(SI)(R13*1), Y10
+	VBROADCASTSS 8(SI)(R13*1), Y11
+	VBROADCASTSS 12(SI)(R13*1), Y12
+	VMOVUPS      192(R11), Y8
+	VMULPS       Y8, Y9, Y0
+	VMULPS       Y8, Y10, Y2
+	VMULPS       Y8, Y11, Y4
+	VMULPS       Y8, Y12, Y6
+	VMOVUPS      224(R11), Y8
+	VMULPS       Y8, Y9, Y1
+	VMULPS       Y8, Y10, Y3
+	VMULPS       Y8, Y11, Y5
+	VMULPS       Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store192
+
+term192:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x10, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y9
+	VBROADCASTSS 4(SI)(R13*1), Y10
+	VBROADCASTSS 8(SI)(R13*1), Y11
+	VBROADCASTSS 12(SI)(R13*1), Y12
+	VMOVUPS      192(R11), Y8
+	VFMADD231PS  Y8, Y9, Y0
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y8, Y12, Y6
+	VMOVUPS      224(R11), Y8
+	VFMADD231PS  Y8, Y9, Y1
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y8, Y12, Y7
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term192
+
+store192:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y0, 192(R11)
+	VMOVUPS Y1, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y2, 192(R11)
+	VMOVUPS Y3, 224(R11)
+	MOVL    16(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y4, 192(R11)
+	VMOVUPS Y5, 224(R11)
+	MOVL    24(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y6, 192(R11)
+	VMOVUPS Y7, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+32, DX
+	SUBQ    $+4, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx2Float32MultiplySparse5(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32MultiplySparse5(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x14, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y11
+	VBROADCASTSS 4(SI)(R14*1), Y12
+	VBROADCASTSS 8(SI)(R14*1), Y13
+	VBROADCASTSS 12(SI)(R14*1), Y14
+	VBROADCASTSS 16(SI)(R14*1), Y15
+	VMOVUPS      (R13), Y10
+	VMULPS       Y10, Y11, Y0
+	VMULPS       Y10, Y12, Y2
+	VMULPS       Y10, Y13, Y4
+	VMULPS       Y10, Y14, Y6
+	VMULPS       Y10, Y15, Y8
+	VMOVUPS      32(R13), Y10
+	VMULPS       Y10, Y11, Y1
+	VMULPS       Y10, Y12, Y3
+	VMULPS       Y10, Y13, Y5
+	VMULPS       Y10, Y14, Y7
+	VMULPS       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x14, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y11
+	VBROADCASTSS 4(SI)(R14*1), Y12
+	VBROADCASTSS 8(SI)(R14*1), Y13
+	VBROADCASTSS 12(SI)(R14*1), Y14
+	VBROADCASTSS 16(SI)(R14*1), Y15
+	VMOVUPS      (R13), Y10
+	VFMADD231PS  Y10, Y11, Y0
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y10, Y13, Y4
+	VFMADD231PS  Y10, Y14, Y6
+	VFMADD231PS  Y10, Y15, Y8
+	VMOVUPS      32(R13), Y10
+	VFMADD231PS  Y10, Y11, Y1
+	VFMADD231PS  Y10, Y12, Y3
+	VFMADD231PS  Y10, Y13, Y5
+	VFMADD231PS  Y10, Y14, Y7
+	VFMADD231PS  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, (R12)
+	VMOVUPS      Y1, 32(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y2, (R12)
+	VMOVUPS      Y3, 32(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, (R12)
+	VMOVUPS      Y5, 32(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y6, (R12)
+	VMOVUPS      Y7, 32(R12)
+	MOVL         32(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y8, (R12)
+	VMOVUPS      Y9, 32(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x14, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y11
+	VBROADCASTSS 4(SI)(R14*1), Y12
+	VBROADCASTSS 8(SI)(R14*1), Y13
+	VBROADCASTSS 12(SI)(R14*1), Y14
+	VBROADCASTSS 16(SI)(R14*1), Y15
+	VMOVUPS      64(R13), Y10
+	VMULPS       Y10, Y11, Y0
+	VMULPS       Y10, Y12, Y2
+	VMULPS       Y10, Y13, Y4
+	VMULPS       Y10, Y14, Y6
+	VMULPS       Y10, Y15, Y8
+	VMOVUPS      96(R13), Y10
+	VMULPS       Y10, Y11, Y1
+	VMULPS       Y10, Y12, Y3
+	VMULPS       Y10, Y13, Y5
+	VMULPS       Y10, Y14, Y7
+	VMULPS       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store64
+
+term64:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x14, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y11
+	VBROADCASTSS 4(SI)(R14*1), Y12
+	VBROADCASTSS 8(SI)(R14*1), Y13
+	VBROADCASTSS 12(SI)(R14*1), Y14
+	VBROADCASTSS 16(SI)(R14*1), Y15
+	VMOVUPS      64(R13), Y10
+	VFMADD231PS  Y10, Y11, Y0
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y10, Y13, Y4
+	VFMADD231PS  Y10, Y14, Y6
+	VFMADD231PS  Y10, Y15, Y8
+	VMOVUPS      96(R13), Y10
+	VFMADD231PS  Y10, Y11, Y1
+	VFMADD231PS  Y10, Y12, Y3
+	VFMADD231PS  Y10, Y13, Y5
+	VFMADD231PS  Y10, Y14, Y7
+	VFMADD231PS  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term64
+
+store64:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, 64(R12)
+	VMOVUPS      Y1, 96(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y2, 64(R12)
+	VMOVUPS      Y3, 96(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, 64(R12)
+	VMOVUPS      Y5, 96(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y6, 64(R12)
+	VMOVUPS      Y7, 96(R12)
+	MOVL         32(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y8, 64(R12)
+	VMOVUPS      Y9, 96(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x14, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y11
+	VBROADCASTSS 4(SI)(R14*1), Y12
+	VBROADCASTSS 8(SI)(R14*1), Y13
+	VBROADCASTSS 12(SI)(R14*1), Y14
+	VBROADCASTSS 16(SI)(R14*1), Y15
+	VMOVUPS      128(R13), Y10
+	VMULPS       Y10, Y11, Y0
+	VMULPS       Y10, Y12, Y2
+	VMULPS       Y10, Y13, Y4
+	VMULPS       Y10, Y14, Y6
+	VMULPS       Y10, Y15, Y8
+	VMOVUPS      160(R13), Y10
+	VMULPS       Y10, Y11, Y1
+	VMULPS       Y10, Y12, Y3
+	VMULPS       Y10, Y13, Y5
+	VMULPS       Y10, Y14, Y7
+	VMULPS       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store128
+
+term128:
+	MOVL         (BX)(R12*4), R13
+	IMULQ        R8, R13
+	ADDQ         CX, R13
+	IMUL3Q       $0x14, R12, R14
+	VBROADCASTSS (SI)(R14*1), Y11
+	VBROADCASTSS 4(SI)(R14*1), Y12
+	VBROADCASTSS 8(SI)(R14*1), Y13
+	VBROADCASTSS 12(SI)(R14*1), Y14
+	VBROADCASTSS 16(SI)(R14*1), Y15
+	VMOVUPS      128(R13), Y10
+	VFMADD231PS  Y10, Y11, Y0
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y10, Y13, Y4
+	VFMADD231PS  Y10, Y14, Y6
+	VFMADD231PS  Y10, Y15, Y8
+	VMOVUPS      160(R13), Y10
+	VFMADD231PS  Y10, Y11, Y1
+	VFMADD231PS  Y10, Y12, Y3
+	VFMADD231PS  Y10, Y13, Y5
+	VFMADD231PS  Y10, Y14, Y7
+	VFMADD231PS  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term128
+
+store128:
+	MOVL         (DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y0, 128(R12)
+	VMOVUPS      Y1, 160(R12)
+	MOVL         8(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y2, 128(R12)
+	VMOVUPS      Y3, 160(R12)
+	MOVL         16(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y4, 128(R12)
+	VMOVUPS      Y5, 160(R12)
+	MOVL         24(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y6, 128(R12)
+	VMOVUPS      Y7, 160(R12)
+	MOVL         32(DX), R12
+	IMULQ        DI, R12
+	ADDQ         AX, R12
+	VMOVUPS      Y8, 128(R12)
+	VMOVUPS      Y9, 160(R12)
+	MOVQ         R11, R12
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x14, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y11
+	VBROADCASTSS 4(SI)(R13*1), Y12
+	VBROADCASTSS 8(SI)(R13*1), Y13
+	VBROADCASTSS 12(SI)(R13*1), Y14
+	VBROADCASTSS 16(SI)(R13*1), Y15
+	VMOVUPS      192(R11), Y10
+	VMULPS       Y10, Y11, Y0
+	VMULPS       Y10, Y12, Y2
+	VMULPS       Y10, Y13, Y4
+	VMULPS       Y10, Y14, Y6
+	VMULPS       Y10, Y15, Y8
+	VMOVUPS      224(R11), Y10
+	VMULPS       Y10, Y11, Y1
+	VMULPS       Y10, Y12, Y3
+	VMULPS       Y10, Y13, Y5
+	VMULPS       Y10, Y14, Y7
+	VMULPS       Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JE           store192
+
+term192:
+	MOVL         (BX)(R12*4), R11
+	IMULQ        R8, R11
+	ADDQ         CX, R11
+	IMUL3Q       $0x14, R12, R13
+	VBROADCASTSS (SI)(R13*1), Y11
+	VBROADCASTSS 4(SI)(R13*1), Y12
+	VBROADCASTSS 8(SI)(R13*1), Y13
+	VBROADCASTSS 12(SI)(R13*1), Y14
+	VBROADCASTSS 16(SI)(R13*1), Y15
+	VMOVUPS      192(R11), Y10
+	VFMADD231PS  Y10, Y11, Y0
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y10, Y13, Y4
+	VFMADD231PS  Y10, Y14, Y6
+	VFMADD231PS  Y10, Y15, Y8
+	VMOVUPS      224(R11), Y10
+	VFMADD231PS  Y10, Y11, Y1
+	VFMADD231PS  Y10, Y12, Y3
+	VFMADD231PS  Y10, Y13, Y5
+	VFMADD231PS  Y10, Y14, Y7
+	VFMADD231PS  Y10, Y15, Y9
+	INCQ         R12
+	CMPL         R12, 4(DX)
+	JNE          term192
+
+store192:
+	MOVL    (DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y0, 192(R11)
+	VMOVUPS Y1, 224(R11)
+	MOVL    8(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y2, 192(R11)
+	VMOVUPS Y3, 224(R11)
+	MOVL    16(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y4, 192(R11)
+	VMOVUPS Y5, 224(R11)
+	MOVL    24(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y6, 192(R11)
+	VMOVUPS Y7, 224(R11)
+	MOVL    32(DX), R11
+	IMULQ   DI, R11
+	ADDQ    AX, R11
+	VMOVUPS Y8, 192(R11)
+	VMOVUPS Y9, 224(R11)
+	MOVQ    R12, R11
+	ADDQ    $+40, DX
+	SUBQ    $+5, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
 // func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float32Head(SB), NOSPLIT, $0-80
@@ -1774,81 +3979,6 @@ loop:
 	ADDQ       $+128, AX
 	SUBQ       $+32, CX
 	JG         loop
-	RET
-
-// func avx2Float32MultiplySparse(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·avx2Float32MultiplySparse(SB), NOSPLIT, $0-80
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ rows+32(FP), DX
-	MOVQ sources+48(FP), BX
-	MOVQ weights+56(FP), SI
-	SHLQ $0x02, dstStride+16(FP)
-	MOVQ dstStride+16(FP), DI
-	SHLQ $0x02, srcStride+24(FP)
-	MOVQ srcStride+24(FP), R8
-	MOVQ ahead+64(FP), R9
-	SHLQ $0x02, aheadStep+72(FP)
-	MOVQ aheadStep+72(FP), R10
-	MOVQ n+40(FP), R11
-	MOVQ $0x00000000, R12
-
-row:
-	TESTQ      R10, R10
-	JZ         clear
-	PREFETCHT1 (R9)
-	PREFETCHT1 64(R9)
-	PREFETCHT1 128(R9)
-	PREFETCHT1 192(R9)
-	ADDQ       R10, R9
-
-clear:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVL   4(DX), R13
-	CMPQ   R12, R13
-	JE     store
-
-term:
-	MOVL         (BX)(R12*4), R14
-	IMULQ        R8, R14
-	ADDQ         CX, R14
-	VBROADCASTSS (SI)(R12*4), Y8
-	VFMADD231PS  (R14), Y8, Y0
-	VFMADD231PS  32(R14), Y8, Y1
-	VFMADD231PS  64(R14), Y8, Y2
-	VFMADD231PS  96(R14), Y8, Y3
-	VFMADD231PS  128(R14), Y8, Y4
-	VFMADD231PS  160(R14), Y8, Y5
-	VFMADD231PS  192(R14), Y8, Y6
-	VFMADD231PS  224(R14), Y8, Y7
-	INCQ         R12
-	CMPQ         R12, R13
-	JNE          term
-
-store:
-	MOVL    (DX), R13
-	IMULQ   DI, R13
-	ADDQ    AX, R13
-	VMOVUPS Y0, (R13)
-	VMOVUPS Y1, 32(R13)
-	VMOVUPS Y2, 64(R13)
-	VMOVUPS Y3, 96(R13)
-	VMOVUPS Y4, 128(R13)
-	VMOVUPS Y5, 160(R13)
-	VMOVUPS Y6, 192(R13)
-	VMOVUPS Y7, 224(R13)
-	ADDQ    $+8, DX
-	SUBQ    $+1, R11
-	JG      row
-	VZEROUPPER
 	RET
 
 // func avx2Float32Transpose(dst *float32, src *float32, dstStride int, srcStride int, n int)
@@ -2740,6 +4870,606 @@ column:
 	VZEROUPPER
 	RET
 
+// func avx512Float64MultiplySparse1(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64MultiplySparse1(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x08, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z5
+	VMOVUPD      (R12), Z4
+	VMULPD       Z4, Z5, Z0
+	VMOVUPD      64(R12), Z4
+	VMULPD       Z4, Z5, Z1
+	VMOVUPD      128(R12), Z4
+	VMULPD       Z4, Z5, Z2
+	VMOVUPD      192(R12), Z4
+	VMULPD       Z4, Z5, Z3
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x08, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z5
+	VMOVUPD      (R12), Z4
+	VFMADD231PD  Z4, Z5, Z0
+	VMOVUPD      64(R12), Z4
+	VFMADD231PD  Z4, Z5, Z1
+	VMOVUPD      128(R12), Z4
+	VFMADD231PD  Z4, Z5, Z2
+	VMOVUPD      192(R12), Z4
+	VFMADD231PD  Z4, Z5, Z3
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z0, (R12)
+	VMOVUPD Z1, 64(R12)
+	VMOVUPD Z2, 128(R12)
+	VMOVUPD Z3, 192(R12)
+	ADDQ    $+8, DX
+	SUBQ    $+1, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplySparse2(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64MultiplySparse2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x10, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z9
+	VBROADCASTSD 8(SI)(R13*1), Z10
+	VMOVUPD      (R12), Z8
+	VMULPD       Z8, Z9, Z0
+	VMULPD       Z8, Z10, Z4
+	VMOVUPD      64(R12), Z8
+	VMULPD       Z8, Z9, Z1
+	VMULPD       Z8, Z10, Z5
+	VMOVUPD      128(R12), Z8
+	VMULPD       Z8, Z9, Z2
+	VMULPD       Z8, Z10, Z6
+	VMOVUPD      192(R12), Z8
+	VMULPD       Z8, Z9, Z3
+	VMULPD       Z8, Z10, Z7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x10, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z9
+	VBROADCASTSD 8(SI)(R13*1), Z10
+	VMOVUPD      (R12), Z8
+	VFMADD231PD  Z8, Z9, Z0
+	VFMADD231PD  Z8, Z10, Z4
+	VMOVUPD      64(R12), Z8
+	VFMADD231PD  Z8, Z9, Z1
+	VFMADD231PD  Z8, Z10, Z5
+	VMOVUPD      128(R12), Z8
+	VFMADD231PD  Z8, Z9, Z2
+	VFMADD231PD  Z8, Z10, Z6
+	VMOVUPD      192(R12), Z8
+	VFMADD231PD  Z8, Z9, Z3
+	VFMADD231PD  Z8, Z10, Z7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z0, (R12)
+	VMOVUPD Z1, 64(R12)
+	VMOVUPD Z2, 128(R12)
+	VMOVUPD Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z4, (R12)
+	VMOVUPD Z5, 64(R12)
+	VMOVUPD Z6, 128(R12)
+	VMOVUPD Z7, 192(R12)
+	ADDQ    $+16, DX
+	SUBQ    $+2, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplySparse3(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64MultiplySparse3(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x18, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z13
+	VBROADCASTSD 8(SI)(R13*1), Z14
+	VBROADCASTSD 16(SI)(R13*1), Z15
+	VMOVUPD      (R12), Z12
+	VMULPD       Z12, Z13, Z0
+	VMULPD       Z12, Z14, Z4
+	VMULPD       Z12, Z15, Z8
+	VMOVUPD      64(R12), Z12
+	VMULPD       Z12, Z13, Z1
+	VMULPD       Z12, Z14, Z5
+	VMULPD       Z12, Z15, Z9
+	VMOVUPD      128(R12), Z12
+	VMULPD       Z12, Z13, Z2
+	VMULPD       Z12, Z14, Z6
+	VMULPD       Z12, Z15, Z10
+	VMOVUPD      192(R12), Z12
+	VMULPD       Z12, Z13, Z3
+	VMULPD       Z12, Z14, Z7
+	VMULPD       Z12, Z15, Z11
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x18, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z13
+	VBROADCASTSD 8(SI)(R13*1), Z14
+	VBROADCASTSD 16(SI)(R13*1), Z15
+	VMOVUPD      (R12), Z12
+	VFMADD231PD  Z12, Z13, Z0
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z12, Z15, Z8
+	VMOVUPD      64(R12), Z12
+	VFMADD231PD  Z12, Z13, Z1
+	VFMADD231PD  Z12, Z14, Z5
+	VFMADD231PD  Z12, Z15, Z9
+	VMOVUPD      128(R12), Z12
+	VFMADD231PD  Z12, Z13, Z2
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z12, Z15, Z10
+	VMOVUPD      192(R12), Z12
+	VFMADD231PD  Z12, Z13, Z3
+	VFMADD231PD  Z12, Z14, Z7
+	VFMADD231PD  Z12, Z15, Z11
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z0, (R12)
+	VMOVUPD Z1, 64(R12)
+	VMOVUPD Z2, 128(R12)
+	VMOVUPD Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z4, (R12)
+	VMOVUPD Z5, 64(R12)
+	VMOVUPD Z6, 128(R12)
+	VMOVUPD Z7, 192(R12)
+	MOVL    16(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z8, (R12)
+	VMOVUPD Z9, 64(R12)
+	VMOVUPD Z10, 128(R12)
+	VMOVUPD Z11, 192(R12)
+	ADDQ    $+24, DX
+	SUBQ    $+3, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplySparse4(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64MultiplySparse4(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x20, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z17
+	VBROADCASTSD 8(SI)(R13*1), Z18
+	VBROADCASTSD 16(SI)(R13*1), Z19
+	VBROADCASTSD 24(SI)(R13*1), Z20
+	VMOVUPD      (R12), Z16
+	VMULPD       Z16, Z17, Z0
+	VMULPD       Z16, Z18, Z4
+	VMULPD       Z16, Z19, Z8
+	VMULPD       Z16, Z20, Z12
+	VMOVUPD      64(R12), Z16
+	VMULPD       Z16, Z17, Z1
+	VMULPD       Z16, Z18, Z5
+	VMULPD       Z16, Z19, Z9
+	VMULPD       Z16, Z20, Z13
+	VMOVUPD      128(R12), Z16
+	VMULPD       Z16, Z17, Z2
+	VMULPD       Z16, Z18, Z6
+	VMULPD       Z16, Z19, Z10
+	VMULPD       Z16, Z20, Z14
+	VMOVUPD      192(R12), Z16
+	VMULPD       Z16, Z17, Z3
+	VMULPD       Z16, Z18, Z7
+	VMULPD       Z16, Z19, Z11
+	VMULPD       Z16, Z20, Z15
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x20, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z17
+	VBROADCASTSD 8(SI)(R13*1), Z18
+	VBROADCASTSD 16(SI)(R13*1), Z19
+	VBROADCASTSD 24(SI)(R13*1), Z20
+	VMOVUPD      (R12), Z16
+	VFMADD231PD  Z16, Z17, Z0
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z16, Z19, Z8
+	VFMADD231PD  Z16, Z20, Z12
+	VMOVUPD      64(R12), Z16
+	VFMADD231PD  Z16, Z17, Z1
+	VFMADD231PD  Z16, Z18, Z5
+	VFMADD231PD  Z16, Z19, Z9
+	VFMADD231PD  Z16, Z20, Z13
+	VMOVUPD      128(R12), Z16
+	VFMADD231PD  Z16, Z17, Z2
+	VFMADD231PD  Z16, Z18, Z6
+	VFMADD231PD  Z16, Z19, Z10
+	VFMADD231PD  Z16, Z20, Z14
+	VMOVUPD      192(R12), Z16
+	VFMADD231PD  Z16, Z17, Z3
+	VFMADD231PD  Z16, Z18, Z7
+	VFMADD231PD  Z16, Z19, Z11
+	VFMADD231PD  Z16, Z20, Z15
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z0, (R12)
+	VMOVUPD Z1, 64(R12)
+	VMOVUPD Z2, 128(R12)
+	VMOVUPD Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z4, (R12)
+	VMOVUPD Z5, 64(R12)
+	VMOVUPD Z6, 128(R12)
+	VMOVUPD Z7, 192(R12)
+	MOVL    16(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z8, (R12)
+	VMOVUPD Z9, 64(R12)
+	VMOVUPD Z10, 128(R12)
+	VMOVUPD Z11, 192(R12)
+	MOVL    24(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z12, (R12)
+	VMOVUPD Z13, 64(R12)
+	VMOVUPD Z14, 128(R12)
+	VMOVUPD Z15, 192(R12)
+	ADDQ    $+32, DX
+	SUBQ    $+4, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplySparse5(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64MultiplySparse5(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x03, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x03, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x28, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z21
+	VBROADCASTSD 8(SI)(R13*1), Z22
+	VBROADCASTSD 16(SI)(R13*1), Z23
+	VBROADCASTSD 24(SI)(R13*1), Z24
+	VBROADCASTSD 32(SI)(R13*1), Z25
+	VMOVUPD      (R12), Z20
+	VMULPD       Z20, Z21, Z0
+	VMULPD       Z20, Z22, Z4
+	VMULPD       Z20, Z23, Z8
+	VMULPD       Z20, Z24, Z12
+	VMULPD       Z20, Z25, Z16
+	VMOVUPD      64(R12), Z20
+	VMULPD       Z20, Z21, Z1
+	VMULPD       Z20, Z22, Z5
+	VMULPD       Z20, Z23, Z9
+	VMULPD       Z20, Z24, Z13
+	VMULPD       Z20, Z25, Z17
+	VMOVUPD      128(R12), Z20
+	VMULPD       Z20, Z21, Z2
+	VMULPD       Z20, Z22, Z6
+	VMULPD       Z20, Z23, Z10
+	VMULPD       Z20, Z24, Z14
+	VMULPD       Z20, Z25, Z18
+	VMOVUPD      192(R12), Z20
+	VMULPD       Z20, Z21, Z3
+	VMULPD       Z20, Z22, Z7
+	VMULPD       Z20, Z23, Z11
+	VMULPD       Z20, Z24, Z15
+	VMULPD       Z20, Z25, Z19
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x28, R11, R13
+	VBROADCASTSD (SI)(R13*1), Z21
+	VBROADCASTSD 8(SI)(R13*1), Z22
+	VBROADCASTSD 16(SI)(R13*1), Z23
+	VBROADCASTSD 24(SI)(R13*1), Z24
+	VBROADCASTSD 32(SI)(R13*1), Z25
+	VMOVUPD      (R12), Z20
+	VFMADD231PD  Z20, Z21, Z0
+	VFMADD231PD  Z20, Z22, Z4
+	VFMADD231PD  Z20, Z23, Z8
+	VFMADD231PD  Z20, Z24, Z12
+	VFMADD231PD  Z20, Z25, Z16
+	VMOVUPD      64(R12), Z20
+	VFMADD231PD  Z20, Z21, Z1
+	VFMADD231PD  Z20, Z22, Z5
+	VFMADD231PD  Z20, Z23, Z9
+	VFMADD231PD  Z20, Z24, Z13
+	VFMADD231PD  Z20, Z25, Z17
+	VMOVUPD      128(R12), Z20
+	VFMADD231PD  Z20, Z21, Z2
+	VFMADD231PD  Z20, Z22, Z6
+	VFMADD231PD  Z20, Z23, Z10
+	VFMADD231PD  Z20, Z24, Z14
+	VFMADD231PD  Z20, Z25, Z18
+	VMOVUPD      192(R12), Z20
+	VFMADD231PD  Z20, Z21, Z3
+	VFMADD231PD  Z20, Z22, Z7
+	VFMADD231PD  Z20, Z23, Z11
+	VFMADD231PD  Z20, Z24, Z15
+	VFMADD231PD  Z20, Z25, Z19
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z0, (R12)
+	VMOVUPD Z1, 64(R12)
+	VMOVUPD Z2, 128(R12)
+	VMOVUPD Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z4, (R12)
+	VMOVUPD Z5, 64(R12)
+	VMOVUPD Z6, 128(R12)
+	VMOVUPD Z7, 192(R12)
+	MOVL    16(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z8, (R12)
+	VMOVUPD Z9, 64(R12)
+	VMOVUPD Z10, 128(R12)
+	VMOVUPD Z11, 192(R12)
+	MOVL    24(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z12, (R12)
+	VMOVUPD Z13, 64(R12)
+	VMOVUPD Z14, 128(R12)
+	VMOVUPD Z15, 192(R12)
+	MOVL    32(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPD Z16, (R12)
+	VMOVUPD Z17, 64(R12)
+	VMOVUPD Z18, 128(R12)
+	VMOVUPD Z19, 192(R12)
+	ADDQ    $+40, DX
+	SUBQ    $+5, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
 // func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·avx512Float64Head(SB), NOSPLIT, $0-80
@@ -3290,69 +6020,6 @@ loop:
 	ADDQ       $+256, AX
 	SUBQ       $+32, CX
 	JG         loop
-	RET
-
-// func avx512Float64MultiplySparse(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
-// Requires: AVX, AVX512F, MMX+
-TEXT ·avx512Float64MultiplySparse(SB), NOSPLIT, $0-80
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ rows+32(FP), DX
-	MOVQ sources+48(FP), BX
-	MOVQ weights+56(FP), SI
-	SHLQ $0x03, dstStride+16(FP)
-	MOVQ dstStride+16(FP), DI
-	SHLQ $0x03, srcStride+24(FP)
-	MOVQ srcStride+24(FP), R8
-	MOVQ ahead+64(FP), R9
-	SHLQ $0x03, aheadStep+72(FP)
-	MOVQ aheadStep+72(FP), R10
-	MOVQ n+40(FP), R11
-	MOVQ $0x00000000, R12
-
-row:
-	TESTQ      R10, R10
-	JZ         clear
-	PREFETCHT1 (R9)
-	PREFETCHT1 64(R9)
-	PREFETCHT1 128(R9)
-	PREFETCHT1 192(R9)
-	ADDQ       R10, R9
-
-clear:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVL   4(DX), R13
-	CMPQ   R12, R13
-	JE     store
-
-term:
-	MOVL         (BX)(R12*4), R14
-	IMULQ        R8, R14
-	ADDQ         CX, R14
-	VBROADCASTSD (SI)(R12*8), Z4
-	VFMADD231PD  (R14), Z4, Z0
-	VFMADD231PD  64(R14), Z4, Z1
-	VFMADD231PD  128(R14), Z4, Z2
-	VFMADD231PD  192(R14), Z4, Z3
-	INCQ         R12
-	CMPQ         R12, R13
-	JNE          term
-
-store:
-	MOVL    (DX), R13
-	IMULQ   DI, R13
-	ADDQ    AX, R13
-	VMOVUPD Z0, (R13)
-	VMOVUPD Z1, 64(R13)
-	VMOVUPD Z2, 128(R13)
-	VMOVUPD Z3, 192(R13)
-	ADDQ    $+8, DX
-	SUBQ    $+1, R11
-	JG      row
-	VZEROUPPER
 	RET
 
 // func avx512Float64Transpose(dst *float64, src *float64, dstStride int, srcStride int, n int)
@@ -4234,6 +6901,606 @@ column:
 	VZEROUPPER
 	RET
 
+// func avx512Float32MultiplySparse1(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32MultiplySparse1(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x04, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z5
+	VMOVUPS      (R12), Z4
+	VMULPS       Z4, Z5, Z0
+	VMOVUPS      64(R12), Z4
+	VMULPS       Z4, Z5, Z1
+	VMOVUPS      128(R12), Z4
+	VMULPS       Z4, Z5, Z2
+	VMOVUPS      192(R12), Z4
+	VMULPS       Z4, Z5, Z3
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x04, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z5
+	VMOVUPS      (R12), Z4
+	VFMADD231PS  Z4, Z5, Z0
+	VMOVUPS      64(R12), Z4
+	VFMADD231PS  Z4, Z5, Z1
+	VMOVUPS      128(R12), Z4
+	VFMADD231PS  Z4, Z5, Z2
+	VMOVUPS      192(R12), Z4
+	VFMADD231PS  Z4, Z5, Z3
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z0, (R12)
+	VMOVUPS Z1, 64(R12)
+	VMOVUPS Z2, 128(R12)
+	VMOVUPS Z3, 192(R12)
+	ADDQ    $+8, DX
+	SUBQ    $+1, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float32MultiplySparse2(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32MultiplySparse2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x08, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z9
+	VBROADCASTSS 4(SI)(R13*1), Z10
+	VMOVUPS      (R12), Z8
+	VMULPS       Z8, Z9, Z0
+	VMULPS       Z8, Z10, Z4
+	VMOVUPS      64(R12), Z8
+	VMULPS       Z8, Z9, Z1
+	VMULPS       Z8, Z10, Z5
+	VMOVUPS      128(R12), Z8
+	VMULPS       Z8, Z9, Z2
+	VMULPS       Z8, Z10, Z6
+	VMOVUPS      192(R12), Z8
+	VMULPS       Z8, Z9, Z3
+	VMULPS       Z8, Z10, Z7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x08, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z9
+	VBROADCASTSS 4(SI)(R13*1), Z10
+	VMOVUPS      (R12), Z8
+	VFMADD231PS  Z8, Z9, Z0
+	VFMADD231PS  Z8, Z10, Z4
+	VMOVUPS      64(R12), Z8
+	VFMADD231PS  Z8, Z9, Z1
+	VFMADD231PS  Z8, Z10, Z5
+	VMOVUPS      128(R12), Z8
+	VFMADD231PS  Z8, Z9, Z2
+	VFMADD231PS  Z8, Z10, Z6
+	VMOVUPS      192(R12), Z8
+	VFMADD231PS  Z8, Z9, Z3
+	VFMADD231PS  Z8, Z10, Z7
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z0, (R12)
+	VMOVUPS Z1, 64(R12)
+	VMOVUPS Z2, 128(R12)
+	VMOVUPS Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z4, (R12)
+	VMOVUPS Z5, 64(R12)
+	VMOVUPS Z6, 128(R12)
+	VMOVUPS Z7, 192(R12)
+	ADDQ    $+16, DX
+	SUBQ    $+2, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float32MultiplySparse3(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32MultiplySparse3(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x0c, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z13
+	VBROADCASTSS 4(SI)(R13*1), Z14
+	VBROADCASTSS 8(SI)(R13*1), Z15
+	VMOVUPS      (R12), Z12
+	VMULPS       Z12, Z13, Z0
+	VMULPS       Z12, Z14, Z4
+	VMULPS       Z12, Z15, Z8
+	VMOVUPS      64(R12), Z12
+	VMULPS       Z12, Z13, Z1
+	VMULPS       Z12, Z14, Z5
+	VMULPS       Z12, Z15, Z9
+	VMOVUPS      128(R12), Z12
+	VMULPS       Z12, Z13, Z2
+	VMULPS       Z12, Z14, Z6
+	VMULPS       Z12, Z15, Z10
+	VMOVUPS      192(R12), Z12
+	VMULPS       Z12, Z13, Z3
+	VMULPS       Z12, Z14, Z7
+	VMULPS       Z12, Z15, Z11
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x0c, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z13
+	VBROADCASTSS 4(SI)(R13*1), Z14
+	VBROADCASTSS 8(SI)(R13*1), Z15
+	VMOVUPS      (R12), Z12
+	VFMADD231PS  Z12, Z13, Z0
+	VFMADD231PS  Z12, Z14, Z4
+	VFMADD231PS  Z12, Z15, Z8
+	VMOVUPS      64(R12), Z12
+	VFMADD231PS  Z12, Z13, Z1
+	VFMADD231PS  Z12, Z14, Z5
+	VFMADD231PS  Z12, Z15, Z9
+	VMOVUPS      128(R12), Z12
+	VFMADD231PS  Z12, Z13, Z2
+	VFMADD231PS  Z12, Z14, Z6
+	VFMADD231PS  Z12, Z15, Z10
+	VMOVUPS      192(R12), Z12
+	VFMADD231PS  Z12, Z13, Z3
+	VFMADD231PS  Z12, Z14, Z7
+	VFMADD231PS  Z12, Z15, Z11
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z0, (R12)
+	VMOVUPS Z1, 64(R12)
+	VMOVUPS Z2, 128(R12)
+	VMOVUPS Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z4, (R12)
+	VMOVUPS Z5, 64(R12)
+	VMOVUPS Z6, 128(R12)
+	VMOVUPS Z7, 192(R12)
+	MOVL    16(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z8, (R12)
+	VMOVUPS Z9, 64(R12)
+	VMOVUPS Z10, 128(R12)
+	VMOVUPS Z11, 192(R12)
+	ADDQ    $+24, DX
+	SUBQ    $+3, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float32MultiplySparse4(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32MultiplySparse4(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x10, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z17
+	VBROADCASTSS 4(SI)(R13*1), Z18
+	VBROADCASTSS 8(SI)(R13*1), Z19
+	VBROADCASTSS 12(SI)(R13*1), Z20
+	VMOVUPS      (R12), Z16
+	VMULPS       Z16, Z17, Z0
+	VMULPS       Z16, Z18, Z4
+	VMULPS       Z16, Z19, Z8
+	VMULPS       Z16, Z20, Z12
+	VMOVUPS      64(R12), Z16
+	VMULPS       Z16, Z17, Z1
+	VMULPS       Z16, Z18, Z5
+	VMULPS       Z16, Z19, Z9
+	VMULPS       Z16, Z20, Z13
+	VMOVUPS      128(R12), Z16
+	VMULPS       Z16, Z17, Z2
+	VMULPS       Z16, Z18, Z6
+	VMULPS       Z16, Z19, Z10
+	VMULPS       Z16, Z20, Z14
+	VMOVUPS      192(R12), Z16
+	VMULPS       Z16, Z17, Z3
+	VMULPS       Z16, Z18, Z7
+	VMULPS       Z16, Z19, Z11
+	VMULPS       Z16, Z20, Z15
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x10, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z17
+	VBROADCASTSS 4(SI)(R13*1), Z18
+	VBROADCASTSS 8(SI)(R13*1), Z19
+	VBROADCASTSS 12(SI)(R13*1), Z20
+	VMOVUPS      (R12), Z16
+	VFMADD231PS  Z16, Z17, Z0
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z16, Z19, Z8
+	VFMADD231PS  Z16, Z20, Z12
+	VMOVUPS      64(R12), Z16
+	VFMADD231PS  Z16, Z17, Z1
+	VFMADD231PS  Z16, Z18, Z5
+	VFMADD231PS  Z16, Z19, Z9
+	VFMADD231PS  Z16, Z20, Z13
+	VMOVUPS      128(R12), Z16
+	VFMADD231PS  Z16, Z17, Z2
+	VFMADD231PS  Z16, Z18, Z6
+	VFMADD231PS  Z16, Z19, Z10
+	VFMADD231PS  Z16, Z20, Z14
+	VMOVUPS      192(R12), Z16
+	VFMADD231PS  Z16, Z17, Z3
+	VFMADD231PS  Z16, Z18, Z7
+	VFMADD231PS  Z16, Z19, Z11
+	VFMADD231PS  Z16, Z20, Z15
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z0, (R12)
+	VMOVUPS Z1, 64(R12)
+	VMOVUPS Z2, 128(R12)
+	VMOVUPS Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z4, (R12)
+	VMOVUPS Z5, 64(R12)
+	VMOVUPS Z6, 128(R12)
+	VMOVUPS Z7, 192(R12)
+	MOVL    16(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z8, (R12)
+	VMOVUPS Z9, 64(R12)
+	VMOVUPS Z10, 128(R12)
+	VMOVUPS Z11, 192(R12)
+	MOVL    24(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z12, (R12)
+	VMOVUPS Z13, 64(R12)
+	VMOVUPS Z14, 128(R12)
+	VMOVUPS Z15, 192(R12)
+	ADDQ    $+32, DX
+	SUBQ    $+4, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
+// func avx512Float32MultiplySparse5(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32MultiplySparse5(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ sources+48(FP), BX
+	MOVQ weights+56(FP), SI
+	SHLQ $0x02, dstStride+16(FP)
+	MOVQ dstStride+16(FP), DI
+	SHLQ $0x02, srcStride+24(FP)
+	MOVQ srcStride+24(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStep+72(FP)
+	MOVQ n+40(FP), R10
+	MOVQ $0x00000000, R11
+
+bundle:
+	CMPQ       aheadStep+72(FP), $0x00
+	JE         sum
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+	PREFETCHT1 (R9)
+	PREFETCHT1 64(R9)
+	PREFETCHT1 128(R9)
+	PREFETCHT1 192(R9)
+	ADDQ       aheadStep+72(FP), R9
+
+sum:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x14, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z21
+	VBROADCASTSS 4(SI)(R13*1), Z22
+	VBROADCASTSS 8(SI)(R13*1), Z23
+	VBROADCASTSS 12(SI)(R13*1), Z24
+	VBROADCASTSS 16(SI)(R13*1), Z25
+	VMOVUPS      (R12), Z20
+	VMULPS       Z20, Z21, Z0
+	VMULPS       Z20, Z22, Z4
+	VMULPS       Z20, Z23, Z8
+	VMULPS       Z20, Z24, Z12
+	VMULPS       Z20, Z25, Z16
+	VMOVUPS      64(R12), Z20
+	VMULPS       Z20, Z21, Z1
+	VMULPS       Z20, Z22, Z5
+	VMULPS       Z20, Z23, Z9
+	VMULPS       Z20, Z24, Z13
+	VMULPS       Z20, Z25, Z17
+	VMOVUPS      128(R12), Z20
+	VMULPS       Z20, Z21, Z2
+	VMULPS       Z20, Z22, Z6
+	VMULPS       Z20, Z23, Z10
+	VMULPS       Z20, Z24, Z14
+	VMULPS       Z20, Z25, Z18
+	VMOVUPS      192(R12), Z20
+	VMULPS       Z20, Z21, Z3
+	VMULPS       Z20, Z22, Z7
+	VMULPS       Z20, Z23, Z11
+	VMULPS       Z20, Z24, Z15
+	VMULPS       Z20, Z25, Z19
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JE           store0
+
+term0:
+	MOVL         (BX)(R11*4), R12
+	IMULQ        R8, R12
+	ADDQ         CX, R12
+	IMUL3Q       $0x14, R11, R13
+	VBROADCASTSS (SI)(R13*1), Z21
+	VBROADCASTSS 4(SI)(R13*1), Z22
+	VBROADCASTSS 8(SI)(R13*1), Z23
+	VBROADCASTSS 12(SI)(R13*1), Z24
+	VBROADCASTSS 16(SI)(R13*1), Z25
+	VMOVUPS      (R12), Z20
+	VFMADD231PS  Z20, Z21, Z0
+	VFMADD231PS  Z20, Z22, Z4
+	VFMADD231PS  Z20, Z23, Z8
+	VFMADD231PS  Z20, Z24, Z12
+	VFMADD231PS  Z20, Z25, Z16
+	VMOVUPS      64(R12), Z20
+	VFMADD231PS  Z20, Z21, Z1
+	VFMADD231PS  Z20, Z22, Z5
+	VFMADD231PS  Z20, Z23, Z9
+	VFMADD231PS  Z20, Z24, Z13
+	VFMADD231PS  Z20, Z25, Z17
+	VMOVUPS      128(R12), Z20
+	VFMADD231PS  Z20, Z21, Z2
+	VFMADD231PS  Z20, Z22, Z6
+	VFMADD231PS  Z20, Z23, Z10
+	VFMADD231PS  Z20, Z24, Z14
+	VFMADD231PS  Z20, Z25, Z18
+	VMOVUPS      192(R12), Z20
+	VFMADD231PS  Z20, Z21, Z3
+	VFMADD231PS  Z20, Z22, Z7
+	VFMADD231PS  Z20, Z23, Z11
+	VFMADD231PS  Z20, Z24, Z15
+	VFMADD231PS  Z20, Z25, Z19
+	INCQ         R11
+	CMPL         R11, 4(DX)
+	JNE          term0
+
+store0:
+	MOVL    (DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z0, (R12)
+	VMOVUPS Z1, 64(R12)
+	VMOVUPS Z2, 128(R12)
+	VMOVUPS Z3, 192(R12)
+	MOVL    8(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z4, (R12)
+	VMOVUPS Z5, 64(R12)
+	VMOVUPS Z6, 128(R12)
+	VMOVUPS Z7, 192(R12)
+	MOVL    16(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z8, (R12)
+	VMOVUPS Z9, 64(R12)
+	VMOVUPS Z10, 128(R12)
+	VMOVUPS Z11, 192(R12)
+	MOVL    24(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z12, (R12)
+	VMOVUPS Z13, 64(R12)
+	VMOVUPS Z14, 128(R12)
+	VMOVUPS Z15, 192(R12)
+	MOVL    32(DX), R12
+	IMULQ   DI, R12
+	ADDQ    AX, R12
+	VMOVUPS Z16, (R12)
+	VMOVUPS Z17, 64(R12)
+	VMOVUPS Z18, 128(R12)
+	VMOVUPS Z19, 192(R12)
+	ADDQ    $+40, DX
+	SUBQ    $+5, R10
+	JG      bundle
+	VZEROUPPER
+	RET
+
 // func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·avx512Float32Head(SB), NOSPLIT, $0-80
@@ -4857,69 +8124,6 @@ loop:
 	ADDQ       $+256, AX
 	SUBQ       $+64, CX
 	JG         loop
-	RET
-
-// func avx512Float32MultiplySparse(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
-// Requires: AVX, AVX512F, MMX+
-TEXT ·avx512Float32MultiplySparse(SB), NOSPLIT, $0-80
-	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ rows+32(FP), DX
-	MOVQ sources+48(FP), BX
-	MOVQ weights+56(FP), SI
-	SHLQ $0x02, dstStride+16(FP)
-	MOVQ dstStride+16(FP), DI
-	SHLQ $0x02, srcStride+24(FP)
-	MOVQ srcStride+24(FP), R8
-	MOVQ ahead+64(FP), R9
-	SHLQ $0x02, aheadStep+72(FP)
-	MOVQ aheadStep+72(FP), R10
-	MOVQ n+40(FP), R11
-	MOVQ $0x00000000, R12
-
-row:
-	TESTQ      R10, R10
-	JZ         clear
-	PREFETCHT1 (R9)
-	PREFETCHT1 64(R9)
-	PREFETCHT1 128(R9)
-	PREFETCHT1 192(R9)
-	ADDQ       R10, R9
-
-clear:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVL   4(DX), R13
-	CMPQ   R12, R13
-	JE     store
-
-term:
-	MOVL         (BX)(R12*4), R14
-	IMULQ        R8, R14
-	ADDQ         CX, R14
-	VBROADCASTSS (SI)(R12*4), Z4
-	VFMADD231PS  (R14), Z4, Z0
-	VFMADD231PS  64(R14), Z4, Z1
-	VFMADD231PS  128(R14), Z4, Z2
-	VFMADD231PS  192(R14), Z4, Z3
-	INCQ         R12
-	CMPQ         R12, R13
-	JNE          term
-
-store:
-	MOVL    (DX), R13
-	IMULQ   DI, R13
-	ADDQ    AX, R13
-	VMOVUPS Z0, (R13)
-	VMOVUPS Z1, 64(R13)
-	VMOVUPS Z2, 128(R13)
-	VMOVUPS Z3, 192(R13)
-	ADDQ    $+8, DX
-	SUBQ    $+1, R11
-	JG      row
-	VZEROUPPER
 	RET
 
 // func avx512Float32Transpose(dst *float32, src *float32, dstStride int, srcStride int, n int)

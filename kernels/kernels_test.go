@@ -83,10 +83,16 @@ func (t trial[T]) tiles(set Set[T]) {
 		}
 	})
 
-	matrix := make([][]Term, 1+t.random.IntN(20))
-	for row := range matrix {
-		for range t.random.IntN(5) {
-			matrix[row] = append(matrix[row], Term{t.random.IntN(rows), t.random.Float64()})
+	var matrix [][]Term
+	bundle := 1 + t.random.IntN(maxBundle+1)
+	for range 1 + t.random.IntN(8) {
+		sources := t.random.Perm(rows)[:t.random.IntN(min(rows+1, 6))]
+		for range bundle {
+			var terms []Term
+			for _, source := range sources {
+				terms = append(terms, Term{source, t.random.Float64()})
+			}
+			matrix = append(matrix, terms)
 		}
 	}
 	stride = columns + t.random.IntN(9)

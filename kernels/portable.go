@@ -109,7 +109,7 @@ func (p Portable[T]) WeightedRows(x, sites []T, grid Grid, weights RowWeights[T]
 	}
 }
 
-// Row is the table that weighs row r of the grid.
+// Row is the table, Lower or Upper, that weighs row r of the grid.
 func (w RowWeights[T]) Row(r int, grid Grid) []T {
 	if r>>(grid.Bits-1) == 0 {
 		return w.Lower[:grid.Len]

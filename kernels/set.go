@@ -1,10 +1,16 @@
-// Package kernels is the arithmetic on slices that the CPU backends are made of: a portable Go
-// version, which is also the specification, and generated assembly.
+// Package kernels is the arithmetic on slices that the CPU backends are made of.
+//
+// A [Set] is one implementation of all kernels. [Portable] is plain Go, and the specification of the
+// others. [ISAs] lists those in generated assembly, which check the bounds of their slices as Go does.
+// Kernels start no threads, and leave it to their caller to cut the work into pieces that fit a cache.
+//
+// There are three kinds:
+//   - Butterflies apply a [SiteMatrix] to each of a few sites of two symbols, in place. A site is a bit of the index.
+//   - A [Sparse] matrix mixes the rows of a [Tile], and serves any alphabet.
+//   - The rest work entry by entry, and take their sums in float64.
 package kernels
 
-import (
-	"unsafe"
-)
+import "unsafe"
 
 // Float is the number type of a vector.
 type Float interface{ float32 | float64 }
@@ -43,9 +49,11 @@ type Grid struct{ Bits, Len, Stride, Repeat int }
 
 func (g Grid) extent() int { return (g.Repeat<<g.Bits-1)*g.Stride + g.Len }
 
-// Ahead names memory to prefetch while a kernel works. For every 2^bits registers it loads, the
-// kernel prefetches 2^bits/2 addresses Stride numbers apart, then moves them on by Step numbers.
-// A prefetch cannot fault, so the addresses may lie anywhere.
+// Ahead names memory to prefetch while a kernel works. It changes no result, and since a prefetch cannot
+// fault, the addresses may lie anywhere.
+//
+// For every 2^bits registers that it loads, a butterfly prefetches half as many addresses, Stride numbers
+// apart. For every row that it writes, a sparse matrix prefetches [TileBytes]. Both then move on by Step numbers.
 type Ahead[T Float] struct {
 	From         *T
 	Stride, Step int
@@ -62,8 +70,10 @@ type HeadWeights[T Float] struct {
 // the rows.
 type RowWeights[T Float] struct{ Lower, Upper, Factors []T }
 
-// Set is one implementation of the kernels. Slices need no alignment. A Set serves one goroutine.
+// Set is one implementation of the kernels. Slices need no alignment. Those of this package hold no state;
+// another Set may serve only one goroutine.
 type Set[T Float] interface {
+	// Shape is the sizes that the butterflies take.
 	Shape() Shape
 	// PackHead and PackRows append to dst the form of the site matrices that Head and Rows read.
 	PackHead(dst []T, sites []SiteMatrix) []T

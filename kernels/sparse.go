@@ -1,6 +1,9 @@
 package kernels
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // TileBytes is the length of the rows that [Set.MultiplySparse] is fast on.
 const TileBytes = 256
@@ -17,52 +20,73 @@ type Term struct {
 	Weight float64
 }
 
-// Sparse is a matrix of few entries, in the form that the kernels read.
+// Sparse is a matrix of few entries, in the form that the kernels read. Its rows come in bundles that
+// read the same rows of a tile, so that each is loaded once for all of them.
 type Sparse[T Float] struct {
+	bundle  int // rows in each
 	rows    []sparseRow
-	sources []int32
-	weights []T
-	inputs  int // rows of a tile that it reads
+	sources []int32 // at least one for each bundle
+	weights []T     // by source, and then by row of its bundle
+	inputs  int     // rows of a tile that it reads
 }
 
-// sparseRow has the sources and weights from the end of the row before it up to its own.
+// sparseRow has the sources from the end of the bundle before up to its own.
 type sparseRow struct{ target, end uint32 }
 
-// NewSparse is the matrix that sets each row to the sum of its terms. Rows that share their first
-// term are worked out together, while their inputs are in the cache.
+const maxBundle = 5
+
+// NewSparse is the matrix that sets each row to the sum of its terms. A row without any is 0 times row 0.
 func NewSparse[T Float](rows [][]Term) *Sparse[T] {
-	order, terms := make([]uint64, len(rows)), 0
-	for target, row := range rows {
-		if order[target], terms = uint64(target), terms+len(row); len(row) > 0 {
-			order[target] |= uint64(row[0].Row) << 32
+	// Rows that share their first term are worked out together, while their inputs are in the cache.
+	rows, order, total := slices.Clone(rows), make([]uint64, len(rows)), 0
+	for target := range rows {
+		if len(rows[target]) == 0 {
+			rows[target] = []Term{{}}
 		}
+		order[target], total = uint64(rows[target][0].Row)<<32|uint64(target), total+len(rows[target])
 	}
 	slices.Sort(order)
-	m := &Sparse[T]{rows: make([]sparseRow, 0, len(rows)), sources: make([]int32, 0, terms), weights: make([]T, 0, terms)}
-	for _, key := range order {
-		for _, term := range rows[uint32(key)] {
-			if term.Row < 0 || term.Row != int(int32(term.Row)) {
+	terms := func(i int) []Term { return rows[uint32(order[i])] }
+	bundles := func(size int) bool {
+		for i := range order {
+			if !slices.EqualFunc(terms(i), terms(i-i%size), func(a, b Term) bool { return a.Row == b.Row }) {
+				return false
+			}
+		}
+		return len(order)%size == 0
+	}
+	m := &Sparse[T]{bundle: maxBundle, rows: make([]sparseRow, len(rows)), weights: make([]T, 0, total)}
+	for m.bundle > 1 && !bundles(m.bundle) {
+		m.bundle--
+	}
+	m.sources = make([]int32, 0, total/m.bundle)
+	for first := 0; first < len(rows); first += m.bundle {
+		for k, term := range terms(first) {
+			if term.Row < 0 || term.Row >= math.MaxInt32 {
 				panic("kernels: a term's row is out of range")
 			}
-			m.sources, m.weights = append(m.sources, int32(term.Row)), append(m.weights, T(term.Weight))
-			m.inputs = max(m.inputs, term.Row+1)
+			m.sources, m.inputs = append(m.sources, int32(term.Row)), max(m.inputs, term.Row+1)
+			for i := range m.bundle {
+				m.weights, m.rows[first+i] = append(m.weights, T(terms(first + i)[k].Weight)), sparseRow{uint32(order[first+i]), uint32(len(m.sources))}
+			}
 		}
-		m.rows = append(m.rows, sparseRow{uint32(key), uint32(len(m.sources))})
 	}
 	return m
 }
 
 // MultiplySparse implements Set.
 func (Portable[T]) MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int, _ Ahead[T]) {
-	start := uint32(0)
+	start, member := 0, 0
 	for _, row := range m.rows {
-		sum, sources, weights := dst.Data[int(row.target)*dst.Stride:][:columns], m.sources[start:row.end], m.weights[start:row.end]
-		start = row.end
+		sum, sources, weights := dst.Data[int(row.target)*dst.Stride:][:columns], m.sources[start:row.end], m.weights[start*m.bundle+member:]
+		if member++; member == m.bundle {
+			start, member = int(row.end), 0
+		}
 		j := 0
 		for ; j+8 <= columns; j += 8 {
 			var a, b, c, d, e, f, g, h T
-			for k, w := range weights {
-				at := int(sources[k])*src.Stride + j
+			for k, source := range sources {
+				w, at := weights[k*m.bundle], int(source)*src.Stride+j
 				x := src.Data[at : at+8 : at+8]
 				a, b, c, d, e, f, g, h = a+w*x[0], b+w*x[1], c+w*x[2], d+w*x[3], e+w*x[4], f+w*x[5], g+w*x[6], h+w*x[7]
 			}
@@ -71,8 +95,8 @@ func (Portable[T]) MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int, _
 		}
 		for ; j < columns; j++ {
 			sum[j] = 0
-			for k, w := range weights {
-				sum[j] += w * src.Data[int(sources[k])*src.Stride+j]
+			for k, source := range sources {
+				sum[j] += weights[k*m.bundle] * src.Data[int(source)*src.Stride+j]
 			}
 		}
 	}

@@ -44,6 +44,41 @@ func avx2Float64WeightedRows2(x *float64, sites *float64, n int, stride int, low
 //go:noescape
 func avx2Float64WeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
+// avx2Float64MultiplySparse1 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
+//
+//go:noescape
+func avx2Float64MultiplySparse1(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx2Float64MultiplySparse2 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 2
+//
+//go:noescape
+func avx2Float64MultiplySparse2(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx2Float64MultiplySparse3 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 3
+//
+//go:noescape
+func avx2Float64MultiplySparse3(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx2Float64MultiplySparse4 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 4
+//
+//go:noescape
+func avx2Float64MultiplySparse4(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx2Float64MultiplySparse5 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 5
+//
+//go:noescape
+func avx2Float64MultiplySparse5(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
 // avx2Float64Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -100,13 +135,6 @@ func avx2Float64Accumulate(sum *float64, x *float64, n int, c float64)
 //go:noescape
 func avx2Float64Prefetch(x *float64, n int)
 
-// avx2Float64MultiplySparse is
-//
-//	Portable.MultiplySparse, with n rows of TileBytes
-//
-//go:noescape
-func avx2Float64MultiplySparse(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
-
 // avx2Float64Transpose is
 //
 //	Portable.Transpose, with a row for each lane and n columns
@@ -155,6 +183,41 @@ func avx2Float32WeightedRows2(x *float32, sites *float32, n int, stride int, low
 //
 //go:noescape
 func avx2Float32WeightedRows3(x *float32, sites *float32, n int, stride int, lower *float32, upper *float32, factors *float32, ahead *float32, aheadStride int, aheadStep int)
+
+// avx2Float32MultiplySparse1 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
+//
+//go:noescape
+func avx2Float32MultiplySparse1(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx2Float32MultiplySparse2 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 2
+//
+//go:noescape
+func avx2Float32MultiplySparse2(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx2Float32MultiplySparse3 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 3
+//
+//go:noescape
+func avx2Float32MultiplySparse3(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx2Float32MultiplySparse4 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 4
+//
+//go:noescape
+func avx2Float32MultiplySparse4(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx2Float32MultiplySparse5 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 5
+//
+//go:noescape
+func avx2Float32MultiplySparse5(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
 
 // avx2Float32Head is
 //
@@ -211,13 +274,6 @@ func avx2Float32Accumulate(sum *float64, x *float32, n int, c float64)
 //
 //go:noescape
 func avx2Float32Prefetch(x *float32, n int)
-
-// avx2Float32MultiplySparse is
-//
-//	Portable.MultiplySparse, with n rows of TileBytes
-//
-//go:noescape
-func avx2Float32MultiplySparse(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
 
 // avx2Float32Transpose is
 //
@@ -282,6 +338,41 @@ func avx512Float64WeightedRows3(x *float64, sites *float64, n int, stride int, l
 //go:noescape
 func avx512Float64WeightedRows4(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
+// avx512Float64MultiplySparse1 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
+//
+//go:noescape
+func avx512Float64MultiplySparse1(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx512Float64MultiplySparse2 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 2
+//
+//go:noescape
+func avx512Float64MultiplySparse2(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx512Float64MultiplySparse3 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 3
+//
+//go:noescape
+func avx512Float64MultiplySparse3(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx512Float64MultiplySparse4 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 4
+//
+//go:noescape
+func avx512Float64MultiplySparse4(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
+// avx512Float64MultiplySparse5 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 5
+//
+//go:noescape
+func avx512Float64MultiplySparse5(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
+
 // avx512Float64Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -337,13 +428,6 @@ func avx512Float64Accumulate(sum *float64, x *float64, n int, c float64)
 //
 //go:noescape
 func avx512Float64Prefetch(x *float64, n int)
-
-// avx512Float64MultiplySparse is
-//
-//	Portable.MultiplySparse, with n rows of TileBytes
-//
-//go:noescape
-func avx512Float64MultiplySparse(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
 
 // avx512Float64Transpose is
 //
@@ -408,6 +492,41 @@ func avx512Float32WeightedRows3(x *float32, sites *float32, n int, stride int, l
 //go:noescape
 func avx512Float32WeightedRows4(x *float32, sites *float32, n int, stride int, lower *float32, upper *float32, factors *float32, ahead *float32, aheadStride int, aheadStep int)
 
+// avx512Float32MultiplySparse1 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
+//
+//go:noescape
+func avx512Float32MultiplySparse1(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx512Float32MultiplySparse2 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 2
+//
+//go:noescape
+func avx512Float32MultiplySparse2(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx512Float32MultiplySparse3 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 3
+//
+//go:noescape
+func avx512Float32MultiplySparse3(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx512Float32MultiplySparse4 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 4
+//
+//go:noescape
+func avx512Float32MultiplySparse4(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
+// avx512Float32MultiplySparse5 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 5
+//
+//go:noescape
+func avx512Float32MultiplySparse5(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
+
 // avx512Float32Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -463,13 +582,6 @@ func avx512Float32Accumulate(sum *float64, x *float32, n int, c float64)
 //
 //go:noescape
 func avx512Float32Prefetch(x *float32, n int)
-
-// avx512Float32MultiplySparse is
-//
-//	Portable.MultiplySparse, with n rows of TileBytes
-//
-//go:noescape
-func avx512Float32MultiplySparse(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
 
 // avx512Float32Transpose is
 //

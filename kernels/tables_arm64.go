@@ -58,6 +58,41 @@ func neonFloat64WeightedRows3(x, sites *float64, n, stride int, lower, upper, fa
 //go:noescape
 func neonFloat64WeightedRows4(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int)
 
+// neonFloat64MultiplySparse1 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
+//
+//go:noescape
+func neonFloat64MultiplySparse1(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
+
+// neonFloat64MultiplySparse2 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 2
+//
+//go:noescape
+func neonFloat64MultiplySparse2(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
+
+// neonFloat64MultiplySparse3 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 3
+//
+//go:noescape
+func neonFloat64MultiplySparse3(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
+
+// neonFloat64MultiplySparse4 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 4
+//
+//go:noescape
+func neonFloat64MultiplySparse4(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
+
+// neonFloat64MultiplySparse5 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 5
+//
+//go:noescape
+func neonFloat64MultiplySparse5(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
+
 // neonFloat64Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -114,13 +149,6 @@ func neonFloat64Accumulate(sum *float64, x *float64, n int, c float64)
 //go:noescape
 func neonFloat64Prefetch(x *float64, n int)
 
-// neonFloat64MultiplySparse is
-//
-//	Portable.MultiplySparse, with n rows of TileBytes
-//
-//go:noescape
-func neonFloat64MultiplySparse(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
-
 // neonFloat64Transpose is
 //
 //	Portable.Transpose, with a row for each lane and n columns
@@ -142,16 +170,22 @@ var neonFloat64 = &assembly[float64]{
 		neonFloat64WeightedRows3,
 		neonFloat64WeightedRows4,
 	},
-	head:           neonFloat64Head,
-	mirror:         neonFloat64Mirror,
-	scale:          neonFloat64Scale,
-	combine:        neonFloat64Combine,
-	multiply:       neonFloat64Multiply,
-	dot:            neonFloat64Dot,
-	accumulate:     neonFloat64Accumulate,
-	prefetch:       neonFloat64Prefetch,
-	multiplySparse: neonFloat64MultiplySparse,
-	transpose:      neonFloat64Transpose,
+	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
+		neonFloat64MultiplySparse1,
+		neonFloat64MultiplySparse2,
+		neonFloat64MultiplySparse3,
+		neonFloat64MultiplySparse4,
+		neonFloat64MultiplySparse5,
+	},
+	head:       neonFloat64Head,
+	mirror:     neonFloat64Mirror,
+	scale:      neonFloat64Scale,
+	combine:    neonFloat64Combine,
+	multiply:   neonFloat64Multiply,
+	dot:        neonFloat64Dot,
+	accumulate: neonFloat64Accumulate,
+	prefetch:   neonFloat64Prefetch,
+	transpose:  neonFloat64Transpose,
 }
 
 // neonFloat32Rows1 is
@@ -210,6 +244,41 @@ func neonFloat32WeightedRows3(x, sites *float32, n, stride int, lower, upper, fa
 //go:noescape
 func neonFloat32WeightedRows4(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int)
 
+// neonFloat32MultiplySparse1 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
+//
+//go:noescape
+func neonFloat32MultiplySparse1(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
+
+// neonFloat32MultiplySparse2 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 2
+//
+//go:noescape
+func neonFloat32MultiplySparse2(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
+
+// neonFloat32MultiplySparse3 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 3
+//
+//go:noescape
+func neonFloat32MultiplySparse3(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
+
+// neonFloat32MultiplySparse4 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 4
+//
+//go:noescape
+func neonFloat32MultiplySparse4(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
+
+// neonFloat32MultiplySparse5 is
+//
+//	Portable.MultiplySparse, with n rows of TileBytes in bundles of 5
+//
+//go:noescape
+func neonFloat32MultiplySparse5(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
+
 // neonFloat32Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -266,13 +335,6 @@ func neonFloat32Accumulate(sum *float64, x *float32, n int, c float64)
 //go:noescape
 func neonFloat32Prefetch(x *float32, n int)
 
-// neonFloat32MultiplySparse is
-//
-//	Portable.MultiplySparse, with n rows of TileBytes
-//
-//go:noescape
-func neonFloat32MultiplySparse(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
-
 // neonFloat32Transpose is
 //
 //	Portable.Transpose, with a row for each lane and n columns
@@ -294,14 +356,20 @@ var neonFloat32 = &assembly[float32]{
 		neonFloat32WeightedRows3,
 		neonFloat32WeightedRows4,
 	},
-	head:           neonFloat32Head,
-	mirror:         neonFloat32Mirror,
-	scale:          neonFloat32Scale,
-	combine:        neonFloat32Combine,
-	multiply:       neonFloat32Multiply,
-	dot:            neonFloat32Dot,
-	accumulate:     neonFloat32Accumulate,
-	prefetch:       neonFloat32Prefetch,
-	multiplySparse: neonFloat32MultiplySparse,
-	transpose:      neonFloat32Transpose,
+	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
+		neonFloat32MultiplySparse1,
+		neonFloat32MultiplySparse2,
+		neonFloat32MultiplySparse3,
+		neonFloat32MultiplySparse4,
+		neonFloat32MultiplySparse5,
+	},
+	head:       neonFloat32Head,
+	mirror:     neonFloat32Mirror,
+	scale:      neonFloat32Scale,
+	combine:    neonFloat32Combine,
+	multiply:   neonFloat32Multiply,
+	dot:        neonFloat32Dot,
+	accumulate: neonFloat32Accumulate,
+	prefetch:   neonFloat32Prefetch,
+	transpose:  neonFloat32Transpose,
 }

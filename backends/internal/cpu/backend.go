@@ -72,7 +72,7 @@ func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], 
 		if s.grouped, err = newGrouping(r, kernels.Size[T](), cache); err != nil {
 			return s, err
 		}
-		s.rows, s.cuts = s.grouped.layout(), s.grouped.cuts()
+		s.rows, s.cuts = s.grouped.layout(), s.grouped.cuts
 		s.paging = newFlatPaging(int(min(s.rows.Length(), math.MaxInt>>10)))
 	} else {
 		bits := log2(int(s.rows.Length()))

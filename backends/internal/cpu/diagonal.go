@@ -9,7 +9,7 @@ import (
 )
 
 // diagonal applies any run of diagonal gates, a line at a time. A line is the entries that differ only
-// in the lowest sites: a page, or the words of the first group. Its weights are one number times a few
+// in the lowest sites: a page, or up to a thousand words. Its weights are one number times a few
 // tables, which the symbols above those sites choose.
 //
 // A sheet is the lines that differ only in the next few sites. Most sheets are multiples of one another,
@@ -20,9 +20,10 @@ type diagonal[T kernels.Float] struct {
 	sheets []sheet
 }
 
-// cuts is where lines and sheets end.
+// cuts has the sites within a line and its entries, and the sites within a sheet and its lines.
 type cuts struct{ lineSites, lineLength, sheetSites, sheetLines int }
 
+// sheet weighs its lines by a factor times a shape.
 type sheet struct {
 	factor float64
 	*sheetShape
@@ -42,7 +43,7 @@ type lineTable[T kernels.Float] struct {
 	logScales []float64 // what they lack
 }
 
-// maxKeySites is for two symbols. A ring of more needs just two sites.
+// maxKeySites bounds the sites that choose a table, for two symbols. Larger alphabets get two, as a ring needs.
 const maxKeySites = 4
 
 // diagonalBytes bounds a diagonal of two symbols whose gates join any two sites.

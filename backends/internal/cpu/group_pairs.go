@@ -11,6 +11,9 @@ import (
 // maxPairTasks bounds the copies of the sums.
 const maxPairTasks = 32
 
+// joint is a link of the middle site, with the entry of the pair table that it adds to.
+type joint struct{ before, after, pattern int32 }
+
 // pairs stops a product at the middle site. One copy of D·x comes up to that site as the previous
 // row, another comes down to it as the current row, and each link of the site joins the two.
 func (m *kronecker[T]) pairs(current, previous []T, window backends.Window) (table []float64, finish func(gain float64)) {
@@ -25,9 +28,6 @@ func (m *kronecker[T]) pairs(current, previous []T, window backends.Window) (tab
 
 	site := window.Mid - g.first
 	up, down := newProgram[T](v, g, 0, site, m.weights), newProgram[T](v, g, g.sites, site+1, m.weights)
-	type joint struct {
-		before, after, pattern int32
-	}
 	currents, previouses, unseen := power(v.symbols, window.Before+1), power(v.symbols, window.After), power(v.symbols, site-window.Before)
 	joints := make([]joint, 0, g.maxRows*v.symbols)
 	for l := range v.links(g, site) {
@@ -39,7 +39,7 @@ func (m *kronecker[T]) pairs(current, previous []T, window backends.Window) (tab
 		t, third := m.newTiler(worker, g, 3)
 		start, used := g.span(tile, g.columns, m.length)
 		upper := t.run(up, t.load(previous[start:], used))
-		t.spare[0].Data = third // leaves upper alone
+		t.spare[0].Data = third // so that what follows leaves upper alone
 		lower := t.run(down, t.load(current[start:], used))
 		for i, j := range joints {
 			sums[task*len(joints)+i] += t.set.Dot(upper.Data[int(j.before)*upper.Stride:][:used], lower.Data[int(j.after)*lower.Stride:])

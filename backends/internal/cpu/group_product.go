@@ -89,13 +89,13 @@ func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSqu
 			start, used := g.span(span, columns, m.length)
 			for column := 0; column < used && m.programs[i] != nil; column += g.columns {
 				at := start + column
-				t.ahead[0] = kernels.Ahead[T]{From: &dst[min(at+g.columns, m.length-1)], Step: g.stride}
-				if last && f.wantDot {
-					t.ahead[1] = kernels.Ahead[T]{From: &src[at], Step: g.stride}
-				}
+				t.ahead = kernels.Ahead[T]{From: &dst[min(at+g.columns, m.length-1)], Step: g.stride}
 				t.mix(m.programs[i], dst[at:], dst[at:], min(g.columns, used-column))
 			}
 			for row := 0; last && row < g.words; row++ {
+				if f.wantDot && row+1 < g.words {
+					t.set.Prefetch(src[start+(row+1)*g.stride:][:used])
+				}
 				sum += finish(t.set, start+row*g.stride, used)
 			}
 			return sum
@@ -108,15 +108,9 @@ func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSqu
 func (m *kronecker[T]) mixBlock(worker int, dst, src []T, start int, f *fusion[T]) (srcSquare float64) {
 	v := m.grouped
 	t, _ := m.newTiler(worker, v.groups[0], 2)
-	end, inputs := min(start+v.blockLength, m.length), [][]T{src}
-	if f.updates {
-		inputs = f.terms.vectors[:]
-	}
+	end := min(start+v.blockLength, m.length)
 	for at := start; at < end; at += t.columns * t.words {
 		count := min(t.columns*t.words, end-at)
-		for i, x := range inputs {
-			t.ahead[i] = kernels.Ahead[T]{From: &x[min(at+count, m.length-1)], Step: t.columns}
-		}
 		srcSquare += f.update(t.set, src, at, count)
 		input := src[at:][:count]
 		if m.before != nil {

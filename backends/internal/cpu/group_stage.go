@@ -42,14 +42,15 @@ func (s *grouping) links(g axis, site int) iter.Seq[link] {
 }
 
 // siteTerms moves the cut up past the site or, backwards, down past it. It lists the terms of each new row.
-func (s *grouping) siteTerms(g axis, site int, weights [][]float64, backwards bool) (rows [][]kernels.Term) {
+// Without weights, the site keeps its symbol.
+func (s *grouping) siteTerms(g axis, site int, weights [][]float64, backwards bool) [][]kernels.Term {
 	cut := site + 1
 	if backwards {
 		cut = site
 	}
-	rows = slices.Collect(slices.Chunk(make([]kernels.Term, s.rows(g, cut)*s.symbols), s.symbols))
+	rows, room := make([][]kernels.Term, s.rows(g, cut)), make([]kernels.Term, s.rows(g, cut)*s.symbols)
 	for i := range rows {
-		rows[i] = rows[i][:0]
+		rows[i] = room[i*s.symbols:][:0]
 	}
 	for l := range s.links(g, site) {
 		if backwards {
@@ -64,34 +65,35 @@ func (s *grouping) siteTerms(g axis, site int, weights [][]float64, backwards bo
 	return rows
 }
 
-// merge is the product of two stages, or nil unless that is faster than one after the other.
+// merge is the product of two stages, or nil if that has more terms than the two together.
 func merge(first, second [][]kernels.Term) (merged [][]kernels.Term) {
-	const (
-		minWeight = 1e-30 // a smaller one might underflow where the two stages would not
-	)
-	budget := 1 * len(first) // storing a row takes as long as so many terms
+	const minWeight = 1e-30 // a smaller one might underflow where the two stages would not
+	apart, size := 0, 0
 	for _, terms := range first {
-		budget += len(terms)
+		apart += len(terms)
 	}
 	for _, terms := range second {
-		budget += len(terms)
+		apart += len(terms)
 		for _, term := range terms {
-			budget -= len(first[term.Row])
+			size += len(first[term.Row])
 		}
 	}
-	if budget < 0 {
+	if size > apart {
 		return nil
 	}
 	merged = make([][]kernels.Term, len(second))
+	all := make([]kernels.Term, 0, size)
 	for row, terms := range second {
+		start := len(all)
 		for _, outer := range terms {
 			for _, inner := range first[outer.Row] {
 				if inner.Weight *= outer.Weight; inner.Weight < minWeight {
 					return nil
 				}
-				merged[row] = append(merged[row], inner)
+				all = append(all, inner)
 			}
 		}
+		merged[row] = all[start:]
 	}
 	return merged
 }

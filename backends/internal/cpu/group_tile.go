@@ -7,11 +7,10 @@ type tiler[T kernels.Float] struct {
 	axis
 	set   kernels.Set[T]
 	spare [2]kernels.Tile[T]
-	// ahead is what the first stages prefetch, each as much as a tile holds.
-	ahead [4]kernels.Ahead[T]
+	ahead kernels.Ahead[T] // for the next stage to prefetch
 }
 
-// newTiler takes two of so many spare tiles from the worker's scratch, and returns the rest.
+// newTiler asks the worker's scratch for so many tiles, keeps two, and returns the rest.
 func (s *space[T]) newTiler(worker int, g axis, tiles int) (t tiler[T], rest []T) {
 	length := g.maxRows * g.columns
 	t, rest = tiler[T]{axis: g, set: s.sets[worker]}, s.room(worker, tiles*length)
@@ -21,7 +20,7 @@ func (s *space[T]) newTiler(worker int, g axis, tiles int) (t tiler[T], rest []T
 	return t, rest
 }
 
-// next returns the spare tile that does not hold the latest result.
+// next returns the spare tile that does not hold the latest result, and makes it spare[0].
 func (t *tiler[T]) next() kernels.Tile[T] {
 	t.spare[0], t.spare[1] = t.spare[1], t.spare[0]
 	return t.spare[0]
@@ -50,14 +49,10 @@ func copyRows[T kernels.Float](dst, src kernels.Tile[T], rows, columns int) {
 
 // run takes the tile through the stages, and returns where the result is.
 func (t *tiler[T]) run(stages program[T], tile kernels.Tile[T]) kernels.Tile[T] {
-	for i, stage := range stages {
-		var ahead kernels.Ahead[T]
-		if i < len(t.ahead) {
-			ahead = t.ahead[i]
-		}
+	for _, stage := range stages {
 		result := t.next()
-		t.set.MultiplySparse(result, tile, stage, t.columns, ahead)
-		tile = result
+		t.set.MultiplySparse(result, tile, stage, t.columns, t.ahead)
+		tile, t.ahead = result, kernels.Ahead[T]{}
 	}
 	return tile
 }
@@ -71,11 +66,12 @@ func (t *tiler[T]) mix(stages program[T], dst, src []T, used int) {
 	case used < t.columns || last == 0:
 		copyRows(output, t.run(stages, tile), t.words, used)
 	default:
-		t.set.MultiplySparse(output, t.run(stages[:last], tile), stages[last], t.columns, t.ahead[min(last, len(t.ahead)-1)])
+		t.set.MultiplySparse(output, t.run(stages[:last], tile), stages[last], t.columns, kernels.Ahead[T]{})
 	}
 }
 
-// span is the start of the index-th run of at most so many columns that lie side by side, and their number.
+// span cuts a vector into runs of at most so many neighbouring columns. It returns where the one with
+// this index starts, and how many it has.
 func (g axis) span(index, columns, length int) (start, used int) {
 	if g.first == 0 {
 		return index * columns * g.words, min(columns, length/g.words-index*columns)

@@ -14,7 +14,10 @@ import (
 // all the other axes.
 
 const (
-	cachedWords = 1024
+	// Two tiles of nearWords rows about fit L1, and two of cachedWords fit L2.
+	nearWords, cachedWords = 128, 1024
+	// passWords bounds the rows that a later pass streams from memory at once.
+	passWords = 256
 	// maxWords and maxTileBytes bound the group that a large context forces.
 	maxWords, maxTileBytes = 1 << 18, 4 << 20
 )
@@ -36,12 +39,13 @@ type grouping struct {
 	// base symbols, first site lowest, and each list ascends.
 	words  [][]int64
 	groups []axis
+	// counted holds the window. It is one of the groups, unless every word is allowed.
+	counted axis
 	// The first pass takes blocks of so many entries, and mixes so many groups on each.
 	blockLength, blockGroups int
 	// A later pass takes so many entries at a time, which stay in L2 until they are weighed.
 	spanLength int
-	// counted holds the window. It is one of the groups, unless every word is allowed.
-	counted axis
+	cuts
 }
 
 // newGrouping refuses a window with too many words.
@@ -50,48 +54,59 @@ func newGrouping(r backends.Request, numberBytes int, cache Caches) (*grouping, 
 	if window.After == 0 {
 		window = backends.Window{Mid: r.Sites / 2, After: 1}
 	}
-	s := &grouping{symbols: r.Symbols, numberBytes: numberBytes, words: [][]int64{{0}}}
-	grow := func(limit int) bool {
-		longer := r.Words(len(s.words), limit)
-		if longer != nil {
-			s.words = append(s.words, longer)
-		}
-		return longer != nil
-	}
-	for len(s.words) <= r.Sites && grow(cachedWords) {
-		continue
-	}
-	cachedSites := len(s.words) - 1
 	low, high := window.Low(), window.High()
-	for len(s.words) <= high-low {
-		if !grow(maxWords) {
-			return nil, refusal.Errorf("a context of %d sites is too large for this alphabet: use at most %d in all", high-low, len(s.words)-1)
+	s := &grouping{symbols: r.Symbols, numberBytes: numberBytes, words: [][]int64{{0}}, spanLength: cache.L2 / 4 / numberBytes}
+	for sites := 1; sites <= r.Sites; sites++ {
+		limit := cachedWords
+		if sites <= high-low {
+			limit = maxWords
 		}
+		words := r.Words(sites, limit)
+		if words == nil && limit == maxWords {
+			return nil, refusal.Errorf("a context of %d sites is too large for this alphabet: use at most %d in all", high-low, sites-1)
+		} else if words == nil {
+			break
+		}
+		s.words = append(s.words, words)
 	}
-	sizes := evenParts(r.Sites, cachedSites)
-	if r.Forbidden != nil {
-		sizes, low, high = s.aroundWindow(r.Sites, cachedSites, low, high)
+
+	var sizes []int
+	blockLimit := max(cache.L2, cache.NearL3) / 2 / numberBytes
+	if r.Forbidden == nil {
+		sizes = s.freeGroups(r.Sites, blockLimit)
+		s.cutLines(s.sitesOf(cachedWords), min(s.sitesOf(cachedWords), (r.Sites-s.sitesOf(cachedWords))/2))
+	} else {
+		sizes, low, high = s.groupsAround(r.Sites, low, high)
+		s.cutLines(sizes[0], append(sizes, 0)[1])
 	}
 	length, first := s.entries(sizes), 0
 	s.counted = s.newAxis(low, high-low, math.Pow(float64(r.Symbols), float64(low)), length)
 	for i, sites := range sizes {
-		s.groups = append(s.groups, s.newAxis(first, sites, s.entries(sizes[:i]), length))
+		g := s.newAxis(first, sites, s.entries(sizes[:i]), length)
 		if first == low && r.Forbidden != nil {
-			s.counted = s.groups[i]
+			s.counted = g
 		}
-		first += sites
-	}
-	s.spanLength = cache.L2 / 4 / numberBytes
-	s.blockLength, s.blockGroups = s.groups[0].words*s.groups[0].columns, 1
-	for _, g := range s.groups[1:max(1, len(s.groups)-1)] {
-		if g.stride <= max(cache.L2, cache.NearL3)/2/numberBytes/g.words {
-			s.blockLength, s.blockGroups = g.stride*g.words, s.blockGroups+1
+		if i == 0 {
+			s.blockLength, s.blockGroups = g.words*g.columns, 1
+		} else if i < len(sizes)-1 && s.entries(sizes[:i+1]) <= float64(blockLimit) {
+			s.blockLength, s.blockGroups = g.words*g.stride, i+1
 		}
+		s.groups, first = append(s.groups, g), first+sites
 	}
 	return s, nil
 }
 
-// entries is the length of a vector with groups of these sizes.
+// sitesOf is the size of the longest group that has at most so many words, or else 1.
+func (s *grouping) sitesOf(words int) int {
+	sites := 1
+	for sites+1 < len(s.words) && len(s.words[sites+1]) <= words {
+		sites++
+	}
+	return sites
+}
+
+// entries is the length of a vector with groups of these sizes. It may be past any int, until the
+// planner has refused it.
 func (s *grouping) entries(sizes []int) float64 {
 	length := 1.0
 	for _, sites := range sizes {
@@ -100,25 +115,40 @@ func (s *grouping) entries(sizes []int) float64 {
 	return length
 }
 
-// aroundWindow cuts a row with forbidden neighbours into groups, of which one runs from low to high and
+func (s *grouping) cutLines(lineSites, moreSites int) {
+	s.cuts = cuts{lineSites, len(s.words[lineSites]), lineSites + moreSites, len(s.words[moreSites])}
+}
+
+// freeGroups cuts a row in which every word is allowed. The first group's words lie side by side in
+// the tiles of the second, so they should fill two. The block leaves enough others for the threads.
+func (s *grouping) freeGroups(sites, blockLimit int) []int {
+	first := min(s.sitesOf(2*kernels.TileBytes/s.numberBytes-1)+1, s.sitesOf(cachedWords))
+	fitting := int(math.Log2(float64(blockLimit)) / math.Log2(float64(s.symbols)))
+	block := max(first, min(fitting, sites-min(first, sites/3)))
+	return slices.Concat([]int{first}, evenParts(block-first, s.sitesOf(nearWords)), evenParts(sites-block, s.sitesOf(passWords)))
+}
+
+// groupsAround cuts a row with forbidden neighbours into groups, of which one runs from low to high and
 // holds the window. Each cut stores some forbidden rows, so there are as few as the cache allows.
-func (s *grouping) aroundWindow(sites, cachedSites, windowLow, windowHigh int) (sizes []int, low, high int) {
+func (s *grouping) groupsAround(sites, windowLow, windowHigh int) (sizes []int, low, high int) {
+	longest := s.sitesOf(cachedWords)
 	cut := func(low, high int) []int {
-		return slices.Concat(evenParts(low, cachedSites), []int{high - low}, evenParts(sites-high, cachedSites))
+		return slices.Concat(evenParts(low, longest), []int{high - low}, evenParts(sites-high, longest))
 	}
-	for low, high = windowLow, windowHigh; high-low < evenParts(sites, cachedSites)[0]; {
+	for low, high = windowLow, windowHigh; high-low < evenParts(sites, longest)[0]; {
 		if low > sites-high {
 			low--
 		} else {
 			high++
 		}
 	}
-	// Of the cuts that store no more than that one, the fastest has long lines and many of them.
+	// Of the cuts that store no more than that even one, the fastest has long lines, many of them, and a
+	// small last group.
 	shape := func(sizes []int) float64 { return min(s.entries(sizes[:1]), s.entries(sizes[1:])) }
 	sizes = cut(low, high)
 	limit := s.entries(sizes)
 	for l := windowLow; l >= 0; l-- {
-		for h := windowHigh; h <= min(sites, l+cachedSites); h++ {
+		for h := max(windowHigh, l+min(longest, (sites-l+1)/2)); h <= min(sites, l+longest); h++ {
 			if other := cut(l, h); s.entries(other) <= limit && shape(other) > shape(sizes) {
 				sizes, low, high = other, l, h
 			}
@@ -127,14 +157,13 @@ func (s *grouping) aroundWindow(sites, cachedSites, windowLow, windowHigh int) (
 	return sizes, low, high
 }
 
-// newAxis takes a stride and a length that may be past any int, until the planner has refused them.
 func (s *grouping) newAxis(first, sites int, stride, length float64) axis {
-	g := axis{first: first, sites: sites, words: len(s.words[sites]), stride: int(min(stride, math.MaxInt/2))}
+	g := axis{first: first, sites: sites, words: len(s.words[sites]), stride: int(min(stride, math.MaxInt/2)), maxRows: 1}
 	for cut := range sites {
 		g.maxRows = max(g.maxRows, s.rows(g, cut))
 	}
 	// Unused columns of a tile cost less than doing without the vector kernel, unless they are nearly all.
-	g.columns = max(1, min(kernels.TileBytes, maxTileBytes/max(1, g.maxRows))/s.numberBytes)
+	g.columns = max(1, min(kernels.TileBytes, maxTileBytes/g.maxRows)/s.numberBytes)
 	if all := length / float64(g.words); 4*all < float64(g.columns) {
 		g.columns = int(all)
 	}
@@ -149,24 +178,17 @@ func (s *grouping) layout() backends.Layout {
 	return layout
 }
 
-// cuts makes lines of the first group, and sheets of the first two.
-func (s *grouping) cuts() cuts {
-	line := s.groups[0]
-	if len(s.groups) == 1 {
-		return cuts{line.sites, line.words, line.sites, 1}
-	}
-	return cuts{line.sites, line.words, line.sites + s.groups[1].sites, s.groups[1].words}
-}
-
 // tableBytes bounds three operators, the making of a pair table, and the tiles of the workers.
 func (s *grouping) tableBytes(threads, length int) int64 {
-	const termBytes, draftBytes = 12, 48 // in a stage, and while one is being made
-	q, c, g := s.symbols, s.cuts(), s.counted
-	programBytes := func(g axis) int { return g.maxRows * (g.sites*(q+2)*termBytes + (q+1)*draftBytes) }
-	operator, tile := q*q*(c.lineLength*s.numberBytes+c.sheetLines*termBytes)+16*length/(c.lineLength*c.sheetLines), 0
+	const termBytes, draftBytes = 12, 32 // in a stage, and while one is being made
+	q, counted := s.symbols, s.counted
+	programBytes := func(g axis) int { return g.maxRows * g.sites * (8 + q*termBytes) }
+	operator := q*q*(s.lineLength*s.numberBytes+s.sheetLines*termBytes) + 16*(length/(s.lineLength*s.sheetLines))
+	tiles := 3 * counted.maxRows * counted.columns
 	for _, g := range s.groups {
-		operator, tile = operator+programBytes(g), max(tile, 2*g.maxRows*g.columns)
+		operator, tiles = operator+programBytes(g), max(tiles, 2*g.maxRows*g.columns)
 	}
-	pairs := programBytes(g) + g.maxRows*q*(termBytes+8*min(g.spans(g.columns, length), maxPairTasks))
-	return 3*int64(operator) + int64(pairs+threads*max(tile, 3*g.maxRows*g.columns)*s.numberBytes)
+	sums := 8 * min(counted.spans(counted.columns, length), maxPairTasks)
+	pairs := programBytes(counted) + counted.maxRows*q*(termBytes+draftBytes+sums)
+	return 3*int64(operator) + int64(pairs) + int64(threads*tiles*s.numberBytes)
 }

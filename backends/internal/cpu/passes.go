@@ -52,7 +52,7 @@ func choosePasses(sites, pageBits, groupLimit int, flipReduced bool, numberBytes
 }
 
 // dividePasses makes the fewest passes, two at least. The first has the most arithmetic, so it takes
-// only its usual sites, unless more saves a pass.
+// only firstUsual sites, unless taking up to firstLimit saves a pass.
 func dividePasses(sites, firstUsual, firstLimit int) []int {
 	later := max(1, (sites-firstLimit+maxPassSites-1)/maxPassSites)
 	first := max(min(firstLimit, firstUsual), sites-later*maxPassSites)

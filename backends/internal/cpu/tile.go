@@ -6,9 +6,9 @@ import (
 	"github.com/merw-bench/merw/kernels"
 )
 
-// schedule is the same for every tile of a pass.
+// schedule lists the kernel calls that mix a tile. It is the same for every tile of a pass.
 type schedule struct {
-	rowOffsets []int
+	rowOffsets []int // from the start of the tile
 	calls      []call
 }
 
@@ -16,7 +16,7 @@ type schedule struct {
 type call struct {
 	group
 	row     int
-	lastRow int // of those that this group and the lower ones join to row
+	lastRow int // the call can run once the lower groups have mixed the rows up to this one
 	// aheadRow is the first row that a later pass prefetches, or -1. It counts on into the next tile.
 	aheadRow int
 }
@@ -57,16 +57,17 @@ type stream[T kernels.Float] struct {
 	lanes int
 }
 
-// take covers sixteenths/16 of as many numbers as a kernel on so many sites is about to process.
-// A kernel has prefetches for 8 sixteenths.
+// take hands the next stretch to a kernel that is about to mix so many sites of so many numbers. The
+// stretch is sixteenths/16 as long as those numbers. A kernel issues one prefetch for every two registers
+// that it loads, so it can cover at most half their length.
 func (s *stream[T]) take(numbers, sites, sixteenths int) kernels.Ahead[T] {
 	ahead := kernels.Ahead[T]{From: &s.data[0], Stride: s.lanes * sixteenths / 8, Step: s.lanes << sites * sixteenths / 16}
 	s.data = s.data[min(numbers*sixteenths/16, len(s.data)-1):]
 	return ahead
 }
 
-// The first pass prefetches the rows of its lowest group's next call, in shares that follow the time
-// each kernel takes, so that memory stays busy throughout.
+// While the first pass works on one page, it prefetches a later one. Its three kinds of kernel each take
+// so many sixteenths of that page, in step with the time they run, so that memory stays busy throughout.
 const headShare, pageShare, blockShare = 8, 4, 4
 
 // mixBlock is the first pass on one block of pages.
@@ -144,8 +145,8 @@ func (p *product[T]) mixTile(worker, tile, next int) (srcDotDst float64) {
 	return srcDotDst
 }
 
-// dotRows is the dot product of dst and src on a grid. The rows are too short for the processor to
-// see the next grid coming.
+// dotRows is the dot product of dst and src on a grid. It prefetches src on the next grid, since the rows
+// are too short for the processor to do so itself.
 func (p *product[T]) dotRows(set kernels.Set[T], grid kernels.Grid, offset, nextOffset int) (sum float64) {
 	for row := 0; row < grid.Stride<<grid.Bits; row += grid.Stride {
 		if nextOffset != offset {

@@ -16,7 +16,7 @@ func taskCount(units int) int { return min(units, max(16, min(units/32, maxTasks
 
 const maxTasks = 4096
 
-// terms is a eigen.Sum in the form that Combine takes. A missing term is zero times the first
+// terms is an eigen.Sum in the form that Combine takes. A missing term is zero times the first
 // vector, which costs no memory traffic.
 type terms[T kernels.Float] struct {
 	vectors [3][]T

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -17,46 +19,58 @@ func tileRow(tile operand.Mem, stride reg.Register, number operand.Mem) operand.
 	return operand.Mem{Base: row}
 }
 
-func (t target) MultiplySparse() {
-	t.begin(table.MultiplySparse)
+// MultiplySparse keeps the sums in the lowest registers, then the input, then the weights.
+func (t target) MultiplySparse(bundle int) {
+	t.begin(table.MultiplySparse(bundle))
 	dst, src, rows, sources, weights := pointer("dst"), pointer("src"), pointer("rows"), pointer("sources"), pointer("weights")
 	dstStride, srcStride := inRegister(t.toBytes("dstStride")), inRegister(t.toBytes("srcStride"))
-	ahead, aheadStep, left := pointer("ahead"), inRegister(t.toBytes("aheadStep")), inRegister(address("n"))
-	term, rowEnd, registers := inRegister(operand.U32(0)), build.GP64(), table.TileBytes/t.RegisterBytes
+	ahead, aheadStep, left := pointer("ahead"), t.toBytes("aheadStep"), inRegister(address("n"))
+	width, bundleStart := t.BundleWidth(bundle, t.RegisterBytes/2), inRegister(operand.U32(0))
+	sums, term := bundle*width, build.GP64()
 
-	build.Label("row")
-	build.TESTQ(aheadStep, aheadStep)
-	build.JZ(operand.LabelRef("clear"))
-	for offset := 0; offset < table.TileBytes; offset += table.LineBytes {
-		build.PREFETCHT1(ahead.Offset(offset))
+	build.Label("bundle")
+	build.CMPQ(aheadStep, operand.U8(0))
+	build.JE(operand.LabelRef("sum"))
+	for range bundle {
+		for offset := 0; offset < table.TileBytes; offset += table.LineBytes {
+			build.PREFETCHT1(ahead.Offset(offset))
+		}
+		build.ADDQ(aheadStep, ahead.Base)
 	}
-	build.ADDQ(aheadStep, ahead.Base)
-	build.Label("clear")
-	for i := range registers {
-		x := lowPart(t.vector(i), reg.S128)
-		build.VXORPD(x, x, x)
+	build.Label("sum")
+	for offset := 0; offset < table.TileBytes; offset += width * t.RegisterBytes {
+		build.MOVQ(bundleStart, term)
+		addTerm := func(add func(a, b, sum operand.Op)) {
+			source, weight := tileRow(src, srcStride, sources.Idx(term, 4)).Offset(offset), build.GP64()
+			build.IMUL3Q(operand.U8(bundle*t.NumberBytes), term, weight)
+			for row := range bundle {
+				t.broadcast(weights.Idx(weight, 1).Offset(row*t.NumberBytes), t.vector(sums+1+row))
+			}
+			for i := range width {
+				t.move(source.Offset(i*t.RegisterBytes), t.vector(sums))
+				for row := range bundle {
+					add(t.vector(sums), t.vector(sums+1+row), t.vector(row*width+i))
+				}
+			}
+			build.INCQ(term)
+			build.CMPL(term.As32(), rows.Offset(4))
+		}
+		addTerm(t.multiply)
+		build.JE(operand.LabelRef(fmt.Sprint("store", offset)))
+		build.Label(fmt.Sprint("term", offset))
+		addTerm(t.multiplyAdd)
+		build.JNE(operand.LabelRef(fmt.Sprint("term", offset)))
+		build.Label(fmt.Sprint("store", offset))
+		for row := range bundle {
+			sum := tileRow(dst, dstStride, rows.Offset(8*row)).Offset(offset)
+			for i := range width {
+				t.move(t.vector(row*width+i), sum.Offset(i*t.RegisterBytes))
+			}
+		}
 	}
-	build.MOVL(rows.Offset(4), rowEnd.As32())
-	build.CMPQ(term, rowEnd)
-	build.JE(operand.LabelRef("store"))
-
-	build.Label("term")
-	source, weight := tileRow(src, srcStride, sources.Idx(term, 4)), t.vector(registers)
-	t.broadcast(weights.Idx(term, uint8(t.NumberBytes)), weight)
-	for i := range registers {
-		t.multiplyAdd(source.Offset(i*t.RegisterBytes), weight, t.vector(i))
-	}
-	build.INCQ(term)
-	build.CMPQ(term, rowEnd)
-	build.JNE(operand.LabelRef("term"))
-
-	build.Label("store")
-	sum := tileRow(dst, dstStride, rows)
-	for i := range registers {
-		t.move(t.vector(i), sum.Offset(i*t.RegisterBytes))
-	}
-	advance(8, rows)
-	countDown(left, 1, "row")
+	build.MOVQ(term, bundleStart)
+	advance(8*bundle, rows)
+	countDown(left, bundle, "bundle")
 	end()
 }
 

@@ -1,49 +1,67 @@
 package main
 
-import "github.com/merw-bench/merw/kernels/internal/generate/table"
+import (
+	"fmt"
 
-func (t *target) MultiplySparse() {
-	t.begin(table.MultiplySparse)
+	"github.com/merw-bench/merw/kernels/internal/generate/table"
+)
+
+// MultiplySparse keeps the sums in the lowest registers, then the input, then the weights.
+func (t *target) MultiplySparse(bundle int) {
+	t.begin(table.MultiplySparse(bundle))
 	dst, src, rows, sources, weights := t.parameter("dst"), t.parameter("src"), t.parameter("rows"), t.parameter("sources"), t.parameter("weights")
 	dstStride, srcStride := t.bytesParameter("dstStride"), t.bytesParameter("srcStride")
 	ahead, aheadStep, left := t.parameter("ahead"), t.bytesParameter("aheadStep"), t.parameter("n")
-	term, rowEnd, registers := t.newRegister(), t.newRegister(), table.TileBytes/t.RegisterBytes
-	// locate points scratch at the row whose number comes next in a list.
-	locate := func(tile, stride, list, entryBytes int) {
-		t.line("MOVWU.P %d(R%d), R%d", entryBytes, list, scratch)
+	bundleStart, bundleEnd, term, weight := t.newRegister(), t.newRegister(), t.newRegister(), t.newRegister()
+	width := t.BundleWidth(bundle, 32)
+	sums := bundle * width
+	// locate points scratch at the row whose number lies in memory.
+	locate := func(tile, stride int, number string) {
+		t.line("MOVWU %s, R%d", number, scratch)
 		t.line("MADD R%d, R%d, R%d, R%d", stride, tile, scratch, scratch)
 	}
-	t.line("MOVD $0, R%d", term)
+	t.line("MOVD $0, R%d", bundleStart)
 
-	t.label("row")
-	for offset := 0; offset < table.TileBytes; offset += table.LineBytes {
-		t.line("PRFM %d(R%d), PLDL2KEEP", offset, ahead)
+	t.label("bundle")
+	for range bundle {
+		for offset := 0; offset < table.TileBytes; offset += table.LineBytes {
+			t.line("PRFM %d(R%d), PLDL2KEEP", offset, ahead)
+		}
+		t.line("ADD R%d, R%d", aheadStep, ahead)
 	}
-	t.line("ADD R%d, R%d", aheadStep, ahead)
-	for i := range registers {
-		t.line("VMOVI $0, V%d.B16", i)
+	t.line("MOVWU 4(R%d), R%d", rows, bundleEnd)
+	for offset := 0; offset < table.TileBytes; offset += width * t.RegisterBytes {
+		t.line("MOVD R%d, R%d", bundleStart, term)
+		t.line("MOVD R%d, R%d", weights, weight)
+		for i := range sums {
+			t.line("VMOVI $0, V%d.B16", i)
+		}
+		t.label(fmt.Sprint("term", offset))
+		locate(src, srcStride, fmt.Sprintf("(R%d)(R%d<<2)", sources, term))
+		for row := range bundle {
+			t.broadcastNumber(weight, row, sums+1+row)
+		}
+		for i := range width {
+			t.load(scratch, offset+i*t.RegisterBytes, sums)
+			for row := range bundle {
+				t.multiplyAdd(sums, sums+1+row, row*width+i)
+			}
+		}
+		t.advance(bundle*t.NumberBytes, weight)
+		t.advance(1, term)
+		t.line("CMP R%d, R%d", term, bundleEnd)
+		t.line("BNE term%d", offset)
+		for row := range bundle {
+			locate(dst, dstStride, fmt.Sprintf("%d(R%d)", 8*row, rows))
+			for i := range width {
+				t.store(row*width+i, scratch, offset+i*t.RegisterBytes)
+			}
+		}
 	}
-	t.line("MOVWU 4(R%d), R%d", rows, rowEnd)
-
-	t.label("term")
-	t.line("CMP R%d, R%d", term, rowEnd)
-	t.line("BEQ store")
-	locate(src, srcStride, sources, 4)
-	t.broadcastNumber(weights, 0, factor)
-	for i := range registers {
-		t.load(scratch, i*t.RegisterBytes, spare)
-		t.multiplyAdd(spare, factor, i)
-	}
-	t.advance(t.NumberBytes, weights)
-	t.advance(1, term)
-	t.line("B term")
-
-	t.label("store")
-	locate(dst, dstStride, rows, 8)
-	for i := range registers {
-		t.store(i, scratch, i*t.RegisterBytes)
-	}
-	t.countDown(left, 1, "row")
+	t.line("MOVD R%d, R%d", term, bundleStart)
+	t.line("MOVD R%d, R%d", weight, weights)
+	t.advance(8*bundle, rows)
+	t.countDown(left, bundle, "bundle")
 	t.line("RET")
 }
 

@@ -27,16 +27,25 @@ var (
 	Dot        = Routine{"Dot", "func(x, y *T, n int) float64", "for i := range n { sum += float64(x[i]) * float64(y[i]) }"}
 	Prefetch   = Routine{"Prefetch", "func(x *T, n int)", "_ = x[:n] // starts to load it into L2"}
 	Accumulate = Routine{"Accumulate", "func(sum *float64, x *T, n int, c float64)", "for i := range n { sum[i] += c * float64(x[i]) }"}
-
-	MultiplySparse = Routine{"MultiplySparse",
-		"func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)",
-		"Portable.MultiplySparse, with n rows of TileBytes"}
-	Transpose = Routine{"Transpose", "func(dst, src *T, dstStride, srcStride, n int)",
+	Transpose  = Routine{"Transpose", "func(dst, src *T, dstStride, srcStride, n int)",
 		"Portable.Transpose, with a row for each lane and n columns"}
 )
 
-// TileBytes is that of package kernels.
-const TileBytes = 256
+// TileBytes and MaxBundle are those of package kernels.
+const TileBytes, MaxBundle = 256, 5
+
+// MultiplySparse is the routine for matrices with so many rows in a bundle.
+func MultiplySparse(bundle int) Routine {
+	return Routine{fmt.Sprint("MultiplySparse", bundle),
+		"func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)",
+		fmt.Sprintf("Portable.MultiplySparse, with n rows of TileBytes in bundles of %d", bundle)}
+}
+
+// BundleWidth is how many registers of each row of a bundle are summed at a time. They leave one of the
+// available registers for each weight, and one for the input.
+func (t Target) BundleWidth(bundle, available int) int {
+	return min(TileBytes/t.RegisterBytes, 1<<(bits.Len(uint((available-1)/bundle-1))-1))
+}
 
 // LineBytes is the size of a cache line.
 const LineBytes = 64
@@ -89,7 +98,7 @@ type Emitter interface {
 	Dot()
 	Prefetch()
 	Accumulate()
-	MultiplySparse()
+	MultiplySparse(bundle int)
 	Transpose()
 }
 
@@ -97,18 +106,21 @@ type Emitter interface {
 func (t Target) Emit(e Emitter) string {
 	var source strings.Builder
 	fmt.Fprintf(&source, "\nvar %s = &assembly[%s]{\nlanes: %d,\n", t.Name(Routine{}), t.Typed("T"), t.Lanes())
-	for field, weighted := range []bool{false, true} {
-		fmt.Fprintf(&source, "%s: []%s{\n", []string{"rows", "weightedRows"}[field], t.Typed(Rows(0, weighted).Signature))
-		for bits := 1; bits <= t.RowBits; bits++ {
-			e.Rows(bits, weighted)
-			fmt.Fprintf(&source, "%s,\n", t.Name(Rows(bits, weighted)))
+	family := func(field string, members int, emit func(member int) Routine) {
+		var names, signature string
+		for member := 1; member <= members; member++ {
+			routine := emit(member)
+			names, signature = names+t.Name(routine)+",\n", t.Typed(routine.Signature)
 		}
-		source.WriteString("},\n")
+		fmt.Fprintf(&source, "%s: []%s{\n%s},\n", field, signature, names)
 	}
-	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, MultiplySparse, Transpose}
-	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.MultiplySparse, e.Transpose} {
+	family("rows", t.RowBits, func(bits int) Routine { e.Rows(bits, false); return Rows(bits, false) })
+	family("weightedRows", t.RowBits, func(bits int) Routine { e.Rows(bits, true); return Rows(bits, true) })
+	family("multiplySparse", MaxBundle, func(bundle int) Routine { e.MultiplySparse(bundle); return MultiplySparse(bundle) })
+	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, Transpose}
+	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.Transpose} {
 		emit()
-		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name[:1])+routines[i].Name[1:], t.Name(routines[i]))
+		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name), t.Name(routines[i]))
 	}
 	return source.String() + "}\n"
 }
