@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
@@ -83,8 +84,8 @@ func supportedISAs() []string {
 func (m machineStatus) write(w io.Writer) error {
 	fmt.Fprintf(w, "CPU     %s, %s\nISAs    %s\ncaches  L1 %s, L2 %s, L3 %s\nmemory  %s, %s free\n\n",
 		m.CPU, plural(m.Threads, "thread"), cmp.Or(strings.Join(m.ISAs, ", "), "none"),
-		formatBytes(int64(m.L1Bytes)), formatBytes(int64(m.L2Bytes)), formatBytes(int64(m.L3Bytes)),
-		formatBytes(m.MemoryBytes), formatBytes(m.FreeBytes))
+		console.Bytes(int64(m.L1Bytes)), console.Bytes(int64(m.L2Bytes)), console.Bytes(int64(m.L3Bytes)),
+		console.Bytes(m.MemoryBytes), console.Bytes(m.FreeBytes))
 	for i, b := range m.Backends {
 		state, detail := "available", strings.TrimSuffix(b.Variant+"; "+b.Library, "; ")
 		switch {
@@ -97,7 +98,7 @@ func (m machineStatus) write(w io.Writer) error {
 		case b.Ranks > 1:
 			detail += "; " + plural(b.Ranks, "rank")
 		}
-		if err := writeRow(w, []cell{{"backend", -7, b.Name}, {"status", -11, state}, {"details", -1, detail}}, i == 0); err != nil {
+		if err := console.WriteRow(w, []console.Cell{{"backend", -7, b.Name}, {"status", -11, state}, {"details", -1, detail}}, i == 0); err != nil {
 			return err
 		}
 	}

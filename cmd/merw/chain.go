@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw/internal/model/chain"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -95,11 +97,11 @@ func (f *chainFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	var solutions []*chain.Solution
-	bar := newProgress(len(models))
+	bar := console.NewProgress(os.Stderr, len(models))
 	for i, model := range models {
-		bar.show(i, fmt.Sprintf("j %g, h %g", model.J, model.H))
+		bar.Show(i, fmt.Sprintf("j %g, h %g", model.J, model.H))
 		solution, err := chain.Solve(cmd.Context(), model)
-		bar.clear()
+		bar.Clear()
 		if err == nil && f.csv != "-" {
 			err = f.print(cmd.OutOrStdout(), solution, i == 0)
 		}
@@ -133,7 +135,7 @@ func (f *chainFlags) print(w io.Writer, s *chain.Solution, first bool) error {
 		}
 		return fmt.Sprintf("%.12f", value)
 	}
-	return writeRow(w, []cell{
+	return console.WriteRow(w, []console.Cell{
 		{"j", 8, fmt.Sprint(s.J)}, {"h", 8, fmt.Sprint(s.H)}, {"points", 0, fmt.Sprint(s.Points)},
 		{"ln lambda", 18, fmt.Sprintf("%.12f", s.LogLambda)},
 		{"mean sx", 15, mean(s.MeanSx)}, {"mean sz·sz", 15, mean(s.MeanSzSz)},

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"strconv"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/circuit"
 	"github.com/merw-bench/merw/internal/circuit/circuitfile"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -56,10 +58,10 @@ func (f *circuitFlags) run(cmd *cobra.Command, path string) error {
 		}
 		f.options.Layers = append(f.options.Layers, layers...)
 	}
-	bar := newProgress(-1)
-	f.options.Progress = func(operations int) { bar.show(operations, fmt.Sprint(operations, " operations")) }
+	bar := console.NewProgress(os.Stderr, -1)
+	f.options.Progress = func(operations int) { bar.Show(operations, fmt.Sprint(operations, " operations")) }
 	result, err := circuit.Run(cmd.Context(), c, f.options)
-	bar.clear()
+	bar.Clear()
 	if err != nil {
 		return circuitfile.Locate(path, err)
 	}

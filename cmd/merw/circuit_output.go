@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/merw-bench/merw/internal/circuit"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 type circuitOutput struct {
@@ -90,18 +91,18 @@ func (o circuitOutput) writeText(w io.Writer) {
 	}
 	fmt.Fprintf(w, "\n         %.12f  with amplitudes of unit length\n", o.LogZUnit)
 	fmt.Fprintf(w, "circuit  width %d, gates %d\n", s.Width, s.Gates)
-	fmt.Fprintf(w, "plan     %s, vectors %d, backward passes %d\n", formatBytes(s.PlannedBytes), s.Vectors, s.Passes)
+	fmt.Fprintf(w, "plan     %s, vectors %d, backward passes %d\n", console.Bytes(s.PlannedBytes), s.Vectors, s.Passes)
 
 	for i, m := range o.Marginals {
-		cells := []cell{{"layer", 6, fmt.Sprint(m.Layer)}, {"line", 5, fmt.Sprint(m.Line)}, {"gate", -6, m.Gate}}
+		cells := []console.Cell{{"layer", 6, fmt.Sprint(m.Layer)}, {"line", 5, fmt.Sprint(m.Line)}, {"gate", -6, m.Gate}}
 		for k, site := range m.Sites {
-			cells = append(cells, cell{fmt.Sprintf("Pr(%d)", site), 8, fmt.Sprintf("%.6f", m.Ones[k])})
+			cells = append(cells, console.Cell{fmt.Sprintf("Pr(%d)", site), 8, fmt.Sprintf("%.6f", m.Ones[k])})
 		}
 		newSites := i == 0 || !slices.Equal(m.Sites, o.Marginals[i-1].Sites)
 		if newSites {
 			fmt.Fprintln(w)
 		}
-		_ = writeRow(w, cells, newSites)
+		_ = console.WriteRow(w, cells, newSites)
 	}
 	for _, joint := range o.Joints {
 		fmt.Fprintf(w, "\nsites %s at layer %d: Pr(equal) = %.12g\n", circuit.FormatSites(joint.Sites), joint.Layer, joint.Equal)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"sync"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/internal/sys/textfile"
 )
@@ -77,16 +79,16 @@ func (j *codingJob) load(cmd *cobra.Command) (err error) {
 
 // spinUntilStopped shows that work goes on. Stopping again does nothing.
 func spinUntilStopped(description string) (stop func()) {
-	bar, done := newProgress(-1), make(chan struct{})
+	bar, done := console.NewProgress(os.Stderr, -1), make(chan struct{})
 	go func() {
 		defer close(done)
-		defer bar.clear()
+		defer bar.Clear()
 		for tick := 1; ; tick++ {
 			select {
 			case <-done:
 				return
 			case <-time.After(200 * time.Millisecond):
-				bar.show(tick, description)
+				bar.Show(tick, description)
 			}
 		}
 	}()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -84,7 +85,7 @@ func (s compressSummary) String() string {
 		if s.IdealBytes != nil && *s.IdealBytes >= 1 && name != "ideal" {
 			excess = fmt.Sprintf("%+.3f%%", 100*(bytes / *s.IdealBytes - 1))
 		}
-		_ = writeRow(&text, []cell{ // a Builder does not fail
+		_ = console.WriteRow(&text, []console.Cell{ // a Builder does not fail
 			{"", -5, name}, {"bytes", 10, fmt.Sprintf("%.0f", bytes)},
 			{"bits a site", 0, fmt.Sprintf("%.6f", 8*bytes/float64(s.Width*s.Height))}, {"over ideal", 10, excess},
 		}, name == "merw")

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/solve/scaling"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -90,9 +92,9 @@ func runCritical(cmd *cobra.Command, f *scalingFlags) error {
 	if err != nil {
 		return err
 	}
-	bar := newProgress(-1)
+	bar := console.NewProgress(os.Stderr, -1)
 	transition, err := f.solver(bar).Locate(cmd.Context(), search.family, f.model.widths)
-	bar.clear()
+	bar.Clear()
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/solve/scaling"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 func newExtrapolateCommand() *cobra.Command {
@@ -36,14 +38,14 @@ func runExtrapolate(cmd *cobra.Command, f *scalingFlags) error {
 	if err != nil {
 		return err
 	}
-	bar, points := newProgress(-1), len(requests)/len(f.model.widths)
+	bar, points := console.NewProgress(os.Stderr, -1), len(requests)/len(f.model.widths)
 	for point := range points {
 		var models []merw.Model
 		for i := point; i < len(requests); i += points {
 			models = append(models, requests[i].model)
 		}
 		limit, err := f.solver(bar).Extrapolate(cmd.Context(), models)
-		bar.clear()
+		bar.Clear()
 		if err != nil {
 			return err
 		}

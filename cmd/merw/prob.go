@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -120,12 +122,12 @@ func (f *probFlags) check(r request) error {
 }
 
 func (f *probFlags) ask(r request, out *solveOutput) error {
-	bar := newProgress(-1)
+	bar := console.NewProgress(os.Stderr, -1)
 	f.options.Progress = func(p merw.Progress) {
-		bar.show(p.Matvecs, fmt.Sprintf("width %d: %d products", r.width, p.Matvecs))
+		bar.Show(p.Matvecs, fmt.Sprintf("width %d: %d products", r.width, p.Matvecs))
 	}
 	answers, err := merw.Ask(f.cmd.Context(), r.model, f.questions, f.options)
-	bar.clear()
+	bar.Clear()
 	if err != nil {
 		return err
 	}

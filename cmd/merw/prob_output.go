@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 func writeAnswers(w io.Writer, r request, a *merw.Answers) error {
@@ -34,17 +35,17 @@ func writeAnswers(w io.Writer, r request, a *merw.Answers) error {
 	}
 	s := a.Solution
 	fmt.Fprintf(&text, "\n%s\n%s to solve and %d to answer, %s, %s\n", describePlan(s.Plan),
-		plural(s.Matvecs-s.ResumedMatvecs, "product"), a.AnswerMatvecs, formatSeconds(s.Seconds), formatBytes(s.PeakBytes))
+		plural(s.Matvecs-s.ResumedMatvecs, "product"), a.AnswerMatvecs, console.Seconds(s.Seconds), console.Bytes(s.PeakBytes))
 	_, err := io.WriteString(w, text.String())
 	return err
 }
 
 // addRow adds a row to a table in memory, where writing cannot fail.
-func addRow(text *strings.Builder, first bool, cells ...cell) {
+func addRow(text *strings.Builder, first bool, cells ...console.Cell) {
 	if first {
 		text.WriteString("\n")
 	}
-	_ = writeRow(text, cells, first)
+	_ = console.WriteRow(text, cells, first)
 }
 
 // shortPattern is a pattern without spaces, cut to fit a column.
@@ -86,17 +87,17 @@ func writePatterns(text *strings.Builder, patterns []merw.Probability) {
 		} else if p.LogProbability != nil {
 			logarithm = fmt.Sprintf("%.10f", *p.LogProbability)
 		}
-		addRow(text, i == 0, cell{"pattern", -width, shortPattern(p)}, cell{"column", 0, strconv.Itoa(p.Column)},
-			cell{"probability", 16, formatProbability(p)}, cell{"ln probability", 19, logarithm})
+		addRow(text, i == 0, console.Cell{"pattern", -width, shortPattern(p)}, console.Cell{"column", 0, strconv.Itoa(p.Column)},
+			console.Cell{"probability", 16, formatProbability(p)}, console.Cell{"ln probability", 19, logarithm})
 	}
 }
 
 func writeCorrelations(text *strings.Builder, a *merw.Answers) {
 	for distance := range a.Along {
-		var cells []cell
+		var cells []console.Cell
 		for _, c := range correlationColumns(a, distance) {
 			if c.value != nil {
-				cells = append(cells, cell{strings.ReplaceAll(c.name, "_", ", "), c.width, fmt.Sprintf(c.format, c.value)})
+				cells = append(cells, console.Cell{strings.ReplaceAll(c.name, "_", ", "), c.width, fmt.Sprintf(c.format, c.value)})
 			}
 		}
 		addRow(text, distance == 0, cells...)
@@ -128,9 +129,9 @@ func exactEntropy(exact merw.Exact) (name string, entropy float64, horizontalErr
 
 func writeVertical(text *strings.Builder, a *merw.Answers, symbols []string) {
 	row := func(first bool, name, context string, entropy float64, miss *float64) {
-		cells := []cell{{"scanning model", -1, name}, {"context", 7, context}, {"entropy (bits)", 16, fmt.Sprintf("%.14f", entropy)}}
+		cells := []console.Cell{{"scanning model", -1, name}, {"context", 7, context}, {"entropy (bits)", 16, fmt.Sprintf("%.14f", entropy)}}
 		if miss != nil {
-			cells = append(cells, cell{"error", 8, fmt.Sprintf("%.1e", *miss)})
+			cells = append(cells, console.Cell{"error", 8, fmt.Sprintf("%.1e", *miss)})
 		}
 		addRow(text, first, cells...)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/merw-bench/merw/internal/coding/sampler"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -135,18 +137,18 @@ func (f *sampleFlags) rows(ctx context.Context, model *savedmodel.Model) (field.
 	if err := scanner.Draw(ctx, whole, f.seed); err != nil {
 		return nil, err
 	}
-	bar := newProgress(f.sweeps)
-	defer bar.clear()
-	err = sampler.Sweep(ctx, &model.Lattice, whole, f.sweeps, f.seed, func(done int) { bar.show(done, "sweeps") })
+	bar := console.NewProgress(os.Stderr, f.sweeps)
+	defer bar.Clear()
+	err = sampler.Sweep(ctx, &model.Lattice, whole, f.sweeps, f.seed, func(done int) { bar.Show(done, "sweeps") })
 	return whole.Rows, err
 }
 
 func (f *sampleFlags) write(rows field.Source) error {
-	bar, done := newProgress(f.shape.Height), 0
-	defer bar.clear()
+	bar, done := console.NewProgress(os.Stderr, f.shape.Height), 0
+	defer bar.Clear()
 	shown := rows.Watched(func([]uint8) error {
 		if done++; done%64 == 0 {
-			bar.show(done, "rows")
+			bar.Show(done, "rows")
 		}
 		return nil
 	})

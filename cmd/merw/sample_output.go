@@ -8,6 +8,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/coding/sampler"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // sampleSummary has all that is needed to draw the same field again.
@@ -30,7 +31,7 @@ type sampleSummary struct {
 func (s sampleSummary) String() string {
 	text := &strings.Builder{}
 	fmt.Fprintf(text, "%s: %dx%d, seed %d, context %d+%d, %d sweeps, %s\n",
-		cmp.Or(s.Out, "not saved"), s.Width, s.Height, s.Seed, s.Before, s.After, s.Sweeps, formatSeconds(s.Seconds))
+		cmp.Or(s.Out, "not saved"), s.Width, s.Height, s.Seed, s.Before, s.After, s.Sweeps, console.Seconds(s.Seconds))
 	if s.Field != nil {
 		s.printStatistics(text)
 	}

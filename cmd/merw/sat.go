@@ -4,11 +4,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw/internal/circuit/sat"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 type satFlags struct {
@@ -48,10 +50,10 @@ func (f *satFlags) run(cmd *cobra.Command, path string) error {
 	if warning != "" {
 		warner(cmd)(warning)
 	}
-	bar := newProgress(100)
-	f.options.Progress = func(fraction float64) { bar.show(int(100*fraction), "weighing assignments") }
+	bar := console.NewProgress(os.Stderr, 100)
+	f.options.Progress = func(fraction float64) { bar.Show(int(100*fraction), "weighing assignments") }
 	result, err := sat.Count(cmd.Context(), formula, f.options)
-	bar.clear()
+	bar.Clear()
 	if err != nil {
 		return err
 	}
@@ -70,7 +72,7 @@ func writeModels(w io.Writer, r sat.Result) error {
 	}
 	_, err := fmt.Fprintln(w, text)
 	for i := 0; i < len(r.TrueIn) && err == nil; i++ {
-		err = writeRow(w, []cell{
+		err = console.WriteRow(w, []console.Cell{
 			{"variable", 0, fmt.Sprint(i + 1)}, {"true in", 11, fmt.Sprint(r.TrueIn[i])}, {"marginal", 0, fmt.Sprintf("%.6f", r.Marginals[i])},
 		}, i == 0)
 	}

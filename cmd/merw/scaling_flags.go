@@ -9,6 +9,7 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/solve/scaling"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 // scalingFlags are the flags of the commands that solve a range of widths.
@@ -31,9 +32,9 @@ func (f *scalingFlags) add(cmd *cobra.Command, widthUsage, defaultTolerance stri
 	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object to a line")
 }
 
-func (f *scalingFlags) solver(bar *progress) scaling.Solver {
+func (f *scalingFlags) solver(bar *console.Progress) scaling.Solver {
 	return scaling.Solver{Options: f.options, Progress: func(width int, p merw.Progress) {
-		bar.show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", width, p.Matvecs, p.Residual))
+		bar.Show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", width, p.Matvecs, p.Residual))
 	}}
 }
 

@@ -3,11 +3,13 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -82,12 +84,12 @@ func (f *solveFlags) plan(r request, out *solveOutput) error {
 }
 
 func (f *solveFlags) solve(r request, out *solveOutput) error {
-	bar := newProgress(-1)
+	bar := console.NewProgress(os.Stderr, -1)
 	f.options.Progress = func(p merw.Progress) {
-		bar.show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", r.width, p.Matvecs, p.Residual))
+		bar.Show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", r.width, p.Matvecs, p.Residual))
 	}
 	result, err := merw.Solve(f.cmd.Context(), r.model, f.options)
-	bar.clear()
+	bar.Clear()
 	if err != nil {
 		return err
 	}

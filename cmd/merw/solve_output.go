@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
@@ -189,7 +190,7 @@ func (o *solveOutput) plan(r request, p merw.Plan, estimate time.Duration) error
 func (o *solveOutput) row(columns []column) error {
 	o.rows++
 	var names, values []string
-	var cells []cell
+	var cells []console.Cell
 	for _, c := range columns {
 		value, text := "", "-"
 		if c.value != nil {
@@ -197,11 +198,11 @@ func (o *solveOutput) row(columns []column) error {
 		}
 		names, values = append(names, c.name), append(values, value)
 		if c.format != "" {
-			cells = append(cells, cell{c.name, c.width, text})
+			cells = append(cells, console.Cell{c.name, c.width, text})
 		}
 	}
 	if o.format == "text" {
-		return writeRow(o.w, cells, o.rows == 1)
+		return console.WriteRow(o.w, cells, o.rows == 1)
 	}
 	if o.rows == 1 {
 		return csv.NewWriter(o.w).WriteAll([][]string{names, values})

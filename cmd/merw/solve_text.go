@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/sys/console"
 )
 
 func describePlan(p merw.Plan) string {
@@ -30,15 +31,15 @@ func plural(count int, noun string) string {
 }
 
 func writePlan(w io.Writer, r request, p merw.Plan, estimate time.Duration) error {
-	memory := formatBytes(p.PlannedBytes)
+	memory := console.Bytes(p.PlannedBytes)
 	if p.Ranks > 1 {
 		memory += " on each rank"
 	}
 	if p.PlannedDeviceBytes > 0 {
-		memory += " and " + formatBytes(p.PlannedDeviceBytes) + " on the device"
+		memory += " and " + console.Bytes(p.PlannedDeviceBytes) + " on the device"
 	}
 	_, err := fmt.Fprintf(w, "strip   %v\nplan    %s\nmemory  %s, for %s\ntime    about %s\n",
-		r, describePlan(p), memory, plural(p.Vectors, "vector"), formatSeconds(estimate.Seconds()))
+		r, describePlan(p), memory, plural(p.Vectors, "vector"), console.Seconds(estimate.Seconds()))
 	return err
 }
 
@@ -104,7 +105,7 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		residual += " (estimated)"
 	}
 	fmt.Fprintf(&text, "\n%s\n%s, %s, %s, %s\n",
-		describePlan(r.Plan), plural(r.Matvecs, "product"), residual, formatSeconds(r.Seconds), formatBytes(r.PeakBytes))
+		describePlan(r.Plan), plural(r.Matvecs, "product"), residual, console.Seconds(r.Seconds), console.Bytes(r.PeakBytes))
 	if r.ResumedMatvecs > 0 {
 		fmt.Fprintf(&text, "resumed from a checkpoint after %s\n", plural(r.ResumedMatvecs, "product"))
 	}

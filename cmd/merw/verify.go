@@ -3,12 +3,14 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/conformance"
 	"github.com/merw-bench/merw/internal/check/verify"
+	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
@@ -96,12 +98,12 @@ func verifyTargets(cmd *cobra.Command, names []string, config backends.Config, w
 func runChecks(cmd *cobra.Command, targets []verifyTarget) error {
 	failures := 0
 	for _, target := range targets {
-		bar, passed := newProgress(len(target.checks)), 0
+		bar, passed := console.NewProgress(os.Stderr, len(target.checks)), 0
 		for i, check := range target.checks {
-			bar.show(i, target.name+" "+check.Name)
+			bar.Show(i, target.name+" "+check.Name)
 			err := check.Run()
 			if err != nil || cmd.Context().Err() != nil {
-				bar.clear()
+				bar.Clear()
 			}
 			switch {
 			case cmd.Context().Err() != nil:
@@ -113,7 +115,7 @@ func runChecks(cmd *cobra.Command, targets []verifyTarget) error {
 				passed++
 			}
 		}
-		bar.clear()
+		bar.Clear()
 		fmt.Fprintf(cmd.OutOrStdout(), "%s: %d of %d checks passed\n", target.name, passed, len(target.checks))
 	}
 	if failures > 0 {
