@@ -25,7 +25,7 @@ func (it *Iteration) Settle(logProbability float64) error {
 		return nil
 	}
 	const (
-		fewSteps  = 24  // cost less than a look at the residual, entry by entry
+		fewSteps  = 12  // cost less than a look at the residual, entry by entry
 		manySteps = 400 // justify more memory
 	)
 	// The probability may come out somewhat smaller on the better vector.
@@ -105,7 +105,7 @@ func (it *Iteration) refine(target float64) error {
 	x, gap := it.Vectors[solution], 1-it.second
 	slowest := gap / 4
 	for pass, corrections := 0, 0; corrections < maxCorrections; pass++ {
-		if err := it.relax(x, 2<<min(pass, 3)); err != nil {
+		if err := it.relax(x, 1<<min(pass, 4)); err != nil {
 			return err
 		}
 		largest, err := it.defect(x, target*gap)

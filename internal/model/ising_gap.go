@@ -20,13 +20,18 @@ func (m Ising) SymmetricGap() float64 {
 	if field == 0 {
 		return gap
 	}
-	// A field only widens the gap of a ferromagnet, and to at least twice its own size. In the ordered
-	// phase it lifts the reversed phase by Yang's magnetization on each site; half of that is safe.
-	if dual >= along {
-		return 2 * max(field, dual-along)
+	// A field only widens the gap of a ferromagnet, and to at least twice its own size. On a ring the gap
+	// without a field, over all sectors, is an alternating sum of the fermions' energies.
+	unforced := max(0, 2*(dual-along))
+	if m.Cyclic && max(along, dual) < 10 {
+		unforced = dual - along
+		for k := 1; k < 2*m.Width; k++ {
+			unforced += float64(k%2*2-1) * fermionEnergy(along, dual, math.Pi*float64(k)/float64(m.Width)) / 2
+		}
 	}
+	// In the ordered phase the field lifts the reversed phase by Yang's magnetization on each site; half of that is safe.
 	magnetization := math.Pow(max(0, 1-math.Pow(math.Sinh(2*along)*math.Sinh(2*across), -2)), 0.125)
-	return max(2*field, min(gap/2, field*magnetization*float64(m.Width)))
+	return max(2*field, unforced, min(gap/2, field*magnetization*float64(m.Width)))
 }
 
 // fermionEnergy takes the coupling along a row, and the dual of that between rows.

@@ -10,11 +10,10 @@ import (
 	"github.com/merw-bench/merw/internal/model"
 )
 
-// KnownSecond is what theory says of the second eigenvalue, relative to λ, if that spares the search
-// for it. In a field the bound is loose, and serves only where the search would be a second solve.
-func KnownSecond(strip model.Strip, vectors int) (second float64, known bool) {
+// KnownSecond is what theory says of the second eigenvalue, relative to λ, if that spares the search for it.
+func KnownSecond(strip model.Strip) (second float64, known bool) {
 	const usefulGap = 0.01
-	if strip.Ising == nil || !strip.FlipSymmetric() && vectors >= eigen.WorkVectors {
+	if strip.Ising == nil {
 		return 0, false
 	}
 	gap := strip.Ising.SymmetricGap()
@@ -23,7 +22,7 @@ func KnownSecond(strip model.Strip, vectors int) (second float64, known bool) {
 
 // Prove makes sure that the converged vector is the dominant eigenvector, and good enough for means.
 func (e *Eigenvector) Prove() error {
-	if second, known := KnownSecond(e.Strip, len(e.Vectors)); known {
+	if second, known := KnownSecond(e.Strip); known {
 		e.Assume(second)
 	} else if err := e.isolate(); errors.Is(err, eigen.ErrTie) {
 		return e.Iteration.Unresolved(fmt.Sprintf("the top two eigenvalues agree to within %.0e, so rounding decides how their phases mix; %s",

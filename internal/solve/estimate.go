@@ -53,7 +53,7 @@ func (j *Job) predictCost(method eigen.Method) float64 {
 		cost = products*(1+vectorCost) + pairsCost
 	}
 	// The proof of the answer is half a trip of Lanczos, or a second solve.
-	if _, known := observe.KnownSecond(j.Strip, j.vectors(method)); !known && j.vectors(method) >= eigen.WorkVectors {
+	if _, known := observe.KnownSecond(j.Strip); !known && j.vectors(method) >= eigen.WorkVectors {
 		cost *= 1.3
 	} else if !known {
 		cost *= 2.2

@@ -67,7 +67,7 @@ func NewJob(r Request) (j *Job, err error) {
 		least, j.minVectors = r.Inquiry.Vectors(r.Strip)
 	}
 	for ; ; j.minVectors-- {
-		if err := j.chooseMethod(); err == nil || j.minVectors == least {
+		if err := j.chooseMethod(); err == nil || j.minVectors <= least {
 			return j, err
 		}
 	}

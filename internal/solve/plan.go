@@ -53,7 +53,10 @@ func (j *Job) chooseMethod() error {
 	}
 	j.method = methods[0]
 	if len(methods) > 1 && j.powerIsFaster() {
-		j.method = eigen.Power
+		// In a field the reversed phase decays slowly. A second vector shows at once if it has settled.
+		if j.method = eigen.Power; !j.Strip.FlipSymmetric() {
+			j.minVectors = max(j.minVectors, 2)
+		}
 	}
 	return nil
 }
