@@ -76,29 +76,45 @@ func NewSparse[T Float](rows [][]Term) *Sparse[T] {
 
 // MultiplySparse implements Set.
 func (Portable[T]) MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int, _ Ahead[T]) {
-	start, member := 0, 0
-	for _, row := range m.rows {
-		sum, sources, weights := dst.Data[int(row.target)*dst.Stride:][:columns], m.sources[start:row.end], m.weights[start*m.bundle+member:]
-		if member++; member == m.bundle {
-			start, member = int(row.end), 0
+	for first, start := 0, 0; first < len(m.rows); first += m.bundle {
+		rows := m.rows[first:][:m.bundle]
+		sources, weights := m.sources[start:rows[0].end], m.weights[start*m.bundle:]
+		start += len(sources)
+		input := func(k int) []T { return src.Data[int(sources[k])*src.Stride:][:columns] }
+		output := func(i int) []T { return dst.Data[int(rows[i].target)*dst.Stride:][:columns] }
+		if len(rows) == 3 && len(sources) == 3 {
+			mixThree(output(0), output(1), output(2), input(0), input(1), input(2), (*[9]T)(weights))
+			continue
 		}
-		j := 0
-		for ; j+8 <= columns; j += 8 {
-			var a, b, c, d, e, f, g, h T
-			for k, source := range sources {
-				w, at := weights[k*m.bundle], int(source)*src.Stride+j
-				x := src.Data[at : at+8 : at+8]
-				a, b, c, d, e, f, g, h = a+w*x[0], b+w*x[1], c+w*x[2], d+w*x[3], e+w*x[4], f+w*x[5], g+w*x[6], h+w*x[7]
-			}
-			y := sum[j : j+8 : j+8]
-			y[0], y[1], y[2], y[3], y[4], y[5], y[6], y[7] = a, b, c, d, e, f, g, h
-		}
-		for ; j < columns; j++ {
-			sum[j] = 0
-			for k, source := range sources {
-				sum[j] += weights[k*m.bundle] * src.Data[int(source)*src.Stride+j]
+		for i := range rows {
+			// Terms go three at a time. After the first three, one of them is the sum so far.
+			for k, sum := 0, output(i); k < len(sources); {
+				x, w, used := [3][]T{sum, sum, sum}, [3]T{1}, min(k, 1)
+				for ; used < 3 && k < len(sources); used, k = used+1, k+1 {
+					x[used], w[used] = input(k), weights[k*m.bundle+i]
+				}
+				sumThree(sum, x[0], x[min(1, used-1)], x[used-1], w[0], w[1], w[2])
 			}
 		}
+	}
+}
+
+// mixThree is a site of three symbols, whose weights just fit the registers of amd64.
+func mixThree[T Float](u, v, w, x, y, z []T, k *[9]T) {
+	v, w, x, y, z = v[:len(u)], w[:len(u)], x[:len(u)], y[:len(u)], z[:len(u)]
+	k0, k1, k2, k3, k4, k5, k6, k7, k8 := k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7], k[8]
+	for j := range u {
+		a, b, c := x[j], y[j], z[j]
+		u[j] = k0*a + k3*b + k6*c
+		v[j] = k1*a + k4*b + k7*c
+		w[j] = k2*a + k5*b + k8*c
+	}
+}
+
+func sumThree[T Float](dst, x, y, z []T, a, b, c T) {
+	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i] + c*z[i]
 	}
 }
 

@@ -80,11 +80,25 @@ func applyStages[T kernels.Float](stages []stage[T], dst, src []T, gain float64)
 }
 
 func (c *compiled[T]) Step(step eigen.Step) (srcSquare, srcDotDst float64) {
-	if l, fusable := c.stages[0].(*layer[T]); fusable && len(c.stages) == 1 && len(c.passes) > 0 {
-		return l.step(step)
-	}
-	if m, fusable := c.stages[0].(*kronecker[T]); fusable && len(c.stages) == 1 {
-		return m.multiply(numbers[T](step.Dst), numbers[T](step.Src), 1, newFusion[T](step))
+	dst, src, last := numbers[T](step.Dst), numbers[T](step.Src), len(c.stages)-1
+	switch first := c.stages[0].(type) {
+	case *layer[T]:
+		if last == 0 && len(c.passes) > 0 {
+			return first.step(step)
+		}
+	case *kronecker[T]:
+		if last == 0 {
+			return first.multiply(dst, src, 1, newFusion[T](step))
+		}
+	case *diagonal[T]:
+		if after, fusable := c.stages[last].(*diagonal[T]); fusable && last > 0 {
+			srcSquare = first.applyFused(dst, src, 1, newFusion[T](step), nil)
+			applyStages(c.stages[1:last], dst, dst, 1)
+			if !step.WantDot {
+				src = nil
+			}
+			return srcSquare, after.applyFused(dst, dst, 1, fusion[T]{}, src)
+		}
 	}
 	return step.RunUnfused(c.space, c)
 }

@@ -128,6 +128,19 @@ func TestHardSquaresStoreNoMoreRowsForSpeed(t *testing.T) {
 	}
 }
 
+func TestPlanOfAnyWidthIsSane(t *testing.T) {
+	for symbols := 2; symbols <= 16; symbols++ {
+		for width := 2; width <= model.MaxWidth; width++ {
+			request := requestFor(ring(symbols, width))
+			request.Vectors, request.Window = 4, backends.Window{Mid: width / 2, Before: 1, After: 1}
+			plan, err := Portable.Plan(request)
+			if err != nil || plan.Layout.Sites != width || plan.HostBytes < min(plan.Layout.Length(), math.MaxInt>>10) {
+				t.Errorf("%d symbols, width %d: %d sites in %d bytes, %v", symbols, width, plan.Layout.Sites, plan.HostBytes, err)
+			}
+		}
+	}
+}
+
 // Vectors lie outside the heap, so a plan for none bounds all that is on it.
 func TestPlanBoundsTheHeap(t *testing.T) {
 	live := func() int64 {

@@ -107,13 +107,20 @@ func (d *diagonal[T]) addToTable(gate backends.Gate, maxKeySites int) {
 
 func (d *diagonal[T]) fill(t *lineTable[T]) {
 	q, row := d.rows.Symbols, make([]int, d.rows.Sites)
-	logs := make([]float64, d.lineLength)
+	common, logs := make([]float64, d.lineLength), make([]float64, d.lineLength)
+	crossing := slices.DeleteFunc(t.gates, func(gate backends.Gate) bool {
+		inside := slices.Max(gate.Sites) < d.lineSites
+		if inside {
+			d.addLogs(common, gate, row)
+		}
+		return inside
+	})
 	for pattern := range power(q, len(t.key.Sites)) {
 		for i, site := range t.key.Sites {
 			row[site] = pattern / power(q, i) % q
 		}
-		clear(logs)
-		for _, gate := range t.gates {
+		copy(logs, common)
+		for _, gate := range crossing {
 			d.addLogs(logs, gate, row)
 		}
 		weights, logScale := exponentials[T](logs)
@@ -200,7 +207,19 @@ func (d *diagonal[T]) weigh(set kernels.Set[T], dst, src []T, index int, gain fl
 }
 
 func (d *diagonal[T]) apply(dst, src []T, gain float64) {
-	d.each(d.pages(), taskCount(d.pages()), func(worker, _, page int) {
-		d.weigh(d.sets[worker], d.page(dst, page), d.page(src, page), page<<d.pageBits, gain)
+	d.applyFused(dst, src, gain, fusion[T]{}, nil)
+}
+
+// applyFused updates each page of src just before it reads it. If there is a partner, it takes the dot
+// product with each page of dst just after it writes it. It returns the sum of whichever it did.
+func (d *diagonal[T]) applyFused(dst, src []T, gain float64, f fusion[T], partner []T) float64 {
+	return d.sum(d.pages(), func(worker, page int) float64 {
+		set, result := d.sets[worker], d.page(dst, page)
+		sum := f.update(set, src, d.offset(page), len(result))
+		d.weigh(set, result, d.page(src, page), page<<d.pageBits, gain)
+		if partner != nil {
+			sum += set.Dot(result, d.page(partner, page))
+		}
+		return sum
 	})
 }

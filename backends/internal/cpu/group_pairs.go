@@ -28,10 +28,10 @@ func (m *kronecker[T]) pairs(current, previous []T, window backends.Window) (tab
 
 	site := window.Mid - g.first
 	up, down := newProgram[T](v, g, 0, site, m.weights), newProgram[T](v, g, g.sites, site+1, m.weights)
-	currents, previouses, unseen := power(v.symbols, window.Before+1), power(v.symbols, window.After), power(v.symbols, site-window.Before)
+	currents, previouses, unseen := power(v.symbols, window.Before+1), power(v.symbols, window.After), power(int64(v.symbols), site-window.Before)
 	joints := make([]joint, 0, g.maxRows*v.symbols)
 	for l := range v.links(g, site) {
-		joints = append(joints, joint{int32(l.before), int32(l.after), int32(int(l.high%int64(previouses))*currents + int(l.low/int64(unseen)))})
+		joints = append(joints, joint{int32(l.before), int32(l.after), int32(int(l.high%int64(previouses))*currents + int(l.low/unseen))})
 	}
 	tiles := g.spans(g.columns, m.length)
 	sums := make([]float64, min(tiles, maxPairTasks)*len(joints))

@@ -3,8 +3,6 @@ package cpu
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/kernels"
 )
@@ -52,13 +50,6 @@ func absorbDiagonals[T kernels.Float](stages []stage[T]) []stage[T] {
 
 func (m *kronecker[T]) apply(dst, src []T, gain float64) { m.multiply(dst, src, gain, fusion[T]{}) }
 
-// sum adds up what the units return, in an order that does not depend on the threads.
-func (s *space[T]) sum(units int, do func(worker, unit int) float64) float64 {
-	var sums [256]float64
-	s.each(units, len(sums), func(worker, task, unit int) { sums[task] += do(worker, unit) })
-	return floats.SumCompensated(sums[:])
-}
-
 // multiply makes one pass over memory for the groups within a block, and one for each of the others.
 func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSquare, srcDotDst float64) {
 	v := m.grouped
@@ -89,7 +80,6 @@ func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSqu
 			start, used := g.span(span, columns, m.length)
 			for column := 0; column < used && m.programs[i] != nil; column += g.columns {
 				at := start + column
-				t.ahead = kernels.Ahead[T]{From: &dst[min(at+g.columns, m.length-1)], Step: g.stride}
 				t.mix(m.programs[i], dst[at:], dst[at:], min(g.columns, used-column))
 			}
 			for row := 0; last && row < g.words; row++ {

@@ -25,7 +25,7 @@ type link struct {
 // links lists the links of a site.
 func (s *grouping) links(g axis, site int) iter.Seq[link] {
 	return func(yield func(link) bool) {
-		shorter, longer, unit, q := s.words[site], s.words[site+1], int64(power(s.symbols, site)), int64(s.symbols)
+		shorter, longer, unit, q := s.words[site], s.words[site+1], power(int64(s.symbols), site), int64(s.symbols)
 		shortened := make([]int, len(longer))
 		for i, low := range longer {
 			shortened[i], _ = slices.BinarySearch(shorter, low%unit)

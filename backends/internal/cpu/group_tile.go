@@ -7,7 +7,7 @@ type tiler[T kernels.Float] struct {
 	axis
 	set   kernels.Set[T]
 	spare [2]kernels.Tile[T]
-	ahead kernels.Ahead[T] // for the next stage to prefetch
+	ahead kernels.Ahead[T] // the following tile, for the next stage to prefetch
 }
 
 // newTiler asks the worker's scratch for so many tiles, keeps two, and returns the rest.
@@ -66,6 +66,7 @@ func (t *tiler[T]) mix(stages program[T], dst, src []T, used int) {
 	case used < t.columns || last == 0:
 		copyRows(output, t.run(stages, tile), t.words, used)
 	default:
+		t.ahead = kernels.Ahead[T]{From: &src[min(t.columns, len(src)-1)], Step: t.stride}
 		t.set.MultiplySparse(output, t.run(stages[:last], tile), stages[last], t.columns, kernels.Ahead[T]{})
 	}
 }
@@ -86,5 +87,5 @@ func (g axis) spans(columns, length int) int {
 	if g.first == 0 {
 		return (length/g.words + columns - 1) / columns
 	}
-	return length / (g.words * g.stride) * ((g.stride + columns - 1) / columns)
+	return length / g.words / g.stride * ((g.stride + columns - 1) / columns)
 }

@@ -22,7 +22,13 @@ const (
 	maxWords, maxTileBytes = 1 << 18, 4 << 20
 )
 
-func power(symbols, sites int) int { return int(math.Pow(float64(symbols), float64(sites))) }
+func power[N int | int64](symbols N, sites int) N {
+	words := N(1)
+	for range sites {
+		words *= symbols
+	}
+	return words
+}
 
 // axis is a group of sites.
 type axis struct {

@@ -3,6 +3,8 @@ package cpu
 import (
 	"errors"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
@@ -80,6 +82,13 @@ func (s *space[T]) each(units, tasks int, do func(worker, task, unit int)) {
 			do(worker, task, unit)
 		}
 	}))
+}
+
+// sum adds up what the units return, in an order that does not depend on the threads.
+func (s *space[T]) sum(units int, do func(worker, unit int) float64) float64 {
+	var sums [256]float64
+	s.each(units, len(sums), func(worker, task, unit int) { sums[task] += do(worker, unit) })
+	return floats.SumCompensated(sums[:])
 }
 
 func (s *space[T]) page(x []T, page int) []T {
