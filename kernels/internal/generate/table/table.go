@@ -31,8 +31,11 @@ var (
 		"Portable.Transpose, with a row for each lane and n columns"}
 )
 
-// TileBytes and MaxBundle are those of package kernels.
-const TileBytes, MaxBundle = 256, 5
+// These must equal the constants in package kernels.
+const (
+	TileBytes = 256
+	MaxBundle = 5
+)
 
 // MultiplySparse is the routine for matrices with so many rows in a bundle.
 func MultiplySparse(bundle int) Routine {
