@@ -8,7 +8,7 @@ import (
 
 // Each line of the file is a command of release 9597a94 with its flags.
 func TestReleasedFlagsAreKept(t *testing.T) {
-	text, err := os.ReadFile("testdata/released-flags.txt")
+	text, err := os.ReadFile("testdata/released.flags")
 	if err != nil {
 		t.Fatal(err)
 	}
