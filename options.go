@@ -2,6 +2,7 @@ package merw
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/merw-bench/merw/backends"
@@ -33,11 +34,14 @@ type Options struct {
 	MaxMatvecs int
 	// MaxMemory bounds the bytes used, on each host and on a GPU. What is free bounds them too.
 	MaxMemory int64
-	// NoSymmetry keeps whole vectors where spin-flip symmetry would let half of them do.
+	// Reduction says which symmetries shorten the vectors: "auto" (the fastest that applies), "none",
+	// "flip" or "sublattice". One that does not apply is refused.
+	Reduction string
+	// NoSymmetry is the same as the Reduction "none".
 	NoSymmetry bool
 
-	// Thermo and Gap ask for those parts of the [Result]. They take four whole vectors, and Thermo
-	// takes f64.
+	// Thermo and Gap ask for those parts of the [Result]. They take four vectors, which the flip does
+	// not reduce, and Thermo takes f64.
 	Thermo, Gap bool
 
 	// Checkpoint names a file to resume from, if it exists. It is saved every CheckpointInterval
@@ -79,11 +83,14 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (*solve.Job, error) {
 	r := solve.Request{
 		Strip: strip, Inquiry: inquiry, Methods: []eigen.Method{eigen.Method(o.Solver)},
 		Config:    backends.Config{Precision: eigen.Precision(o.Precision), Threads: o.Threads, ISA: o.ISA, Device: o.Device},
-		Tolerance: o.Tolerance, MaxMatvecs: o.MaxMatvecs, MaxMemory: o.MaxMemory, NoSymmetry: o.NoSymmetry, Thermo: o.Thermo, Gap: o.Gap,
+		Tolerance: o.Tolerance, MaxMatvecs: o.MaxMatvecs, MaxMemory: o.MaxMemory, Thermo: o.Thermo, Gap: o.Gap,
 		Checkpoint: o.Checkpoint, CheckpointInterval: o.CheckpointInterval, SaveVector: o.SaveVector, SaveModel: o.SaveModel,
 	}
 	if o.Solver == auto {
 		r.Methods = []eigen.Method{eigen.Lanczos, eigen.Power}
+	}
+	if o.Reduction != auto {
+		r.Reduction = o.Reduction
 	}
 	if o.Progress != nil {
 		r.Progress = func(products int, residual float64) { o.Progress(Progress{products, residual}) }
@@ -103,7 +110,10 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (*solve.Job, error) {
 // withDefaults fills in every default but the context, and refuses what is out of range.
 func (o Options) withDefaults() (Options, error) {
 	o.Backend, o.Solver = cmp.Or(o.Backend, auto), cmp.Or(o.Solver, auto)
-	o.Precision = cmp.Or(o.Precision, string(eigen.Float64))
+	o.Precision, o.Reduction = cmp.Or(o.Precision, string(eigen.Float64)), cmp.Or(o.Reduction, auto)
+	if o.NoSymmetry && o.Reduction == auto {
+		o.Reduction = solve.None
+	}
 	o.Threads, o.MaxMatvecs = cmp.Or(o.Threads, machine.Threads()), cmp.Or(o.MaxMatvecs, 20000)
 	o.CheckpointInterval = cmp.Or(o.CheckpointInterval, 10*time.Minute)
 	switch eigen.Precision(o.Precision) {
@@ -118,6 +128,10 @@ func (o Options) withDefaults() (Options, error) {
 	switch {
 	case o.Solver != auto && o.Solver != string(eigen.Lanczos) && o.Solver != string(eigen.Power):
 		return o, refusal.Errorf("unknown solver %q: use auto, lanczos or power", o.Solver)
+	case !slices.Contains([]string{auto, solve.None, solve.Flip, solve.Sublattice}, o.Reduction):
+		return o, refusal.Errorf("unknown reduction %q: use auto, none, flip or sublattice", o.Reduction)
+	case o.NoSymmetry && o.Reduction != solve.None:
+		return o, refusal.Errorf("--no-symmetry keeps whole vectors, and --reduction %s does not: drop one of them", o.Reduction)
 	case !(o.Tolerance > 0 && o.Tolerance < 1):
 		return o, refusal.Errorf("tolerance %v is out of range: use a number above 0 and below 1", o.Tolerance)
 	case o.Thermo && o.Precision != string(eigen.Float64):

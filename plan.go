@@ -18,7 +18,9 @@ type Plan struct {
 	Tolerance float64 `json:"tolerance"`
 	// Symmetry is set when spin-flip symmetry halves the vectors.
 	Symmetry bool `json:"symmetry"`
-	// Vectors is how many vectors are held, and Entries how many numbers each stores.
+	// Reduction is "none", "flip" or "sublattice", which takes the flip too if Symmetry is set.
+	Reduction string `json:"reduction"`
+	// Vectors is how many vectors are held at most, and Entries how many numbers each stores.
 	Vectors int   `json:"vectors"`
 	Entries int64 `json:"entries"`
 	// PlannedBytes bounds the memory of a process that does nothing else, or of each rank. A solve that

@@ -92,7 +92,7 @@ type Plan struct {
 // Space owns vectors with an entry for each row of its plan's layout. They live until Close.
 type Space interface {
 	eigen.Vectors
-	// Fill sets every entry of x.
+	// Fill sets x to the value at every row.
 	Fill(x eigen.Vector, value float64)
 	// Compile readies an operator for these vectors. The result needs no closing, and may keep the gates,
 	// which must not change. Every backend takes diagonals on up to two sites, and Kronecker products as

@@ -23,7 +23,8 @@ func (w Window) High() int { return w.Mid + w.After }
 // lowest first, and above them those of the previous row.
 func (w Window) Patterns(symbols int) int { return int(power(symbols, w.Before+1+w.After)) }
 
-// PairCounter is a compiled transfer matrix with a faster way to [Pairs].
+// PairCounter is a compiled transfer matrix with a faster way to [Pairs]. If it finds that this has lost
+// digits, it may return a nil table, once. After finish, the next call then takes a slower way.
 type PairCounter interface {
 	Pairs(x, spare eigen.Vector, window Window) (table []float64, finish func(gain float64))
 }

@@ -61,6 +61,11 @@ type Problem struct {
 	// Amplification is the most by which a product multiplies a number that may have underflowed in it,
 	// if that is above 1.
 	Amplification float64
+	// BasisVectors is how many vectors Lanczos may take beyond its WorkVectors, one for every two steps.
+	// If they last for a cycle, that takes about half as many products.
+	BasisVectors int
+	// Rows is the number of rows that the entries stand for, if a symmetry makes that more than Length.
+	Rows int64
 	// Proceed is asked between products, and stops the work by returning an error. Nothing else limits
 	// their number.
 	Proceed func() error
@@ -100,7 +105,8 @@ type Iteration struct {
 
 	Problem
 	step  func() error
-	began int // the count of products at which the method began
+	began int      // the count of products at which the method began
+	idle  []Vector // left by a basis
 
 	// second bounds, relative to λ, every other eigenvalue that the vector can hold a part of.
 	second float64
@@ -167,7 +173,7 @@ func (it *Iteration) grow(vectors int) error {
 		return err
 	}
 	for len(it.Vectors) < vectors {
-		x, err := it.Space.NewVector()
+		x, err := it.newVector()
 		if err != nil {
 			return err
 		}

@@ -95,7 +95,7 @@ func (it *Iteration) survey(probe Probe, known ...Vector) (found, bound float64,
 	whole := math.Sqrt(m.Dot(x, x))
 	norm := it.deflate(x, known...)
 	// A greater gain would raise rounding errors, which lack the symmetries, into view.
-	gain := norm / whole * min(math.Sqrt(float64(it.Length))/limits.faintestPhase, 0.1/limits.Epsilon)
+	gain := norm / whole * min(math.Sqrt(float64(max(it.Length, it.Rows)))/limits.faintestPhase, 0.1/limits.Epsilon)
 	if gain <= 1 {
 		return 0, 0, nil
 	}

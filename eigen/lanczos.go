@@ -8,8 +8,8 @@ import (
 // maxCycle bounds the steps before a restart, and with them the cost of the small eigenproblem.
 const maxCycle = 256
 
-// Cycle is one run of the Lanczos recurrence. It goes over the basis twice and so never stores it:
-// once to build the tridiagonal matrix, and once more to add up the eigenvector.
+// Cycle is one run of the Lanczos recurrence. It goes over the basis once to build the tridiagonal matrix.
+// Unless it could keep that basis, it goes over it once more to add up the eigenvector.
 type Cycle struct {
 	// Basis vector j is kept unnormalized. Norm[j] is its norm, and for j > 0 also the entry of the
 	// tridiagonal matrix between j-1 and j. Alpha is the diagonal.
@@ -47,6 +47,8 @@ type lanczos struct {
 	claimed bool
 	// missed is the true residual when such a claim last proved wrong.
 	missed float64
+	// kept has basis vectors 2, 4, 6 and so on of this cycle, as far as there was room.
+	kept []Vector
 }
 
 func (l *lanczos) step() error {
@@ -129,7 +131,9 @@ func (l *lanczos) open() error {
 // extend adds a row to the tridiagonal matrix, and ends the first trip once its eigenvector is good.
 func (l *lanczos) extend() error {
 	c := l.Cycle
-	norm, quotient := l.multiply(Step{Src: l.Vectors[previous], Sum: l.recurrence()})
+	step := Step{Sum: l.recurrence()}
+	step.Src = l.keep()
+	norm, quotient := l.multiply(step)
 	l.moveOn()
 	size := len(c.Alpha)
 	c.Alpha, c.Norm = append(c.Alpha, quotient), append(c.Norm, norm)
@@ -147,7 +151,8 @@ func (l *lanczos) extend() error {
 	if l.claimed = l.Residual <= target; err != nil || !l.claimed && size < maxCycle {
 		return err
 	}
-	if len(weights) == 1 { // the solution is good as it is
+	summed := len(weights) == 1 || l.missed == 0 && l.BasisVectors > 0 && l.sumKept(weights)
+	if l.idle, l.kept = append(l.idle, l.kept...), nil; summed {
 		l.Cycle = nil
 		return nil
 	}

@@ -29,6 +29,10 @@ type assembly[T Float] struct {
 	// transpose takes lanes rows of n numbers, which fill a multiple of 16 bytes.
 	transpose func(dst, src *T, dstStride, srcStride, n int)
 	multiply  func(dst, x, y *T, n int, c T) // n is at least lanes
+	// The routines on cells take whole ones. mix[i] takes i+2 rows.
+	scatter, gather func(dst, src *T, places *int32, n int, weights *T, mask int)
+	multiplyCells   func(dst, x, y, cell *T, n int)
+	mix             []func(x, matrix *T, n, stride, repeat int)
 	// In the rest, n is a multiple of unroll·lanes.
 	mirror     func(a, b *T, n int, keep, cross T)
 	scale      func(x *T, n int, c T)
@@ -158,6 +162,36 @@ func (s *assembly[T]) Transpose(dst, src Tile[T], rows, columns int) {
 			s.transpose(&dst.Data[last*dst.Stride+row], &src.Data[row*src.Stride+last], dst.Stride, src.Stride, side)
 		}
 	}
+}
+
+func (s *assembly[T]) Scatter(dst, src []T, m CellMap, weights []T) {
+	n, length := len(m.places), CellLength[T]()
+	s.scatter(first(dst, m.cells*length), first(src, n*length), &m.places[0], n, &weights[0], len(weights)-1)
+}
+
+func (s *assembly[T]) Gather(dst, src []T, m CellMap, weights []T) {
+	n, length := len(m.places), CellLength[T]()
+	s.gather(first(dst, n*length), first(src, m.cells*length), &m.places[0], n, &weights[0], len(weights)-1)
+}
+
+func (s *assembly[T]) MultiplyCells(dst, x, y, cell []T) {
+	n := wholeCells[T](len(dst))
+	s.multiplyCells(first(dst, n), first(x, n), first(y, n), first(cell, CellLength[T]()), n)
+}
+
+func (s *assembly[T]) Mix(x, matrix []T, stack Stack) {
+	if stack.Rows-2 >= len(s.mix) {
+		s.Portable.Mix(x, matrix, stack)
+		return
+	}
+	s.mix[stack.Rows-2](first(x, stack.extent()), first(matrix, stack.Rows*stack.Rows), wholeCells[T](stack.Len), stack.Stride, stack.Repeat)
+}
+
+func wholeCells[T Float](n int) int {
+	if n <= 0 || n%CellLength[T]() != 0 {
+		panic("kernels: a length does not fill cells")
+	}
+	return n
 }
 
 func (s *assembly[T]) Dot(x, y []T) (sum float64) {

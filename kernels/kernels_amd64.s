@@ -1564,6 +1564,1103 @@ store192:
 	VZEROUPPER
 	RET
 
+// func avx2Float64Mix2(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x03, n+16(FP)
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD 8(CX), Y4
+	VBROADCASTSD 16(CX), Y5
+	VBROADCASTSD 24(CX), Y6
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPD     (CX), Y2
+	ADDQ        DX, CX
+	VMULPD      Y2, Y3, Y0
+	VMULPD      Y2, Y4, Y1
+	VMOVUPD     (CX), Y2
+	ADDQ        DX, CX
+	VFMADD231PD Y2, Y5, Y0
+	VFMADD231PD Y2, Y6, Y1
+	MOVQ        AX, CX
+	VMOVUPD     Y0, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Y1, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+32, AX
+	SUBQ        $+32, BX
+	JG          column
+	LEAQ        32(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix3(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix3(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x03, n+16(FP)
+	VBROADCASTSD (CX), Y4
+	VBROADCASTSD 8(CX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VBROADCASTSD 24(CX), Y7
+	VBROADCASTSD 32(CX), Y8
+	VBROADCASTSD 40(CX), Y9
+	VBROADCASTSD 48(CX), Y10
+	VBROADCASTSD 56(CX), Y11
+	VBROADCASTSD 64(CX), Y12
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPD     (CX), Y3
+	ADDQ        DX, CX
+	VMULPD      Y3, Y4, Y0
+	VMULPD      Y3, Y5, Y1
+	VMULPD      Y3, Y6, Y2
+	VMOVUPD     (CX), Y3
+	ADDQ        DX, CX
+	VFMADD231PD Y3, Y7, Y0
+	VFMADD231PD Y3, Y8, Y1
+	VFMADD231PD Y3, Y9, Y2
+	VMOVUPD     (CX), Y3
+	ADDQ        DX, CX
+	VFMADD231PD Y3, Y10, Y0
+	VFMADD231PD Y3, Y11, Y1
+	VFMADD231PD Y3, Y12, Y2
+	MOVQ        AX, CX
+	VMOVUPD     Y0, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Y1, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Y2, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+32, AX
+	SUBQ        $+32, BX
+	JG          column
+	LEAQ        32(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix4(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix4(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y4
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y5
+	VMULPD       Y4, Y5, Y0
+	VBROADCASTSD 8(SI), Y5
+	VMULPD       Y4, Y5, Y1
+	VBROADCASTSD 16(SI), Y5
+	VMULPD       Y4, Y5, Y2
+	VBROADCASTSD 24(SI), Y5
+	VMULPD       Y4, Y5, Y3
+	ADDQ         $+32, SI
+	MOVQ         $0x00000003, DI
+
+input:
+	VMOVUPD      (BX), Y4
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+32, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix5(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix5(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y5
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y6
+	VMULPD       Y5, Y6, Y0
+	VBROADCASTSD 8(SI), Y6
+	VMULPD       Y5, Y6, Y1
+	VBROADCASTSD 16(SI), Y6
+	VMULPD       Y5, Y6, Y2
+	VBROADCASTSD 24(SI), Y6
+	VMULPD       Y5, Y6, Y3
+	VBROADCASTSD 32(SI), Y6
+	VMULPD       Y5, Y6, Y4
+	ADDQ         $+40, SI
+	MOVQ         $0x00000004, DI
+
+input:
+	VMOVUPD      (BX), Y5
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 8(SI), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 16(SI), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD 24(SI), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD 32(SI), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         $+40, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix6(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix6(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y6
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y7
+	VMULPD       Y6, Y7, Y0
+	VBROADCASTSD 8(SI), Y7
+	VMULPD       Y6, Y7, Y1
+	VBROADCASTSD 16(SI), Y7
+	VMULPD       Y6, Y7, Y2
+	VBROADCASTSD 24(SI), Y7
+	VMULPD       Y6, Y7, Y3
+	VBROADCASTSD 32(SI), Y7
+	VMULPD       Y6, Y7, Y4
+	VBROADCASTSD 40(SI), Y7
+	VMULPD       Y6, Y7, Y5
+	ADDQ         $+48, SI
+	MOVQ         $0x00000005, DI
+
+input:
+	VMOVUPD      (BX), Y6
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y7
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 8(SI), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 16(SI), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 24(SI), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD 32(SI), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD 40(SI), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         $+48, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix7(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix7(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y7
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y8
+	VMULPD       Y7, Y8, Y0
+	VBROADCASTSD 8(SI), Y8
+	VMULPD       Y7, Y8, Y1
+	VBROADCASTSD 16(SI), Y8
+	VMULPD       Y7, Y8, Y2
+	VBROADCASTSD 24(SI), Y8
+	VMULPD       Y7, Y8, Y3
+	VBROADCASTSD 32(SI), Y8
+	VMULPD       Y7, Y8, Y4
+	VBROADCASTSD 40(SI), Y8
+	VMULPD       Y7, Y8, Y5
+	VBROADCASTSD 48(SI), Y8
+	VMULPD       Y7, Y8, Y6
+	ADDQ         $+56, SI
+	MOVQ         $0x00000006, DI
+
+input:
+	VMOVUPD      (BX), Y7
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD  Y7, Y8, Y0
+	VBROADCASTSD 8(SI), Y8
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD 16(SI), Y8
+	VFMADD231PD  Y7, Y8, Y2
+	VBROADCASTSD 24(SI), Y8
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD 32(SI), Y8
+	VFMADD231PD  Y7, Y8, Y4
+	VBROADCASTSD 40(SI), Y8
+	VFMADD231PD  Y7, Y8, Y5
+	VBROADCASTSD 48(SI), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         $+56, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix8(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix8(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y8
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y9
+	VMULPD       Y8, Y9, Y0
+	VBROADCASTSD 8(SI), Y9
+	VMULPD       Y8, Y9, Y1
+	VBROADCASTSD 16(SI), Y9
+	VMULPD       Y8, Y9, Y2
+	VBROADCASTSD 24(SI), Y9
+	VMULPD       Y8, Y9, Y3
+	VBROADCASTSD 32(SI), Y9
+	VMULPD       Y8, Y9, Y4
+	VBROADCASTSD 40(SI), Y9
+	VMULPD       Y8, Y9, Y5
+	VBROADCASTSD 48(SI), Y9
+	VMULPD       Y8, Y9, Y6
+	VBROADCASTSD 56(SI), Y9
+	VMULPD       Y8, Y9, Y7
+	ADDQ         $+64, SI
+	MOVQ         $0x00000007, DI
+
+input:
+	VMOVUPD      (BX), Y8
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y8, Y9, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y8, Y9, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y8, Y9, Y3
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y8, Y9, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y8, Y9, Y5
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y8, Y9, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y8, Y9, Y7
+	ADDQ         $+64, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix9(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix9(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y9
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y10
+	VMULPD       Y9, Y10, Y0
+	VBROADCASTSD 8(SI), Y10
+	VMULPD       Y9, Y10, Y1
+	VBROADCASTSD 16(SI), Y10
+	VMULPD       Y9, Y10, Y2
+	VBROADCASTSD 24(SI), Y10
+	VMULPD       Y9, Y10, Y3
+	VBROADCASTSD 32(SI), Y10
+	VMULPD       Y9, Y10, Y4
+	VBROADCASTSD 40(SI), Y10
+	VMULPD       Y9, Y10, Y5
+	VBROADCASTSD 48(SI), Y10
+	VMULPD       Y9, Y10, Y6
+	VBROADCASTSD 56(SI), Y10
+	VMULPD       Y9, Y10, Y7
+	VBROADCASTSD 64(SI), Y10
+	VMULPD       Y9, Y10, Y8
+	ADDQ         $+72, SI
+	MOVQ         $0x00000008, DI
+
+input:
+	VMOVUPD      (BX), Y9
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD  Y9, Y10, Y0
+	VBROADCASTSD 8(SI), Y10
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 16(SI), Y10
+	VFMADD231PD  Y9, Y10, Y2
+	VBROADCASTSD 24(SI), Y10
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 32(SI), Y10
+	VFMADD231PD  Y9, Y10, Y4
+	VBROADCASTSD 40(SI), Y10
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 48(SI), Y10
+	VFMADD231PD  Y9, Y10, Y6
+	VBROADCASTSD 56(SI), Y10
+	VFMADD231PD  Y9, Y10, Y7
+	VBROADCASTSD 64(SI), Y10
+	VFMADD231PD  Y9, Y10, Y8
+	ADDQ         $+72, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y8, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix10(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix10(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y10
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y11
+	VMULPD       Y10, Y11, Y0
+	VBROADCASTSD 8(SI), Y11
+	VMULPD       Y10, Y11, Y1
+	VBROADCASTSD 16(SI), Y11
+	VMULPD       Y10, Y11, Y2
+	VBROADCASTSD 24(SI), Y11
+	VMULPD       Y10, Y11, Y3
+	VBROADCASTSD 32(SI), Y11
+	VMULPD       Y10, Y11, Y4
+	VBROADCASTSD 40(SI), Y11
+	VMULPD       Y10, Y11, Y5
+	VBROADCASTSD 48(SI), Y11
+	VMULPD       Y10, Y11, Y6
+	VBROADCASTSD 56(SI), Y11
+	VMULPD       Y10, Y11, Y7
+	VBROADCASTSD 64(SI), Y11
+	VMULPD       Y10, Y11, Y8
+	VBROADCASTSD 72(SI), Y11
+	VMULPD       Y10, Y11, Y9
+	ADDQ         $+80, SI
+	MOVQ         $0x00000009, DI
+
+input:
+	VMOVUPD      (BX), Y10
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y11
+	VFMADD231PD  Y10, Y11, Y0
+	VBROADCASTSD 8(SI), Y11
+	VFMADD231PD  Y10, Y11, Y1
+	VBROADCASTSD 16(SI), Y11
+	VFMADD231PD  Y10, Y11, Y2
+	VBROADCASTSD 24(SI), Y11
+	VFMADD231PD  Y10, Y11, Y3
+	VBROADCASTSD 32(SI), Y11
+	VFMADD231PD  Y10, Y11, Y4
+	VBROADCASTSD 40(SI), Y11
+	VFMADD231PD  Y10, Y11, Y5
+	VBROADCASTSD 48(SI), Y11
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD 56(SI), Y11
+	VFMADD231PD  Y10, Y11, Y7
+	VBROADCASTSD 64(SI), Y11
+	VFMADD231PD  Y10, Y11, Y8
+	VBROADCASTSD 72(SI), Y11
+	VFMADD231PD  Y10, Y11, Y9
+	ADDQ         $+80, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y9, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix11(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix11(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y11
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y12
+	VMULPD       Y11, Y12, Y0
+	VBROADCASTSD 8(SI), Y12
+	VMULPD       Y11, Y12, Y1
+	VBROADCASTSD 16(SI), Y12
+	VMULPD       Y11, Y12, Y2
+	VBROADCASTSD 24(SI), Y12
+	VMULPD       Y11, Y12, Y3
+	VBROADCASTSD 32(SI), Y12
+	VMULPD       Y11, Y12, Y4
+	VBROADCASTSD 40(SI), Y12
+	VMULPD       Y11, Y12, Y5
+	VBROADCASTSD 48(SI), Y12
+	VMULPD       Y11, Y12, Y6
+	VBROADCASTSD 56(SI), Y12
+	VMULPD       Y11, Y12, Y7
+	VBROADCASTSD 64(SI), Y12
+	VMULPD       Y11, Y12, Y8
+	VBROADCASTSD 72(SI), Y12
+	VMULPD       Y11, Y12, Y9
+	VBROADCASTSD 80(SI), Y12
+	VMULPD       Y11, Y12, Y10
+	ADDQ         $+88, SI
+	MOVQ         $0x0000000a, DI
+
+input:
+	VMOVUPD      (BX), Y11
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD  Y11, Y12, Y0
+	VBROADCASTSD 8(SI), Y12
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD 16(SI), Y12
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD 24(SI), Y12
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD 32(SI), Y12
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD 40(SI), Y12
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD 48(SI), Y12
+	VFMADD231PD  Y11, Y12, Y6
+	VBROADCASTSD 56(SI), Y12
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD 64(SI), Y12
+	VFMADD231PD  Y11, Y12, Y8
+	VBROADCASTSD 72(SI), Y12
+	VFMADD231PD  Y11, Y12, Y9
+	VBROADCASTSD 80(SI), Y12
+	VFMADD231PD  Y11, Y12, Y10
+	ADDQ         $+88, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y10, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix12(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix12(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y12
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y13
+	VMULPD       Y12, Y13, Y0
+	VBROADCASTSD 8(SI), Y13
+	VMULPD       Y12, Y13, Y1
+	VBROADCASTSD 16(SI), Y13
+	VMULPD       Y12, Y13, Y2
+	VBROADCASTSD 24(SI), Y13
+	VMULPD       Y12, Y13, Y3
+	VBROADCASTSD 32(SI), Y13
+	VMULPD       Y12, Y13, Y4
+	VBROADCASTSD 40(SI), Y13
+	VMULPD       Y12, Y13, Y5
+	VBROADCASTSD 48(SI), Y13
+	VMULPD       Y12, Y13, Y6
+	VBROADCASTSD 56(SI), Y13
+	VMULPD       Y12, Y13, Y7
+	VBROADCASTSD 64(SI), Y13
+	VMULPD       Y12, Y13, Y8
+	VBROADCASTSD 72(SI), Y13
+	VMULPD       Y12, Y13, Y9
+	VBROADCASTSD 80(SI), Y13
+	VMULPD       Y12, Y13, Y10
+	VBROADCASTSD 88(SI), Y13
+	VMULPD       Y12, Y13, Y11
+	ADDQ         $+96, SI
+	MOVQ         $0x0000000b, DI
+
+input:
+	VMOVUPD      (BX), Y12
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y13
+	VFMADD231PD  Y12, Y13, Y0
+	VBROADCASTSD 8(SI), Y13
+	VFMADD231PD  Y12, Y13, Y1
+	VBROADCASTSD 16(SI), Y13
+	VFMADD231PD  Y12, Y13, Y2
+	VBROADCASTSD 24(SI), Y13
+	VFMADD231PD  Y12, Y13, Y3
+	VBROADCASTSD 32(SI), Y13
+	VFMADD231PD  Y12, Y13, Y4
+	VBROADCASTSD 40(SI), Y13
+	VFMADD231PD  Y12, Y13, Y5
+	VBROADCASTSD 48(SI), Y13
+	VFMADD231PD  Y12, Y13, Y6
+	VBROADCASTSD 56(SI), Y13
+	VFMADD231PD  Y12, Y13, Y7
+	VBROADCASTSD 64(SI), Y13
+	VFMADD231PD  Y12, Y13, Y8
+	VBROADCASTSD 72(SI), Y13
+	VFMADD231PD  Y12, Y13, Y9
+	VBROADCASTSD 80(SI), Y13
+	VFMADD231PD  Y12, Y13, Y10
+	VBROADCASTSD 88(SI), Y13
+	VFMADD231PD  Y12, Y13, Y11
+	ADDQ         $+96, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y11, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix13(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix13(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y13
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y14
+	VMULPD       Y13, Y14, Y0
+	VBROADCASTSD 8(SI), Y14
+	VMULPD       Y13, Y14, Y1
+	VBROADCASTSD 16(SI), Y14
+	VMULPD       Y13, Y14, Y2
+	VBROADCASTSD 24(SI), Y14
+	VMULPD       Y13, Y14, Y3
+	VBROADCASTSD 32(SI), Y14
+	VMULPD       Y13, Y14, Y4
+	VBROADCASTSD 40(SI), Y14
+	VMULPD       Y13, Y14, Y5
+	VBROADCASTSD 48(SI), Y14
+	VMULPD       Y13, Y14, Y6
+	VBROADCASTSD 56(SI), Y14
+	VMULPD       Y13, Y14, Y7
+	VBROADCASTSD 64(SI), Y14
+	VMULPD       Y13, Y14, Y8
+	VBROADCASTSD 72(SI), Y14
+	VMULPD       Y13, Y14, Y9
+	VBROADCASTSD 80(SI), Y14
+	VMULPD       Y13, Y14, Y10
+	VBROADCASTSD 88(SI), Y14
+	VMULPD       Y13, Y14, Y11
+	VBROADCASTSD 96(SI), Y14
+	VMULPD       Y13, Y14, Y12
+	ADDQ         $+104, SI
+	MOVQ         $0x0000000c, DI
+
+input:
+	VMOVUPD      (BX), Y13
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y14
+	VFMADD231PD  Y13, Y14, Y0
+	VBROADCASTSD 8(SI), Y14
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD 16(SI), Y14
+	VFMADD231PD  Y13, Y14, Y2
+	VBROADCASTSD 24(SI), Y14
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD 32(SI), Y14
+	VFMADD231PD  Y13, Y14, Y4
+	VBROADCASTSD 40(SI), Y14
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD 48(SI), Y14
+	VFMADD231PD  Y13, Y14, Y6
+	VBROADCASTSD 56(SI), Y14
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD 64(SI), Y14
+	VFMADD231PD  Y13, Y14, Y8
+	VBROADCASTSD 72(SI), Y14
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD 80(SI), Y14
+	VFMADD231PD  Y13, Y14, Y10
+	VBROADCASTSD 88(SI), Y14
+	VFMADD231PD  Y13, Y14, Y11
+	VBROADCASTSD 96(SI), Y14
+	VFMADD231PD  Y13, Y14, Y12
+	ADDQ         $+104, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y11, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y12, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float64Mix14(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64Mix14(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Y14
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y15
+	VMULPD       Y14, Y15, Y0
+	VBROADCASTSD 8(SI), Y15
+	VMULPD       Y14, Y15, Y1
+	VBROADCASTSD 16(SI), Y15
+	VMULPD       Y14, Y15, Y2
+	VBROADCASTSD 24(SI), Y15
+	VMULPD       Y14, Y15, Y3
+	VBROADCASTSD 32(SI), Y15
+	VMULPD       Y14, Y15, Y4
+	VBROADCASTSD 40(SI), Y15
+	VMULPD       Y14, Y15, Y5
+	VBROADCASTSD 48(SI), Y15
+	VMULPD       Y14, Y15, Y6
+	VBROADCASTSD 56(SI), Y15
+	VMULPD       Y14, Y15, Y7
+	VBROADCASTSD 64(SI), Y15
+	VMULPD       Y14, Y15, Y8
+	VBROADCASTSD 72(SI), Y15
+	VMULPD       Y14, Y15, Y9
+	VBROADCASTSD 80(SI), Y15
+	VMULPD       Y14, Y15, Y10
+	VBROADCASTSD 88(SI), Y15
+	VMULPD       Y14, Y15, Y11
+	VBROADCASTSD 96(SI), Y15
+	VMULPD       Y14, Y15, Y12
+	VBROADCASTSD 104(SI), Y15
+	VMULPD       Y14, Y15, Y13
+	ADDQ         $+112, SI
+	MOVQ         $0x0000000d, DI
+
+input:
+	VMOVUPD      (BX), Y14
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Y15
+	VFMADD231PD  Y14, Y15, Y0
+	VBROADCASTSD 8(SI), Y15
+	VFMADD231PD  Y14, Y15, Y1
+	VBROADCASTSD 16(SI), Y15
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD 24(SI), Y15
+	VFMADD231PD  Y14, Y15, Y3
+	VBROADCASTSD 32(SI), Y15
+	VFMADD231PD  Y14, Y15, Y4
+	VBROADCASTSD 40(SI), Y15
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD 48(SI), Y15
+	VFMADD231PD  Y14, Y15, Y6
+	VBROADCASTSD 56(SI), Y15
+	VFMADD231PD  Y14, Y15, Y7
+	VBROADCASTSD 64(SI), Y15
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD 72(SI), Y15
+	VFMADD231PD  Y14, Y15, Y9
+	VBROADCASTSD 80(SI), Y15
+	VFMADD231PD  Y14, Y15, Y10
+	VBROADCASTSD 88(SI), Y15
+	VFMADD231PD  Y14, Y15, Y11
+	VBROADCASTSD 96(SI), Y15
+	VFMADD231PD  Y14, Y15, Y12
+	VBROADCASTSD 104(SI), Y15
+	VFMADD231PD  Y14, Y15, Y13
+	ADDQ         $+112, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y11, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y12, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Y13, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
 // func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float64Head(SB), NOSPLIT, $0-80
@@ -1973,6 +3070,109 @@ loop:
 	ADDQ        $+16, CX
 	SUBQ        $+2, DI
 	JG          loop
+	VZEROUPPER
+	RET
+
+// func avx2Float64Scatter(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+// Requires: AVX, MMX+
+TEXT ·avx2Float64Scatter(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (AX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSD (BX)(R10*8), Y8
+	MOVLQSX      (DX)(R8*4), R9
+	VMULPD       (CX), Y8, Y0
+	VMULPD       32(CX), Y8, Y1
+	SHLQ         $0x06, R9
+	JPL          store
+	XORQ         $-64, R9
+	VADDPD       (AX)(R9*1), Y0, Y0
+	VADDPD       32(AX)(R9*1), Y1, Y1
+
+store:
+	VMOVUPD Y0, (AX)(R9*1)
+	VMOVUPD Y1, 32(AX)(R9*1)
+	ADDQ    $+64, CX
+	INCQ    R8
+	CMPQ    R8, DI
+	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx2Float64Gather(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+// Requires: AVX, MMX+
+TEXT ·avx2Float64Gather(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSD (BX)(R10*8), Y8
+	MOVLQSX      (DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	VMULPD       (CX)(R9*1), Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       32(CX)(R9*1), Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $+64, AX
+	INCQ         R8
+	CMPQ         R8, DI
+	JL           cell
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
+// Requires: AVX
+TEXT ·avx2Float64MultiplyCells(SB), NOSPLIT, $0-40
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	MOVQ    cell+24(FP), BX
+	SHLQ    $0x03, n+32(FP)
+	MOVQ    n+32(FP), SI
+	MOVQ    $0x00000000, DI
+	VMOVUPD (BX), Y8
+	VMOVUPD 32(BX), Y9
+
+cell:
+	VMULPD  (DX)(DI*1), Y8, Y0
+	VMULPD  (CX)(DI*1), Y0, Y0
+	VMOVUPD Y0, (AX)(DI*1)
+	VMULPD  32(DX)(DI*1), Y9, Y1
+	VMULPD  32(CX)(DI*1), Y1, Y1
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $+64, DI
+	CMPQ    DI, SI
+	JL      cell
 	VZEROUPPER
 	RET
 
@@ -3538,6 +4738,1103 @@ store192:
 	VZEROUPPER
 	RET
 
+// func avx2Float32Mix2(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x02, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, n+16(FP)
+	VBROADCASTSS (CX), Y3
+	VBROADCASTSS 4(CX), Y4
+	VBROADCASTSS 8(CX), Y5
+	VBROADCASTSS 12(CX), Y6
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPS     (CX), Y2
+	ADDQ        DX, CX
+	VMULPS      Y2, Y3, Y0
+	VMULPS      Y2, Y4, Y1
+	VMOVUPS     (CX), Y2
+	ADDQ        DX, CX
+	VFMADD231PS Y2, Y5, Y0
+	VFMADD231PS Y2, Y6, Y1
+	MOVQ        AX, CX
+	VMOVUPS     Y0, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Y1, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+32, AX
+	SUBQ        $+32, BX
+	JG          column
+	LEAQ        32(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix3(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix3(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x02, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, n+16(FP)
+	VBROADCASTSS (CX), Y4
+	VBROADCASTSS 4(CX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VBROADCASTSS 12(CX), Y7
+	VBROADCASTSS 16(CX), Y8
+	VBROADCASTSS 20(CX), Y9
+	VBROADCASTSS 24(CX), Y10
+	VBROADCASTSS 28(CX), Y11
+	VBROADCASTSS 32(CX), Y12
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPS     (CX), Y3
+	ADDQ        DX, CX
+	VMULPS      Y3, Y4, Y0
+	VMULPS      Y3, Y5, Y1
+	VMULPS      Y3, Y6, Y2
+	VMOVUPS     (CX), Y3
+	ADDQ        DX, CX
+	VFMADD231PS Y3, Y7, Y0
+	VFMADD231PS Y3, Y8, Y1
+	VFMADD231PS Y3, Y9, Y2
+	VMOVUPS     (CX), Y3
+	ADDQ        DX, CX
+	VFMADD231PS Y3, Y10, Y0
+	VFMADD231PS Y3, Y11, Y1
+	VFMADD231PS Y3, Y12, Y2
+	MOVQ        AX, CX
+	VMOVUPS     Y0, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Y1, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Y2, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+32, AX
+	SUBQ        $+32, BX
+	JG          column
+	LEAQ        32(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix4(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix4(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y4
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y5
+	VMULPS       Y4, Y5, Y0
+	VBROADCASTSS 4(SI), Y5
+	VMULPS       Y4, Y5, Y1
+	VBROADCASTSS 8(SI), Y5
+	VMULPS       Y4, Y5, Y2
+	VBROADCASTSS 12(SI), Y5
+	VMULPS       Y4, Y5, Y3
+	ADDQ         $+16, SI
+	MOVQ         $0x00000003, DI
+
+input:
+	VMOVUPS      (BX), Y4
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS 4(SI), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS 8(SI), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS 12(SI), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         $+16, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix5(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix5(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y5
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y6
+	VMULPS       Y5, Y6, Y0
+	VBROADCASTSS 4(SI), Y6
+	VMULPS       Y5, Y6, Y1
+	VBROADCASTSS 8(SI), Y6
+	VMULPS       Y5, Y6, Y2
+	VBROADCASTSS 12(SI), Y6
+	VMULPS       Y5, Y6, Y3
+	VBROADCASTSS 16(SI), Y6
+	VMULPS       Y5, Y6, Y4
+	ADDQ         $+20, SI
+	MOVQ         $0x00000004, DI
+
+input:
+	VMOVUPS      (BX), Y5
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y6
+	VFMADD231PS  Y5, Y6, Y0
+	VBROADCASTSS 4(SI), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS 8(SI), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS 12(SI), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS 16(SI), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         $+20, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix6(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix6(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y6
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y7
+	VMULPS       Y6, Y7, Y0
+	VBROADCASTSS 4(SI), Y7
+	VMULPS       Y6, Y7, Y1
+	VBROADCASTSS 8(SI), Y7
+	VMULPS       Y6, Y7, Y2
+	VBROADCASTSS 12(SI), Y7
+	VMULPS       Y6, Y7, Y3
+	VBROADCASTSS 16(SI), Y7
+	VMULPS       Y6, Y7, Y4
+	VBROADCASTSS 20(SI), Y7
+	VMULPS       Y6, Y7, Y5
+	ADDQ         $+24, SI
+	MOVQ         $0x00000005, DI
+
+input:
+	VMOVUPS      (BX), Y6
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y7
+	VFMADD231PS  Y6, Y7, Y0
+	VBROADCASTSS 4(SI), Y7
+	VFMADD231PS  Y6, Y7, Y1
+	VBROADCASTSS 8(SI), Y7
+	VFMADD231PS  Y6, Y7, Y2
+	VBROADCASTSS 12(SI), Y7
+	VFMADD231PS  Y6, Y7, Y3
+	VBROADCASTSS 16(SI), Y7
+	VFMADD231PS  Y6, Y7, Y4
+	VBROADCASTSS 20(SI), Y7
+	VFMADD231PS  Y6, Y7, Y5
+	ADDQ         $+24, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix7(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix7(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y7
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y8
+	VMULPS       Y7, Y8, Y0
+	VBROADCASTSS 4(SI), Y8
+	VMULPS       Y7, Y8, Y1
+	VBROADCASTSS 8(SI), Y8
+	VMULPS       Y7, Y8, Y2
+	VBROADCASTSS 12(SI), Y8
+	VMULPS       Y7, Y8, Y3
+	VBROADCASTSS 16(SI), Y8
+	VMULPS       Y7, Y8, Y4
+	VBROADCASTSS 20(SI), Y8
+	VMULPS       Y7, Y8, Y5
+	VBROADCASTSS 24(SI), Y8
+	VMULPS       Y7, Y8, Y6
+	ADDQ         $+28, SI
+	MOVQ         $0x00000006, DI
+
+input:
+	VMOVUPS      (BX), Y7
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y8
+	VFMADD231PS  Y7, Y8, Y0
+	VBROADCASTSS 4(SI), Y8
+	VFMADD231PS  Y7, Y8, Y1
+	VBROADCASTSS 8(SI), Y8
+	VFMADD231PS  Y7, Y8, Y2
+	VBROADCASTSS 12(SI), Y8
+	VFMADD231PS  Y7, Y8, Y3
+	VBROADCASTSS 16(SI), Y8
+	VFMADD231PS  Y7, Y8, Y4
+	VBROADCASTSS 20(SI), Y8
+	VFMADD231PS  Y7, Y8, Y5
+	VBROADCASTSS 24(SI), Y8
+	VFMADD231PS  Y7, Y8, Y6
+	ADDQ         $+28, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix8(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix8(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y8
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y9
+	VMULPS       Y8, Y9, Y0
+	VBROADCASTSS 4(SI), Y9
+	VMULPS       Y8, Y9, Y1
+	VBROADCASTSS 8(SI), Y9
+	VMULPS       Y8, Y9, Y2
+	VBROADCASTSS 12(SI), Y9
+	VMULPS       Y8, Y9, Y3
+	VBROADCASTSS 16(SI), Y9
+	VMULPS       Y8, Y9, Y4
+	VBROADCASTSS 20(SI), Y9
+	VMULPS       Y8, Y9, Y5
+	VBROADCASTSS 24(SI), Y9
+	VMULPS       Y8, Y9, Y6
+	VBROADCASTSS 28(SI), Y9
+	VMULPS       Y8, Y9, Y7
+	ADDQ         $+32, SI
+	MOVQ         $0x00000007, DI
+
+input:
+	VMOVUPS      (BX), Y8
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VBROADCASTSS 4(SI), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VBROADCASTSS 8(SI), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS 12(SI), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VBROADCASTSS 16(SI), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VBROADCASTSS 20(SI), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VBROADCASTSS 24(SI), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VBROADCASTSS 28(SI), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	ADDQ         $+32, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix9(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix9(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y9
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y10
+	VMULPS       Y9, Y10, Y0
+	VBROADCASTSS 4(SI), Y10
+	VMULPS       Y9, Y10, Y1
+	VBROADCASTSS 8(SI), Y10
+	VMULPS       Y9, Y10, Y2
+	VBROADCASTSS 12(SI), Y10
+	VMULPS       Y9, Y10, Y3
+	VBROADCASTSS 16(SI), Y10
+	VMULPS       Y9, Y10, Y4
+	VBROADCASTSS 20(SI), Y10
+	VMULPS       Y9, Y10, Y5
+	VBROADCASTSS 24(SI), Y10
+	VMULPS       Y9, Y10, Y6
+	VBROADCASTSS 28(SI), Y10
+	VMULPS       Y9, Y10, Y7
+	VBROADCASTSS 32(SI), Y10
+	VMULPS       Y9, Y10, Y8
+	ADDQ         $+36, SI
+	MOVQ         $0x00000008, DI
+
+input:
+	VMOVUPS      (BX), Y9
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y10
+	VFMADD231PS  Y9, Y10, Y0
+	VBROADCASTSS 4(SI), Y10
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS 8(SI), Y10
+	VFMADD231PS  Y9, Y10, Y2
+	VBROADCASTSS 12(SI), Y10
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS 16(SI), Y10
+	VFMADD231PS  Y9, Y10, Y4
+	VBROADCASTSS 20(SI), Y10
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS 24(SI), Y10
+	VFMADD231PS  Y9, Y10, Y6
+	VBROADCASTSS 28(SI), Y10
+	VFMADD231PS  Y9, Y10, Y7
+	VBROADCASTSS 32(SI), Y10
+	VFMADD231PS  Y9, Y10, Y8
+	ADDQ         $+36, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y8, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix10(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix10(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y10
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y11
+	VMULPS       Y10, Y11, Y0
+	VBROADCASTSS 4(SI), Y11
+	VMULPS       Y10, Y11, Y1
+	VBROADCASTSS 8(SI), Y11
+	VMULPS       Y10, Y11, Y2
+	VBROADCASTSS 12(SI), Y11
+	VMULPS       Y10, Y11, Y3
+	VBROADCASTSS 16(SI), Y11
+	VMULPS       Y10, Y11, Y4
+	VBROADCASTSS 20(SI), Y11
+	VMULPS       Y10, Y11, Y5
+	VBROADCASTSS 24(SI), Y11
+	VMULPS       Y10, Y11, Y6
+	VBROADCASTSS 28(SI), Y11
+	VMULPS       Y10, Y11, Y7
+	VBROADCASTSS 32(SI), Y11
+	VMULPS       Y10, Y11, Y8
+	VBROADCASTSS 36(SI), Y11
+	VMULPS       Y10, Y11, Y9
+	ADDQ         $+40, SI
+	MOVQ         $0x00000009, DI
+
+input:
+	VMOVUPS      (BX), Y10
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y11
+	VFMADD231PS  Y10, Y11, Y0
+	VBROADCASTSS 4(SI), Y11
+	VFMADD231PS  Y10, Y11, Y1
+	VBROADCASTSS 8(SI), Y11
+	VFMADD231PS  Y10, Y11, Y2
+	VBROADCASTSS 12(SI), Y11
+	VFMADD231PS  Y10, Y11, Y3
+	VBROADCASTSS 16(SI), Y11
+	VFMADD231PS  Y10, Y11, Y4
+	VBROADCASTSS 20(SI), Y11
+	VFMADD231PS  Y10, Y11, Y5
+	VBROADCASTSS 24(SI), Y11
+	VFMADD231PS  Y10, Y11, Y6
+	VBROADCASTSS 28(SI), Y11
+	VFMADD231PS  Y10, Y11, Y7
+	VBROADCASTSS 32(SI), Y11
+	VFMADD231PS  Y10, Y11, Y8
+	VBROADCASTSS 36(SI), Y11
+	VFMADD231PS  Y10, Y11, Y9
+	ADDQ         $+40, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y9, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix11(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix11(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y11
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y12
+	VMULPS       Y11, Y12, Y0
+	VBROADCASTSS 4(SI), Y12
+	VMULPS       Y11, Y12, Y1
+	VBROADCASTSS 8(SI), Y12
+	VMULPS       Y11, Y12, Y2
+	VBROADCASTSS 12(SI), Y12
+	VMULPS       Y11, Y12, Y3
+	VBROADCASTSS 16(SI), Y12
+	VMULPS       Y11, Y12, Y4
+	VBROADCASTSS 20(SI), Y12
+	VMULPS       Y11, Y12, Y5
+	VBROADCASTSS 24(SI), Y12
+	VMULPS       Y11, Y12, Y6
+	VBROADCASTSS 28(SI), Y12
+	VMULPS       Y11, Y12, Y7
+	VBROADCASTSS 32(SI), Y12
+	VMULPS       Y11, Y12, Y8
+	VBROADCASTSS 36(SI), Y12
+	VMULPS       Y11, Y12, Y9
+	VBROADCASTSS 40(SI), Y12
+	VMULPS       Y11, Y12, Y10
+	ADDQ         $+44, SI
+	MOVQ         $0x0000000a, DI
+
+input:
+	VMOVUPS      (BX), Y11
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y12
+	VFMADD231PS  Y11, Y12, Y0
+	VBROADCASTSS 4(SI), Y12
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS 8(SI), Y12
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSS 12(SI), Y12
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS 16(SI), Y12
+	VFMADD231PS  Y11, Y12, Y4
+	VBROADCASTSS 20(SI), Y12
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS 24(SI), Y12
+	VFMADD231PS  Y11, Y12, Y6
+	VBROADCASTSS 28(SI), Y12
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS 32(SI), Y12
+	VFMADD231PS  Y11, Y12, Y8
+	VBROADCASTSS 36(SI), Y12
+	VFMADD231PS  Y11, Y12, Y9
+	VBROADCASTSS 40(SI), Y12
+	VFMADD231PS  Y11, Y12, Y10
+	ADDQ         $+44, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y10, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix12(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix12(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y12
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y13
+	VMULPS       Y12, Y13, Y0
+	VBROADCASTSS 4(SI), Y13
+	VMULPS       Y12, Y13, Y1
+	VBROADCASTSS 8(SI), Y13
+	VMULPS       Y12, Y13, Y2
+	VBROADCASTSS 12(SI), Y13
+	VMULPS       Y12, Y13, Y3
+	VBROADCASTSS 16(SI), Y13
+	VMULPS       Y12, Y13, Y4
+	VBROADCASTSS 20(SI), Y13
+	VMULPS       Y12, Y13, Y5
+	VBROADCASTSS 24(SI), Y13
+	VMULPS       Y12, Y13, Y6
+	VBROADCASTSS 28(SI), Y13
+	VMULPS       Y12, Y13, Y7
+	VBROADCASTSS 32(SI), Y13
+	VMULPS       Y12, Y13, Y8
+	VBROADCASTSS 36(SI), Y13
+	VMULPS       Y12, Y13, Y9
+	VBROADCASTSS 40(SI), Y13
+	VMULPS       Y12, Y13, Y10
+	VBROADCASTSS 44(SI), Y13
+	VMULPS       Y12, Y13, Y11
+	ADDQ         $+48, SI
+	MOVQ         $0x0000000b, DI
+
+input:
+	VMOVUPS      (BX), Y12
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y13
+	VFMADD231PS  Y12, Y13, Y0
+	VBROADCASTSS 4(SI), Y13
+	VFMADD231PS  Y12, Y13, Y1
+	VBROADCASTSS 8(SI), Y13
+	VFMADD231PS  Y12, Y13, Y2
+	VBROADCASTSS 12(SI), Y13
+	VFMADD231PS  Y12, Y13, Y3
+	VBROADCASTSS 16(SI), Y13
+	VFMADD231PS  Y12, Y13, Y4
+	VBROADCASTSS 20(SI), Y13
+	VFMADD231PS  Y12, Y13, Y5
+	VBROADCASTSS 24(SI), Y13
+	VFMADD231PS  Y12, Y13, Y6
+	VBROADCASTSS 28(SI), Y13
+	VFMADD231PS  Y12, Y13, Y7
+	VBROADCASTSS 32(SI), Y13
+	VFMADD231PS  Y12, Y13, Y8
+	VBROADCASTSS 36(SI), Y13
+	VFMADD231PS  Y12, Y13, Y9
+	VBROADCASTSS 40(SI), Y13
+	VFMADD231PS  Y12, Y13, Y10
+	VBROADCASTSS 44(SI), Y13
+	VFMADD231PS  Y12, Y13, Y11
+	ADDQ         $+48, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y11, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix13(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix13(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y13
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y14
+	VMULPS       Y13, Y14, Y0
+	VBROADCASTSS 4(SI), Y14
+	VMULPS       Y13, Y14, Y1
+	VBROADCASTSS 8(SI), Y14
+	VMULPS       Y13, Y14, Y2
+	VBROADCASTSS 12(SI), Y14
+	VMULPS       Y13, Y14, Y3
+	VBROADCASTSS 16(SI), Y14
+	VMULPS       Y13, Y14, Y4
+	VBROADCASTSS 20(SI), Y14
+	VMULPS       Y13, Y14, Y5
+	VBROADCASTSS 24(SI), Y14
+	VMULPS       Y13, Y14, Y6
+	VBROADCASTSS 28(SI), Y14
+	VMULPS       Y13, Y14, Y7
+	VBROADCASTSS 32(SI), Y14
+	VMULPS       Y13, Y14, Y8
+	VBROADCASTSS 36(SI), Y14
+	VMULPS       Y13, Y14, Y9
+	VBROADCASTSS 40(SI), Y14
+	VMULPS       Y13, Y14, Y10
+	VBROADCASTSS 44(SI), Y14
+	VMULPS       Y13, Y14, Y11
+	VBROADCASTSS 48(SI), Y14
+	VMULPS       Y13, Y14, Y12
+	ADDQ         $+52, SI
+	MOVQ         $0x0000000c, DI
+
+input:
+	VMOVUPS      (BX), Y13
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y14
+	VFMADD231PS  Y13, Y14, Y0
+	VBROADCASTSS 4(SI), Y14
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS 8(SI), Y14
+	VFMADD231PS  Y13, Y14, Y2
+	VBROADCASTSS 12(SI), Y14
+	VFMADD231PS  Y13, Y14, Y3
+	VBROADCASTSS 16(SI), Y14
+	VFMADD231PS  Y13, Y14, Y4
+	VBROADCASTSS 20(SI), Y14
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS 24(SI), Y14
+	VFMADD231PS  Y13, Y14, Y6
+	VBROADCASTSS 28(SI), Y14
+	VFMADD231PS  Y13, Y14, Y7
+	VBROADCASTSS 32(SI), Y14
+	VFMADD231PS  Y13, Y14, Y8
+	VBROADCASTSS 36(SI), Y14
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS 40(SI), Y14
+	VFMADD231PS  Y13, Y14, Y10
+	VBROADCASTSS 44(SI), Y14
+	VFMADD231PS  Y13, Y14, Y11
+	VBROADCASTSS 48(SI), Y14
+	VFMADD231PS  Y13, Y14, Y12
+	ADDQ         $+52, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y11, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y12, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx2Float32Mix14(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float32Mix14(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Y14
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y15
+	VMULPS       Y14, Y15, Y0
+	VBROADCASTSS 4(SI), Y15
+	VMULPS       Y14, Y15, Y1
+	VBROADCASTSS 8(SI), Y15
+	VMULPS       Y14, Y15, Y2
+	VBROADCASTSS 12(SI), Y15
+	VMULPS       Y14, Y15, Y3
+	VBROADCASTSS 16(SI), Y15
+	VMULPS       Y14, Y15, Y4
+	VBROADCASTSS 20(SI), Y15
+	VMULPS       Y14, Y15, Y5
+	VBROADCASTSS 24(SI), Y15
+	VMULPS       Y14, Y15, Y6
+	VBROADCASTSS 28(SI), Y15
+	VMULPS       Y14, Y15, Y7
+	VBROADCASTSS 32(SI), Y15
+	VMULPS       Y14, Y15, Y8
+	VBROADCASTSS 36(SI), Y15
+	VMULPS       Y14, Y15, Y9
+	VBROADCASTSS 40(SI), Y15
+	VMULPS       Y14, Y15, Y10
+	VBROADCASTSS 44(SI), Y15
+	VMULPS       Y14, Y15, Y11
+	VBROADCASTSS 48(SI), Y15
+	VMULPS       Y14, Y15, Y12
+	VBROADCASTSS 52(SI), Y15
+	VMULPS       Y14, Y15, Y13
+	ADDQ         $+56, SI
+	MOVQ         $0x0000000d, DI
+
+input:
+	VMOVUPS      (BX), Y14
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Y15
+	VFMADD231PS  Y14, Y15, Y0
+	VBROADCASTSS 4(SI), Y15
+	VFMADD231PS  Y14, Y15, Y1
+	VBROADCASTSS 8(SI), Y15
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS 12(SI), Y15
+	VFMADD231PS  Y14, Y15, Y3
+	VBROADCASTSS 16(SI), Y15
+	VFMADD231PS  Y14, Y15, Y4
+	VBROADCASTSS 20(SI), Y15
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS 24(SI), Y15
+	VFMADD231PS  Y14, Y15, Y6
+	VBROADCASTSS 28(SI), Y15
+	VFMADD231PS  Y14, Y15, Y7
+	VBROADCASTSS 32(SI), Y15
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS 36(SI), Y15
+	VFMADD231PS  Y14, Y15, Y9
+	VBROADCASTSS 40(SI), Y15
+	VFMADD231PS  Y14, Y15, Y10
+	VBROADCASTSS 44(SI), Y15
+	VFMADD231PS  Y14, Y15, Y11
+	VBROADCASTSS 48(SI), Y15
+	VFMADD231PS  Y14, Y15, Y12
+	VBROADCASTSS 52(SI), Y15
+	VFMADD231PS  Y14, Y15, Y13
+	ADDQ         $+56, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Y0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y11, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y12, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Y13, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+32, AX
+	SUBQ         $+32, R8
+	JG           column
+	LEAQ         32(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
 // func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float32Head(SB), NOSPLIT, $0-80
@@ -4029,6 +6326,109 @@ loop:
 	ADDQ        $+16, CX
 	SUBQ        $+4, DI
 	JG          loop
+	VZEROUPPER
+	RET
+
+// func avx2Float32Scatter(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+// Requires: AVX, MMX+
+TEXT ·avx2Float32Scatter(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (AX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSS (BX)(R10*4), Y8
+	MOVLQSX      (DX)(R8*4), R9
+	VMULPS       (CX), Y8, Y0
+	VMULPS       32(CX), Y8, Y1
+	SHLQ         $0x06, R9
+	JPL          store
+	XORQ         $-64, R9
+	VADDPS       (AX)(R9*1), Y0, Y0
+	VADDPS       32(AX)(R9*1), Y1, Y1
+
+store:
+	VMOVUPS Y0, (AX)(R9*1)
+	VMOVUPS Y1, 32(AX)(R9*1)
+	ADDQ    $+64, CX
+	INCQ    R8
+	CMPQ    R8, DI
+	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx2Float32Gather(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+// Requires: AVX, MMX+
+TEXT ·avx2Float32Gather(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSS (BX)(R10*4), Y8
+	MOVLQSX      (DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	VMULPS       (CX)(R9*1), Y8, Y0
+	VMOVUPS      Y0, (AX)
+	VMULPS       32(CX)(R9*1), Y8, Y1
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $+64, AX
+	INCQ         R8
+	CMPQ         R8, DI
+	JL           cell
+	VZEROUPPER
+	RET
+
+// func avx2Float32MultiplyCells(dst *float32, x *float32, y *float32, cell *float32, n int)
+// Requires: AVX
+TEXT ·avx2Float32MultiplyCells(SB), NOSPLIT, $0-40
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	MOVQ    cell+24(FP), BX
+	SHLQ    $0x02, n+32(FP)
+	MOVQ    n+32(FP), SI
+	MOVQ    $0x00000000, DI
+	VMOVUPS (BX), Y8
+	VMOVUPS 32(BX), Y9
+
+cell:
+	VMULPS  (DX)(DI*1), Y8, Y0
+	VMULPS  (CX)(DI*1), Y0, Y0
+	VMOVUPS Y0, (AX)(DI*1)
+	VMULPS  32(DX)(DI*1), Y9, Y1
+	VMULPS  32(CX)(DI*1), Y1, Y1
+	VMOVUPS Y1, 32(AX)(DI*1)
+	ADDQ    $+64, DI
+	CMPQ    DI, SI
+	JL      cell
 	VZEROUPPER
 	RET
 
@@ -5470,6 +7870,1403 @@ store0:
 	VZEROUPPER
 	RET
 
+// func avx512Float64Mix2(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x03, n+16(FP)
+	VBROADCASTSD (CX), Z3
+	VBROADCASTSD 8(CX), Z4
+	VBROADCASTSD 16(CX), Z5
+	VBROADCASTSD 24(CX), Z6
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPD     (CX), Z2
+	ADDQ        DX, CX
+	VMULPD      Z2, Z3, Z0
+	VMULPD      Z2, Z4, Z1
+	VMOVUPD     (CX), Z2
+	ADDQ        DX, CX
+	VFMADD231PD Z2, Z5, Z0
+	VFMADD231PD Z2, Z6, Z1
+	MOVQ        AX, CX
+	VMOVUPD     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z1, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix3(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix3(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x03, n+16(FP)
+	VBROADCASTSD (CX), Z4
+	VBROADCASTSD 8(CX), Z5
+	VBROADCASTSD 16(CX), Z6
+	VBROADCASTSD 24(CX), Z7
+	VBROADCASTSD 32(CX), Z8
+	VBROADCASTSD 40(CX), Z9
+	VBROADCASTSD 48(CX), Z10
+	VBROADCASTSD 56(CX), Z11
+	VBROADCASTSD 64(CX), Z12
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPD     (CX), Z3
+	ADDQ        DX, CX
+	VMULPD      Z3, Z4, Z0
+	VMULPD      Z3, Z5, Z1
+	VMULPD      Z3, Z6, Z2
+	VMOVUPD     (CX), Z3
+	ADDQ        DX, CX
+	VFMADD231PD Z3, Z7, Z0
+	VFMADD231PD Z3, Z8, Z1
+	VFMADD231PD Z3, Z9, Z2
+	VMOVUPD     (CX), Z3
+	ADDQ        DX, CX
+	VFMADD231PD Z3, Z10, Z0
+	VFMADD231PD Z3, Z11, Z1
+	VFMADD231PD Z3, Z12, Z2
+	MOVQ        AX, CX
+	VMOVUPD     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z1, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z2, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix4(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix4(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x03, n+16(FP)
+	VBROADCASTSD (CX), Z5
+	VBROADCASTSD 8(CX), Z6
+	VBROADCASTSD 16(CX), Z7
+	VBROADCASTSD 24(CX), Z8
+	VBROADCASTSD 32(CX), Z9
+	VBROADCASTSD 40(CX), Z10
+	VBROADCASTSD 48(CX), Z11
+	VBROADCASTSD 56(CX), Z12
+	VBROADCASTSD 64(CX), Z13
+	VBROADCASTSD 72(CX), Z14
+	VBROADCASTSD 80(CX), Z15
+	VBROADCASTSD 88(CX), Z16
+	VBROADCASTSD 96(CX), Z17
+	VBROADCASTSD 104(CX), Z18
+	VBROADCASTSD 112(CX), Z19
+	VBROADCASTSD 120(CX), Z20
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPD     (CX), Z4
+	ADDQ        DX, CX
+	VMULPD      Z4, Z5, Z0
+	VMULPD      Z4, Z6, Z1
+	VMULPD      Z4, Z7, Z2
+	VMULPD      Z4, Z8, Z3
+	VMOVUPD     (CX), Z4
+	ADDQ        DX, CX
+	VFMADD231PD Z4, Z9, Z0
+	VFMADD231PD Z4, Z10, Z1
+	VFMADD231PD Z4, Z11, Z2
+	VFMADD231PD Z4, Z12, Z3
+	VMOVUPD     (CX), Z4
+	ADDQ        DX, CX
+	VFMADD231PD Z4, Z13, Z0
+	VFMADD231PD Z4, Z14, Z1
+	VFMADD231PD Z4, Z15, Z2
+	VFMADD231PD Z4, Z16, Z3
+	VMOVUPD     (CX), Z4
+	ADDQ        DX, CX
+	VFMADD231PD Z4, Z17, Z0
+	VFMADD231PD Z4, Z18, Z1
+	VFMADD231PD Z4, Z19, Z2
+	VFMADD231PD Z4, Z20, Z3
+	MOVQ        AX, CX
+	VMOVUPD     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z1, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z2, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z3, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix5(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix5(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x03, n+16(FP)
+	VBROADCASTSD (CX), Z6
+	VBROADCASTSD 8(CX), Z7
+	VBROADCASTSD 16(CX), Z8
+	VBROADCASTSD 24(CX), Z9
+	VBROADCASTSD 32(CX), Z10
+	VBROADCASTSD 40(CX), Z11
+	VBROADCASTSD 48(CX), Z12
+	VBROADCASTSD 56(CX), Z13
+	VBROADCASTSD 64(CX), Z14
+	VBROADCASTSD 72(CX), Z15
+	VBROADCASTSD 80(CX), Z16
+	VBROADCASTSD 88(CX), Z17
+	VBROADCASTSD 96(CX), Z18
+	VBROADCASTSD 104(CX), Z19
+	VBROADCASTSD 112(CX), Z20
+	VBROADCASTSD 120(CX), Z21
+	VBROADCASTSD 128(CX), Z22
+	VBROADCASTSD 136(CX), Z23
+	VBROADCASTSD 144(CX), Z24
+	VBROADCASTSD 152(CX), Z25
+	VBROADCASTSD 160(CX), Z26
+	VBROADCASTSD 168(CX), Z27
+	VBROADCASTSD 176(CX), Z28
+	VBROADCASTSD 184(CX), Z29
+	VBROADCASTSD 192(CX), Z30
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPD     (CX), Z5
+	ADDQ        DX, CX
+	VMULPD      Z5, Z6, Z0
+	VMULPD      Z5, Z7, Z1
+	VMULPD      Z5, Z8, Z2
+	VMULPD      Z5, Z9, Z3
+	VMULPD      Z5, Z10, Z4
+	VMOVUPD     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PD Z5, Z11, Z0
+	VFMADD231PD Z5, Z12, Z1
+	VFMADD231PD Z5, Z13, Z2
+	VFMADD231PD Z5, Z14, Z3
+	VFMADD231PD Z5, Z15, Z4
+	VMOVUPD     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PD Z5, Z16, Z0
+	VFMADD231PD Z5, Z17, Z1
+	VFMADD231PD Z5, Z18, Z2
+	VFMADD231PD Z5, Z19, Z3
+	VFMADD231PD Z5, Z20, Z4
+	VMOVUPD     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PD Z5, Z21, Z0
+	VFMADD231PD Z5, Z22, Z1
+	VFMADD231PD Z5, Z23, Z2
+	VFMADD231PD Z5, Z24, Z3
+	VFMADD231PD Z5, Z25, Z4
+	VMOVUPD     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PD Z5, Z26, Z0
+	VFMADD231PD Z5, Z27, Z1
+	VFMADD231PD Z5, Z28, Z2
+	VFMADD231PD Z5, Z29, Z3
+	VFMADD231PD Z5, Z30, Z4
+	MOVQ        AX, CX
+	VMOVUPD     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z1, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z2, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z3, (CX)
+	ADDQ        DX, CX
+	VMOVUPD     Z4, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix6(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix6(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z6
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z7
+	VMULPD       Z6, Z7, Z0
+	VBROADCASTSD 8(SI), Z7
+	VMULPD       Z6, Z7, Z1
+	VBROADCASTSD 16(SI), Z7
+	VMULPD       Z6, Z7, Z2
+	VBROADCASTSD 24(SI), Z7
+	VMULPD       Z6, Z7, Z3
+	VBROADCASTSD 32(SI), Z7
+	VMULPD       Z6, Z7, Z4
+	VBROADCASTSD 40(SI), Z7
+	VMULPD       Z6, Z7, Z5
+	ADDQ         $+48, SI
+	MOVQ         $0x00000005, DI
+
+input:
+	VMOVUPD      (BX), Z6
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD 8(SI), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD 16(SI), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD 24(SI), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD 32(SI), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD 40(SI), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         $+48, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix7(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix7(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z7
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z8
+	VMULPD       Z7, Z8, Z0
+	VBROADCASTSD 8(SI), Z8
+	VMULPD       Z7, Z8, Z1
+	VBROADCASTSD 16(SI), Z8
+	VMULPD       Z7, Z8, Z2
+	VBROADCASTSD 24(SI), Z8
+	VMULPD       Z7, Z8, Z3
+	VBROADCASTSD 32(SI), Z8
+	VMULPD       Z7, Z8, Z4
+	VBROADCASTSD 40(SI), Z8
+	VMULPD       Z7, Z8, Z5
+	VBROADCASTSD 48(SI), Z8
+	VMULPD       Z7, Z8, Z6
+	ADDQ         $+56, SI
+	MOVQ         $0x00000006, DI
+
+input:
+	VMOVUPD      (BX), Z7
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z8
+	VFMADD231PD  Z7, Z8, Z0
+	VBROADCASTSD 8(SI), Z8
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD 16(SI), Z8
+	VFMADD231PD  Z7, Z8, Z2
+	VBROADCASTSD 24(SI), Z8
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD 32(SI), Z8
+	VFMADD231PD  Z7, Z8, Z4
+	VBROADCASTSD 40(SI), Z8
+	VFMADD231PD  Z7, Z8, Z5
+	VBROADCASTSD 48(SI), Z8
+	VFMADD231PD  Z7, Z8, Z6
+	ADDQ         $+56, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix8(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix8(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z8
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z9
+	VMULPD       Z8, Z9, Z0
+	VBROADCASTSD 8(SI), Z9
+	VMULPD       Z8, Z9, Z1
+	VBROADCASTSD 16(SI), Z9
+	VMULPD       Z8, Z9, Z2
+	VBROADCASTSD 24(SI), Z9
+	VMULPD       Z8, Z9, Z3
+	VBROADCASTSD 32(SI), Z9
+	VMULPD       Z8, Z9, Z4
+	VBROADCASTSD 40(SI), Z9
+	VMULPD       Z8, Z9, Z5
+	VBROADCASTSD 48(SI), Z9
+	VMULPD       Z8, Z9, Z6
+	VBROADCASTSD 56(SI), Z9
+	VMULPD       Z8, Z9, Z7
+	ADDQ         $+64, SI
+	MOVQ         $0x00000007, DI
+
+input:
+	VMOVUPD      (BX), Z8
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 8(SI), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 16(SI), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 24(SI), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 32(SI), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 40(SI), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 48(SI), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 56(SI), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         $+64, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix9(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix9(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z9
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z10
+	VMULPD       Z9, Z10, Z0
+	VBROADCASTSD 8(SI), Z10
+	VMULPD       Z9, Z10, Z1
+	VBROADCASTSD 16(SI), Z10
+	VMULPD       Z9, Z10, Z2
+	VBROADCASTSD 24(SI), Z10
+	VMULPD       Z9, Z10, Z3
+	VBROADCASTSD 32(SI), Z10
+	VMULPD       Z9, Z10, Z4
+	VBROADCASTSD 40(SI), Z10
+	VMULPD       Z9, Z10, Z5
+	VBROADCASTSD 48(SI), Z10
+	VMULPD       Z9, Z10, Z6
+	VBROADCASTSD 56(SI), Z10
+	VMULPD       Z9, Z10, Z7
+	VBROADCASTSD 64(SI), Z10
+	VMULPD       Z9, Z10, Z8
+	ADDQ         $+72, SI
+	MOVQ         $0x00000008, DI
+
+input:
+	VMOVUPD      (BX), Z9
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z10
+	VFMADD231PD  Z9, Z10, Z0
+	VBROADCASTSD 8(SI), Z10
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD 16(SI), Z10
+	VFMADD231PD  Z9, Z10, Z2
+	VBROADCASTSD 24(SI), Z10
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD 32(SI), Z10
+	VFMADD231PD  Z9, Z10, Z4
+	VBROADCASTSD 40(SI), Z10
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD 48(SI), Z10
+	VFMADD231PD  Z9, Z10, Z6
+	VBROADCASTSD 56(SI), Z10
+	VFMADD231PD  Z9, Z10, Z7
+	VBROADCASTSD 64(SI), Z10
+	VFMADD231PD  Z9, Z10, Z8
+	ADDQ         $+72, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix10(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix10(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z10
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z11
+	VMULPD       Z10, Z11, Z0
+	VBROADCASTSD 8(SI), Z11
+	VMULPD       Z10, Z11, Z1
+	VBROADCASTSD 16(SI), Z11
+	VMULPD       Z10, Z11, Z2
+	VBROADCASTSD 24(SI), Z11
+	VMULPD       Z10, Z11, Z3
+	VBROADCASTSD 32(SI), Z11
+	VMULPD       Z10, Z11, Z4
+	VBROADCASTSD 40(SI), Z11
+	VMULPD       Z10, Z11, Z5
+	VBROADCASTSD 48(SI), Z11
+	VMULPD       Z10, Z11, Z6
+	VBROADCASTSD 56(SI), Z11
+	VMULPD       Z10, Z11, Z7
+	VBROADCASTSD 64(SI), Z11
+	VMULPD       Z10, Z11, Z8
+	VBROADCASTSD 72(SI), Z11
+	VMULPD       Z10, Z11, Z9
+	ADDQ         $+80, SI
+	MOVQ         $0x00000009, DI
+
+input:
+	VMOVUPD      (BX), Z10
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z11
+	VFMADD231PD  Z10, Z11, Z0
+	VBROADCASTSD 8(SI), Z11
+	VFMADD231PD  Z10, Z11, Z1
+	VBROADCASTSD 16(SI), Z11
+	VFMADD231PD  Z10, Z11, Z2
+	VBROADCASTSD 24(SI), Z11
+	VFMADD231PD  Z10, Z11, Z3
+	VBROADCASTSD 32(SI), Z11
+	VFMADD231PD  Z10, Z11, Z4
+	VBROADCASTSD 40(SI), Z11
+	VFMADD231PD  Z10, Z11, Z5
+	VBROADCASTSD 48(SI), Z11
+	VFMADD231PD  Z10, Z11, Z6
+	VBROADCASTSD 56(SI), Z11
+	VFMADD231PD  Z10, Z11, Z7
+	VBROADCASTSD 64(SI), Z11
+	VFMADD231PD  Z10, Z11, Z8
+	VBROADCASTSD 72(SI), Z11
+	VFMADD231PD  Z10, Z11, Z9
+	ADDQ         $+80, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix11(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix11(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z11
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z12
+	VMULPD       Z11, Z12, Z0
+	VBROADCASTSD 8(SI), Z12
+	VMULPD       Z11, Z12, Z1
+	VBROADCASTSD 16(SI), Z12
+	VMULPD       Z11, Z12, Z2
+	VBROADCASTSD 24(SI), Z12
+	VMULPD       Z11, Z12, Z3
+	VBROADCASTSD 32(SI), Z12
+	VMULPD       Z11, Z12, Z4
+	VBROADCASTSD 40(SI), Z12
+	VMULPD       Z11, Z12, Z5
+	VBROADCASTSD 48(SI), Z12
+	VMULPD       Z11, Z12, Z6
+	VBROADCASTSD 56(SI), Z12
+	VMULPD       Z11, Z12, Z7
+	VBROADCASTSD 64(SI), Z12
+	VMULPD       Z11, Z12, Z8
+	VBROADCASTSD 72(SI), Z12
+	VMULPD       Z11, Z12, Z9
+	VBROADCASTSD 80(SI), Z12
+	VMULPD       Z11, Z12, Z10
+	ADDQ         $+88, SI
+	MOVQ         $0x0000000a, DI
+
+input:
+	VMOVUPD      (BX), Z11
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z12
+	VFMADD231PD  Z11, Z12, Z0
+	VBROADCASTSD 8(SI), Z12
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD 16(SI), Z12
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD 24(SI), Z12
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD 32(SI), Z12
+	VFMADD231PD  Z11, Z12, Z4
+	VBROADCASTSD 40(SI), Z12
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD 48(SI), Z12
+	VFMADD231PD  Z11, Z12, Z6
+	VBROADCASTSD 56(SI), Z12
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD 64(SI), Z12
+	VFMADD231PD  Z11, Z12, Z8
+	VBROADCASTSD 72(SI), Z12
+	VFMADD231PD  Z11, Z12, Z9
+	VBROADCASTSD 80(SI), Z12
+	VFMADD231PD  Z11, Z12, Z10
+	ADDQ         $+88, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z10, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix12(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix12(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z12
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z13
+	VMULPD       Z12, Z13, Z0
+	VBROADCASTSD 8(SI), Z13
+	VMULPD       Z12, Z13, Z1
+	VBROADCASTSD 16(SI), Z13
+	VMULPD       Z12, Z13, Z2
+	VBROADCASTSD 24(SI), Z13
+	VMULPD       Z12, Z13, Z3
+	VBROADCASTSD 32(SI), Z13
+	VMULPD       Z12, Z13, Z4
+	VBROADCASTSD 40(SI), Z13
+	VMULPD       Z12, Z13, Z5
+	VBROADCASTSD 48(SI), Z13
+	VMULPD       Z12, Z13, Z6
+	VBROADCASTSD 56(SI), Z13
+	VMULPD       Z12, Z13, Z7
+	VBROADCASTSD 64(SI), Z13
+	VMULPD       Z12, Z13, Z8
+	VBROADCASTSD 72(SI), Z13
+	VMULPD       Z12, Z13, Z9
+	VBROADCASTSD 80(SI), Z13
+	VMULPD       Z12, Z13, Z10
+	VBROADCASTSD 88(SI), Z13
+	VMULPD       Z12, Z13, Z11
+	ADDQ         $+96, SI
+	MOVQ         $0x0000000b, DI
+
+input:
+	VMOVUPD      (BX), Z12
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z13
+	VFMADD231PD  Z12, Z13, Z0
+	VBROADCASTSD 8(SI), Z13
+	VFMADD231PD  Z12, Z13, Z1
+	VBROADCASTSD 16(SI), Z13
+	VFMADD231PD  Z12, Z13, Z2
+	VBROADCASTSD 24(SI), Z13
+	VFMADD231PD  Z12, Z13, Z3
+	VBROADCASTSD 32(SI), Z13
+	VFMADD231PD  Z12, Z13, Z4
+	VBROADCASTSD 40(SI), Z13
+	VFMADD231PD  Z12, Z13, Z5
+	VBROADCASTSD 48(SI), Z13
+	VFMADD231PD  Z12, Z13, Z6
+	VBROADCASTSD 56(SI), Z13
+	VFMADD231PD  Z12, Z13, Z7
+	VBROADCASTSD 64(SI), Z13
+	VFMADD231PD  Z12, Z13, Z8
+	VBROADCASTSD 72(SI), Z13
+	VFMADD231PD  Z12, Z13, Z9
+	VBROADCASTSD 80(SI), Z13
+	VFMADD231PD  Z12, Z13, Z10
+	VBROADCASTSD 88(SI), Z13
+	VFMADD231PD  Z12, Z13, Z11
+	ADDQ         $+96, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z11, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix13(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix13(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z13
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z14
+	VMULPD       Z13, Z14, Z0
+	VBROADCASTSD 8(SI), Z14
+	VMULPD       Z13, Z14, Z1
+	VBROADCASTSD 16(SI), Z14
+	VMULPD       Z13, Z14, Z2
+	VBROADCASTSD 24(SI), Z14
+	VMULPD       Z13, Z14, Z3
+	VBROADCASTSD 32(SI), Z14
+	VMULPD       Z13, Z14, Z4
+	VBROADCASTSD 40(SI), Z14
+	VMULPD       Z13, Z14, Z5
+	VBROADCASTSD 48(SI), Z14
+	VMULPD       Z13, Z14, Z6
+	VBROADCASTSD 56(SI), Z14
+	VMULPD       Z13, Z14, Z7
+	VBROADCASTSD 64(SI), Z14
+	VMULPD       Z13, Z14, Z8
+	VBROADCASTSD 72(SI), Z14
+	VMULPD       Z13, Z14, Z9
+	VBROADCASTSD 80(SI), Z14
+	VMULPD       Z13, Z14, Z10
+	VBROADCASTSD 88(SI), Z14
+	VMULPD       Z13, Z14, Z11
+	VBROADCASTSD 96(SI), Z14
+	VMULPD       Z13, Z14, Z12
+	ADDQ         $+104, SI
+	MOVQ         $0x0000000c, DI
+
+input:
+	VMOVUPD      (BX), Z13
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z14
+	VFMADD231PD  Z13, Z14, Z0
+	VBROADCASTSD 8(SI), Z14
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD 16(SI), Z14
+	VFMADD231PD  Z13, Z14, Z2
+	VBROADCASTSD 24(SI), Z14
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD 32(SI), Z14
+	VFMADD231PD  Z13, Z14, Z4
+	VBROADCASTSD 40(SI), Z14
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD 48(SI), Z14
+	VFMADD231PD  Z13, Z14, Z6
+	VBROADCASTSD 56(SI), Z14
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD 64(SI), Z14
+	VFMADD231PD  Z13, Z14, Z8
+	VBROADCASTSD 72(SI), Z14
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD 80(SI), Z14
+	VFMADD231PD  Z13, Z14, Z10
+	VBROADCASTSD 88(SI), Z14
+	VFMADD231PD  Z13, Z14, Z11
+	VBROADCASTSD 96(SI), Z14
+	VFMADD231PD  Z13, Z14, Z12
+	ADDQ         $+104, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z12, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix14(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix14(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z14
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z15
+	VMULPD       Z14, Z15, Z0
+	VBROADCASTSD 8(SI), Z15
+	VMULPD       Z14, Z15, Z1
+	VBROADCASTSD 16(SI), Z15
+	VMULPD       Z14, Z15, Z2
+	VBROADCASTSD 24(SI), Z15
+	VMULPD       Z14, Z15, Z3
+	VBROADCASTSD 32(SI), Z15
+	VMULPD       Z14, Z15, Z4
+	VBROADCASTSD 40(SI), Z15
+	VMULPD       Z14, Z15, Z5
+	VBROADCASTSD 48(SI), Z15
+	VMULPD       Z14, Z15, Z6
+	VBROADCASTSD 56(SI), Z15
+	VMULPD       Z14, Z15, Z7
+	VBROADCASTSD 64(SI), Z15
+	VMULPD       Z14, Z15, Z8
+	VBROADCASTSD 72(SI), Z15
+	VMULPD       Z14, Z15, Z9
+	VBROADCASTSD 80(SI), Z15
+	VMULPD       Z14, Z15, Z10
+	VBROADCASTSD 88(SI), Z15
+	VMULPD       Z14, Z15, Z11
+	VBROADCASTSD 96(SI), Z15
+	VMULPD       Z14, Z15, Z12
+	VBROADCASTSD 104(SI), Z15
+	VMULPD       Z14, Z15, Z13
+	ADDQ         $+112, SI
+	MOVQ         $0x0000000d, DI
+
+input:
+	VMOVUPD      (BX), Z14
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z15
+	VFMADD231PD  Z14, Z15, Z0
+	VBROADCASTSD 8(SI), Z15
+	VFMADD231PD  Z14, Z15, Z1
+	VBROADCASTSD 16(SI), Z15
+	VFMADD231PD  Z14, Z15, Z2
+	VBROADCASTSD 24(SI), Z15
+	VFMADD231PD  Z14, Z15, Z3
+	VBROADCASTSD 32(SI), Z15
+	VFMADD231PD  Z14, Z15, Z4
+	VBROADCASTSD 40(SI), Z15
+	VFMADD231PD  Z14, Z15, Z5
+	VBROADCASTSD 48(SI), Z15
+	VFMADD231PD  Z14, Z15, Z6
+	VBROADCASTSD 56(SI), Z15
+	VFMADD231PD  Z14, Z15, Z7
+	VBROADCASTSD 64(SI), Z15
+	VFMADD231PD  Z14, Z15, Z8
+	VBROADCASTSD 72(SI), Z15
+	VFMADD231PD  Z14, Z15, Z9
+	VBROADCASTSD 80(SI), Z15
+	VFMADD231PD  Z14, Z15, Z10
+	VBROADCASTSD 88(SI), Z15
+	VFMADD231PD  Z14, Z15, Z11
+	VBROADCASTSD 96(SI), Z15
+	VFMADD231PD  Z14, Z15, Z12
+	VBROADCASTSD 104(SI), Z15
+	VFMADD231PD  Z14, Z15, Z13
+	ADDQ         $+112, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z12, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z13, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix15(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix15(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z15
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z16
+	VMULPD       Z15, Z16, Z0
+	VBROADCASTSD 8(SI), Z16
+	VMULPD       Z15, Z16, Z1
+	VBROADCASTSD 16(SI), Z16
+	VMULPD       Z15, Z16, Z2
+	VBROADCASTSD 24(SI), Z16
+	VMULPD       Z15, Z16, Z3
+	VBROADCASTSD 32(SI), Z16
+	VMULPD       Z15, Z16, Z4
+	VBROADCASTSD 40(SI), Z16
+	VMULPD       Z15, Z16, Z5
+	VBROADCASTSD 48(SI), Z16
+	VMULPD       Z15, Z16, Z6
+	VBROADCASTSD 56(SI), Z16
+	VMULPD       Z15, Z16, Z7
+	VBROADCASTSD 64(SI), Z16
+	VMULPD       Z15, Z16, Z8
+	VBROADCASTSD 72(SI), Z16
+	VMULPD       Z15, Z16, Z9
+	VBROADCASTSD 80(SI), Z16
+	VMULPD       Z15, Z16, Z10
+	VBROADCASTSD 88(SI), Z16
+	VMULPD       Z15, Z16, Z11
+	VBROADCASTSD 96(SI), Z16
+	VMULPD       Z15, Z16, Z12
+	VBROADCASTSD 104(SI), Z16
+	VMULPD       Z15, Z16, Z13
+	VBROADCASTSD 112(SI), Z16
+	VMULPD       Z15, Z16, Z14
+	ADDQ         $+120, SI
+	MOVQ         $0x0000000e, DI
+
+input:
+	VMOVUPD      (BX), Z15
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z16
+	VFMADD231PD  Z15, Z16, Z0
+	VBROADCASTSD 8(SI), Z16
+	VFMADD231PD  Z15, Z16, Z1
+	VBROADCASTSD 16(SI), Z16
+	VFMADD231PD  Z15, Z16, Z2
+	VBROADCASTSD 24(SI), Z16
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD 32(SI), Z16
+	VFMADD231PD  Z15, Z16, Z4
+	VBROADCASTSD 40(SI), Z16
+	VFMADD231PD  Z15, Z16, Z5
+	VBROADCASTSD 48(SI), Z16
+	VFMADD231PD  Z15, Z16, Z6
+	VBROADCASTSD 56(SI), Z16
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD 64(SI), Z16
+	VFMADD231PD  Z15, Z16, Z8
+	VBROADCASTSD 72(SI), Z16
+	VFMADD231PD  Z15, Z16, Z9
+	VBROADCASTSD 80(SI), Z16
+	VFMADD231PD  Z15, Z16, Z10
+	VBROADCASTSD 88(SI), Z16
+	VFMADD231PD  Z15, Z16, Z11
+	VBROADCASTSD 96(SI), Z16
+	VFMADD231PD  Z15, Z16, Z12
+	VBROADCASTSD 104(SI), Z16
+	VFMADD231PD  Z15, Z16, Z13
+	VBROADCASTSD 112(SI), Z16
+	VFMADD231PD  Z15, Z16, Z14
+	ADDQ         $+120, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z12, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z13, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z14, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float64Mix16(x *float64, matrix *float64, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64Mix16(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x03, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPD      (BX), Z16
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z17
+	VMULPD       Z16, Z17, Z0
+	VBROADCASTSD 8(SI), Z17
+	VMULPD       Z16, Z17, Z1
+	VBROADCASTSD 16(SI), Z17
+	VMULPD       Z16, Z17, Z2
+	VBROADCASTSD 24(SI), Z17
+	VMULPD       Z16, Z17, Z3
+	VBROADCASTSD 32(SI), Z17
+	VMULPD       Z16, Z17, Z4
+	VBROADCASTSD 40(SI), Z17
+	VMULPD       Z16, Z17, Z5
+	VBROADCASTSD 48(SI), Z17
+	VMULPD       Z16, Z17, Z6
+	VBROADCASTSD 56(SI), Z17
+	VMULPD       Z16, Z17, Z7
+	VBROADCASTSD 64(SI), Z17
+	VMULPD       Z16, Z17, Z8
+	VBROADCASTSD 72(SI), Z17
+	VMULPD       Z16, Z17, Z9
+	VBROADCASTSD 80(SI), Z17
+	VMULPD       Z16, Z17, Z10
+	VBROADCASTSD 88(SI), Z17
+	VMULPD       Z16, Z17, Z11
+	VBROADCASTSD 96(SI), Z17
+	VMULPD       Z16, Z17, Z12
+	VBROADCASTSD 104(SI), Z17
+	VMULPD       Z16, Z17, Z13
+	VBROADCASTSD 112(SI), Z17
+	VMULPD       Z16, Z17, Z14
+	VBROADCASTSD 120(SI), Z17
+	VMULPD       Z16, Z17, Z15
+	ADDQ         $+128, SI
+	MOVQ         $0x0000000f, DI
+
+input:
+	VMOVUPD      (BX), Z16
+	ADDQ         DX, BX
+	VBROADCASTSD (SI), Z17
+	VFMADD231PD  Z16, Z17, Z0
+	VBROADCASTSD 8(SI), Z17
+	VFMADD231PD  Z16, Z17, Z1
+	VBROADCASTSD 16(SI), Z17
+	VFMADD231PD  Z16, Z17, Z2
+	VBROADCASTSD 24(SI), Z17
+	VFMADD231PD  Z16, Z17, Z3
+	VBROADCASTSD 32(SI), Z17
+	VFMADD231PD  Z16, Z17, Z4
+	VBROADCASTSD 40(SI), Z17
+	VFMADD231PD  Z16, Z17, Z5
+	VBROADCASTSD 48(SI), Z17
+	VFMADD231PD  Z16, Z17, Z6
+	VBROADCASTSD 56(SI), Z17
+	VFMADD231PD  Z16, Z17, Z7
+	VBROADCASTSD 64(SI), Z17
+	VFMADD231PD  Z16, Z17, Z8
+	VBROADCASTSD 72(SI), Z17
+	VFMADD231PD  Z16, Z17, Z9
+	VBROADCASTSD 80(SI), Z17
+	VFMADD231PD  Z16, Z17, Z10
+	VBROADCASTSD 88(SI), Z17
+	VFMADD231PD  Z16, Z17, Z11
+	VBROADCASTSD 96(SI), Z17
+	VFMADD231PD  Z16, Z17, Z12
+	VBROADCASTSD 104(SI), Z17
+	VFMADD231PD  Z16, Z17, Z13
+	VBROADCASTSD 112(SI), Z17
+	VFMADD231PD  Z16, Z17, Z14
+	VBROADCASTSD 120(SI), Z17
+	VFMADD231PD  Z16, Z17, Z15
+	ADDQ         $+128, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z12, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z13, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z14, (BX)
+	ADDQ         DX, BX
+	VMOVUPD      Z15, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
 // func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·avx512Float64Head(SB), NOSPLIT, $0-80
@@ -6060,6 +9857,100 @@ loop:
 	ADDQ         $+16, CX
 	SUBQ         $+2, DI
 	JG           loop
+	VZEROUPPER
+	RET
+
+// func avx512Float64Scatter(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64Scatter(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (AX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSD (BX)(R10*8), Z8
+	MOVLQSX      (DX)(R8*4), R9
+	VMULPD       (CX), Z8, Z0
+	SHLQ         $0x06, R9
+	JPL          store
+	XORQ         $-64, R9
+	VADDPD       (AX)(R9*1), Z0, Z0
+
+store:
+	VMOVUPD Z0, (AX)(R9*1)
+	ADDQ    $+64, CX
+	INCQ    R8
+	CMPQ    R8, DI
+	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx512Float64Gather(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64Gather(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSD (BX)(R10*8), Z8
+	MOVLQSX      (DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	VMULPD       (CX)(R9*1), Z8, Z0
+	VMOVUPD      Z0, (AX)
+	ADDQ         $+64, AX
+	INCQ         R8
+	CMPQ         R8, DI
+	JL           cell
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float64MultiplyCells(SB), NOSPLIT, $0-40
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	MOVQ    cell+24(FP), BX
+	SHLQ    $0x03, n+32(FP)
+	MOVQ    n+32(FP), SI
+	MOVQ    $0x00000000, DI
+	VMOVUPD (BX), Z8
+
+cell:
+	VMULPD  (DX)(DI*1), Z8, Z0
+	VMULPD  (CX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	ADDQ    $+64, DI
+	CMPQ    DI, SI
+	JL      cell
 	VZEROUPPER
 	RET
 
@@ -7501,6 +11392,1403 @@ store0:
 	VZEROUPPER
 	RET
 
+// func avx512Float32Mix2(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x02, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, n+16(FP)
+	VBROADCASTSS (CX), Z3
+	VBROADCASTSS 4(CX), Z4
+	VBROADCASTSS 8(CX), Z5
+	VBROADCASTSS 12(CX), Z6
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPS     (CX), Z2
+	ADDQ        DX, CX
+	VMULPS      Z2, Z3, Z0
+	VMULPS      Z2, Z4, Z1
+	VMOVUPS     (CX), Z2
+	ADDQ        DX, CX
+	VFMADD231PS Z2, Z5, Z0
+	VFMADD231PS Z2, Z6, Z1
+	MOVQ        AX, CX
+	VMOVUPS     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z1, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix3(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix3(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x02, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, n+16(FP)
+	VBROADCASTSS (CX), Z4
+	VBROADCASTSS 4(CX), Z5
+	VBROADCASTSS 8(CX), Z6
+	VBROADCASTSS 12(CX), Z7
+	VBROADCASTSS 16(CX), Z8
+	VBROADCASTSS 20(CX), Z9
+	VBROADCASTSS 24(CX), Z10
+	VBROADCASTSS 28(CX), Z11
+	VBROADCASTSS 32(CX), Z12
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPS     (CX), Z3
+	ADDQ        DX, CX
+	VMULPS      Z3, Z4, Z0
+	VMULPS      Z3, Z5, Z1
+	VMULPS      Z3, Z6, Z2
+	VMOVUPS     (CX), Z3
+	ADDQ        DX, CX
+	VFMADD231PS Z3, Z7, Z0
+	VFMADD231PS Z3, Z8, Z1
+	VFMADD231PS Z3, Z9, Z2
+	VMOVUPS     (CX), Z3
+	ADDQ        DX, CX
+	VFMADD231PS Z3, Z10, Z0
+	VFMADD231PS Z3, Z11, Z1
+	VFMADD231PS Z3, Z12, Z2
+	MOVQ        AX, CX
+	VMOVUPS     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z1, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z2, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix4(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix4(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x02, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, n+16(FP)
+	VBROADCASTSS (CX), Z5
+	VBROADCASTSS 4(CX), Z6
+	VBROADCASTSS 8(CX), Z7
+	VBROADCASTSS 12(CX), Z8
+	VBROADCASTSS 16(CX), Z9
+	VBROADCASTSS 20(CX), Z10
+	VBROADCASTSS 24(CX), Z11
+	VBROADCASTSS 28(CX), Z12
+	VBROADCASTSS 32(CX), Z13
+	VBROADCASTSS 36(CX), Z14
+	VBROADCASTSS 40(CX), Z15
+	VBROADCASTSS 44(CX), Z16
+	VBROADCASTSS 48(CX), Z17
+	VBROADCASTSS 52(CX), Z18
+	VBROADCASTSS 56(CX), Z19
+	VBROADCASTSS 60(CX), Z20
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPS     (CX), Z4
+	ADDQ        DX, CX
+	VMULPS      Z4, Z5, Z0
+	VMULPS      Z4, Z6, Z1
+	VMULPS      Z4, Z7, Z2
+	VMULPS      Z4, Z8, Z3
+	VMOVUPS     (CX), Z4
+	ADDQ        DX, CX
+	VFMADD231PS Z4, Z9, Z0
+	VFMADD231PS Z4, Z10, Z1
+	VFMADD231PS Z4, Z11, Z2
+	VFMADD231PS Z4, Z12, Z3
+	VMOVUPS     (CX), Z4
+	ADDQ        DX, CX
+	VFMADD231PS Z4, Z13, Z0
+	VFMADD231PS Z4, Z14, Z1
+	VFMADD231PS Z4, Z15, Z2
+	VFMADD231PS Z4, Z16, Z3
+	VMOVUPS     (CX), Z4
+	ADDQ        DX, CX
+	VFMADD231PS Z4, Z17, Z0
+	VFMADD231PS Z4, Z18, Z1
+	VFMADD231PS Z4, Z19, Z2
+	VFMADD231PS Z4, Z20, Z3
+	MOVQ        AX, CX
+	VMOVUPS     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z1, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z2, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z3, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix5(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix5(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         matrix+8(FP), CX
+	SHLQ         $0x02, stride+24(FP)
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, n+16(FP)
+	VBROADCASTSS (CX), Z6
+	VBROADCASTSS 4(CX), Z7
+	VBROADCASTSS 8(CX), Z8
+	VBROADCASTSS 12(CX), Z9
+	VBROADCASTSS 16(CX), Z10
+	VBROADCASTSS 20(CX), Z11
+	VBROADCASTSS 24(CX), Z12
+	VBROADCASTSS 28(CX), Z13
+	VBROADCASTSS 32(CX), Z14
+	VBROADCASTSS 36(CX), Z15
+	VBROADCASTSS 40(CX), Z16
+	VBROADCASTSS 44(CX), Z17
+	VBROADCASTSS 48(CX), Z18
+	VBROADCASTSS 52(CX), Z19
+	VBROADCASTSS 56(CX), Z20
+	VBROADCASTSS 60(CX), Z21
+	VBROADCASTSS 64(CX), Z22
+	VBROADCASTSS 68(CX), Z23
+	VBROADCASTSS 72(CX), Z24
+	VBROADCASTSS 76(CX), Z25
+	VBROADCASTSS 80(CX), Z26
+	VBROADCASTSS 84(CX), Z27
+	VBROADCASTSS 88(CX), Z28
+	VBROADCASTSS 92(CX), Z29
+	VBROADCASTSS 96(CX), Z30
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	MOVQ        AX, CX
+	VMOVUPS     (CX), Z5
+	ADDQ        DX, CX
+	VMULPS      Z5, Z6, Z0
+	VMULPS      Z5, Z7, Z1
+	VMULPS      Z5, Z8, Z2
+	VMULPS      Z5, Z9, Z3
+	VMULPS      Z5, Z10, Z4
+	VMOVUPS     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PS Z5, Z11, Z0
+	VFMADD231PS Z5, Z12, Z1
+	VFMADD231PS Z5, Z13, Z2
+	VFMADD231PS Z5, Z14, Z3
+	VFMADD231PS Z5, Z15, Z4
+	VMOVUPS     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PS Z5, Z16, Z0
+	VFMADD231PS Z5, Z17, Z1
+	VFMADD231PS Z5, Z18, Z2
+	VFMADD231PS Z5, Z19, Z3
+	VFMADD231PS Z5, Z20, Z4
+	VMOVUPS     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PS Z5, Z21, Z0
+	VFMADD231PS Z5, Z22, Z1
+	VFMADD231PS Z5, Z23, Z2
+	VFMADD231PS Z5, Z24, Z3
+	VFMADD231PS Z5, Z25, Z4
+	VMOVUPS     (CX), Z5
+	ADDQ        DX, CX
+	VFMADD231PS Z5, Z26, Z0
+	VFMADD231PS Z5, Z27, Z1
+	VFMADD231PS Z5, Z28, Z2
+	VFMADD231PS Z5, Z29, Z3
+	VFMADD231PS Z5, Z30, Z4
+	MOVQ        AX, CX
+	VMOVUPS     Z0, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z1, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z2, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z3, (CX)
+	ADDQ        DX, CX
+	VMOVUPS     Z4, (CX)
+	ADDQ        DX, CX
+	ADDQ        $+64, AX
+	SUBQ        $+64, BX
+	JG          column
+	LEAQ        64(CX), AX
+	SUBQ        n+16(FP), AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix6(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix6(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z6
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z7
+	VMULPS       Z6, Z7, Z0
+	VBROADCASTSS 4(SI), Z7
+	VMULPS       Z6, Z7, Z1
+	VBROADCASTSS 8(SI), Z7
+	VMULPS       Z6, Z7, Z2
+	VBROADCASTSS 12(SI), Z7
+	VMULPS       Z6, Z7, Z3
+	VBROADCASTSS 16(SI), Z7
+	VMULPS       Z6, Z7, Z4
+	VBROADCASTSS 20(SI), Z7
+	VMULPS       Z6, Z7, Z5
+	ADDQ         $+24, SI
+	MOVQ         $0x00000005, DI
+
+input:
+	VMOVUPS      (BX), Z6
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z7
+	VFMADD231PS  Z6, Z7, Z0
+	VBROADCASTSS 4(SI), Z7
+	VFMADD231PS  Z6, Z7, Z1
+	VBROADCASTSS 8(SI), Z7
+	VFMADD231PS  Z6, Z7, Z2
+	VBROADCASTSS 12(SI), Z7
+	VFMADD231PS  Z6, Z7, Z3
+	VBROADCASTSS 16(SI), Z7
+	VFMADD231PS  Z6, Z7, Z4
+	VBROADCASTSS 20(SI), Z7
+	VFMADD231PS  Z6, Z7, Z5
+	ADDQ         $+24, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix7(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix7(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z7
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z8
+	VMULPS       Z7, Z8, Z0
+	VBROADCASTSS 4(SI), Z8
+	VMULPS       Z7, Z8, Z1
+	VBROADCASTSS 8(SI), Z8
+	VMULPS       Z7, Z8, Z2
+	VBROADCASTSS 12(SI), Z8
+	VMULPS       Z7, Z8, Z3
+	VBROADCASTSS 16(SI), Z8
+	VMULPS       Z7, Z8, Z4
+	VBROADCASTSS 20(SI), Z8
+	VMULPS       Z7, Z8, Z5
+	VBROADCASTSS 24(SI), Z8
+	VMULPS       Z7, Z8, Z6
+	ADDQ         $+28, SI
+	MOVQ         $0x00000006, DI
+
+input:
+	VMOVUPS      (BX), Z7
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z8
+	VFMADD231PS  Z7, Z8, Z0
+	VBROADCASTSS 4(SI), Z8
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS 8(SI), Z8
+	VFMADD231PS  Z7, Z8, Z2
+	VBROADCASTSS 12(SI), Z8
+	VFMADD231PS  Z7, Z8, Z3
+	VBROADCASTSS 16(SI), Z8
+	VFMADD231PS  Z7, Z8, Z4
+	VBROADCASTSS 20(SI), Z8
+	VFMADD231PS  Z7, Z8, Z5
+	VBROADCASTSS 24(SI), Z8
+	VFMADD231PS  Z7, Z8, Z6
+	ADDQ         $+28, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix8(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix8(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z8
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z9
+	VMULPS       Z8, Z9, Z0
+	VBROADCASTSS 4(SI), Z9
+	VMULPS       Z8, Z9, Z1
+	VBROADCASTSS 8(SI), Z9
+	VMULPS       Z8, Z9, Z2
+	VBROADCASTSS 12(SI), Z9
+	VMULPS       Z8, Z9, Z3
+	VBROADCASTSS 16(SI), Z9
+	VMULPS       Z8, Z9, Z4
+	VBROADCASTSS 20(SI), Z9
+	VMULPS       Z8, Z9, Z5
+	VBROADCASTSS 24(SI), Z9
+	VMULPS       Z8, Z9, Z6
+	VBROADCASTSS 28(SI), Z9
+	VMULPS       Z8, Z9, Z7
+	ADDQ         $+32, SI
+	MOVQ         $0x00000007, DI
+
+input:
+	VMOVUPS      (BX), Z8
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z9
+	VFMADD231PS  Z8, Z9, Z0
+	VBROADCASTSS 4(SI), Z9
+	VFMADD231PS  Z8, Z9, Z1
+	VBROADCASTSS 8(SI), Z9
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS 12(SI), Z9
+	VFMADD231PS  Z8, Z9, Z3
+	VBROADCASTSS 16(SI), Z9
+	VFMADD231PS  Z8, Z9, Z4
+	VBROADCASTSS 20(SI), Z9
+	VFMADD231PS  Z8, Z9, Z5
+	VBROADCASTSS 24(SI), Z9
+	VFMADD231PS  Z8, Z9, Z6
+	VBROADCASTSS 28(SI), Z9
+	VFMADD231PS  Z8, Z9, Z7
+	ADDQ         $+32, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix9(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix9(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z9
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z10
+	VMULPS       Z9, Z10, Z0
+	VBROADCASTSS 4(SI), Z10
+	VMULPS       Z9, Z10, Z1
+	VBROADCASTSS 8(SI), Z10
+	VMULPS       Z9, Z10, Z2
+	VBROADCASTSS 12(SI), Z10
+	VMULPS       Z9, Z10, Z3
+	VBROADCASTSS 16(SI), Z10
+	VMULPS       Z9, Z10, Z4
+	VBROADCASTSS 20(SI), Z10
+	VMULPS       Z9, Z10, Z5
+	VBROADCASTSS 24(SI), Z10
+	VMULPS       Z9, Z10, Z6
+	VBROADCASTSS 28(SI), Z10
+	VMULPS       Z9, Z10, Z7
+	VBROADCASTSS 32(SI), Z10
+	VMULPS       Z9, Z10, Z8
+	ADDQ         $+36, SI
+	MOVQ         $0x00000008, DI
+
+input:
+	VMOVUPS      (BX), Z9
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z10
+	VFMADD231PS  Z9, Z10, Z0
+	VBROADCASTSS 4(SI), Z10
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS 8(SI), Z10
+	VFMADD231PS  Z9, Z10, Z2
+	VBROADCASTSS 12(SI), Z10
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS 16(SI), Z10
+	VFMADD231PS  Z9, Z10, Z4
+	VBROADCASTSS 20(SI), Z10
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS 24(SI), Z10
+	VFMADD231PS  Z9, Z10, Z6
+	VBROADCASTSS 28(SI), Z10
+	VFMADD231PS  Z9, Z10, Z7
+	VBROADCASTSS 32(SI), Z10
+	VFMADD231PS  Z9, Z10, Z8
+	ADDQ         $+36, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix10(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix10(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z10
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z11
+	VMULPS       Z10, Z11, Z0
+	VBROADCASTSS 4(SI), Z11
+	VMULPS       Z10, Z11, Z1
+	VBROADCASTSS 8(SI), Z11
+	VMULPS       Z10, Z11, Z2
+	VBROADCASTSS 12(SI), Z11
+	VMULPS       Z10, Z11, Z3
+	VBROADCASTSS 16(SI), Z11
+	VMULPS       Z10, Z11, Z4
+	VBROADCASTSS 20(SI), Z11
+	VMULPS       Z10, Z11, Z5
+	VBROADCASTSS 24(SI), Z11
+	VMULPS       Z10, Z11, Z6
+	VBROADCASTSS 28(SI), Z11
+	VMULPS       Z10, Z11, Z7
+	VBROADCASTSS 32(SI), Z11
+	VMULPS       Z10, Z11, Z8
+	VBROADCASTSS 36(SI), Z11
+	VMULPS       Z10, Z11, Z9
+	ADDQ         $+40, SI
+	MOVQ         $0x00000009, DI
+
+input:
+	VMOVUPS      (BX), Z10
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z11
+	VFMADD231PS  Z10, Z11, Z0
+	VBROADCASTSS 4(SI), Z11
+	VFMADD231PS  Z10, Z11, Z1
+	VBROADCASTSS 8(SI), Z11
+	VFMADD231PS  Z10, Z11, Z2
+	VBROADCASTSS 12(SI), Z11
+	VFMADD231PS  Z10, Z11, Z3
+	VBROADCASTSS 16(SI), Z11
+	VFMADD231PS  Z10, Z11, Z4
+	VBROADCASTSS 20(SI), Z11
+	VFMADD231PS  Z10, Z11, Z5
+	VBROADCASTSS 24(SI), Z11
+	VFMADD231PS  Z10, Z11, Z6
+	VBROADCASTSS 28(SI), Z11
+	VFMADD231PS  Z10, Z11, Z7
+	VBROADCASTSS 32(SI), Z11
+	VFMADD231PS  Z10, Z11, Z8
+	VBROADCASTSS 36(SI), Z11
+	VFMADD231PS  Z10, Z11, Z9
+	ADDQ         $+40, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix11(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix11(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z11
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z12
+	VMULPS       Z11, Z12, Z0
+	VBROADCASTSS 4(SI), Z12
+	VMULPS       Z11, Z12, Z1
+	VBROADCASTSS 8(SI), Z12
+	VMULPS       Z11, Z12, Z2
+	VBROADCASTSS 12(SI), Z12
+	VMULPS       Z11, Z12, Z3
+	VBROADCASTSS 16(SI), Z12
+	VMULPS       Z11, Z12, Z4
+	VBROADCASTSS 20(SI), Z12
+	VMULPS       Z11, Z12, Z5
+	VBROADCASTSS 24(SI), Z12
+	VMULPS       Z11, Z12, Z6
+	VBROADCASTSS 28(SI), Z12
+	VMULPS       Z11, Z12, Z7
+	VBROADCASTSS 32(SI), Z12
+	VMULPS       Z11, Z12, Z8
+	VBROADCASTSS 36(SI), Z12
+	VMULPS       Z11, Z12, Z9
+	VBROADCASTSS 40(SI), Z12
+	VMULPS       Z11, Z12, Z10
+	ADDQ         $+44, SI
+	MOVQ         $0x0000000a, DI
+
+input:
+	VMOVUPS      (BX), Z11
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z12
+	VFMADD231PS  Z11, Z12, Z0
+	VBROADCASTSS 4(SI), Z12
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS 8(SI), Z12
+	VFMADD231PS  Z11, Z12, Z2
+	VBROADCASTSS 12(SI), Z12
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS 16(SI), Z12
+	VFMADD231PS  Z11, Z12, Z4
+	VBROADCASTSS 20(SI), Z12
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS 24(SI), Z12
+	VFMADD231PS  Z11, Z12, Z6
+	VBROADCASTSS 28(SI), Z12
+	VFMADD231PS  Z11, Z12, Z7
+	VBROADCASTSS 32(SI), Z12
+	VFMADD231PS  Z11, Z12, Z8
+	VBROADCASTSS 36(SI), Z12
+	VFMADD231PS  Z11, Z12, Z9
+	VBROADCASTSS 40(SI), Z12
+	VFMADD231PS  Z11, Z12, Z10
+	ADDQ         $+44, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z10, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix12(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix12(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z12
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z13
+	VMULPS       Z12, Z13, Z0
+	VBROADCASTSS 4(SI), Z13
+	VMULPS       Z12, Z13, Z1
+	VBROADCASTSS 8(SI), Z13
+	VMULPS       Z12, Z13, Z2
+	VBROADCASTSS 12(SI), Z13
+	VMULPS       Z12, Z13, Z3
+	VBROADCASTSS 16(SI), Z13
+	VMULPS       Z12, Z13, Z4
+	VBROADCASTSS 20(SI), Z13
+	VMULPS       Z12, Z13, Z5
+	VBROADCASTSS 24(SI), Z13
+	VMULPS       Z12, Z13, Z6
+	VBROADCASTSS 28(SI), Z13
+	VMULPS       Z12, Z13, Z7
+	VBROADCASTSS 32(SI), Z13
+	VMULPS       Z12, Z13, Z8
+	VBROADCASTSS 36(SI), Z13
+	VMULPS       Z12, Z13, Z9
+	VBROADCASTSS 40(SI), Z13
+	VMULPS       Z12, Z13, Z10
+	VBROADCASTSS 44(SI), Z13
+	VMULPS       Z12, Z13, Z11
+	ADDQ         $+48, SI
+	MOVQ         $0x0000000b, DI
+
+input:
+	VMOVUPS      (BX), Z12
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z13
+	VFMADD231PS  Z12, Z13, Z0
+	VBROADCASTSS 4(SI), Z13
+	VFMADD231PS  Z12, Z13, Z1
+	VBROADCASTSS 8(SI), Z13
+	VFMADD231PS  Z12, Z13, Z2
+	VBROADCASTSS 12(SI), Z13
+	VFMADD231PS  Z12, Z13, Z3
+	VBROADCASTSS 16(SI), Z13
+	VFMADD231PS  Z12, Z13, Z4
+	VBROADCASTSS 20(SI), Z13
+	VFMADD231PS  Z12, Z13, Z5
+	VBROADCASTSS 24(SI), Z13
+	VFMADD231PS  Z12, Z13, Z6
+	VBROADCASTSS 28(SI), Z13
+	VFMADD231PS  Z12, Z13, Z7
+	VBROADCASTSS 32(SI), Z13
+	VFMADD231PS  Z12, Z13, Z8
+	VBROADCASTSS 36(SI), Z13
+	VFMADD231PS  Z12, Z13, Z9
+	VBROADCASTSS 40(SI), Z13
+	VFMADD231PS  Z12, Z13, Z10
+	VBROADCASTSS 44(SI), Z13
+	VFMADD231PS  Z12, Z13, Z11
+	ADDQ         $+48, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z11, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix13(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix13(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z13
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z14
+	VMULPS       Z13, Z14, Z0
+	VBROADCASTSS 4(SI), Z14
+	VMULPS       Z13, Z14, Z1
+	VBROADCASTSS 8(SI), Z14
+	VMULPS       Z13, Z14, Z2
+	VBROADCASTSS 12(SI), Z14
+	VMULPS       Z13, Z14, Z3
+	VBROADCASTSS 16(SI), Z14
+	VMULPS       Z13, Z14, Z4
+	VBROADCASTSS 20(SI), Z14
+	VMULPS       Z13, Z14, Z5
+	VBROADCASTSS 24(SI), Z14
+	VMULPS       Z13, Z14, Z6
+	VBROADCASTSS 28(SI), Z14
+	VMULPS       Z13, Z14, Z7
+	VBROADCASTSS 32(SI), Z14
+	VMULPS       Z13, Z14, Z8
+	VBROADCASTSS 36(SI), Z14
+	VMULPS       Z13, Z14, Z9
+	VBROADCASTSS 40(SI), Z14
+	VMULPS       Z13, Z14, Z10
+	VBROADCASTSS 44(SI), Z14
+	VMULPS       Z13, Z14, Z11
+	VBROADCASTSS 48(SI), Z14
+	VMULPS       Z13, Z14, Z12
+	ADDQ         $+52, SI
+	MOVQ         $0x0000000c, DI
+
+input:
+	VMOVUPS      (BX), Z13
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z14
+	VFMADD231PS  Z13, Z14, Z0
+	VBROADCASTSS 4(SI), Z14
+	VFMADD231PS  Z13, Z14, Z1
+	VBROADCASTSS 8(SI), Z14
+	VFMADD231PS  Z13, Z14, Z2
+	VBROADCASTSS 12(SI), Z14
+	VFMADD231PS  Z13, Z14, Z3
+	VBROADCASTSS 16(SI), Z14
+	VFMADD231PS  Z13, Z14, Z4
+	VBROADCASTSS 20(SI), Z14
+	VFMADD231PS  Z13, Z14, Z5
+	VBROADCASTSS 24(SI), Z14
+	VFMADD231PS  Z13, Z14, Z6
+	VBROADCASTSS 28(SI), Z14
+	VFMADD231PS  Z13, Z14, Z7
+	VBROADCASTSS 32(SI), Z14
+	VFMADD231PS  Z13, Z14, Z8
+	VBROADCASTSS 36(SI), Z14
+	VFMADD231PS  Z13, Z14, Z9
+	VBROADCASTSS 40(SI), Z14
+	VFMADD231PS  Z13, Z14, Z10
+	VBROADCASTSS 44(SI), Z14
+	VFMADD231PS  Z13, Z14, Z11
+	VBROADCASTSS 48(SI), Z14
+	VFMADD231PS  Z13, Z14, Z12
+	ADDQ         $+52, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z12, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix14(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix14(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z14
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z15
+	VMULPS       Z14, Z15, Z0
+	VBROADCASTSS 4(SI), Z15
+	VMULPS       Z14, Z15, Z1
+	VBROADCASTSS 8(SI), Z15
+	VMULPS       Z14, Z15, Z2
+	VBROADCASTSS 12(SI), Z15
+	VMULPS       Z14, Z15, Z3
+	VBROADCASTSS 16(SI), Z15
+	VMULPS       Z14, Z15, Z4
+	VBROADCASTSS 20(SI), Z15
+	VMULPS       Z14, Z15, Z5
+	VBROADCASTSS 24(SI), Z15
+	VMULPS       Z14, Z15, Z6
+	VBROADCASTSS 28(SI), Z15
+	VMULPS       Z14, Z15, Z7
+	VBROADCASTSS 32(SI), Z15
+	VMULPS       Z14, Z15, Z8
+	VBROADCASTSS 36(SI), Z15
+	VMULPS       Z14, Z15, Z9
+	VBROADCASTSS 40(SI), Z15
+	VMULPS       Z14, Z15, Z10
+	VBROADCASTSS 44(SI), Z15
+	VMULPS       Z14, Z15, Z11
+	VBROADCASTSS 48(SI), Z15
+	VMULPS       Z14, Z15, Z12
+	VBROADCASTSS 52(SI), Z15
+	VMULPS       Z14, Z15, Z13
+	ADDQ         $+56, SI
+	MOVQ         $0x0000000d, DI
+
+input:
+	VMOVUPS      (BX), Z14
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z15
+	VFMADD231PS  Z14, Z15, Z0
+	VBROADCASTSS 4(SI), Z15
+	VFMADD231PS  Z14, Z15, Z1
+	VBROADCASTSS 8(SI), Z15
+	VFMADD231PS  Z14, Z15, Z2
+	VBROADCASTSS 12(SI), Z15
+	VFMADD231PS  Z14, Z15, Z3
+	VBROADCASTSS 16(SI), Z15
+	VFMADD231PS  Z14, Z15, Z4
+	VBROADCASTSS 20(SI), Z15
+	VFMADD231PS  Z14, Z15, Z5
+	VBROADCASTSS 24(SI), Z15
+	VFMADD231PS  Z14, Z15, Z6
+	VBROADCASTSS 28(SI), Z15
+	VFMADD231PS  Z14, Z15, Z7
+	VBROADCASTSS 32(SI), Z15
+	VFMADD231PS  Z14, Z15, Z8
+	VBROADCASTSS 36(SI), Z15
+	VFMADD231PS  Z14, Z15, Z9
+	VBROADCASTSS 40(SI), Z15
+	VFMADD231PS  Z14, Z15, Z10
+	VBROADCASTSS 44(SI), Z15
+	VFMADD231PS  Z14, Z15, Z11
+	VBROADCASTSS 48(SI), Z15
+	VFMADD231PS  Z14, Z15, Z12
+	VBROADCASTSS 52(SI), Z15
+	VFMADD231PS  Z14, Z15, Z13
+	ADDQ         $+56, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z12, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z13, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix15(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix15(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z15
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z16
+	VMULPS       Z15, Z16, Z0
+	VBROADCASTSS 4(SI), Z16
+	VMULPS       Z15, Z16, Z1
+	VBROADCASTSS 8(SI), Z16
+	VMULPS       Z15, Z16, Z2
+	VBROADCASTSS 12(SI), Z16
+	VMULPS       Z15, Z16, Z3
+	VBROADCASTSS 16(SI), Z16
+	VMULPS       Z15, Z16, Z4
+	VBROADCASTSS 20(SI), Z16
+	VMULPS       Z15, Z16, Z5
+	VBROADCASTSS 24(SI), Z16
+	VMULPS       Z15, Z16, Z6
+	VBROADCASTSS 28(SI), Z16
+	VMULPS       Z15, Z16, Z7
+	VBROADCASTSS 32(SI), Z16
+	VMULPS       Z15, Z16, Z8
+	VBROADCASTSS 36(SI), Z16
+	VMULPS       Z15, Z16, Z9
+	VBROADCASTSS 40(SI), Z16
+	VMULPS       Z15, Z16, Z10
+	VBROADCASTSS 44(SI), Z16
+	VMULPS       Z15, Z16, Z11
+	VBROADCASTSS 48(SI), Z16
+	VMULPS       Z15, Z16, Z12
+	VBROADCASTSS 52(SI), Z16
+	VMULPS       Z15, Z16, Z13
+	VBROADCASTSS 56(SI), Z16
+	VMULPS       Z15, Z16, Z14
+	ADDQ         $+60, SI
+	MOVQ         $0x0000000e, DI
+
+input:
+	VMOVUPS      (BX), Z15
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z16
+	VFMADD231PS  Z15, Z16, Z0
+	VBROADCASTSS 4(SI), Z16
+	VFMADD231PS  Z15, Z16, Z1
+	VBROADCASTSS 8(SI), Z16
+	VFMADD231PS  Z15, Z16, Z2
+	VBROADCASTSS 12(SI), Z16
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSS 16(SI), Z16
+	VFMADD231PS  Z15, Z16, Z4
+	VBROADCASTSS 20(SI), Z16
+	VFMADD231PS  Z15, Z16, Z5
+	VBROADCASTSS 24(SI), Z16
+	VFMADD231PS  Z15, Z16, Z6
+	VBROADCASTSS 28(SI), Z16
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSS 32(SI), Z16
+	VFMADD231PS  Z15, Z16, Z8
+	VBROADCASTSS 36(SI), Z16
+	VFMADD231PS  Z15, Z16, Z9
+	VBROADCASTSS 40(SI), Z16
+	VFMADD231PS  Z15, Z16, Z10
+	VBROADCASTSS 44(SI), Z16
+	VFMADD231PS  Z15, Z16, Z11
+	VBROADCASTSS 48(SI), Z16
+	VFMADD231PS  Z15, Z16, Z12
+	VBROADCASTSS 52(SI), Z16
+	VFMADD231PS  Z15, Z16, Z13
+	VBROADCASTSS 56(SI), Z16
+	VFMADD231PS  Z15, Z16, Z14
+	ADDQ         $+60, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z12, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z13, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z14, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
+// func avx512Float32Mix16(x *float32, matrix *float32, n int, stride int, repeat int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32Mix16(SB), NOSPLIT, $0-40
+	MOVQ x+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	SHLQ $0x02, stride+24(FP)
+	MOVQ stride+24(FP), DX
+	SHLQ $0x02, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R8
+
+column:
+	MOVQ         AX, BX
+	MOVQ         CX, SI
+	VMOVUPS      (BX), Z16
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z17
+	VMULPS       Z16, Z17, Z0
+	VBROADCASTSS 4(SI), Z17
+	VMULPS       Z16, Z17, Z1
+	VBROADCASTSS 8(SI), Z17
+	VMULPS       Z16, Z17, Z2
+	VBROADCASTSS 12(SI), Z17
+	VMULPS       Z16, Z17, Z3
+	VBROADCASTSS 16(SI), Z17
+	VMULPS       Z16, Z17, Z4
+	VBROADCASTSS 20(SI), Z17
+	VMULPS       Z16, Z17, Z5
+	VBROADCASTSS 24(SI), Z17
+	VMULPS       Z16, Z17, Z6
+	VBROADCASTSS 28(SI), Z17
+	VMULPS       Z16, Z17, Z7
+	VBROADCASTSS 32(SI), Z17
+	VMULPS       Z16, Z17, Z8
+	VBROADCASTSS 36(SI), Z17
+	VMULPS       Z16, Z17, Z9
+	VBROADCASTSS 40(SI), Z17
+	VMULPS       Z16, Z17, Z10
+	VBROADCASTSS 44(SI), Z17
+	VMULPS       Z16, Z17, Z11
+	VBROADCASTSS 48(SI), Z17
+	VMULPS       Z16, Z17, Z12
+	VBROADCASTSS 52(SI), Z17
+	VMULPS       Z16, Z17, Z13
+	VBROADCASTSS 56(SI), Z17
+	VMULPS       Z16, Z17, Z14
+	VBROADCASTSS 60(SI), Z17
+	VMULPS       Z16, Z17, Z15
+	ADDQ         $+64, SI
+	MOVQ         $0x0000000f, DI
+
+input:
+	VMOVUPS      (BX), Z16
+	ADDQ         DX, BX
+	VBROADCASTSS (SI), Z17
+	VFMADD231PS  Z16, Z17, Z0
+	VBROADCASTSS 4(SI), Z17
+	VFMADD231PS  Z16, Z17, Z1
+	VBROADCASTSS 8(SI), Z17
+	VFMADD231PS  Z16, Z17, Z2
+	VBROADCASTSS 12(SI), Z17
+	VFMADD231PS  Z16, Z17, Z3
+	VBROADCASTSS 16(SI), Z17
+	VFMADD231PS  Z16, Z17, Z4
+	VBROADCASTSS 20(SI), Z17
+	VFMADD231PS  Z16, Z17, Z5
+	VBROADCASTSS 24(SI), Z17
+	VFMADD231PS  Z16, Z17, Z6
+	VBROADCASTSS 28(SI), Z17
+	VFMADD231PS  Z16, Z17, Z7
+	VBROADCASTSS 32(SI), Z17
+	VFMADD231PS  Z16, Z17, Z8
+	VBROADCASTSS 36(SI), Z17
+	VFMADD231PS  Z16, Z17, Z9
+	VBROADCASTSS 40(SI), Z17
+	VFMADD231PS  Z16, Z17, Z10
+	VBROADCASTSS 44(SI), Z17
+	VFMADD231PS  Z16, Z17, Z11
+	VBROADCASTSS 48(SI), Z17
+	VFMADD231PS  Z16, Z17, Z12
+	VBROADCASTSS 52(SI), Z17
+	VFMADD231PS  Z16, Z17, Z13
+	VBROADCASTSS 56(SI), Z17
+	VFMADD231PS  Z16, Z17, Z14
+	VBROADCASTSS 60(SI), Z17
+	VFMADD231PS  Z16, Z17, Z15
+	ADDQ         $+64, SI
+	SUBQ         $+1, DI
+	JG           input
+	MOVQ         AX, BX
+	VMOVUPS      Z0, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z1, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z2, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z3, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z4, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z5, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z6, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z7, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z8, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z9, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z10, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z11, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z12, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z13, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z14, (BX)
+	ADDQ         DX, BX
+	VMOVUPS      Z15, (BX)
+	ADDQ         DX, BX
+	ADDQ         $+64, AX
+	SUBQ         $+64, R8
+	JG           column
+	LEAQ         64(BX), AX
+	SUBQ         n+16(FP), AX
+	SUBQ         $+1, repeat+32(FP)
+	JG           block
+	VZEROUPPER
+	RET
+
 // func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·avx512Float32Head(SB), NOSPLIT, $0-80
@@ -8190,5 +13478,99 @@ loop:
 	ADDQ         $+16, CX
 	SUBQ         $+4, DI
 	JG           loop
+	VZEROUPPER
+	RET
+
+// func avx512Float32Scatter(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32Scatter(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (AX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSS (BX)(R10*4), Z8
+	MOVLQSX      (DX)(R8*4), R9
+	VMULPS       (CX), Z8, Z0
+	SHLQ         $0x06, R9
+	JPL          store
+	XORQ         $-64, R9
+	VADDPS       (AX)(R9*1), Z0, Z0
+
+store:
+	VMOVUPS Z0, (AX)(R9*1)
+	ADDQ    $+64, CX
+	INCQ    R8
+	CMPQ    R8, DI
+	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx512Float32Gather(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32Gather(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ places+16(FP), DX
+	MOVQ weights+32(FP), BX
+	MOVQ mask+40(FP), SI
+	MOVQ n+24(FP), DI
+	MOVQ $0x00000000, R8
+
+cell:
+	MOVLQSX      64(DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVQ         R8, R10
+	ANDQ         SI, R10
+	VBROADCASTSS (BX)(R10*4), Z8
+	MOVLQSX      (DX)(R8*4), R9
+	MOVQ         R9, R10
+	SARQ         $0x3f, R10
+	XORQ         R10, R9
+	SHLQ         $0x06, R9
+	VMULPS       (CX)(R9*1), Z8, Z0
+	VMOVUPS      Z0, (AX)
+	ADDQ         $+64, AX
+	INCQ         R8
+	CMPQ         R8, DI
+	JL           cell
+	VZEROUPPER
+	RET
+
+// func avx512Float32MultiplyCells(dst *float32, x *float32, y *float32, cell *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·avx512Float32MultiplyCells(SB), NOSPLIT, $0-40
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	MOVQ    cell+24(FP), BX
+	SHLQ    $0x02, n+32(FP)
+	MOVQ    n+32(FP), SI
+	MOVQ    $0x00000000, DI
+	VMOVUPS (BX), Z8
+
+cell:
+	VMULPS  (DX)(DI*1), Z8, Z0
+	VMULPS  (CX)(DI*1), Z0, Z0
+	VMOVUPS Z0, (AX)(DI*1)
+	ADDQ    $+64, DI
+	CMPQ    DI, SI
+	JL      cell
 	VZEROUPPER
 	RET

@@ -11,8 +11,12 @@ import (
 	_ "github.com/merw-bench/merw/internal/check/seeded"
 )
 
-func TestPortableTilesEqualPlainLoops(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) { newTrial[float64](t, 1e-14).tiles(Portable[float64]{}) })
+func TestPortableTilesAndCellsEqualPlainLoops(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		newTrial[float64](t, 1e-14).tiles(Portable[float64]{})
+		newTrial[float64](t, 1e-14).cells(Portable[float64]{})
+		newTrial[float32](t, 2e-6).cells(Portable[float32]{})
+	})
 }
 
 func TestAssemblyEqualsPortable(t *testing.T) {
@@ -110,6 +114,50 @@ func (t trial[T]) tiles(set Set[T]) {
 	})
 }
 
+// cells compares the kernels on cells with plain loops.
+func (t trial[T]) cells(set Set[T]) {
+	length, others, places := CellLength[T](), 1+t.random.IntN(20), make([]int32, 2+t.random.IntN(40))
+	for i := range places {
+		places[i] = t.random.Int32N(int32(others)) ^ -t.random.Int32N(2)
+	}
+	m, weights := NewCellMap(places).Part(1, len(places)-1), t.numbers(1<<t.random.IntN(5))
+	places = places[1:]
+	run, spread, cell := t.numbers(len(places)*length), t.numbers(others*length), t.numbers(length)
+	at := func(i int) int { return int(max(places[i/length], ^places[i/length]))*length + i%length }
+	t.same("scatter", len(spread), func(x []T) { set.Scatter(x, run, m, weights) }, func(x []T) {
+		for i, value := range run {
+			if places[i/length] >= 0 {
+				x[at(i)] = 0
+			}
+			x[at(i)] += weights[i/length%len(weights)] * value
+		}
+	})
+	t.same("gather", len(run), func(x []T) { set.Gather(x, spread, m, weights) }, func(x []T) {
+		for i := range x {
+			x[i] = weights[i/length%len(weights)] * spread[at(i)]
+		}
+	})
+	t.same("multiply cells", len(run), func(x []T) { set.MultiplyCells(x, x, run, cell) }, func(x []T) {
+		for i := range x {
+			x[i] *= run[i] * cell[i%length]
+		}
+	})
+
+	s := Stack{Rows: 2 + t.random.IntN(MaxStack-1), Len: length * (1 + t.random.IntN(3)), Repeat: 1 + t.random.IntN(3)}
+	s.Stride = s.Len + t.random.IntN(20)
+	matrix := t.numbers(s.Rows * s.Rows)
+	t.same("mix", s.extent(), func(x []T) { set.Mix(x, matrix, s) }, func(x []T) {
+		old := slices.Clone(x)
+		for i := range s.Repeat * s.Rows * s.Len {
+			row, column, sum := i/s.Len, i%s.Len, T(0)
+			for from := range s.Rows {
+				sum += matrix[from*s.Rows+row%s.Rows] * old[(row-row%s.Rows+from)*s.Stride+column]
+			}
+			x[row*s.Stride+column] = sum
+		}
+	})
+}
+
 func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
 	t := newTrial[T](rt, tolerance)
 	shape, portable := set.Shape(), Portable[T]{}
@@ -136,6 +184,7 @@ func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
 	})
 
 	t.tiles(set)
+	t.cells(set)
 
 	y, z := t.numbers(n), t.numbers(n)
 	var squares []float64
@@ -163,6 +212,9 @@ func TestShortSlicePanicsBeforeAssemblyRuns(t *testing.T) {
 			"multiply":      func() { set.Multiply(whole.Data, whole.Data, short.Data, 1) },
 			"sparse input":  func() { set.MultiplySparse(whole, short, matrix, columns, Ahead[float64]{}) },
 			"sparse output": func() { set.MultiplySparse(short, whole, matrix, columns, Ahead[float64]{}) },
+			"scatter":       func() { set.Scatter(short.Data, whole.Data, NewCellMap([]int32{^31}), whole.Data[:1]) },
+			"gather":        func() { set.Gather(whole.Data, short.Data, NewCellMap([]int32{31}), whole.Data[:1]) },
+			"mix":           func() { set.Mix(short.Data, whole.Data, Stack{8, columns, columns, 1}) },
 			"transpose":     func() { set.Transpose(Tile[float64]{whole.Data, 8}, short, 8, columns) },
 		} {
 			func() {

@@ -4,9 +4,10 @@
 // others. [ISAs] lists those in generated assembly, which check the bounds of their slices as Go does.
 // Kernels start no threads, and leave it to their caller to cut the work into pieces that fit a cache.
 //
-// There are three kinds:
+// There are four kinds:
 //   - Butterflies apply a [SiteMatrix] to each of a few sites of two symbols, in place. A site is a bit of the index.
 //   - A [Sparse] matrix mixes the rows of a [Tile], and serves any alphabet.
+//   - Cells hold several vectors side by side, which a [CellMap] permutes and a dense matrix mixes.
 //   - The rest work entry by entry, and take their sums in float64.
 package kernels
 
@@ -71,7 +72,7 @@ type HeadWeights[T Float] struct {
 type RowWeights[T Float] struct{ Lower, Upper, Factors []T }
 
 // Set is one implementation of the kernels. Slices need no alignment. Those of this package hold no state;
-// another Set may serve only one goroutine.
+// another Set may serve only one goroutine. Later releases may add kernels, so embed one of this package in yours.
 type Set[T Float] interface {
 	// Shape is the sizes that the butterflies take.
 	Shape() Shape
@@ -98,6 +99,16 @@ type Set[T Float] interface {
 	MultiplySparse(dst, src Tile[T], m *Sparse[T], columns int, ahead Ahead[T])
 	// Transpose copies the rows of src into the columns of dst. They do not overlap.
 	Transpose(dst, src Tile[T], rows, columns int)
+	// Scatter stores weights[i%len(weights)] times cell i of src at its place in dst, or adds it there.
+	// Gather sets cell i of dst to that weight times the cell at its place in src. The number of weights
+	// is a power of two, and dst and src do not overlap.
+	Scatter(dst, src []T, m CellMap, weights []T)
+	Gather(dst, src []T, m CellMap, weights []T)
+	// MultiplyCells sets each cell of dst, which may be x, to cell·y·x, entry by entry.
+	MultiplyCells(dst, x, y, cell []T)
+	// Mix multiplies each block of the stack by a square matrix, in place. That is by the row read, and
+	// then the row written.
+	Mix(x, matrix []T, stack Stack)
 	// Dot returns x·y.
 	Dot(x, y []T) float64
 	// Prefetch may start to load x into the cache.

@@ -79,6 +79,97 @@ func avx2Float64MultiplySparse4(dst *float64, src *float64, dstStride int, srcSt
 //go:noescape
 func avx2Float64MultiplySparse5(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
 
+// avx2Float64Mix2 is
+//
+//	Portable.Mix, with 2 rows
+//
+//go:noescape
+func avx2Float64Mix2(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix3 is
+//
+//	Portable.Mix, with 3 rows
+//
+//go:noescape
+func avx2Float64Mix3(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix4 is
+//
+//	Portable.Mix, with 4 rows
+//
+//go:noescape
+func avx2Float64Mix4(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix5 is
+//
+//	Portable.Mix, with 5 rows
+//
+//go:noescape
+func avx2Float64Mix5(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix6 is
+//
+//	Portable.Mix, with 6 rows
+//
+//go:noescape
+func avx2Float64Mix6(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix7 is
+//
+//	Portable.Mix, with 7 rows
+//
+//go:noescape
+func avx2Float64Mix7(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix8 is
+//
+//	Portable.Mix, with 8 rows
+//
+//go:noescape
+func avx2Float64Mix8(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix9 is
+//
+//	Portable.Mix, with 9 rows
+//
+//go:noescape
+func avx2Float64Mix9(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix10 is
+//
+//	Portable.Mix, with 10 rows
+//
+//go:noescape
+func avx2Float64Mix10(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix11 is
+//
+//	Portable.Mix, with 11 rows
+//
+//go:noescape
+func avx2Float64Mix11(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix12 is
+//
+//	Portable.Mix, with 12 rows
+//
+//go:noescape
+func avx2Float64Mix12(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix13 is
+//
+//	Portable.Mix, with 13 rows
+//
+//go:noescape
+func avx2Float64Mix13(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx2Float64Mix14 is
+//
+//	Portable.Mix, with 14 rows
+//
+//go:noescape
+func avx2Float64Mix14(x *float64, matrix *float64, n int, stride int, repeat int)
+
 // avx2Float64Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -141,6 +232,27 @@ func avx2Float64Prefetch(x *float64, n int)
 //
 //go:noescape
 func avx2Float64Transpose(dst *float64, src *float64, dstStride int, srcStride int, n int)
+
+// avx2Float64Scatter is
+//
+//	Portable.Scatter, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx2Float64Scatter(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+
+// avx2Float64Gather is
+//
+//	Portable.Gather, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx2Float64Gather(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+
+// avx2Float64MultiplyCells is
+//
+//	for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }
+//
+//go:noescape
+func avx2Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
 
 // avx2Float32Rows1 is
 //
@@ -219,6 +331,97 @@ func avx2Float32MultiplySparse4(dst *float32, src *float32, dstStride int, srcSt
 //go:noescape
 func avx2Float32MultiplySparse5(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
 
+// avx2Float32Mix2 is
+//
+//	Portable.Mix, with 2 rows
+//
+//go:noescape
+func avx2Float32Mix2(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix3 is
+//
+//	Portable.Mix, with 3 rows
+//
+//go:noescape
+func avx2Float32Mix3(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix4 is
+//
+//	Portable.Mix, with 4 rows
+//
+//go:noescape
+func avx2Float32Mix4(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix5 is
+//
+//	Portable.Mix, with 5 rows
+//
+//go:noescape
+func avx2Float32Mix5(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix6 is
+//
+//	Portable.Mix, with 6 rows
+//
+//go:noescape
+func avx2Float32Mix6(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix7 is
+//
+//	Portable.Mix, with 7 rows
+//
+//go:noescape
+func avx2Float32Mix7(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix8 is
+//
+//	Portable.Mix, with 8 rows
+//
+//go:noescape
+func avx2Float32Mix8(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix9 is
+//
+//	Portable.Mix, with 9 rows
+//
+//go:noescape
+func avx2Float32Mix9(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix10 is
+//
+//	Portable.Mix, with 10 rows
+//
+//go:noescape
+func avx2Float32Mix10(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix11 is
+//
+//	Portable.Mix, with 11 rows
+//
+//go:noescape
+func avx2Float32Mix11(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix12 is
+//
+//	Portable.Mix, with 12 rows
+//
+//go:noescape
+func avx2Float32Mix12(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix13 is
+//
+//	Portable.Mix, with 13 rows
+//
+//go:noescape
+func avx2Float32Mix13(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx2Float32Mix14 is
+//
+//	Portable.Mix, with 14 rows
+//
+//go:noescape
+func avx2Float32Mix14(x *float32, matrix *float32, n int, stride int, repeat int)
+
 // avx2Float32Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -281,6 +484,27 @@ func avx2Float32Prefetch(x *float32, n int)
 //
 //go:noescape
 func avx2Float32Transpose(dst *float32, src *float32, dstStride int, srcStride int, n int)
+
+// avx2Float32Scatter is
+//
+//	Portable.Scatter, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx2Float32Scatter(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+
+// avx2Float32Gather is
+//
+//	Portable.Gather, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx2Float32Gather(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+
+// avx2Float32MultiplyCells is
+//
+//	for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }
+//
+//go:noescape
+func avx2Float32MultiplyCells(dst *float32, x *float32, y *float32, cell *float32, n int)
 
 // avx512Float64Rows1 is
 //
@@ -373,6 +597,111 @@ func avx512Float64MultiplySparse4(dst *float64, src *float64, dstStride int, src
 //go:noescape
 func avx512Float64MultiplySparse5(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
 
+// avx512Float64Mix2 is
+//
+//	Portable.Mix, with 2 rows
+//
+//go:noescape
+func avx512Float64Mix2(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix3 is
+//
+//	Portable.Mix, with 3 rows
+//
+//go:noescape
+func avx512Float64Mix3(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix4 is
+//
+//	Portable.Mix, with 4 rows
+//
+//go:noescape
+func avx512Float64Mix4(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix5 is
+//
+//	Portable.Mix, with 5 rows
+//
+//go:noescape
+func avx512Float64Mix5(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix6 is
+//
+//	Portable.Mix, with 6 rows
+//
+//go:noescape
+func avx512Float64Mix6(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix7 is
+//
+//	Portable.Mix, with 7 rows
+//
+//go:noescape
+func avx512Float64Mix7(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix8 is
+//
+//	Portable.Mix, with 8 rows
+//
+//go:noescape
+func avx512Float64Mix8(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix9 is
+//
+//	Portable.Mix, with 9 rows
+//
+//go:noescape
+func avx512Float64Mix9(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix10 is
+//
+//	Portable.Mix, with 10 rows
+//
+//go:noescape
+func avx512Float64Mix10(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix11 is
+//
+//	Portable.Mix, with 11 rows
+//
+//go:noescape
+func avx512Float64Mix11(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix12 is
+//
+//	Portable.Mix, with 12 rows
+//
+//go:noescape
+func avx512Float64Mix12(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix13 is
+//
+//	Portable.Mix, with 13 rows
+//
+//go:noescape
+func avx512Float64Mix13(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix14 is
+//
+//	Portable.Mix, with 14 rows
+//
+//go:noescape
+func avx512Float64Mix14(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix15 is
+//
+//	Portable.Mix, with 15 rows
+//
+//go:noescape
+func avx512Float64Mix15(x *float64, matrix *float64, n int, stride int, repeat int)
+
+// avx512Float64Mix16 is
+//
+//	Portable.Mix, with 16 rows
+//
+//go:noescape
+func avx512Float64Mix16(x *float64, matrix *float64, n int, stride int, repeat int)
+
 // avx512Float64Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -435,6 +764,27 @@ func avx512Float64Prefetch(x *float64, n int)
 //
 //go:noescape
 func avx512Float64Transpose(dst *float64, src *float64, dstStride int, srcStride int, n int)
+
+// avx512Float64Scatter is
+//
+//	Portable.Scatter, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx512Float64Scatter(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+
+// avx512Float64Gather is
+//
+//	Portable.Gather, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx512Float64Gather(dst *float64, src *float64, places *int32, n int, weights *float64, mask int)
+
+// avx512Float64MultiplyCells is
+//
+//	for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }
+//
+//go:noescape
+func avx512Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
 
 // avx512Float32Rows1 is
 //
@@ -527,6 +877,111 @@ func avx512Float32MultiplySparse4(dst *float32, src *float32, dstStride int, src
 //go:noescape
 func avx512Float32MultiplySparse5(dst *float32, src *float32, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float32, ahead *float32, aheadStep int)
 
+// avx512Float32Mix2 is
+//
+//	Portable.Mix, with 2 rows
+//
+//go:noescape
+func avx512Float32Mix2(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix3 is
+//
+//	Portable.Mix, with 3 rows
+//
+//go:noescape
+func avx512Float32Mix3(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix4 is
+//
+//	Portable.Mix, with 4 rows
+//
+//go:noescape
+func avx512Float32Mix4(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix5 is
+//
+//	Portable.Mix, with 5 rows
+//
+//go:noescape
+func avx512Float32Mix5(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix6 is
+//
+//	Portable.Mix, with 6 rows
+//
+//go:noescape
+func avx512Float32Mix6(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix7 is
+//
+//	Portable.Mix, with 7 rows
+//
+//go:noescape
+func avx512Float32Mix7(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix8 is
+//
+//	Portable.Mix, with 8 rows
+//
+//go:noescape
+func avx512Float32Mix8(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix9 is
+//
+//	Portable.Mix, with 9 rows
+//
+//go:noescape
+func avx512Float32Mix9(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix10 is
+//
+//	Portable.Mix, with 10 rows
+//
+//go:noescape
+func avx512Float32Mix10(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix11 is
+//
+//	Portable.Mix, with 11 rows
+//
+//go:noescape
+func avx512Float32Mix11(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix12 is
+//
+//	Portable.Mix, with 12 rows
+//
+//go:noescape
+func avx512Float32Mix12(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix13 is
+//
+//	Portable.Mix, with 13 rows
+//
+//go:noescape
+func avx512Float32Mix13(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix14 is
+//
+//	Portable.Mix, with 14 rows
+//
+//go:noescape
+func avx512Float32Mix14(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix15 is
+//
+//	Portable.Mix, with 15 rows
+//
+//go:noescape
+func avx512Float32Mix15(x *float32, matrix *float32, n int, stride int, repeat int)
+
+// avx512Float32Mix16 is
+//
+//	Portable.Mix, with 16 rows
+//
+//go:noescape
+func avx512Float32Mix16(x *float32, matrix *float32, n int, stride int, repeat int)
+
 // avx512Float32Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -589,3 +1044,24 @@ func avx512Float32Prefetch(x *float32, n int)
 //
 //go:noescape
 func avx512Float32Transpose(dst *float32, src *float32, dstStride int, srcStride int, n int)
+
+// avx512Float32Scatter is
+//
+//	Portable.Scatter, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx512Float32Scatter(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+
+// avx512Float32Gather is
+//
+//	Portable.Gather, on n cells and with mask+1 weights
+//
+//go:noescape
+func avx512Float32Gather(dst *float32, src *float32, places *int32, n int, weights *float32, mask int)
+
+// avx512Float32MultiplyCells is
+//
+//	for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }
+//
+//go:noescape
+func avx512Float32MultiplyCells(dst *float32, x *float32, y *float32, cell *float32, n int)

@@ -93,6 +93,111 @@ func neonFloat64MultiplySparse4(dst, src *float64, dstStride, srcStride int, row
 //go:noescape
 func neonFloat64MultiplySparse5(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int)
 
+// neonFloat64Mix2 is
+//
+//	Portable.Mix, with 2 rows
+//
+//go:noescape
+func neonFloat64Mix2(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix3 is
+//
+//	Portable.Mix, with 3 rows
+//
+//go:noescape
+func neonFloat64Mix3(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix4 is
+//
+//	Portable.Mix, with 4 rows
+//
+//go:noescape
+func neonFloat64Mix4(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix5 is
+//
+//	Portable.Mix, with 5 rows
+//
+//go:noescape
+func neonFloat64Mix5(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix6 is
+//
+//	Portable.Mix, with 6 rows
+//
+//go:noescape
+func neonFloat64Mix6(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix7 is
+//
+//	Portable.Mix, with 7 rows
+//
+//go:noescape
+func neonFloat64Mix7(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix8 is
+//
+//	Portable.Mix, with 8 rows
+//
+//go:noescape
+func neonFloat64Mix8(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix9 is
+//
+//	Portable.Mix, with 9 rows
+//
+//go:noescape
+func neonFloat64Mix9(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix10 is
+//
+//	Portable.Mix, with 10 rows
+//
+//go:noescape
+func neonFloat64Mix10(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix11 is
+//
+//	Portable.Mix, with 11 rows
+//
+//go:noescape
+func neonFloat64Mix11(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix12 is
+//
+//	Portable.Mix, with 12 rows
+//
+//go:noescape
+func neonFloat64Mix12(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix13 is
+//
+//	Portable.Mix, with 13 rows
+//
+//go:noescape
+func neonFloat64Mix13(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix14 is
+//
+//	Portable.Mix, with 14 rows
+//
+//go:noescape
+func neonFloat64Mix14(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix15 is
+//
+//	Portable.Mix, with 15 rows
+//
+//go:noescape
+func neonFloat64Mix15(x, matrix *float64, n, stride, repeat int)
+
+// neonFloat64Mix16 is
+//
+//	Portable.Mix, with 16 rows
+//
+//go:noescape
+func neonFloat64Mix16(x, matrix *float64, n, stride, repeat int)
+
 // neonFloat64Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -156,6 +261,27 @@ func neonFloat64Prefetch(x *float64, n int)
 //go:noescape
 func neonFloat64Transpose(dst, src *float64, dstStride, srcStride, n int)
 
+// neonFloat64Scatter is
+//
+//	Portable.Scatter, on n cells and with mask+1 weights
+//
+//go:noescape
+func neonFloat64Scatter(dst, src *float64, places *int32, n int, weights *float64, mask int)
+
+// neonFloat64Gather is
+//
+//	Portable.Gather, on n cells and with mask+1 weights
+//
+//go:noescape
+func neonFloat64Gather(dst, src *float64, places *int32, n int, weights *float64, mask int)
+
+// neonFloat64MultiplyCells is
+//
+//	for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }
+//
+//go:noescape
+func neonFloat64MultiplyCells(dst, x, y, cell *float64, n int)
+
 var neonFloat64 = &assembly[float64]{
 	lanes: 2,
 	rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
@@ -177,15 +303,35 @@ var neonFloat64 = &assembly[float64]{
 		neonFloat64MultiplySparse4,
 		neonFloat64MultiplySparse5,
 	},
-	head:       neonFloat64Head,
-	mirror:     neonFloat64Mirror,
-	scale:      neonFloat64Scale,
-	combine:    neonFloat64Combine,
-	multiply:   neonFloat64Multiply,
-	dot:        neonFloat64Dot,
-	accumulate: neonFloat64Accumulate,
-	prefetch:   neonFloat64Prefetch,
-	transpose:  neonFloat64Transpose,
+	mix: []func(x, matrix *float64, n, stride, repeat int){
+		neonFloat64Mix2,
+		neonFloat64Mix3,
+		neonFloat64Mix4,
+		neonFloat64Mix5,
+		neonFloat64Mix6,
+		neonFloat64Mix7,
+		neonFloat64Mix8,
+		neonFloat64Mix9,
+		neonFloat64Mix10,
+		neonFloat64Mix11,
+		neonFloat64Mix12,
+		neonFloat64Mix13,
+		neonFloat64Mix14,
+		neonFloat64Mix15,
+		neonFloat64Mix16,
+	},
+	head:          neonFloat64Head,
+	mirror:        neonFloat64Mirror,
+	scale:         neonFloat64Scale,
+	combine:       neonFloat64Combine,
+	multiply:      neonFloat64Multiply,
+	dot:           neonFloat64Dot,
+	accumulate:    neonFloat64Accumulate,
+	prefetch:      neonFloat64Prefetch,
+	transpose:     neonFloat64Transpose,
+	scatter:       neonFloat64Scatter,
+	gather:        neonFloat64Gather,
+	multiplyCells: neonFloat64MultiplyCells,
 }
 
 // neonFloat32Rows1 is
@@ -279,6 +425,111 @@ func neonFloat32MultiplySparse4(dst, src *float32, dstStride, srcStride int, row
 //go:noescape
 func neonFloat32MultiplySparse5(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int)
 
+// neonFloat32Mix2 is
+//
+//	Portable.Mix, with 2 rows
+//
+//go:noescape
+func neonFloat32Mix2(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix3 is
+//
+//	Portable.Mix, with 3 rows
+//
+//go:noescape
+func neonFloat32Mix3(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix4 is
+//
+//	Portable.Mix, with 4 rows
+//
+//go:noescape
+func neonFloat32Mix4(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix5 is
+//
+//	Portable.Mix, with 5 rows
+//
+//go:noescape
+func neonFloat32Mix5(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix6 is
+//
+//	Portable.Mix, with 6 rows
+//
+//go:noescape
+func neonFloat32Mix6(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix7 is
+//
+//	Portable.Mix, with 7 rows
+//
+//go:noescape
+func neonFloat32Mix7(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix8 is
+//
+//	Portable.Mix, with 8 rows
+//
+//go:noescape
+func neonFloat32Mix8(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix9 is
+//
+//	Portable.Mix, with 9 rows
+//
+//go:noescape
+func neonFloat32Mix9(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix10 is
+//
+//	Portable.Mix, with 10 rows
+//
+//go:noescape
+func neonFloat32Mix10(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix11 is
+//
+//	Portable.Mix, with 11 rows
+//
+//go:noescape
+func neonFloat32Mix11(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix12 is
+//
+//	Portable.Mix, with 12 rows
+//
+//go:noescape
+func neonFloat32Mix12(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix13 is
+//
+//	Portable.Mix, with 13 rows
+//
+//go:noescape
+func neonFloat32Mix13(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix14 is
+//
+//	Portable.Mix, with 14 rows
+//
+//go:noescape
+func neonFloat32Mix14(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix15 is
+//
+//	Portable.Mix, with 15 rows
+//
+//go:noescape
+func neonFloat32Mix15(x, matrix *float32, n, stride, repeat int)
+
+// neonFloat32Mix16 is
+//
+//	Portable.Mix, with 16 rows
+//
+//go:noescape
+func neonFloat32Mix16(x, matrix *float32, n, stride, repeat int)
+
 // neonFloat32Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -342,6 +593,27 @@ func neonFloat32Prefetch(x *float32, n int)
 //go:noescape
 func neonFloat32Transpose(dst, src *float32, dstStride, srcStride, n int)
 
+// neonFloat32Scatter is
+//
+//	Portable.Scatter, on n cells and with mask+1 weights
+//
+//go:noescape
+func neonFloat32Scatter(dst, src *float32, places *int32, n int, weights *float32, mask int)
+
+// neonFloat32Gather is
+//
+//	Portable.Gather, on n cells and with mask+1 weights
+//
+//go:noescape
+func neonFloat32Gather(dst, src *float32, places *int32, n int, weights *float32, mask int)
+
+// neonFloat32MultiplyCells is
+//
+//	for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }
+//
+//go:noescape
+func neonFloat32MultiplyCells(dst, x, y, cell *float32, n int)
+
 var neonFloat32 = &assembly[float32]{
 	lanes: 4,
 	rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
@@ -363,13 +635,33 @@ var neonFloat32 = &assembly[float32]{
 		neonFloat32MultiplySparse4,
 		neonFloat32MultiplySparse5,
 	},
-	head:       neonFloat32Head,
-	mirror:     neonFloat32Mirror,
-	scale:      neonFloat32Scale,
-	combine:    neonFloat32Combine,
-	multiply:   neonFloat32Multiply,
-	dot:        neonFloat32Dot,
-	accumulate: neonFloat32Accumulate,
-	prefetch:   neonFloat32Prefetch,
-	transpose:  neonFloat32Transpose,
+	mix: []func(x, matrix *float32, n, stride, repeat int){
+		neonFloat32Mix2,
+		neonFloat32Mix3,
+		neonFloat32Mix4,
+		neonFloat32Mix5,
+		neonFloat32Mix6,
+		neonFloat32Mix7,
+		neonFloat32Mix8,
+		neonFloat32Mix9,
+		neonFloat32Mix10,
+		neonFloat32Mix11,
+		neonFloat32Mix12,
+		neonFloat32Mix13,
+		neonFloat32Mix14,
+		neonFloat32Mix15,
+		neonFloat32Mix16,
+	},
+	head:          neonFloat32Head,
+	mirror:        neonFloat32Mirror,
+	scale:         neonFloat32Scale,
+	combine:       neonFloat32Combine,
+	multiply:      neonFloat32Multiply,
+	dot:           neonFloat32Dot,
+	accumulate:    neonFloat32Accumulate,
+	prefetch:      neonFloat32Prefetch,
+	transpose:     neonFloat32Transpose,
+	scatter:       neonFloat32Scatter,
+	gather:        neonFloat32Gather,
+	multiplyCells: neonFloat32MultiplyCells,
 }

@@ -40,7 +40,7 @@ against them are printed beside the results. Ranges and lists of values give a t
 	addFlag(cmd, &o.Before, parseSites, "before", "sites", "context in the same row (default 3, or what fits)")
 	addFlag(cmd, &o.After, parseSites, "after", "sites", "context in the previous row (default 3, or what fits)")
 	flags.BoolVar(&o.Thermo, "thermo", false, "also free energy, thermodynamic entropy, specific heat and susceptibility")
-	f.addSolverFlags(cmd, "keep whole vectors even without a field", "save to this `file` at intervals and on interruption, and resume from it")
+	f.addSolverFlags(cmd, "keep whole vectors: the same as --reduction none", "save to this `file` at intervals and on interruption, and resume from it")
 	flags.StringVar(&o.SaveVector, "save-vector", "", "write the eigenvector to this .npy `file`")
 	flags.StringVar(&o.SaveModel, "save-model", "", "write the scanning model to this JSON `file`, for --model-in")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the plan, its memory and a time estimate, and stop")

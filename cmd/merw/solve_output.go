@@ -149,7 +149,7 @@ func (o *solveOutput) result(request request, r *merw.Result) error {
 	return o.row(append(columns, []column{
 		{name: "residual", value: r.Residual}, {"matvecs", r.Matvecs, "%d", 5}, {"seconds", r.Seconds, "%.3g", 8},
 		{name: "peak_bytes", value: r.PeakBytes}, {name: "backend", value: r.Backend},
-		{name: "solver", value: r.Solver}, {name: "precision", value: r.Precision},
+		{name: "solver", value: r.Solver}, {name: "precision", value: r.Precision}, {name: "reduction", value: r.Reduction},
 	}...))
 }
 
@@ -184,6 +184,7 @@ func (o *solveOutput) plan(r request, p merw.Plan, estimate time.Duration) error
 		{"backend", p.Backend, "%s", 7}, {"solver", p.Solver, "%s", 7}, {"precision", p.Precision, "%s", 3},
 		{"symmetry", p.Symmetry, "%t", 5}, {"vectors", p.Vectors, "%d", 1}, {"planned_bytes", p.PlannedBytes, "%d", 13},
 		{name: "planned_device_bytes", value: p.PlannedDeviceBytes}, {"estimated_seconds", estimate.Seconds(), "%.2g", 8},
+		{"reduction", p.Reduction, "%s", 10},
 	}...))
 }
 

@@ -17,6 +17,9 @@ func describePlan(p merw.Plan) string {
 	if p.Ranks > 0 {
 		text += " on each of " + plural(p.Ranks, "rank")
 	}
+	if p.Reduction == "sublattice" {
+		text += ", sublattices"
+	}
 	if p.Symmetry {
 		text += ", flip symmetry"
 	}

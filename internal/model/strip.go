@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -106,7 +108,17 @@ func (s Strip) FlipSymmetric() bool {
 
 // MayAlternate reports whether the transfer matrix may have a negative eigenvalue, by which rows alternate.
 func (s Strip) MayAlternate() bool {
-	return s.Symbols() > 2 || s.LogWeight(s.Vertical[0][0])+s.LogWeight(s.Vertical[1][1]) < 2*s.LogWeight(s.Vertical[0][1])
+	q := s.Symbols()
+	if q == 2 {
+		return s.LogWeight(s.Vertical[0][0])+s.LogWeight(s.Vertical[1][1]) < 2*s.LogWeight(s.Vertical[0][1])
+	}
+	weights := mat.NewSymDense(q, nil) // scaled to ones on the diagonal
+	for a, energies := range s.Vertical {
+		for b, energy := range energies {
+			weights.SetSym(a, b, math.Exp(s.LogWeight(energy)-(s.LogWeight(s.Vertical[a][a])+s.LogWeight(s.Vertical[b][b]))/2))
+		}
+	}
+	return !(mat.Sum(weights) <= float64(q*q)) || !new(mat.Cholesky).Factorize(weights)
 }
 
 // Constrained reports whether some rows are forbidden by their neighbouring symbols.

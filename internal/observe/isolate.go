@@ -38,7 +38,7 @@ func (e *Eigenvector) Prove() error {
 func (e *Eigenvector) isolate() error {
 	probe := e.newProbe(e.Strip)
 	err := e.Isolate(probe)
-	narrow, tie := max(e.SmallestGap(), 1e-5), errors.Is(err, eigen.ErrTie)
+	narrow, tie := max(4*e.SmallestGap(), 1e-5), errors.Is(err, eigen.ErrTie)
 	level, logTilt, sign := e.Strip.Levelled(8 * narrow)
 	if !slices.Contains(sign, 1) || !tie && (err != nil || e.Gap() >= narrow || e.Allow(eigen.MixVectors) != nil) {
 		return err
@@ -84,11 +84,22 @@ func (e *Eigenvector) sumOverSites(term func(site, symbol int) float64) func(ind
 	}
 }
 
-// likeness is positive on the rows that agree with that of an entry on most sites.
+// likeness is positive on the rows that agree with that of an entry on most sites. With sublattices it
+// must not tell symmetric rows apart, so each half takes its commonest symbol, up to a relabelling.
 func (e *Eigenvector) likeness(of int64) func(index int64) float64 {
-	like := e.spell(of)
+	like, relabellings := e.spell(of), [][]int(nil)
+	for half := 0; half < 2 && e.Layout.Sublattices != nil; half++ {
+		counts, sites := make([]int, e.Strip.Symbols()), e.Layout.Sublattices.Sites(half)
+		for _, site := range sites {
+			counts[like[site]]++
+		}
+		for _, site := range sites {
+			like[site] = slices.Index(counts, slices.Max(counts))
+		}
+		relabellings = e.Layout.Sublattices.Relabellings()
+	}
 	return e.sumOverSites(func(site, symbol int) float64 {
-		if symbol == like[site] {
+		if symbol == like[site] || slices.ContainsFunc(relabellings, func(images []int) bool { return images[symbol] == like[site] }) {
 			return 1
 		}
 		return -1

@@ -20,6 +20,11 @@ func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore f
 			finish(1 / (e.Eigenvalue * magnification))
 			e.Products++
 		}
+		if pairs == nil { // the backend takes a slower way next
+			restore()
+			magnification = 1
+			continue
+		}
 		for i, j := 0, len(pairs)-1; e.Strip.FlipSymmetric() && i < j; i, j = i+1, j-1 {
 			pairs[i] = (pairs[i] + pairs[j]) / 2
 			pairs[j] = pairs[i]

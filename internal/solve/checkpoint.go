@@ -20,7 +20,7 @@ import (
 // A checkpoint is the prelude, the header as JSON, the live vectors, and the checksum of the vectors.
 const (
 	checkpointMagic   = "MERWCKPT"
-	checkpointVersion = 1
+	checkpointVersion = 2 // only for vectors with sublattices; others are still written as version 1
 	maxHeaderBytes    = 1 << 20
 )
 
@@ -45,6 +45,9 @@ func (j *Job) saveCheckpoint(e *observe.Eigenvector) error {
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
 		start := prelude{[8]byte([]byte(checkpointMagic)), checkpointVersion, uint32(len(text)), crc32.Checksum(text, castagnoli)}
+		if j.sublattices == nil {
+			start.Version = 1
+		}
 		if err := binary.Write(w, binary.LittleEndian, start); err != nil {
 			return err
 		}
@@ -86,7 +89,7 @@ func (j *Job) inspectCheckpoint() (*checkpoint, error) {
 	if err != nil {
 		return nil, c.refuse(err)
 	}
-	if difference := c.Problem.difference(j.problem()); difference != "" {
+	if difference := j.difference(c.Problem); difference != "" {
 		return nil, c.refuse(fmt.Errorf("it is for another problem (%s)", difference))
 	}
 	var valid bool
@@ -117,8 +120,8 @@ func (c *checkpoint) readHeader() error {
 	if binary.Read(file, binary.LittleEndian, &start) != nil || string(start.Magic[:]) != checkpointMagic {
 		return errors.New("it is not a merw checkpoint")
 	}
-	if start.Version != checkpointVersion {
-		return fmt.Errorf("it has format version %d, and this merw reads version %d", start.Version, checkpointVersion)
+	if start.Version < 1 || start.Version > checkpointVersion {
+		return fmt.Errorf("it has format version %d, and this merw reads versions 1 to %d", start.Version, checkpointVersion)
 	}
 	text := make([]byte, min(start.HeaderBytes, maxHeaderBytes))
 	_, err = io.ReadFull(file, text)

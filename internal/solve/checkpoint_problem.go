@@ -25,6 +25,22 @@ type problem struct {
 	Precision   eigen.Precision `json:"precision"`
 	FlipReduced bool            `json:"folded"`
 	Layout      string          `json:"layout,omitempty"`
+	// Sublattices come with format version 2.
+	Sublattices *sublattices `json:"sublattices,omitempty"`
+}
+
+// sublattices is all that decides the entries of such a layout.
+type sublattices struct {
+	First      []int               `json:"first"`
+	Generators []backends.Symmetry `json:"generators"`
+	Tile       int                 `json:"tile"`
+}
+
+func describeSublattices(layout backends.Layout) *sublattices {
+	if layout.Sublattices == nil {
+		return nil
+	}
+	return &sublattices{layout.Sublattices.Sites(0), layout.Sublattices.Generators(), layout.Tile}
 }
 
 // problem identifies the strip and the way its vectors are stored.
@@ -32,7 +48,7 @@ func (j *Job) problem() problem {
 	s := j.Strip
 	p := problem{
 		Model: s.Kind, Width: s.Width, Beta: s.Beta, Cyclic: s.Cyclic,
-		Precision: j.Config.Precision, FlipReduced: j.served.Layout.FlipReduced,
+		Precision: j.Config.Precision, FlipReduced: j.served.Layout.FlipReduced, Sublattices: describeSublattices(j.served.Layout),
 	}
 	var sites []int
 	for _, group := range j.served.Layout.Groups {
@@ -56,15 +72,26 @@ func (j *Job) problem() problem {
 // checkpointUnit is the logarithm of the unit in which a checkpoint states eigenvalues, and so the one in
 // which the iteration works.
 func (j *Job) checkpointUnit(transfer model.Transfer) float64 {
-	if j.served.Layout.Groups != nil || j.Strip.Symbols() > 2 {
+	if j.inLargestEntry(j.problem()) {
 		return j.Strip.LogLargestEntry()
 	}
 	return transfer.LogScale
 }
 
+// inLargestEntry reports whether the unit is the largest entry of the matrix, and not the scale of its factors.
+func (j *Job) inLargestEntry(p problem) bool {
+	return p.Layout != "" || j.Strip.Symbols() > 2 || p.Sublattices != nil && j.Strip.Constrained()
+}
+
 // layout is the rows that the checkpoint stores. Its groups need not be those of the job.
 func (p problem) layout(basis backends.Basis) (_ backends.Layout, valid bool) {
 	layout, sites := basis.EveryRow(), 0
+	if s := p.Sublattices; s != nil {
+		var err error
+		layout.Tile = s.Tile
+		layout.Sublattices, err = backends.NewSublattices(s.First, s.Generators)
+		return layout, err == nil && 2*len(s.First) == p.Width && len(s.Generators[0].Symbols) == basis.Symbols && s.Tile > 0 && s.Tile <= 1024
+	}
 	layout.FlipReduced = p.FlipReduced
 	for field := range strings.FieldsSeq(strings.Trim(strings.TrimPrefix(p.Layout, "groups "), "[]")) {
 		count, _ := strconv.Atoi(field)
@@ -73,8 +100,14 @@ func (p problem) layout(basis backends.Basis) (_ backends.Layout, valid bool) {
 	return layout, p.Layout == "" || sites == p.Width && layout.Length() > 0
 }
 
-// difference describes the first field in which the problems differ.
-func (p problem) difference(asked problem) string {
+// difference describes the first field in which a saved problem differs from that of the job. Sublattices
+// convert from and to any layout.
+func (j *Job) difference(p problem) string {
+	asked := j.problem()
+	grouped := [2]bool{p.Layout != "", asked.Layout != ""}
+	if p.Sublattices != nil || asked.Sublattices != nil {
+		p.FlipReduced, grouped = asked.FlipReduced, [2]bool{j.inLargestEntry(p), j.inLargestEntry(asked)}
+	}
 	for _, field := range []struct {
 		name         string
 		saved, asked any
@@ -83,7 +116,7 @@ func (p problem) difference(asked problem) string {
 		{"energies with digest", p.Energies, asked.Energies},
 		{"jh", p.Jh, asked.Jh}, {"jv", p.Jv, asked.Jv}, {"mu", p.Mu, asked.Mu}, {"beta", p.Beta, asked.Beta},
 		{"precision", p.Precision, asked.Precision}, {"flip symmetry", p.FlipReduced, asked.FlipReduced},
-		{"storage in groups, which follows the backend,", p.Layout != "", asked.Layout != ""},
+		{"storage in groups, which follows the backend,", grouped[0], grouped[1]},
 	} {
 		if field.saved != field.asked {
 			return fmt.Sprintf("%s %v, not %v", field.name, field.saved, field.asked)

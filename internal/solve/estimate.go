@@ -24,33 +24,57 @@ func (j *Job) Estimate(ctx context.Context) (time.Duration, error) {
 	return time.Duration(min(setUp+product*cost, 1e9) * float64(time.Second)), err
 }
 
-// powerIsFaster holds away from the critical point, where few products are needed and Lanczos would
-// do each twice. On a short vector the forecast would take longer than it saves.
+// forecastLength is that of the shortest vector on which a forecast saves more time than it takes.
+const forecastLength = 1 << 19
+
+// powerIsFaster holds away from the critical point, where few products are needed.
 func (j *Job) powerIsFaster() bool {
-	return j.length() >= 1<<19 && !j.indefinite() && j.served.PairsInPlace && j.predictCost(eigen.Power) < j.predictCost(eigen.Lanczos)
+	return j.length() >= forecastLength && !j.indefinite() && j.served.PairsInPlace && j.predictCost(eigen.Power) < j.predictCost(eigen.Lanczos)
 }
 
 // Costs, in products.
 const (
 	pairsCost    = 3
+	sumCost      = 3   // adding up a basis that was kept
 	vectorCost   = 0.9 // the updates and dot products of a step that keeps several vectors
 	checkCost    = 0.2 // the occasional sketches of one that does not
 	analysisCost = 100
 )
 
-// predictCost is the time of the job in units of one product. The count of products grows at most
-// in proportion to the width, as it does at the critical point, so two narrow strips bound it.
-func (j *Job) predictCost(method eigen.Method) float64 {
-	wider := j.narrowed(1 << 13)
+// forecast is the number of products without steering or a kept basis. It grows at most in proportion to
+// the width, as it does at the critical point, so two narrow strips bound it.
+func (j *Job) forecast(method eigen.Method) float64 {
+	if products, known := j.forecasts[method]; known {
+		return products
+	}
+	pilot := *j
+	pilot.Backend, pilot.Config = backends.Local(), backends.Config{Precision: j.Config.Precision, Threads: 1}
+	if pilot.sublattices, pilot.basisVectors = nil, 0; pilot.serve() != nil {
+		return mostPilotProducts
+	}
+	wider := pilot.narrowed(1 << 13)
 	products := wider.countProducts(method)
 	if narrower := wider.narrowed(wider.length() / 8); narrower.Strip.Width < wider.Strip.Width && wider.Strip.Width < j.Strip.Width {
 		growth := max(0, products-narrower.countProducts(method)) / float64(wider.Strip.Width-narrower.Strip.Width)
 		products += growth * float64(j.Strip.Width-wider.Strip.Width)
 	}
+	j.forecasts[method] = products
+	return products
+}
+
+// predictCost is the time of the job in units of one product.
+func (j *Job) predictCost(method eigen.Method) float64 {
+	products, table := j.forecast(method), float64(pairsCost)
+	if method == eigen.Lanczos && j.basisVectors > 0 {
+		products = min(products, products/2+sumCost)
+	}
+	if j.sublattices != nil { // it goes over every row but those that a relabelling gives
+		table += float64(j.rows()) / float64(len(j.sublattices.Relabellings())) / float64(2*j.length())
+	}
 	steered := min(products, 20+0.45*products) // as measured from width 16 to 32
-	cost := steered*(1+checkCost) + pairsCost
+	cost := steered*(1+checkCost) + table
 	if method.Vectors(j.indefinite()) > 1 {
-		cost = products*(1+vectorCost) + pairsCost
+		cost = products*(1+vectorCost) + table
 	}
 	// The proof of the answer is half a trip of Lanczos, or a second solve.
 	if _, known := observe.KnownSecond(j.Strip); !known && j.vectors(method) >= eigen.WorkVectors {
@@ -69,26 +93,32 @@ func (j *Job) predictCost(method eigen.Method) float64 {
 // narrowed is the job on the widest similar strip whose vectors have at most so many entries, or
 // else on the narrowest there is.
 func (j *Job) narrowed(entries int64) *Job {
-	for j.length() > entries {
-		strip, err := j.Strip.Narrower()
-		narrower := *j
-		if narrower.Strip, narrower.Context = strip, (observe.Context{}); err == nil {
-			narrower.served, err = backends.PlanFor(j.Backend, narrower.request(1))
-		}
-		if err != nil {
+	for narrower := *j; j.length() > entries; {
+		var err error
+		if narrower.Strip, err = narrower.Strip.Narrower(); err != nil {
 			break
 		}
-		j = &narrower
+		next := new(narrower)
+		if next.Context = (observe.Context{}); j.sublattices != nil {
+			if next, err = next.reduced(); err != nil { // a bar with an odd side
+				continue
+			}
+		} else if next.serve() != nil {
+			break
+		}
+		j = next
 	}
 	return j
 }
 
-// countProducts solves a narrow strip on one CPU thread. A method that fails counts as the slowest.
+// mostPilotProducts stands for a method that fails.
+const mostPilotProducts = 2000
+
+// countProducts solves a narrow strip.
 func (j *Job) countProducts(method eigen.Method) float64 {
-	const limit = 2000
-	pilot, err := *j, error(nil)
-	pilot.Backend, pilot.Config, pilot.method = backends.Local(), backends.Config{Precision: j.Config.Precision, Threads: 1}, method
-	if pilot.served, err = backends.PlanFor(pilot.Backend, pilot.request(1)); err != nil || pilot.length() > 1<<18 {
+	const limit = mostPilotProducts
+	pilot := *j
+	if pilot.method = method; pilot.length() > 1<<18 {
 		return limit
 	}
 	e, err := pilot.open(nil)
@@ -113,7 +143,7 @@ func (j *Job) timeProduct() (setUp, product float64, err error) {
 	if storesMatrix {
 		trial = *j.narrowed(1 << 12)
 	}
-	trial.NoSymmetry = !trial.served.Layout.FlipReduced
+	trial.Reduction = Reduction(trial.served.Layout)
 	trial.method, trial.minVectors, trial.Gap, trial.Thermo = eigen.Power, 0, false, false
 	start := time.Now()
 	e, err := trial.open(nil)
@@ -133,5 +163,5 @@ func (j *Job) timeProduct() (setUp, product float64, err error) {
 		return (seconds[0] - best) * scale * scale, best * scale * scale, err
 	}
 	sites := float64(j.Strip.Width) / float64(trial.Strip.Width)
-	return (seconds[0] - best) * scale * float64(j.vectors(j.method)), best * scale * sites, err
+	return (seconds[0] - best) * scale * float64(j.mostVectors(j.method)), best * scale * sites, err
 }

@@ -23,11 +23,13 @@ type Request struct {
 	Backend backends.Backend
 	Config  backends.Config
 	// Methods are those to choose from, leanest last.
-	Methods                 []eigen.Method
-	Tolerance               float64
-	MaxMatvecs              int
-	MaxMemory               int64
-	NoSymmetry, Thermo, Gap bool
+	Methods     []eigen.Method
+	Tolerance   float64
+	MaxMatvecs  int
+	MaxMemory   int64
+	Thermo, Gap bool
+	// Reduction is one that must be used, or empty for the fastest.
+	Reduction string
 
 	Checkpoint, SaveVector, SaveModel string
 	CheckpointInterval                time.Duration
@@ -42,16 +44,21 @@ type Job struct {
 	method eigen.Method
 	// minVectors is how many vectors the inquiry needs, or the iteration has taken to resolve its answer.
 	minVectors int
-	budget     memory
+	// basisVectors is how many more Lanczos may take to keep its basis.
+	basisVectors int
+	sublattices  *backends.Sublattices    // nil unless the vectors are reduced by them
+	forecasts    map[eigen.Method]float64 // see forecast
+	budget       memory
 }
 
 // NewJob refuses what cannot be done. It allocates no vector of the strip's size.
 func NewJob(r Request) (j *Job, err error) {
-	j = &Job{Request: r}
+	j = &Job{Request: r, forecasts: map[eigen.Method]float64{}}
 	if err := j.checkStrength(); err != nil {
 		return nil, err
 	}
-	if j.served, err = backends.PlanFor(j.Backend, j.request(1)); err != nil {
+	storages, err := j.storages()
+	if err != nil {
 		return nil, err
 	}
 	if r.SaveModel != "" {
@@ -62,13 +69,26 @@ func NewJob(r Request) (j *Job, err error) {
 			return nil, err
 		}
 	}
+	var refused error // for the first storage, which is the leanest
+	for _, j := range storages {
+		if err := j.chooseVectors(); err == nil {
+			return j, nil
+		} else if refused == nil {
+			refused = err
+		}
+	}
+	return nil, refused
+}
+
+// chooseVectors gives an inquiry as many as it can use and memory allows.
+func (j *Job) chooseVectors() error {
 	least := 0
-	if r.Inquiry != nil {
-		least, j.minVectors = r.Inquiry.Vectors(r.Strip)
+	if j.Inquiry != nil {
+		least, j.minVectors = j.Inquiry.Vectors(j.Strip)
 	}
 	for ; ; j.minVectors-- {
 		if err := j.chooseMethod(); err == nil || j.minVectors <= least {
-			return j, err
+			return err
 		}
 	}
 }
@@ -96,17 +116,5 @@ func (j *Job) checkStrength() error {
 	return nil
 }
 
-// staysSymmetric reports whether every vector of the job is unchanged by the flip.
-func (j *Job) staysSymmetric() bool {
-	return j.Strip.FlipSymmetric() && !j.Gap && !j.Thermo && j.Inquiry == nil
-}
-
 // indefinite reports whether the vectors may hold an eigenvalue near -λ.
 func (j *Job) indefinite() bool { return j.Strip.MayAlternate() && !j.staysSymmetric() }
-
-// request is what the backend is asked for.
-func (j *Job) request(vectors int) backends.Request {
-	r := backends.Request{Basis: j.Strip.Basis(), Config: j.Config, Vectors: vectors, Window: j.Context.Window(j.Strip)}
-	r.FlipSymmetric = j.staysSymmetric() && !j.NoSymmetry
-	return r
-}

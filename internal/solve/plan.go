@@ -20,6 +20,7 @@ type Plan struct {
 	Threads, Ranks                            int
 	Tolerance                                 float64
 	Symmetry                                  bool
+	Reduction                                 string
 	Vectors                                   int
 	Entries, PlannedBytes, PlannedDeviceBytes int64
 }
@@ -31,7 +32,7 @@ func (j *Job) Plan() Plan {
 		Before: j.Context.Before, After: j.Context.After,
 		Backend: j.Backend.Traits().Name, Variant: j.served.Variant, Solver: string(j.method),
 		Precision: string(j.Config.Precision), Threads: j.threads(), Ranks: j.served.Ranks, Tolerance: j.Tolerance,
-		Symmetry: j.served.Layout.FlipReduced, Vectors: j.vectors(j.method), Entries: j.length(),
+		Symmetry: j.served.Layout.UsesFlip(), Reduction: Reduction(j.served.Layout), Vectors: j.mostVectors(j.method), Entries: j.length(),
 		PlannedBytes: need.host, PlannedDeviceBytes: need.device,
 	}
 }
@@ -51,14 +52,35 @@ func (j *Job) chooseMethod() error {
 	if len(methods) == 0 {
 		return j.refuseMemory(j.Methods[len(j.Methods)-1], limit)
 	}
-	j.method = methods[0]
+	if j.method = methods[0]; j.method == eigen.Lanczos {
+		j.chooseBasis()
+	}
 	if len(methods) > 1 && j.powerIsFaster() {
 		// In a field the reversed phase decays slowly. A second vector shows at once if it has settled.
-		if j.method = eigen.Power; !j.Strip.FlipSymmetric() {
+		if j.method, j.basisVectors = eigen.Power, 0; !j.Strip.FlipSymmetric() {
 			j.minVectors = max(j.minVectors, 2)
 		}
 	}
 	return nil
+}
+
+// chooseBasis leaves Lanczos room to keep its basis, if all of that is likely to fit. Unless the user has
+// set a limit, it leaves half of the free memory to others.
+func (j *Job) chooseBasis() {
+	const usual, margin = 16, 2
+	least, trial := 1, *j
+	if j.basisVectors = usual; j.length() >= forecastLength {
+		least = int(j.forecast(eigen.Lanczos)/4) - margin // two trips, and every other vector
+		j.basisVectors = max(0, least) + 2*margin
+	}
+	if j.MaxMemory == 0 {
+		trial.budget = memory{j.budget.host / 2, j.budget.device / 2}
+	}
+	for ; j.basisVectors > 0; j.basisVectors-- {
+		if trial.basisVectors = j.basisVectors; j.basisVectors >= least && trial.fits(eigen.Lanczos) {
+			return
+		}
+	}
 }
 
 func (j *Job) fits(method eigen.Method) bool {
@@ -76,6 +98,14 @@ func (j *Job) allow(vectors int) error {
 	}
 	j.minVectors = max(j.minVectors, vectors)
 	return nil
+}
+
+// mostVectors adds those for the basis, which are taken only as they are needed.
+func (j *Job) mostVectors(method eigen.Method) int {
+	if method == eigen.Lanczos {
+		return max(j.vectors(method), eigen.WorkVectors+j.basisVectors)
+	}
+	return j.vectors(method)
 }
 
 func (j *Job) vectors(method eigen.Method) int {
@@ -103,7 +133,7 @@ func (j *Job) need(method eigen.Method) memory {
 		threadBytes  = 128 << 10
 		staleBytes   = 8 // for each pattern: a table that awaits the garbage collector
 	)
-	served, err := j.Backend.Plan(j.request(j.vectors(method)))
+	served, err := j.Backend.Plan(j.request(j.mostVectors(method)))
 	if err != nil { // it has accepted fewer vectors
 		return memory{host: math.MaxInt64}
 	}
@@ -113,6 +143,9 @@ func (j *Job) need(method eigen.Method) memory {
 	}
 	tables := int64(min(max(staleBytes*j.patterns(), modelBytes*j.patterns()-float64(served.PairBytes)), 1<<60))
 	tables += j.length() / 32 / int64(max(1, served.Ranks)) // those of earlier operators
+	if j.sublattices != nil && j.SaveVector != "" {
+		tables += transcriptionBytes(j.served.Layout, j.Strip.Basis().EveryRow(), j.Config.Precision)
+	}
 	need := memory{served.HostBytes + processBytes + int64(j.threads())*threadBytes + tables, served.DeviceBytes}
 	if served.Ranks > 0 {
 		need.host += clusterBytes

@@ -90,11 +90,12 @@ func (j *Job) inspectFiles() (*checkpoint, error) {
 func (j *Job) open(saved *checkpoint) (_ *observe.Eigenvector, err error) {
 	vectors, transfer := make([]eigen.Vector, j.vectors(j.method)), j.Strip.Transfer()
 	e := &observe.Eigenvector{Strip: j.Strip, Layout: j.served.Layout, LogScale: j.checkpointUnit(transfer)}
-	if e.Space, err = j.Backend.Open(j.request(len(vectors))); err != nil {
+	if e.Space, err = j.Backend.Open(j.request(j.mostVectors(j.method))); err != nil {
 		return nil, err
 	}
 	problem := eigen.Problem{
 		Space: e.Space, Length: j.length(), Precision: j.Config.Precision, Tolerance: j.Tolerance, Allow: j.allow,
+		BasisVectors: j.basisVectors, Rows: j.rows(),
 		Operator: e.Compile(transfer.Operator(e.LogScale)), Start: e.Weights(transfer.Start), Indefinite: j.indefinite(),
 		Rounding: j.rounding(), Amplification: math.Exp(transfer.LogScale - e.LogScale),
 		Nudged: func(change float64) eigen.Operator {
@@ -116,6 +117,14 @@ func (j *Job) open(saved *checkpoint) (_ *observe.Eigenvector, err error) {
 	}
 	e.Iteration = eigen.New(problem, state, vectors)
 	return e, nil
+}
+
+// rows is the number that the entries stand for.
+func (j *Job) rows() int64 {
+	if j.sublattices == nil {
+		return j.length()
+	}
+	return j.Strip.Basis().EveryRow().Length()
 }
 
 // rounding bounds the relative error in an entry of a product: that of the arithmetic on each site,

@@ -2,12 +2,11 @@
 // and bookkeeping; the backend supplies the kernels.
 //
 // Two symbols without forbidden neighbours are stored in pages, and mixed by butterflies. Any other
-// basis is stored by groups of sites, and mixed by small sparse matrices.
+// basis is stored by groups of sites, and mixed by small sparse matrices. A basis with sublattices is
+// stored by the orbits of its two halves, whatever its symbols.
 package cpu
 
 import (
-	"math"
-
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/internal/butterfly"
 	"github.com/merw-bench/merw/eigen"
@@ -54,8 +53,10 @@ func (e Engine) Open(r backends.Request) (backends.Space, error) {
 type storage[T kernels.Float] struct {
 	*paging
 	cuts
-	rows    backends.Layout
-	grouped *grouping // nil where butterflies serve
+	rows backends.Layout
+	// Both are nil for pages of two symbols.
+	grouped *grouping
+	halved  *halving
 	newSet  func() kernels.Set[T]
 	threads int
 }
@@ -68,13 +69,17 @@ func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], 
 		cache = DetectCaches()
 	}
 	s = storage[T]{rows: butterfly.Layout(r), newSet: newSet, threads: r.Threads}
-	if r.Symbols > 2 || r.Forbidden != nil {
+	switch {
+	case r.Sublattices != nil:
+		s.halved = newHalving(r, kernels.Size[T](), newSet().Shape())
+		s.rows, s.paging = s.halved.Layout, newFlatPaging(s.halved.Length())
+	case r.Symbols > 2 || r.Forbidden != nil:
 		if s.grouped, err = newGrouping(r, kernels.Size[T](), cache); err != nil {
 			return s, err
 		}
 		s.rows, s.cuts = s.grouped.layout(), s.grouped.cuts
-		s.paging = newFlatPaging(int(min(s.rows.Length(), math.MaxInt>>10)))
-	} else {
+		s.paging = newFlatPaging(s.rows.Length())
+	default:
 		bits := log2(int(s.rows.Length()))
 		if !fitsKernels(bits, newSet().Shape()) {
 			s.newSet = func() kernels.Set[T] { return kernels.Portable[T]{} }
@@ -96,19 +101,27 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	}
 	p := backends.Plan{Layout: s.rows, PairsInPlace: s.grouped == nil}
 	p.HostBytes = int64(r.Vectors)*hostmem.Resident(s.extent*kernels.Size[T]()) + s.tableBytes()
-	if s.grouped == nil {
+	paged := s.grouped == nil && s.halved == nil
+	if paged {
 		p.HostBytes += 3 * s.diagonalBytes()
 	}
-	if s.grouped == nil && r.Window.After > 0 {
+	switch {
+	case r.Window.After > 0 && paged:
 		pairs := newContractionShape(s.paging, r.Window)
 		p.PairBytes = pairs.bytes(pairs.scratchBytes(s.threads, kernels.Size[T]()))
-		p.HostBytes += p.PairBytes
+	case r.Window.After > 0 && s.halved != nil:
+		pairs := newBatchShape(s.halved, r.Window, newSet().Shape())
+		p.PairBytes = pairs.bytes(s.threads, r.Vectors)
 	}
+	p.HostBytes += p.PairBytes
 	return p, nil
 }
 
 // tableBytes allows for three compiled operators, and the scratch of the workers.
 func (s storage[T]) tableBytes() int64 {
+	if s.halved != nil {
+		return s.halved.tableBytes(s.threads)
+	}
 	if s.grouped != nil {
 		return s.grouped.tableBytes(s.threads, s.length)
 	}

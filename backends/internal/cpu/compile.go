@@ -30,6 +30,10 @@ type compiled[T kernels.Float] struct {
 }
 
 func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
+	if s.halves != nil {
+		stages, err := s.compileHalves(operator)
+		return &compiled[T]{s, stages}, err
+	}
 	var parts []butterfly.Stage
 	if s.grouped == nil {
 		parts = butterfly.Stages(operator, s.rows.Sites)
@@ -88,6 +92,10 @@ func (c *compiled[T]) Step(step eigen.Step) (srcSquare, srcDotDst float64) {
 		}
 	case *kronecker[T]:
 		if last == 0 {
+			return first.multiply(dst, src, 1, newFusion[T](step))
+		}
+	case *lineProduct[T]:
+		if last == 0 && first.after != nil {
 			return first.multiply(dst, src, 1, newFusion[T](step))
 		}
 	case *diagonal[T]:

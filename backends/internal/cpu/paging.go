@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/merw-bench/merw/kernels"
@@ -91,7 +92,10 @@ func newPaging(vectorBits int, flipReduced bool, shape kernels.Shape, numberByte
 }
 
 // newFlatPaging cuts a vector of any length into pages without gaps, of which the last may be short.
-func newFlatPaging(length int) *paging { return &paging{pageBits: 11, length: length, extent: length} }
+func newFlatPaging(entries int64) *paging {
+	length := int(min(entries, math.MaxInt>>10)) // the planner refuses far less
+	return &paging{pageBits: 11, length: length, extent: length}
+}
 
 // paddedStride is the distance between rows that each span extent numbers. An odd number of cache
 // lines spreads them over L1. The first group of a pass also makes its rows follow one another in

@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"cmp"
 	"errors"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,6 +21,7 @@ type space[T kernels.Float] struct {
 	scratch [][]T            // by worker
 	regions []*hostmem.Region
 	spelled []uint8 // see lineSymbols
+	halves  *halves[T]
 
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
@@ -38,7 +40,14 @@ func open[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	if err != nil {
 		return nil, err
 	}
-	s := &space[T]{storage: arranged, pool: workers.New(arranged.threads), scratch: make([][]T, arranged.threads)}
+	s := &space[T]{storage: arranged, scratch: make([][]T, arranged.threads)}
+	if s.halved != nil {
+		s.regions = make([]*hostmem.Region, 1)
+		if s.halves, s.regions[0], err = newHalves[T](s.halved, s.threads); err != nil {
+			return nil, err
+		}
+	}
+	s.pool = workers.New(s.threads)
 	for range s.threads {
 		s.sets = append(s.sets, s.newSet())
 	}
@@ -63,6 +72,19 @@ func (s *space[T]) NewVector() (eigen.Vector, error) {
 	s.regions = append(s.regions, region)
 	s.hold(hostmem.Resident(size))
 	return &vector[T]{hostmem.Numbers[T](region)}, nil
+}
+
+// borrow maps zeroed numbers until they are released. If it cannot, they are nil and the space has failed.
+func (s *space[T]) borrow(bytes int) (numbers []T, release func()) {
+	region, err := hostmem.Map(bytes)
+	if s.err = cmp.Or(s.err, err); err != nil {
+		return nil, func() {}
+	}
+	s.hold(hostmem.Resident(bytes))
+	return hostmem.Numbers[T](region), func() {
+		s.hold(-hostmem.Resident(bytes))
+		s.err = cmp.Or(s.err, region.Free())
+	}
 }
 
 // room returns so many numbers of the worker's scratch, with unspecified values.

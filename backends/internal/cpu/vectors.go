@@ -86,9 +86,7 @@ func (p *pagewise[T]) Do(worker, task int) {
 		switch p.operation {
 		case fillPages:
 			x[0] = p.factor
-			for filled := 1; filled < len(x); filled *= 2 {
-				copy(x[filled:], x[:filled])
-			}
+			repeat(x, 1)
 		case scalePages:
 			set.Scale(x, p.factor)
 		case combinePages:
@@ -107,6 +105,10 @@ func (p *pagewise[T]) Do(worker, task int) {
 }
 
 func (s *space[T]) Fill(x eigen.Vector, value float64) {
+	if s.halves != nil {
+		s.fillHalves(numbers[T](x), value)
+		return
+	}
 	s.pagewise.factor = T(value)
 	s.pagewise.sum(fillPages, x)
 }

@@ -9,6 +9,7 @@ package differential_test
 import (
 	"flag"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -60,7 +61,11 @@ func TestAgainstOracle(t *testing.T) {
 	if len(wrongs) > 0 {
 		t.Errorf("%d of %d cases are wrong", len(wrongs), len(all))
 	}
-	if float64(len(declines)) > mostDeclined*float64(len(all)) {
+	allowed := mostDeclined * float64(len(all))
+	if len(all) < soakCases { // the count in a smaller sample scatters by its root
+		allowed += 2 * math.Sqrt(allowed)
+	}
+	if float64(len(declines)) > allowed {
 		t.Errorf("%d of %d cases are declined, which is more than %v%%", len(declines), len(all), 100*mostDeclined)
 	}
 }

@@ -16,6 +16,7 @@ type storage struct {
 var storages = []storage{
 	{"default", "", func(*merw.Options) {}},
 	{"no-symmetry", "--no-symmetry", func(o *merw.Options) { o.NoSymmetry = true }},
+	{"sublattice", "--reduction sublattice", func(o *merw.Options) { o.Reduction = "sublattice" }},
 }
 
 type backend struct{ name, isa string }

@@ -29,5 +29,8 @@ var tolerances = map[string]tolerance{
 // floorSlack is the factor around the floor within which an entry may be NaN or not.
 const floorSlack = 2
 
-// mostDeclined is the share of the cases that may be declined, wholly or in a value.
-const mostDeclined = 0.01
+// mostDeclined is the share of the cases that may be declined, wholly or in a value, in a soak.
+const (
+	mostDeclined = 0.01
+	soakCases    = 10000
+)

@@ -25,7 +25,7 @@ func (t target) MultiplySparse(bundle int) {
 	dst, src, rows, sources, weights := pointer("dst"), pointer("src"), pointer("rows"), pointer("sources"), pointer("weights")
 	dstStride, srcStride := inRegister(t.toBytes("dstStride")), inRegister(t.toBytes("srcStride"))
 	ahead, aheadStep, left := pointer("ahead"), t.toBytes("aheadStep"), inRegister(address("n"))
-	width, bundleStart := t.BundleWidth(bundle, t.RegisterBytes/2), inRegister(operand.U32(0))
+	width, bundleStart := t.BundleWidth(bundle), inRegister(operand.U32(0))
 	sums, term := bundle*width, build.GP64()
 
 	build.Label("bundle")

@@ -13,7 +13,7 @@ func (t *target) MultiplySparse(bundle int) {
 	dstStride, srcStride := t.bytesParameter("dstStride"), t.bytesParameter("srcStride")
 	ahead, aheadStep, left := t.parameter("ahead"), t.bytesParameter("aheadStep"), t.parameter("n")
 	bundleStart, bundleEnd, term, weight := t.newRegister(), t.newRegister(), t.newRegister(), t.newRegister()
-	width := t.BundleWidth(bundle, 32)
+	width := t.BundleWidth(bundle)
 	sums := bundle * width
 	// locate points scratch at the row whose number lies in memory.
 	locate := func(tile, stride int, number string) {

@@ -13,7 +13,10 @@ import (
 // Routine is a kernel's name, its signature in terms of T, and the Go code that it equals.
 type Routine struct{ Name, Signature, Equals string }
 
-const ahead = "ahead *T, aheadStride, aheadStep int)"
+const (
+	ahead       = "ahead *T, aheadStride, aheadStep int)"
+	permutation = "func(dst, src *T, places *int32, n int, weights *T, mask int)"
+)
 
 // The routines that every target has once.
 var (
@@ -29,13 +32,24 @@ var (
 	Accumulate = Routine{"Accumulate", "func(sum *float64, x *T, n int, c float64)", "for i := range n { sum[i] += c * float64(x[i]) }"}
 	Transpose  = Routine{"Transpose", "func(dst, src *T, dstStride, srcStride, n int)",
 		"Portable.Transpose, with a row for each lane and n columns"}
+	Scatter       = Routine{"Scatter", permutation, "Portable.Scatter, on n cells and with mask+1 weights"}
+	Gather        = Routine{"Gather", permutation, "Portable.Gather, on n cells and with mask+1 weights"}
+	MultiplyCells = Routine{"MultiplyCells", "func(dst, x, y, cell *T, n int)", "for i := range n { dst[i] = cell[i%len(cell)] * y[i] * x[i] }"}
 )
 
 // These must equal the constants in package kernels.
 const (
 	TileBytes = 256
 	MaxBundle = 5
+	CellBytes = 64
+	LookAhead = 16
+	MaxStack  = 16
 )
+
+// Mix is the routine for a stack of so many rows.
+func Mix(rows int) Routine {
+	return Routine{fmt.Sprint("Mix", rows), "func(x, matrix *T, n, stride, repeat int)", fmt.Sprintf("Portable.Mix, with %d rows", rows)}
+}
 
 // MultiplySparse is the routine for matrices with so many rows in a bundle.
 func MultiplySparse(bundle int) Routine {
@@ -44,10 +58,10 @@ func MultiplySparse(bundle int) Routine {
 		fmt.Sprintf("Portable.MultiplySparse, with n rows of TileBytes in bundles of %d", bundle)}
 }
 
-// BundleWidth is how many registers of each row of a bundle are summed at a time. They leave one of the
-// available registers for each weight, and one for the input.
-func (t Target) BundleWidth(bundle, available int) int {
-	return min(TileBytes/t.RegisterBytes, 1<<(bits.Len(uint((available-1)/bundle-1))-1))
+// BundleWidth is how many registers of each row of a bundle are summed at a time. They leave a
+// register for each weight, and one for the input.
+func (t Target) BundleWidth(bundle int) int {
+	return min(TileBytes/t.RegisterBytes, 1<<(bits.Len(uint((t.Registers()-1)/bundle-1))-1))
 }
 
 // LineBytes is the size of a cache line.
@@ -73,6 +87,14 @@ type Target struct {
 
 // Double reports whether the numbers are float64.
 func (t Target) Double() bool { return t.NumberBytes == 8 }
+
+// Registers is the number of vector registers.
+func (t Target) Registers() int {
+	if t.ISA == "avx2" {
+		return 16
+	}
+	return 32
+}
 
 // Lanes is the number of numbers in a register.
 func (t Target) Lanes() int { return t.RegisterBytes / t.NumberBytes }
@@ -103,6 +125,10 @@ type Emitter interface {
 	Accumulate()
 	MultiplySparse(bundle int)
 	Transpose()
+	Scatter()
+	Gather()
+	MultiplyCells()
+	Mix(rows int)
 }
 
 // Emit generates every routine, and returns the Go source of their table.
@@ -120,10 +146,13 @@ func (t Target) Emit(e Emitter) string {
 	family("rows", t.RowBits, func(bits int) Routine { e.Rows(bits, false); return Rows(bits, false) })
 	family("weightedRows", t.RowBits, func(bits int) Routine { e.Rows(bits, true); return Rows(bits, true) })
 	family("multiplySparse", MaxBundle, func(bundle int) Routine { e.MultiplySparse(bundle); return MultiplySparse(bundle) })
-	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, Transpose}
-	for i, emit := range []func(){e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.Transpose} {
+	family("mix", min(MaxStack, t.Registers()-2)-1, func(member int) Routine { e.Mix(member + 1); return Mix(member + 1) })
+	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, Transpose, Scatter, Gather, MultiplyCells}
+	for i, emit := range []func(){
+		e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.Transpose, e.Scatter, e.Gather, e.MultiplyCells,
+	} {
 		emit()
-		fmt.Fprintf(&source, "%s: %s,\n", strings.ToLower(routines[i].Name), t.Name(routines[i]))
+		fmt.Fprintf(&source, "%s%s: %s,\n", strings.ToLower(routines[i].Name[:1]), routines[i].Name[1:], t.Name(routines[i]))
 	}
 	return source.String() + "}\n"
 }

@@ -25,7 +25,7 @@ func TestTranscribeKeepsEveryAllowedRow(t *testing.T) {
 	for _, from := range layouts {
 		for _, to := range layouts[1:] {
 			var read, written int64
-			err := transcribe(from, to, func(offset int64, piece []float64) error {
+			err := transcribe(from, to, "f64", func(offset int64, piece []float64) error {
 				for i := range piece {
 					piece[i], read = weight(from.Row(offset+int64(i))), read+1
 				}
