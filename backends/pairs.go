@@ -24,24 +24,25 @@ func (w Window) High() int { return w.Mid + w.After }
 func (w Window) Patterns(symbols int) int { return int(power(symbols, w.Before+1+w.After)) }
 
 // PairCounter is a compiled transfer matrix with a faster way to [Pairs]. If it finds that this has lost
-// digits, it may return a nil table, once. After finish, the next call then takes a slower way.
+// digits, it may return a nil table, once. After finish, the next call then takes a slower way,
+// which is the quicker the more spares it gets, until they would hold a quarter of all rows.
 type PairCounter interface {
-	Pairs(x, spare eigen.Vector, window Window) (table []float64, finish func(gain float64))
+	Pairs(x eigen.Vector, spares []eigen.Vector, window Window) (table []float64, finish func(gain float64))
 }
 
 // Pairs sums x[u]·M[u,v]·x[v] over the previous row u and the current row v onto the window of the
-// request, and scales the table to sum to 1. M is a symmetric D·K·D. This may leave x and spare in the
-// middle of a product; finish then sets x to gain times M times the original x. The spare may be nil if
-// the plan has PairsInPlace.
+// request, and scales the table to sum to 1. M is a symmetric D·K·D. This may leave x and the spare vectors
+// in the middle of a product; finish then sets x to gain times M times the original x. There must be a
+// spare unless the plan has PairsInPlace.
 //
 // Unless the matrix is a [PairCounter], it takes a product for each pattern of the previous row.
-func Pairs(space Space, layout Layout, matrix eigen.Operator, x, spare eigen.Vector, window Window) (table []float64, finish func(gain float64), err error) {
+func Pairs(space Space, layout Layout, matrix eigen.Operator, x eigen.Vector, spares []eigen.Vector, window Window) (table []float64, finish func(gain float64), err error) {
 	if counter, ok := matrix.(PairCounter); ok {
-		table, finish = counter.Pairs(x, spare, window)
+		table, finish = counter.Pairs(x, spares, window)
 		return table, finish, space.Err()
 	}
 	const pieceLength = 1 << 12
-	q, length := layout.Symbols, layout.Length()
+	q, length, spare := layout.Symbols, layout.Length(), spares[0]
 	below, currents := power(q, window.Low()), power(q, window.Before+1)
 	table = make([]float64, window.Patterns(q))
 	for previous := range power(q, window.After) {

@@ -38,7 +38,8 @@ type operation struct {
 	backends.Space
 	layout        backends.Layout
 	window        backends.Window
-	x, spare      eigen.Vector
+	x             eigen.Vector
+	spares        []eigen.Vector
 	input, matrix eigen.Operator
 	ladder        oracle.Ladder
 	pairs         []float64 // the closed form of the pair table, if that is what is timed
@@ -80,7 +81,8 @@ func openOperation(c record.Case, s series, request backends.Request, layout bac
 	o.matrix, errs[1] = o.Compile(o.ladder.Operator)
 	o.x, errs[2] = o.NewVector()
 	if request.Vectors > 1 {
-		o.spare, errs[3] = o.NewVector()
+		o.spares = make([]eigen.Vector, 1)
+		o.spares[0], errs[3] = o.NewVector()
 	}
 	if err := cmp.Or(errs[:]...); err != nil {
 		return runner{close: o.Close}, err
@@ -108,7 +110,7 @@ func (o *operation) sample(context.Context) (result outcome, err error) {
 		result.CheckError = o.ladder.ProductError(o.Space, o.layout, o.x)
 	} else {
 		var table []float64
-		result.Score = o.time(func() { table, _, err = backends.Pairs(o.Space, o.layout, o.matrix, o.x, o.spare, o.window) })
+		result.Score = o.time(func() { table, _, err = backends.Pairs(o.Space, o.layout, o.matrix, o.x, o.spares, o.window) })
 		result.CheckError = oracle.WorstRelative(table, o.pairs)
 	}
 	result.PeakBytes = o.Usage().PeakBytes

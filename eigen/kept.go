@@ -80,6 +80,14 @@ func (it *Iteration) add(dst Vector, terms []Term) {
 	}
 }
 
+// Spares lists every vector but the first. It makes them at least so many, as far as that is allowed.
+func (it *Iteration) Spares(wanted int) []Vector {
+	for vectors := wanted + 1; it.grow(vectors) != nil && vectors > len(it.Vectors); {
+		vectors--
+	}
+	return slices.Concat(it.Vectors[1:], it.idle)
+}
+
 // newVector takes one that a basis has left, if there is one.
 func (it *Iteration) newVector() (x Vector, err error) {
 	if len(it.idle) == 0 {

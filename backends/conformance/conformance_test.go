@@ -77,8 +77,8 @@ func (m brokenMatrix) Apply(dst, src eigen.Vector, gain float64) {
 	}
 }
 
-func (m brokenMatrix) Pairs(x, spare eigen.Vector, window backends.Window) ([]float64, func(float64)) {
-	table, finish := m.matrix.(backends.PairCounter).Pairs(x, spare, window)
+func (m brokenMatrix) Pairs(x eigen.Vector, spares []eigen.Vector, window backends.Window) ([]float64, func(float64)) {
+	table, finish := m.matrix.(backends.PairCounter).Pairs(x, spares, window)
 	if m.space.hooks.table != nil {
 		m.space.hooks.table(table)
 	}

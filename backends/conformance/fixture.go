@@ -75,15 +75,15 @@ func (failed) Apply(_, _ eigen.Vector, _ float64) {}
 
 // pairs takes the pair table of x, with y as the spare vector if the plan asks for one.
 func (f *fixture) pairs(matrix eigen.Operator) (table []float64, finish func(gain float64)) {
-	spare := f.y
+	var spares []eigen.Vector
 	if _, counts := matrix.(backends.PairCounter); !counts && (f.plan.Layout.FlipReduced || f.plan.PairsInPlace) {
 		f.failf("a plan with FlipReduced or PairsInPlace needs a PairCounter")
 		return nil, func(float64) {}
 	}
-	if f.plan.PairsInPlace {
-		spare = nil
+	if !f.plan.PairsInPlace {
+		spares = append(spares, f.y)
 	}
-	table, finish, err := backends.Pairs(f.Space, f.plan.Layout, matrix, f.x, spare, f.request.Window)
+	table, finish, err := backends.Pairs(f.Space, f.plan.Layout, matrix, f.x, spares, f.request.Window)
 	if err != nil {
 		f.failf("pair table: %w", err)
 		return nil, func(float64) {}

@@ -39,7 +39,7 @@ func planPairs(rows backends.Layout, window backends.Window) pairsPlan {
 
 func (p pairsPlan) partials() int64 { return int64(p.Patterns(2)) << p.laneBits }
 
-func (c compiled) Pairs(x, _ eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+func (c compiled) Pairs(x eigen.Vector, _ []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
 	middle := slices.IndexFunc(c.stages, func(s stage) bool { return s.layer != nil })
 	first, second, splitGain := c.stages[middle].layer.Split(window)
 	contraction := c.stages[middle].layer.Contraction(window)

@@ -99,7 +99,7 @@ func (p *product) Apply(dst, src eigen.Vector, gain float64) {
 }
 
 // Pairs reads the matrix once. Each task owns one pattern of the current row.
-func (p *product) Pairs(x, _ eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+func (p *product) Pairs(x eigen.Vector, _ []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
 	words := func(sites int) int { return int(backends.Layout{Sites: sites, Symbols: p.layout.Symbols}.Length()) }
 	below, currents, run, previouses := words(window.Low()), words(window.Before+1), words(window.Mid), words(window.After)
 	matrix, psi, table := p.matrix(), values(x), make([]float64, currents*previouses)

@@ -20,7 +20,7 @@ func (s Strip) Sublattices(mayBecome func(a, b int) bool) (*backends.Sublattices
 	}
 	var first []int
 	for site := range s.Width {
-		if s.colour(site) == 0 {
+		if s.colour(site) != s.colour(s.Mid) { // so a window has fewer sites in the second half
 			first = append(first, site)
 		}
 	}

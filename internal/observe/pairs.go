@@ -11,8 +11,8 @@ import (
 // ψ in the middle of a product, so it comes last. Then restore makes it whole, and a power step better.
 func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore func(), _ error) {
 	limits, window := e.Limits(), context.Window(e.Strip)
-	for magnification := 1.0; ; {
-		pairs, finish, err := backends.Pairs(e.Space, e.Layout, e.Operator, e.psi(), e.Vectors[len(e.Vectors)-1], window)
+	for magnification, spares := 1.0, 0; ; {
+		pairs, finish, err := backends.Pairs(e.Space, e.Layout, e.Operator, e.psi(), e.Spares(spares), window)
 		if e.Products++; err != nil {
 			return ScanningModel{}, nil, err
 		}
@@ -20,17 +20,15 @@ func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore f
 			finish(1 / (e.Eigenvalue * magnification))
 			e.Products++
 		}
-		if pairs == nil { // the backend takes a slower way next
-			restore()
-			magnification = 1
-			continue
-		}
 		for i, j := 0, len(pairs)-1; e.Strip.FlipSymmetric() && i < j; i, j = i+1, j-1 {
 			pairs[i] = (pairs[i] + pairs[j]) / 2
 			pairs[j] = pairs[i]
 		}
 		rarest, bytes := max(e.rarest(pairs, window), limits.Negligible), 8*len(pairs)
-		if inRange := magnification > 1 || rarest > math.Sqrt(limits.Tiny); inRange && e.Settled(math.Log(rarest)) {
+		if pairs == nil { // the backend takes a slower way next, so make sure that once is enough
+			spares = int(e.Rows/e.Length/4) + 1
+			rarest = max(math.Exp(-e.Strip.LogSpread()*float64(window.Before+window.After+1)/float64(e.Strip.Width)), limits.Negligible)
+		} else if inRange := magnification > 1 || rarest > math.Sqrt(limits.Tiny); inRange && e.Settled(math.Log(rarest)) {
 			defer hostmem.Reclaim(bytes)
 			return newScanningModel(e.Strip, context, pairs, limits.Negligible), restore, nil
 		}

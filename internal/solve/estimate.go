@@ -69,7 +69,7 @@ func (j *Job) predictCost(method eigen.Method) float64 {
 		products = min(products, products/2+sumCost)
 	}
 	if j.sublattices != nil { // it goes over every row but those that a relabelling gives
-		table += float64(j.rows()) / float64(len(j.sublattices.Relabellings())) / float64(2*j.length())
+		table += float64(j.rows()) / float64(len(j.sublattices.Relabellings())) / float64(j.length())
 	}
 	steered := min(products, 20+0.45*products) // as measured from width 16 to 32
 	cost := steered*(1+checkCost) + table

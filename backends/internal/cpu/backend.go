@@ -110,8 +110,7 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 		pairs := newContractionShape(s.paging, r.Window)
 		p.PairBytes = pairs.bytes(pairs.scratchBytes(s.threads, kernels.Size[T]()))
 	case r.Window.After > 0 && s.halved != nil:
-		pairs := newBatchShape(s.halved, r.Window, newSet().Shape())
-		p.PairBytes = pairs.bytes(s.threads, r.Vectors)
+		p.PairBytes = s.halved.pairBytes(r, newSet().Shape(), s.threads)
 	}
 	p.HostBytes += p.PairBytes
 	return p, nil

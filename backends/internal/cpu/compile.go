@@ -20,7 +20,7 @@ type stage[T kernels.Float] interface {
 
 // pairCounter is a stage that holds the K of a D·K·D. It works as backends.Pairs does.
 type pairCounter[T kernels.Float] interface {
-	pairs(x, spare []T, window backends.Window) (table []float64, finish func(gain float64))
+	pairs(x []T, spares [][]T, window backends.Window) (table []float64, finish func(gain float64))
 }
 
 // compiled is an operator as stages. It has at least one.
@@ -111,14 +111,15 @@ func (c *compiled[T]) Step(step eigen.Step) (srcSquare, srcDotDst float64) {
 	return step.RunUnfused(c.space, c)
 }
 
-func (c *compiled[T]) Pairs(x, spare eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+func (c *compiled[T]) Pairs(x eigen.Vector, spares []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
 	middle := slices.IndexFunc(c.stages, func(s stage[T]) bool { _, counts := s.(pairCounter[T]); return counts })
 	data, after := numbers[T](x), c.stages[middle+1:]
 	applyStages(c.stages[:middle], data, data, 1)
-	if spare == nil { // the plan has PairsInPlace
-		spare = x
+	room := make([][]T, len(spares))
+	for i, spare := range spares {
+		room[i] = numbers[T](spare)
 	}
-	table, finishMiddle := c.stages[middle].(pairCounter[T]).pairs(data, numbers[T](spare), window)
+	table, finishMiddle := c.stages[middle].(pairCounter[T]).pairs(data, room, window)
 	if len(after) == 0 {
 		return table, finishMiddle
 	}

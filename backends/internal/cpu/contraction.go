@@ -61,7 +61,7 @@ type tileStage[T kernels.Float] struct {
 	sites []T
 }
 
-func (l *layer[T]) pairs(x, _ []T, window backends.Window) (table []float64, finish func(gain float64)) {
+func (l *layer[T]) pairs(x []T, _ [][]T, window backends.Window) (table []float64, finish func(gain float64)) {
 	s, identity := l.space, l.space.newChain(nil)
 	first, rest, restGain := l.Split(window)
 	(&layer[T]{first, s, l.before, identity}).apply(x, x, 1)

@@ -158,7 +158,7 @@ func TestPlanBoundsTheHeap(t *testing.T) {
 		space, matrix, x, y := compile(t, strip)
 		second, _ := space.Compile(strip.Transfer().Operator(1))
 		third, _ := space.Compile(strip.Transfer().Operator(2))
-		_, finish, _ := backends.Pairs(space, plan.Layout, matrix, x, y, request.Window)
+		_, finish, _ := backends.Pairs(space, plan.Layout, matrix, x, []eigen.Vector{y}, request.Window)
 		if used := live() - start; used > plan.HostBytes {
 			t.Errorf("%d symbols, %d sites, %d bonds: %d bytes in use, %d planned", strip.Symbols(), strip.Width, len(strip.Bonds), used, plan.HostBytes)
 		}

@@ -16,8 +16,8 @@ type joint struct{ before, after, pattern int32 }
 
 // pairs stops a product at the middle site. One copy of D·x comes up to that site as the previous
 // row, another comes down to it as the current row, and each link of the site joins the two.
-func (m *kronecker[T]) pairs(current, previous []T, window backends.Window) (table []float64, finish func(gain float64)) {
-	v, g := m.grouped, m.grouped.counted
+func (m *kronecker[T]) pairs(current []T, spares [][]T, window backends.Window) (table []float64, finish func(gain float64)) {
+	v, g, previous := m.grouped, m.grouped.counted, spares[0]
 	if m.before != nil {
 		m.before.apply(current, current, 1)
 	}

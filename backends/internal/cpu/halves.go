@@ -39,6 +39,11 @@ func (h *halving) tileStart(first, second int) int {
 	return (second*h.Tiles(0) + first) * h.tileLength()
 }
 
+// runStart is where a tile along the first half has the line of an orbit of the second.
+func (h *halving) runStart(tile, orbit int) int {
+	return h.tileStart(tile, orbit/h.Tile) + orbit%h.Tile*h.runLength()
+}
+
 // benchCells is a worker's room: lines with a spare cell, two tiles, and the two tables of a diagonal.
 func (h *halving) benchCells() int {
 	low := power(h.Symbols, h.lowSites())
@@ -74,7 +79,10 @@ type halves[T kernels.Float] struct {
 }
 
 // bench is a worker's room.
-type bench[T kernels.Float] struct{ lines, tile, transposed, low, high []T }
+type bench[T kernels.Float] struct {
+	lines, tile, transposed, low, high []T
+	starts                             []int // of the runs of the lines
+}
 
 func newHalves[T kernels.Float](h *halving, threads int) (*halves[T], *hostmem.Region, error) {
 	region, err := hostmem.Map(h.benchBytes(threads))
@@ -88,7 +96,7 @@ func newHalves[T kernels.Float](h *halving, threads int) (*halves[T], *hostmem.R
 	}
 	high := power(h.Symbols, h.halfSites) / low
 	for range threads {
-		made.benches = append(made.benches, bench[T]{take(h.line.cells + 1), take(h.runLength()), take(h.runLength()), take(low), take(high)})
+		made.benches = append(made.benches, bench[T]{take(h.line.cells + 1), take(h.runLength()), take(h.runLength()), take(low), take(high), nil})
 	}
 	made.ones = slices.Repeat([]T{1}, max(low, high)*h.Tile)
 	for half := range made.maps {

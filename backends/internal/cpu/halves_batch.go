@@ -19,10 +19,10 @@ type batchShape struct {
 	window   backends.Window
 	kernel   kernels.Shape
 	patterns int
-	// outside and seen have what each site of the second half counts in its word, by side of the window.
-	outside, seen          []int
-	seenSites, hiddenSites int
-	hidden                 array
+	// outside and seen are the sites of the second half, by side of the window.
+	outside, seen []int
+	hiddenSites   int
+	hidden        array
 	// A tile takes so many columns of cells from every row. Each task has sums of its own.
 	tile                  array
 	columns, tiles, tasks int
@@ -31,15 +31,15 @@ type batchShape struct {
 func newBatchShape(h *halving, window backends.Window, kernel kernels.Shape) batchShape {
 	const tileCells, leastColumns, sumBudget = 2048, 4, 1 << 19
 	s := batchShape{halving: h, window: window, kernel: kernel, patterns: window.Patterns(h.Symbols)}
-	for i, site := range h.Sublattices.Sites(1) {
+	for _, site := range h.Sublattices.Sites(1) {
 		if s.sees(site) {
-			s.seen = append(s.seen, power(h.Symbols, i))
+			s.seen = append(s.seen, site)
 		} else {
-			s.outside = append(s.outside, power(h.Symbols, i))
+			s.outside = append(s.outside, site)
 		}
 	}
 	sites := window.High() - window.Low()
-	s.seenSites, s.hiddenSites = len(s.seen), h.halfSites-(sites-len(s.seen))
+	s.hiddenSites = h.halfSites - (sites - len(s.seen))
 	s.hidden = newArray(h.Symbols, s.hiddenSites, 1, kernel)
 	s.columns = min(s.hidden.cells, max(leastColumns, tileCells/power(h.Symbols, sites)))
 	s.tile, s.tiles = newArray(h.Symbols, sites, s.columns, kernel), (s.hidden.cells+s.columns-1)/s.columns
@@ -54,11 +54,13 @@ func (s *batchShape) rowCells() int { return (s.hidden.cells + 1) | 1 }
 
 // secondWord is that of the second half, from its parts outside the window and within it.
 func (s *batchShape) secondWord(outside, seen int) (word int) {
-	for _, unit := range s.outside {
-		word, outside = word+outside%s.Symbols*unit, outside/s.Symbols
-	}
-	for _, unit := range s.seen {
-		word, seen = word+seen%s.Symbols*unit, seen/s.Symbols
+	unit := 1
+	for _, site := range s.Sublattices.Sites(1) {
+		part := &outside
+		if s.sees(site) {
+			part = &seen
+		}
+		word, *part, unit = word+*part%s.Symbols*unit, *part/s.Symbols, unit*s.Symbols
 	}
 	return word
 }
@@ -84,22 +86,6 @@ func (s *batchShape) rowsOf(pattern int) (previous, current int) {
 	return previous, previous + (pattern/below%s.Symbols-previous/below%s.Symbols)*below
 }
 
-// newSlab is the array with the most inner sites that keeps a slab within so many cells, or else with none.
-func (s *batchShape) newSlab(cells int) (slab array, inner int) {
-	for inner = len(s.outside); ; inner-- {
-		if slab = newArray(s.Symbols, inner+s.seenSites, s.symmetries, s.kernel); inner == 0 || slab.cells <= cells/s.Tiles(0) {
-			return slab, inner
-		}
-	}
-}
-
-// slabCells is what the slow way takes where it has no larger spare vector.
-func (s *batchShape) slabCells() int {
-	const least = 1 << 20 / kernels.CellBytes
-	slab, _ := s.newSlab(max(least, int(s.Length())/s.Tile/4))
-	return slab.cells * s.Tiles(0)
-}
-
 // roomCells holds so many copies of the rows, and two tiles for each worker.
 func (s *batchShape) roomCells(copies, threads int) int {
 	return copies*s.tile.words()*s.rowCells() + 2*threads*s.tile.cells
@@ -107,30 +93,46 @@ func (s *batchShape) roomCells(copies, threads int) int {
 
 func (s *batchShape) sumsLength() int { return s.patterns + 3*s.tile.words() }
 
-// bytes bounds either way to a pair table.
-func (s *batchShape) bytes(threads, vectors int) int64 {
+// bytes is the memory of a batch with so many copies.
+func (s *batchShape) bytes(copies, threads int) int64 {
 	if float64(s.tile.words())*float64(s.rowCells()) > 1<<45 {
 		return 1 << 52
 	}
-	bytes := hostmem.Resident(s.roomCells(2, threads)*kernels.CellBytes) + int64(8*(s.tasks+3)*s.sumsLength())
-	if slab := s.slabCells(); vectors == 1 || int64(slab*s.Tile) > s.Length() {
-		bytes += hostmem.Resident(slab * kernels.CellBytes)
+	return hostmem.Resident(s.roomCells(copies, threads)*kernels.CellBytes) + int64(8*(s.tasks+6)*s.sumsLength()+8*s.Tiles(0)*s.runLength())
+}
+
+// pairBytes bounds either way to a pair table. It takes all vectors but one to be spare.
+func (h *halving) pairBytes(r backends.Request, kernel kernels.Shape, threads int) int64 {
+	const wordBytes = 64 // in the lists of the lines to go over
+	window, _ := h.mirroredWindow(r.Window)
+	fast, slow := newBatchShape(h, window, kernel), newBatchShape(h, r.Window, kernel)
+	bytes := slow.bytes(2, threads)
+	if _, fits := slow.spareSlab(r.Vectors - 1); !fits {
+		bytes += hostmem.Resident(slow.ownSlab().cells * h.Tiles(0) * kernels.CellBytes)
 	}
-	return bytes + int64(8*s.Tiles(0)*s.runLength()+24*power(s.Symbols, s.halfSites))
+	return max(bytes, fast.bytes(1, threads)) + wordBytes*power(int64(h.Symbols), h.halfSites)
 }
 
-// line is one of the first half, for any word of the second: a stored line, with a symmetry and a weight.
+// line is one of the first half, for any word of the second: a run at the same offset in each tile, with
+// the symmetry that makes the line of those, and a weight.
 type line[T kernels.Float] struct {
-	runs     []T
-	stride   int // from one tile to the next
-	symmetry int
-	weight   T
+	tiles            [][]T
+	offset, symmetry int
+	weight           T
 }
 
-func (h *halves[T]) storedLine(x []T, word int, weight float64) line[T] {
+// tilesOf has the vector from each tile of the first half on.
+func (h *halves[T]) tilesOf(x []T) (tiles [][]T) {
+	for tile := range h.Tiles(0) {
+		tiles = append(tiles, x[h.tileStart(tile, 0):])
+	}
+	return tiles
+}
+
+func (h *halves[T]) storedLine(tiles [][]T, word int, weight float64) line[T] {
 	place := int(h.Sublattices.Orbits(1).Places[word])
 	orbit := place / h.symmetries
-	return line[T]{x[h.tileStart(0, orbit/h.Tile)+orbit%h.Tile*h.runLength():], h.tileLength(), place % h.symmetries, T(weight) / h.shares[1][orbit]}
+	return line[T]{tiles, h.runStart(0, orbit), place % h.symmetries, T(weight) / h.shares[1][orbit]}
 }
 
 // quotientMap has a part for each symmetry, which undoes that on the cells of a run. It adds.
@@ -182,7 +184,7 @@ func (b *batch[T]) row(which, word int) []T { return b.copies[which][word*b.rowC
 
 // load fills one copy with lines, by lane and by what the window sees of the second half. Lanes past the count are 0.
 func (b *batch[T]) load(which, count int, find func(lane, seen int) line[T]) {
-	h, seenWords, run := b.space.halves, power(b.Symbols, b.seenSites), b.runLength()
+	h, seenWords, run := b.space.halves, power(b.Symbols, len(b.seen)), b.runLength()
 	lines, starts := make([]line[T], seenWords*b.Tile), make([]int, seenWords)
 	for i := range lines {
 		if lines[i] = find(min(i%b.Tile, count-1), i/b.Tile); i%b.Tile >= count {
@@ -193,8 +195,10 @@ func (b *batch[T]) load(which, count int, find func(lane, seen int) line[T]) {
 	b.space.each(seenWords*b.Tiles(0), 8*b.space.threads, func(worker, _, unit int) {
 		set, bench, seen, tile := b.space.sets[worker], &h.benches[worker], unit/b.Tiles(0), unit%b.Tiles(0)
 		for lane, l := range lines[seen*b.Tile:][:b.Tile] {
-			bench.low[0] = l.weight
-			set.Gather(bench.tile[lane*run:], l.runs[tile*l.stride:], b.undo.Part(l.symmetry*b.symmetries, b.symmetries), bench.low[:1])
+			if bench.low[0] = l.weight; tile+1 < b.Tiles(0) {
+				set.Prefetch(l.tiles[tile+1][l.offset:][:run])
+			}
+			set.Gather(bench.tile[lane*run:], l.tiles[tile][l.offset:], b.undo.Part(l.symmetry*b.symmetries, b.symmetries), bench.low[:1])
 		}
 		h.scatterRuns(set, bench, b.copies[which][starts[seen]:], bench.tile, b.words, tile, h.shares[0])
 	})

@@ -18,8 +18,8 @@ type lineProduct[T kernels.Float] struct {
 	mixer         mixer[T]
 	// flipped is set if the matrix has given up an exchange of its two symbols, which changes no vector.
 	flipped bool
-	// rootFailed is set once a pair table has lost digits.
-	rootFailed bool
+	// declined is set once the fast way to a pair table has been found wanting.
+	declined bool
 }
 
 // compileHalves makes a stage of each Kronecker product, with the diagonals around it.
@@ -102,18 +102,27 @@ func (p *lineProduct[T]) mixFirstHalf(worker, lines int, dst, src []T, gain floa
 
 // mixSecondHalf takes one tile of lines, in place. It returns their dot product with the partner, if there is one.
 func (p *lineProduct[T]) mixSecondHalf(worker, lines int, x, partner []T, gain float64) (dot float64) {
+	const runsAhead = 2 // they lie too far apart for the processor to prefetch them itself
 	h, set := p.halves, p.sets[worker]
 	b, run, orbits := &h.benches[worker], h.runLength(), h.Sublattices.OrbitCount(1)
-	start := func(orbit int) int { return h.tileStart(lines, orbit/h.Tile) + orbit%h.Tile*run }
+	starts := b.starts[:0]
+	for orbit := range orbits + runsAhead {
+		starts = append(starts, h.runStart(lines, min(orbit, orbits-1)))
+	}
+	b.starts = starts
 	for orbit := range orbits {
-		set.Scatter(b.lines, x[start(orbit):], h.maps[1].Part(orbit*h.symmetries, h.symmetries), h.shares[1][orbit:][:1])
+		set.Prefetch(x[starts[orbit+runsAhead]:][:run])
+		set.Scatter(b.lines, x[starts[orbit]:], h.maps[1].Part(orbit*h.symmetries, h.symmetries), h.shares[1][orbit:][:1])
 	}
 	p.mixer.mix(set, b.lines, blockHooks[T]{after: p.after.weigher(set, b, lines, gain)})
 	for orbit := range orbits {
-		result := x[start(orbit):][:run]
+		result, later := x[starts[orbit]:][:run], starts[orbit+runsAhead]
+		if set.Prefetch(x[later:][:run]); partner != nil {
+			set.Prefetch(partner[later:][:run])
+		}
 		set.Gather(result, b.lines, h.maps[1].Part(orbit*h.symmetries, h.symmetries), p.after.shares[orbit:][:1])
 		if partner != nil {
-			dot += set.Dot(result, partner[start(orbit):])
+			dot += set.Dot(result, partner[starts[orbit]:])
 		}
 	}
 	return dot

@@ -130,7 +130,7 @@ func (o *operator) Step(work eigen.Step) (srcSquare, srcDotDst float64) {
 	return sums[0], sums[1]
 }
 
-func (o *operator) Pairs(x, _ eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+func (o *operator) Pairs(x eigen.Vector, _ []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
 	return o.do(command{Operation: pairs, Step: eigen.Step{Dst: x}, Window: window}), func(gain float64) {
 		o.do(command{Operation: finishPairs, Step: eigen.Step{Dst: x}, Window: window, Factor: gain})
 	}
