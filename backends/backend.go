@@ -4,7 +4,7 @@
 // whole-vector operations. The space compiles an [Operator], which is a list of gates, into its own
 // passes over memory. Everything else is written once, against these.
 //
-// Three shortcuts are optional, and have plain defaults: [eigen.Stepper], [eigen.Sketcher] and [PairCounter].
+// Four shortcuts are optional, and have plain defaults: [eigen.Stepper], [eigen.Adder], [eigen.Sketcher] and [PairCounter].
 //
 // Each subfolder is one backend, but for conformance, the suite that every backend must pass, and all,
 // which registers the built-in ones. [Register] adds your own.

@@ -46,12 +46,16 @@ func identity(n int) []int {
 // Sublattices cuts a row into two halves, with a group of symmetries that keep each half in place.
 // A word is the symbols of one half as a number, lowest site first. The group sorts those into orbits.
 type Sublattices struct {
-	sites             [2][]int
-	symbols           int
-	generators, group []Symmetry
-	orbitCounts       [2]int
-	orbits            func() [2]Orbits
-	quotients         func() []int32
+	// Generators are the symmetries whose products are the group. Like all that Sublattices hand out,
+	// they must not be changed.
+	Generators []Symmetry
+
+	sites       [2][]int
+	symbols     int
+	group       []Symmetry
+	orbitCounts [2]int
+	orbits      func() [2]Orbits
+	quotients   func() []int32
 }
 
 // The limits of Sublattices keep their tables small, and words within an int32.
@@ -67,7 +71,7 @@ func NewSublattices(first []int, generators []Symmetry) (*Sublattices, error) {
 		return nil, errors.New("sublattices need sites, symbols and a symmetry")
 	}
 	unit := Symmetry{identity(2 * len(first)), identity(len(generators[0].Symbols))}
-	s := &Sublattices{symbols: len(unit.Symbols), generators: generators, group: []Symmetry{unit}}
+	s := &Sublattices{symbols: len(unit.Symbols), Generators: generators, group: []Symmetry{unit}}
 	s.sites = [2][]int{first, slices.DeleteFunc(slices.Clone(unit.Sites), func(site int) bool { return slices.Contains(first, site) })}
 	permutes := func(images, of []int) bool { return slices.Equal(slices.Sorted(slices.Values(images)), of) }
 	for _, g := range generators {
@@ -93,7 +97,7 @@ func (s *Sublattices) generate() error {
 	numbers, origins := map[string]int{s.group[0].key(): 0}, []origin{{}}
 	var steps []int // by symmetry and generator: the number of their product
 	for parent := 0; parent < len(s.group); parent++ {
-		for i, generator := range s.generators {
+		for i, generator := range s.Generators {
 			product := s.group[parent].after(generator)
 			key := product.key()
 			if _, known := numbers[key]; !known {
@@ -111,7 +115,7 @@ func (s *Sublattices) generate() error {
 		for a := range order {
 			for b, o := range origins {
 				if products[b] = a; b > 0 {
-					products[b] = steps[products[o.parent]*len(s.generators)+o.generator]
+					products[b] = steps[products[o.parent]*len(s.Generators)+o.generator]
 				}
 				quotients[a*order+products[b]] = int32(b)
 			}
@@ -192,11 +196,8 @@ func (s *Sublattices) listOrbits(half int) Orbits {
 	return o
 }
 
-// Sites lists those of half 0 or 1. Like all that Sublattices hand out, they must not be changed.
+// Sites lists those of half 0 or 1.
 func (s *Sublattices) Sites(half int) []int { return s.sites[half] }
-
-// Generators are those that made the group.
-func (s *Sublattices) Generators() []Symmetry { return s.generators }
 
 // Group lists every symmetry, the identity first.
 func (s *Sublattices) Group() []Symmetry { return s.group }

@@ -61,9 +61,10 @@ type Problem struct {
 	// Amplification is the most by which a product multiplies a number that may have underflowed in it,
 	// if that is above 1.
 	Amplification float64
-	// BasisVectors is how many vectors Lanczos may take beyond its WorkVectors, one for every two steps.
-	// If they last for a cycle, that takes about half as many products.
-	BasisVectors int
+	// BasisVectors is how many vectors Lanczos may take beyond its WorkVectors to keep its basis.
+	// With one for every few steps, it takes little more than half as many products. It keeps one every
+	// BasisStride steps, by default 1, and doubles that whenever it runs out.
+	BasisVectors, BasisStride int
 	// Rows is the number of rows that the entries stand for, if a symmetry makes that more than Length.
 	Rows int64
 	// Proceed is asked between products, and stops the work by returning an error. Nothing else limits
@@ -130,7 +131,7 @@ func (it *Iteration) begin(state State) {
 	it.State, it.Converged, it.Estimated, it.began = state, false, false, state.Products
 	switch {
 	case state.Method == Lanczos:
-		it.step = (&lanczos{Iteration: it}).step
+		it.step = (&lanczos{Iteration: it, kept: keptBasis{map[int]Vector{}, max(1, it.BasisStride)}}).step
 	case it.Indefinite:
 		it.step = (&shiftedPower{Iteration: it}).step
 	default:

@@ -1,83 +1,109 @@
 package eigen
 
 import (
+	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
-// Lanczos spares its second trip if it has kept the basis. Every other vector is enough: M times an even one
-// is a sum of it and its two neighbours, so one product makes up for all the odd ones.
+// Lanczos spares its second trip if it has kept the basis. A part of it is enough: the vectors that follow
+// a kept one are polynomials in M times that, so the longest gap takes as many products to fill.
 
-// keep returns where the next basis vector goes. That is over the one before the last, unless that
-// is to be kept. The first needs no keeping, since it is the solution.
+// keptBasis has some vectors of a cycle, by their numbers. Those are multiples of the stride.
+type keptBasis struct {
+	vectors map[int]Vector
+	stride  int
+}
+
+// keep returns where the next basis vector goes. That is over the one before the last, unless that is to
+// be kept. When there is no more room, every other kept vector gives way. The first needs no keeping,
+// since it is the solution.
 func (l *lanczos) keep() Vector {
-	old, number := l.Vectors[previous], l.Cycle.Step-1
-	if number != 2*(len(l.kept)+1) || l.missed > 0 || len(l.Vectors)+len(l.kept) >= WorkVectors+l.BasisVectors {
+	old, number, kept := l.Vectors[previous], l.Cycle.Step-1, &l.kept
+	room := WorkVectors + l.BasisVectors - len(l.Vectors)
+	if number < 1 || number%kept.stride != 0 || l.missed > 0 || room <= 0 {
+		return old
+	}
+	for len(kept.vectors) >= room {
+		kept.stride *= 2
+		l.release(func(number int) bool { return number%kept.stride != 0 })
+	}
+	if number%kept.stride != 0 {
 		return old
 	}
 	fresh, err := l.newVector()
-	if err != nil { // then the second trip is made
+	if err != nil { // then the gap is longer
 		return old
 	}
-	l.kept, l.Vectors[previous] = append(l.kept, old), fresh
+	kept.vectors[number], l.Vectors[previous] = old, fresh
 	return fresh
+}
+
+// release makes some kept vectors idle.
+func (l *lanczos) release(chosen func(number int) bool) {
+	for _, number := range slices.Sorted(maps.Keys(l.kept.vectors)) {
+		if chosen(number) {
+			l.idle = append(l.idle, l.kept.vectors[number])
+			delete(l.kept.vectors, number)
+		}
+	}
 }
 
 // sumKept sets the solution to the weighted sum of the basis, and reports whether it could.
 func (l *lanczos) sumKept(weights []float64) bool {
-	c, last := l.Cycle, l.Cycle.Step
-	if len(l.kept) < (last-2)/2 {
-		return false
-	}
-	basis := make([]Vector, last+1)
-	for i, x := range l.kept {
-		basis[2*(i+1)] = x
-	}
-	basis[last-1], basis[last] = l.Vectors[previous], l.Vectors[current]
+	c, basis := l.Cycle, maps.Clone(l.kept.vectors)
+	basis[c.Step-1], basis[c.Step] = l.Vectors[previous], l.Vectors[current]
 	basis[0] = l.Vectors[solution]
 
-	// The sum is M times one sum, plus another.
-	multiplied, direct, size := make([]float64, last+1), slices.Concat(weights, []float64{0}), 0.0
-	for odd := last - 2; odd > 0; odd-- {
-		if basis[odd] == nil {
-			share := direct[odd] / c.Norm[odd]
-			multiplied[odd-1], direct[odd], direct[odd-1] = share, 0, direct[odd-1]-share*c.Alpha[odd-1]
-			if size += math.Abs(share); odd > 1 {
-				direct[odd-2] -= share * c.Norm[odd-1]
-			}
+	// From the top down, each vector is the last one that some power of M/λ reaches from a kept one.
+	var sums [][]Term // by that power
+	left, size := slices.Clone(weights), 0.0
+	for number := len(left) - 1; number >= 0; number-- {
+		power := 0
+		for basis[number-power] == nil {
+			power++
 		}
+		reached := c.power(number-power, power, l.Eigenvalue)
+		share := left[number] / reached[number]
+		floats.AddScaled(left[:number], -share, reached[:number])
+		for len(sums) <= power {
+			sums = append(sums, nil)
+		}
+		sums[power], size = append(sums[power], Term{Scale: share / c.Norm[number-power], Vector: basis[number-power]}), math.Hypot(size, share)
 	}
-	if !(size*l.Eigenvalue*l.Limits().Epsilon <= l.Tolerance/2) { // those two would cancel too much
+	if len(sums) > 1 && !(size*l.Limits().Epsilon <= 2*l.Tolerance) { // the powers would cancel too much
 		return false
 	}
-	terms := func(weights []float64) (terms []Term) {
-		for j, x := range basis {
-			if weights[j] != 0 || j == 0 {
-				terms = append(terms, Term{Scale: weights[j] / c.Norm[j], Vector: x})
-			}
-		}
-		return terms
-	}
-	sum := terms(direct)
-	if size > 0 {
-		product := l.Vectors[image]
-		l.add(product, terms(multiplied))
-		l.Operator.Apply(product, product, 1)
+	var higher []Term
+	for _, terms := range slices.Backward(sums[1:]) {
+		sum := l.Vectors[image]
+		Add(l.Space, sum, append(higher, terms...))
+		l.Operator.Apply(sum, sum, 1/l.Eigenvalue)
 		l.Products++
-		sum = append(sum, Term{Scale: 1, Vector: product})
+		higher = []Term{{Scale: 1, Vector: sum}}
 	}
-	l.add(l.Vectors[solution], sum)
+	slices.Reverse(sums[0])
+	Add(l.Space, l.Vectors[solution], append(sums[0], higher...))
 	return true
 }
 
-// add sets dst, which may be the first of them, to the sum of any number of terms.
-func (it *Iteration) add(dst Vector, terms []Term) {
-	for sum := (Sum{terms[0]}); ; sum = (Sum{{Scale: 1, Vector: dst}}) {
-		terms = terms[copy(sum[1:], terms[1:]):]
-		if it.Space.Combine(dst, sum); len(terms) == 1 {
-			return
+// power is (M/unit)^n times a basis vector, as weights of the basis.
+func (c *Cycle) power(number, n int, unit float64) []float64 {
+	weights := make([]float64, number+1)
+	weights[number] = 1
+	for range n {
+		product := make([]float64, len(weights)+1)
+		for j, weight := range weights {
+			product[j] += weight * c.Alpha[j] / unit
+			if product[j+1] += weight * c.Norm[j+1] / unit; j > 0 {
+				product[j-1] += weight * c.Norm[j] / unit
+			}
 		}
+		weights = product
 	}
+	return weights
 }
 
 // Spares lists every vector but the first. It makes them at least so many, as far as that is allowed.

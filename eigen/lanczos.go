@@ -47,8 +47,7 @@ type lanczos struct {
 	claimed bool
 	// missed is the true residual when such a claim last proved wrong.
 	missed float64
-	// kept has basis vectors 2, 4, 6 and so on of this cycle, as far as there was room.
-	kept []Vector
+	kept   keptBasis
 }
 
 func (l *lanczos) step() error {
@@ -152,7 +151,8 @@ func (l *lanczos) extend() error {
 		return err
 	}
 	summed := len(weights) == 1 || l.missed == 0 && l.BasisVectors > 0 && l.sumKept(weights)
-	if l.idle, l.kept = append(l.idle, l.kept...), nil; summed {
+	l.release(func(int) bool { return true })
+	if l.kept.stride = max(1, l.BasisStride); summed {
 		l.Cycle = nil
 		return nil
 	}

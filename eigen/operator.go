@@ -32,6 +32,31 @@ type Vectors interface {
 	Err() error
 }
 
+// Adder is Vectors that can [Add] in one pass.
+type Adder interface {
+	Add(dst Vector, terms []Term)
+}
+
+// Add sets dst, which may be the first of them, to the sum of one term or more.
+func Add(vectors Vectors, dst Vector, terms []Term) {
+	if adder, ok := vectors.(Adder); ok {
+		adder.Add(dst, terms)
+		return
+	}
+	for _, sum := range Sums(dst, terms) {
+		vectors.Combine(dst, sum)
+	}
+}
+
+// Sums cuts an [Add] into those that dst is set to, one after the other.
+func Sums(dst Vector, terms []Term) (sums []Sum) {
+	for sum, rest := (Sum{terms[0]}), terms[1:]; len(rest) > 0 || sums == nil; sum = (Sum{{Scale: 1, Vector: dst}}) {
+		rest = rest[copy(sum[1:], rest):]
+		sums = append(sums, sum)
+	}
+	return sums
+}
+
 // Operator is a matrix that can be multiplied by a vector.
 type Operator interface {
 	// Apply sets dst, which may be src, to gain times the matrix times src.

@@ -19,11 +19,9 @@ type ISA struct {
 type assembly[T Float] struct {
 	Portable[T]
 	lanes int
-	// head takes log2(lanes) sites inside a register and len(rows) across registers.
-	head func(dst, src, sites, table, factors *T, scale T, chunks int, ahead *T, aheadStride, aheadStep int)
-	// rows[i] and weightedRows[i] take i+1 sites; n is a multiple of lanes.
-	rows         []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
-	weightedRows []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
+	butterflies[T]
+	// adding, where there are any, take every ToDown to be 1. Zen runs their additions beside the multiplications.
+	adding butterflies[T]
 	// multiplySparse[i] takes bundles of i+1 rows.
 	multiplySparse []func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)
 	// transpose takes lanes rows of n numbers, which fill a multiple of 16 bytes.
@@ -40,6 +38,24 @@ type assembly[T Float] struct {
 	dot        func(x, y *T, n int) float64
 	prefetch   func(x *T, n int)
 	accumulate func(sum *float64, x *T, n int, c float64)
+}
+
+type butterflies[T Float] struct {
+	// head takes log2(lanes) sites inside a register and len(rows) across registers.
+	head func(dst, src, sites, table, factors *T, scale T, chunks int, ahead *T, aheadStride, aheadStep int)
+	// rows[i] and weightedRows[i] take i+1 sites; n is a multiple of lanes.
+	rows         []func(x, sites *T, n, stride, repeat int, ahead *T, aheadStride, aheadStep int)
+	weightedRows []func(x, sites *T, n, stride int, lower, upper, factors, ahead *T, aheadStride, aheadStep int)
+}
+
+// pick takes the packed sites that lie across registers.
+func (s *assembly[T]) pick(sites []T, count int) *butterflies[T] {
+	for site := range count {
+		if sites[2*site] != 1 || s.adding.head == nil {
+			return &s.butterflies
+		}
+	}
+	return &s.adding
 }
 
 const unroll = 4
@@ -72,7 +88,7 @@ func (s *assembly[T]) PackHead(dst []T, sites []SiteMatrix) []T {
 
 func (s *assembly[T]) Head(dst, src, sites []T, weights HeadWeights[T], ahead Ahead[T]) {
 	chunk, chunks := s.lanes<<len(s.rows), len(weights.Factors)
-	s.head(first(dst, chunks*chunk), first(src, chunks*chunk), first(sites, s.laneBits()*s.lanes+2*len(s.rows)),
+	s.pick(sites[s.laneBits()*s.lanes:], len(s.rows)).head(first(dst, chunks*chunk), first(src, chunks*chunk), first(sites, s.laneBits()*s.lanes+2*len(s.rows)),
 		first(weights.Table, 2*chunk), &weights.Factors[0], weights.Scale, chunks, ahead.From, ahead.Stride, ahead.Step)
 }
 
@@ -81,7 +97,7 @@ func (s *assembly[T]) Rows(x, sites []T, grid Grid, ahead Ahead[T]) {
 		s.Portable.Rows(x, sites, grid, ahead)
 		return
 	}
-	s.rows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride, grid.Repeat,
+	s.pick(sites, grid.Bits).rows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride, grid.Repeat,
 		ahead.From, ahead.Stride, ahead.Step)
 }
 
@@ -90,7 +106,7 @@ func (s *assembly[T]) WeightedRows(x, sites []T, grid Grid, weights RowWeights[T
 		s.Portable.WeightedRows(x, sites, grid, weights, ahead)
 		return
 	}
-	s.weightedRows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride,
+	s.pick(sites, grid.Bits).weightedRows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride,
 		first(weights.Lower, grid.Len), first(weights.Upper, grid.Len), first(weights.Factors, 1<<grid.Bits),
 		ahead.From, ahead.Stride, ahead.Step)
 }

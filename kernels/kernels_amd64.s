@@ -2,6 +2,138 @@
 
 #include "textflag.h"
 
+// func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64Head(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         sites+16(FP), DX
+	MOVQ         factors+32(FP), BX
+	MOVQ         table+24(FP), SI
+	LEAQ         256(SI), DI
+	MOVQ         chunks+48(FP), R8
+	MOVQ         ahead+56(FP), R9
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R11
+	SHLQ         $0x03, aheadStep+72(FP)
+	VBROADCASTSD 64(DX), Y10
+	VBROADCASTSD 72(DX), Y11
+	VBROADCASTSD 80(DX), Y12
+	VBROADCASTSD 88(DX), Y13
+	VBROADCASTSD 96(DX), Y14
+	VBROADCASTSD 104(DX), Y15
+
+chunk:
+	VBROADCASTSD (BX), Y8
+	VBROADCASTSD scale+40(FP), Y9
+	VMULPD       Y9, Y8, Y8
+	PREFETCHT1   (R9)
+	VMULPD       (SI), Y8, Y0
+	VMULPD       (CX), Y0, Y0
+	VSHUFPS      $0x4e, Y0, Y0, Y9
+	VFMADD231PD  (DX), Y9, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y9
+	VFMADD231PD  32(DX), Y9, Y0
+	VMULPD       32(SI), Y8, Y1
+	VMULPD       32(CX), Y1, Y1
+	VSHUFPS      $0x4e, Y1, Y1, Y9
+	VFMADD231PD  (DX), Y9, Y1
+	VPERM2F128   $0x01, Y1, Y1, Y9
+	VFMADD231PD  32(DX), Y9, Y1
+	VMOVUPD      Y0, Y9
+	VFMADD231PD  Y1, Y10, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	PREFETCHT1   (R9)(R11*1)
+	VMULPD       64(SI), Y8, Y2
+	VMULPD       64(CX), Y2, Y2
+	VSHUFPS      $0x4e, Y2, Y2, Y9
+	VFMADD231PD  (DX), Y9, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y9
+	VFMADD231PD  32(DX), Y9, Y2
+	VMULPD       96(SI), Y8, Y3
+	VMULPD       96(CX), Y3, Y3
+	VSHUFPS      $0x4e, Y3, Y3, Y9
+	VFMADD231PD  (DX), Y9, Y3
+	VPERM2F128   $0x01, Y3, Y3, Y9
+	VFMADD231PD  32(DX), Y9, Y3
+	VMOVUPD      Y2, Y9
+	VFMADD231PD  Y3, Y10, Y2
+	VFMADD231PD  Y9, Y11, Y3
+	VMOVUPD      Y0, Y9
+	VFMADD231PD  Y2, Y12, Y0
+	VFMADD231PD  Y9, Y13, Y2
+	VMOVUPD      Y1, Y9
+	VFMADD231PD  Y3, Y12, Y1
+	VFMADD231PD  Y9, Y13, Y3
+	LEAQ         (R9)(R11*2), R10
+	PREFETCHT1   (R10)
+	VMULPD       128(SI), Y8, Y4
+	VMULPD       128(CX), Y4, Y4
+	VSHUFPS      $0x4e, Y4, Y4, Y9
+	VFMADD231PD  (DX), Y9, Y4
+	VPERM2F128   $0x01, Y4, Y4, Y9
+	VFMADD231PD  32(DX), Y9, Y4
+	VMULPD       160(SI), Y8, Y5
+	VMULPD       160(CX), Y5, Y5
+	VSHUFPS      $0x4e, Y5, Y5, Y9
+	VFMADD231PD  (DX), Y9, Y5
+	VPERM2F128   $0x01, Y5, Y5, Y9
+	VFMADD231PD  32(DX), Y9, Y5
+	VMOVUPD      Y4, Y9
+	VFMADD231PD  Y5, Y10, Y4
+	VFMADD231PD  Y9, Y11, Y5
+	PREFETCHT1   (R10)(R11*1)
+	VMULPD       192(SI), Y8, Y6
+	VMULPD       192(CX), Y6, Y6
+	VSHUFPS      $0x4e, Y6, Y6, Y9
+	VFMADD231PD  (DX), Y9, Y6
+	VPERM2F128   $0x01, Y6, Y6, Y9
+	VFMADD231PD  32(DX), Y9, Y6
+	VMULPD       224(SI), Y8, Y7
+	VMULPD       224(CX), Y7, Y7
+	VSHUFPS      $0x4e, Y7, Y7, Y9
+	VFMADD231PD  (DX), Y9, Y7
+	VPERM2F128   $0x01, Y7, Y7, Y9
+	VFMADD231PD  32(DX), Y9, Y7
+	VMOVUPD      Y6, Y9
+	VFMADD231PD  Y7, Y10, Y6
+	VFMADD231PD  Y9, Y11, Y7
+	VMOVUPD      Y4, Y9
+	VFMADD231PD  Y6, Y12, Y4
+	VFMADD231PD  Y9, Y13, Y6
+	VMOVUPD      Y5, Y9
+	VFMADD231PD  Y7, Y12, Y5
+	VFMADD231PD  Y9, Y13, Y7
+	VMOVUPD      Y0, Y9
+	VFMADD231PD  Y4, Y14, Y0
+	VFMADD231PD  Y9, Y15, Y4
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y1, Y9
+	VFMADD231PD  Y5, Y14, Y1
+	VFMADD231PD  Y9, Y15, Y5
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y2, Y9
+	VFMADD231PD  Y6, Y14, Y2
+	VFMADD231PD  Y9, Y15, Y6
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y3, Y9
+	VFMADD231PD  Y7, Y14, Y3
+	VFMADD231PD  Y9, Y15, Y7
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y7, 224(AX)
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+8, BX
+	XCHGQ        SI, DI
+	ADDQ         aheadStep+72(FP), R9
+	SUBQ         $+1, R8
+	JG           chunk
+	VZEROUPPER
+	RET
+
 // func avx2Float64Rows1(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float64Rows1(SB), NOSPLIT, $0-64
@@ -405,6 +537,560 @@ column:
 	VMOVUPD      Y6, (BX)(CX*2)
 	VMOVUPD      Y3, Y9
 	VFMADD231PD  Y7, Y14, Y3
+	VFMADD231PD  Y9, Y15, Y7
+	VBROADCASTSD 24(R11), Y8
+	VMULPD       (R9), Y8, Y8
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y3, (AX)(DX*1)
+	VBROADCASTSD 56(R11), Y8
+	VMULPD       (R10), Y8, Y8
+	VMULPD       Y8, Y7, Y7
+	VMOVUPD      Y7, (BX)(DX*1)
+	ADDQ         $+32, R9
+	ADDQ         $+32, R10
+	ADDQ         $+32, AX
+	ADDQ         $+32, BX
+	ADDQ         aheadStep+72(FP), SI
+	SUBQ         $+32, R12
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingHead(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingHead(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         sites+16(FP), DX
+	MOVQ         factors+32(FP), BX
+	MOVQ         table+24(FP), SI
+	LEAQ         256(SI), DI
+	MOVQ         chunks+48(FP), R8
+	MOVQ         ahead+56(FP), R9
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R11
+	SHLQ         $0x03, aheadStep+72(FP)
+	VBROADCASTSD 64(DX), Y10
+	VBROADCASTSD 72(DX), Y11
+	VBROADCASTSD 80(DX), Y12
+	VBROADCASTSD 88(DX), Y13
+	VBROADCASTSD 96(DX), Y14
+	VBROADCASTSD 104(DX), Y15
+
+chunk:
+	VBROADCASTSD (BX), Y8
+	VBROADCASTSD scale+40(FP), Y9
+	VMULPD       Y9, Y8, Y8
+	PREFETCHT1   (R9)
+	VMULPD       (SI), Y8, Y0
+	VMULPD       (CX), Y0, Y0
+	VSHUFPS      $0x4e, Y0, Y0, Y9
+	VFMADD231PD  (DX), Y9, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y9
+	VFMADD231PD  32(DX), Y9, Y0
+	VMULPD       32(SI), Y8, Y1
+	VMULPD       32(CX), Y1, Y1
+	VSHUFPS      $0x4e, Y1, Y1, Y9
+	VFMADD231PD  (DX), Y9, Y1
+	VPERM2F128   $0x01, Y1, Y1, Y9
+	VFMADD231PD  32(DX), Y9, Y1
+	VMOVUPD      Y0, Y9
+	VADDPD       Y1, Y0, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	PREFETCHT1   (R9)(R11*1)
+	VMULPD       64(SI), Y8, Y2
+	VMULPD       64(CX), Y2, Y2
+	VSHUFPS      $0x4e, Y2, Y2, Y9
+	VFMADD231PD  (DX), Y9, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y9
+	VFMADD231PD  32(DX), Y9, Y2
+	VMULPD       96(SI), Y8, Y3
+	VMULPD       96(CX), Y3, Y3
+	VSHUFPS      $0x4e, Y3, Y3, Y9
+	VFMADD231PD  (DX), Y9, Y3
+	VPERM2F128   $0x01, Y3, Y3, Y9
+	VFMADD231PD  32(DX), Y9, Y3
+	VMOVUPD      Y2, Y9
+	VADDPD       Y3, Y2, Y2
+	VFMADD231PD  Y9, Y11, Y3
+	VMOVUPD      Y0, Y9
+	VADDPD       Y2, Y0, Y0
+	VFMADD231PD  Y9, Y13, Y2
+	VMOVUPD      Y1, Y9
+	VADDPD       Y3, Y1, Y1
+	VFMADD231PD  Y9, Y13, Y3
+	LEAQ         (R9)(R11*2), R10
+	PREFETCHT1   (R10)
+	VMULPD       128(SI), Y8, Y4
+	VMULPD       128(CX), Y4, Y4
+	VSHUFPS      $0x4e, Y4, Y4, Y9
+	VFMADD231PD  (DX), Y9, Y4
+	VPERM2F128   $0x01, Y4, Y4, Y9
+	VFMADD231PD  32(DX), Y9, Y4
+	VMULPD       160(SI), Y8, Y5
+	VMULPD       160(CX), Y5, Y5
+	VSHUFPS      $0x4e, Y5, Y5, Y9
+	VFMADD231PD  (DX), Y9, Y5
+	VPERM2F128   $0x01, Y5, Y5, Y9
+	VFMADD231PD  32(DX), Y9, Y5
+	VMOVUPD      Y4, Y9
+	VADDPD       Y5, Y4, Y4
+	VFMADD231PD  Y9, Y11, Y5
+	PREFETCHT1   (R10)(R11*1)
+	VMULPD       192(SI), Y8, Y6
+	VMULPD       192(CX), Y6, Y6
+	VSHUFPS      $0x4e, Y6, Y6, Y9
+	VFMADD231PD  (DX), Y9, Y6
+	VPERM2F128   $0x01, Y6, Y6, Y9
+	VFMADD231PD  32(DX), Y9, Y6
+	VMULPD       224(SI), Y8, Y7
+	VMULPD       224(CX), Y7, Y7
+	VSHUFPS      $0x4e, Y7, Y7, Y9
+	VFMADD231PD  (DX), Y9, Y7
+	VPERM2F128   $0x01, Y7, Y7, Y9
+	VFMADD231PD  32(DX), Y9, Y7
+	VMOVUPD      Y6, Y9
+	VADDPD       Y7, Y6, Y6
+	VFMADD231PD  Y9, Y11, Y7
+	VMOVUPD      Y4, Y9
+	VADDPD       Y6, Y4, Y4
+	VFMADD231PD  Y9, Y13, Y6
+	VMOVUPD      Y5, Y9
+	VADDPD       Y7, Y5, Y5
+	VFMADD231PD  Y9, Y13, Y7
+	VMOVUPD      Y0, Y9
+	VADDPD       Y4, Y0, Y0
+	VFMADD231PD  Y9, Y15, Y4
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y1, Y9
+	VADDPD       Y5, Y1, Y1
+	VFMADD231PD  Y9, Y15, Y5
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y2, Y9
+	VADDPD       Y6, Y2, Y2
+	VFMADD231PD  Y9, Y15, Y6
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y3, Y9
+	VADDPD       Y7, Y3, Y3
+	VFMADD231PD  Y9, Y15, Y7
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y7, 224(AX)
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+8, BX
+	XCHGQ        SI, DI
+	ADDQ         aheadStep+72(FP), R9
+	SUBQ         $+1, R8
+	JG           chunk
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingRows1(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingRows1(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Y10
+	VBROADCASTSD 8(AX), Y11
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+40(FP), DX
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), BX
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	PREFETCHT1  (DX)
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (AX)(CX*1), Y1
+	VMOVUPD     Y0, Y9
+	VADDPD      Y1, Y0, Y0
+	VFMADD231PD Y9, Y11, Y1
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, (AX)(CX*1)
+	ADDQ        $+32, AX
+	ADDQ        aheadStep+56(FP), DX
+	SUBQ        $+32, BX
+	JG          column
+	MOVQ        CX, BX
+	SHLQ        $0x01, BX
+	SUBQ        n+16(FP), BX
+	ADDQ        BX, AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingRows2(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingRows2(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Y10
+	VBROADCASTSD 8(AX), Y11
+	VBROADCASTSD 16(AX), Y12
+	VBROADCASTSD 24(AX), Y13
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+40(FP), BX
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), SI
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), DI
+
+column:
+	PREFETCHT1  (BX)
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (AX)(CX*1), Y1
+	VMOVUPD     Y0, Y9
+	VADDPD      Y1, Y0, Y0
+	VFMADD231PD Y9, Y11, Y1
+	PREFETCHT1  (BX)(SI*1)
+	VMOVUPD     (AX)(CX*2), Y2
+	VMOVUPD     (AX)(DX*1), Y3
+	VMOVUPD     Y2, Y9
+	VADDPD      Y3, Y2, Y2
+	VFMADD231PD Y9, Y11, Y3
+	VMOVUPD     Y0, Y9
+	VADDPD      Y2, Y0, Y0
+	VFMADD231PD Y9, Y13, Y2
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y2, (AX)(CX*2)
+	VMOVUPD     Y1, Y9
+	VADDPD      Y3, Y1, Y1
+	VFMADD231PD Y9, Y13, Y3
+	VMOVUPD     Y1, (AX)(CX*1)
+	VMOVUPD     Y3, (AX)(DX*1)
+	ADDQ        $+32, AX
+	ADDQ        aheadStep+56(FP), BX
+	SUBQ        $+32, DI
+	JG          column
+	MOVQ        CX, DI
+	SHLQ        $0x02, DI
+	SUBQ        n+16(FP), DI
+	ADDQ        DI, AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingRows3(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingRows3(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Y10
+	VBROADCASTSD 8(AX), Y11
+	VBROADCASTSD 16(AX), Y12
+	VBROADCASTSD 24(AX), Y13
+	VBROADCASTSD 32(AX), Y14
+	VBROADCASTSD 40(AX), Y15
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	LEAQ         (AX)(CX*4), BX
+	MOVQ         ahead+40(FP), SI
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), R8
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R9
+
+column:
+	PREFETCHT1  (SI)
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (AX)(CX*1), Y1
+	VMOVUPD     Y0, Y9
+	VADDPD      Y1, Y0, Y0
+	VFMADD231PD Y9, Y11, Y1
+	PREFETCHT1  (SI)(R8*1)
+	VMOVUPD     (AX)(CX*2), Y2
+	VMOVUPD     (AX)(DX*1), Y3
+	VMOVUPD     Y2, Y9
+	VADDPD      Y3, Y2, Y2
+	VFMADD231PD Y9, Y11, Y3
+	VMOVUPD     Y0, Y9
+	VADDPD      Y2, Y0, Y0
+	VFMADD231PD Y9, Y13, Y2
+	VMOVUPD     Y1, Y9
+	VADDPD      Y3, Y1, Y1
+	VFMADD231PD Y9, Y13, Y3
+	LEAQ        (SI)(R8*2), DI
+	PREFETCHT1  (DI)
+	VMOVUPD     (BX), Y4
+	VMOVUPD     (BX)(CX*1), Y5
+	VMOVUPD     Y4, Y9
+	VADDPD      Y5, Y4, Y4
+	VFMADD231PD Y9, Y11, Y5
+	PREFETCHT1  (DI)(R8*1)
+	VMOVUPD     (BX)(CX*2), Y6
+	VMOVUPD     (BX)(DX*1), Y7
+	VMOVUPD     Y6, Y9
+	VADDPD      Y7, Y6, Y6
+	VFMADD231PD Y9, Y11, Y7
+	VMOVUPD     Y4, Y9
+	VADDPD      Y6, Y4, Y4
+	VFMADD231PD Y9, Y13, Y6
+	VMOVUPD     Y5, Y9
+	VADDPD      Y7, Y5, Y5
+	VFMADD231PD Y9, Y13, Y7
+	VMOVUPD     Y0, Y9
+	VADDPD      Y4, Y0, Y0
+	VFMADD231PD Y9, Y15, Y4
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y4, (BX)
+	VMOVUPD     Y1, Y9
+	VADDPD      Y5, Y1, Y1
+	VFMADD231PD Y9, Y15, Y5
+	VMOVUPD     Y1, (AX)(CX*1)
+	VMOVUPD     Y5, (BX)(CX*1)
+	VMOVUPD     Y2, Y9
+	VADDPD      Y6, Y2, Y2
+	VFMADD231PD Y9, Y15, Y6
+	VMOVUPD     Y2, (AX)(CX*2)
+	VMOVUPD     Y6, (BX)(CX*2)
+	VMOVUPD     Y3, Y9
+	VADDPD      Y7, Y3, Y3
+	VFMADD231PD Y9, Y15, Y7
+	VMOVUPD     Y3, (AX)(DX*1)
+	VMOVUPD     Y7, (BX)(DX*1)
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        aheadStep+56(FP), SI
+	SUBQ        $+32, R9
+	JG          column
+	MOVQ        CX, DI
+	SHLQ        $0x03, DI
+	SUBQ        n+16(FP), DI
+	ADDQ        DI, AX
+	ADDQ        DI, BX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingWeightedRows1(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingWeightedRows1(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Y10
+	VBROADCASTSD 8(AX), Y11
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+56(FP), DX
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), BX
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         factors+48(FP), DI
+	MOVQ         n+16(FP), R8
+
+column:
+	PREFETCHT1   (DX)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (AX)(CX*1), Y1
+	VMOVUPD      Y0, Y9
+	VADDPD       Y1, Y0, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	VBROADCASTSD (DI), Y8
+	VMULPD       (BX), Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VBROADCASTSD 8(DI), Y8
+	VMULPD       (SI), Y8, Y8
+	VMULPD       Y8, Y1, Y1
+	VMOVUPD      Y1, (AX)(CX*1)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, AX
+	ADDQ         aheadStep+72(FP), DX
+	SUBQ         $+32, R8
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingWeightedRows2(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingWeightedRows2(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Y10
+	VBROADCASTSD 8(AX), Y11
+	VBROADCASTSD 16(AX), Y12
+	VBROADCASTSD 24(AX), Y13
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+56(FP), BX
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), SI
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), DI
+	MOVQ         upper+40(FP), R8
+	MOVQ         factors+48(FP), R9
+	MOVQ         n+16(FP), R10
+
+column:
+	PREFETCHT1   (BX)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (AX)(CX*1), Y1
+	VMOVUPD      Y0, Y9
+	VADDPD       Y1, Y0, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	PREFETCHT1   (BX)(SI*1)
+	VMOVUPD      (AX)(CX*2), Y2
+	VMOVUPD      (AX)(DX*1), Y3
+	VMOVUPD      Y2, Y9
+	VADDPD       Y3, Y2, Y2
+	VFMADD231PD  Y9, Y11, Y3
+	VMOVUPD      Y0, Y9
+	VADDPD       Y2, Y0, Y0
+	VFMADD231PD  Y9, Y13, Y2
+	VBROADCASTSD (R9), Y8
+	VMULPD       (DI), Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VBROADCASTSD 16(R9), Y8
+	VMULPD       (R8), Y8, Y8
+	VMULPD       Y8, Y2, Y2
+	VMOVUPD      Y2, (AX)(CX*2)
+	VMOVUPD      Y1, Y9
+	VADDPD       Y3, Y1, Y1
+	VFMADD231PD  Y9, Y13, Y3
+	VBROADCASTSD 8(R9), Y8
+	VMULPD       (DI), Y8, Y8
+	VMULPD       Y8, Y1, Y1
+	VMOVUPD      Y1, (AX)(CX*1)
+	VBROADCASTSD 24(R9), Y8
+	VMULPD       (R8), Y8, Y8
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y3, (AX)(DX*1)
+	ADDQ         $+32, DI
+	ADDQ         $+32, R8
+	ADDQ         $+32, AX
+	ADDQ         aheadStep+72(FP), BX
+	SUBQ         $+32, R10
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx2Float64AddingWeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64AddingWeightedRows3(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Y10
+	VBROADCASTSD 8(AX), Y11
+	VBROADCASTSD 16(AX), Y12
+	VBROADCASTSD 24(AX), Y13
+	VBROADCASTSD 32(AX), Y14
+	VBROADCASTSD 40(AX), Y15
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	LEAQ         (AX)(CX*4), BX
+	MOVQ         ahead+56(FP), SI
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R8
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), R9
+	MOVQ         upper+40(FP), R10
+	MOVQ         factors+48(FP), R11
+	MOVQ         n+16(FP), R12
+
+column:
+	PREFETCHT1   (SI)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      (AX)(CX*1), Y1
+	VMOVUPD      Y0, Y9
+	VADDPD       Y1, Y0, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	PREFETCHT1   (SI)(R8*1)
+	VMOVUPD      (AX)(CX*2), Y2
+	VMOVUPD      (AX)(DX*1), Y3
+	VMOVUPD      Y2, Y9
+	VADDPD       Y3, Y2, Y2
+	VFMADD231PD  Y9, Y11, Y3
+	VMOVUPD      Y0, Y9
+	VADDPD       Y2, Y0, Y0
+	VFMADD231PD  Y9, Y13, Y2
+	VMOVUPD      Y1, Y9
+	VADDPD       Y3, Y1, Y1
+	VFMADD231PD  Y9, Y13, Y3
+	LEAQ         (SI)(R8*2), DI
+	PREFETCHT1   (DI)
+	VMOVUPD      (BX), Y4
+	VMOVUPD      (BX)(CX*1), Y5
+	VMOVUPD      Y4, Y9
+	VADDPD       Y5, Y4, Y4
+	VFMADD231PD  Y9, Y11, Y5
+	PREFETCHT1   (DI)(R8*1)
+	VMOVUPD      (BX)(CX*2), Y6
+	VMOVUPD      (BX)(DX*1), Y7
+	VMOVUPD      Y6, Y9
+	VADDPD       Y7, Y6, Y6
+	VFMADD231PD  Y9, Y11, Y7
+	VMOVUPD      Y4, Y9
+	VADDPD       Y6, Y4, Y4
+	VFMADD231PD  Y9, Y13, Y6
+	VMOVUPD      Y5, Y9
+	VADDPD       Y7, Y5, Y5
+	VFMADD231PD  Y9, Y13, Y7
+	VMOVUPD      Y0, Y9
+	VADDPD       Y4, Y0, Y0
+	VFMADD231PD  Y9, Y15, Y4
+	VBROADCASTSD (R11), Y8
+	VMULPD       (R9), Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VBROADCASTSD 32(R11), Y8
+	VMULPD       (R10), Y8, Y8
+	VMULPD       Y8, Y4, Y4
+	VMOVUPD      Y4, (BX)
+	VMOVUPD      Y1, Y9
+	VADDPD       Y5, Y1, Y1
+	VFMADD231PD  Y9, Y15, Y5
+	VBROADCASTSD 8(R11), Y8
+	VMULPD       (R9), Y8, Y8
+	VMULPD       Y8, Y1, Y1
+	VMOVUPD      Y1, (AX)(CX*1)
+	VBROADCASTSD 40(R11), Y8
+	VMULPD       (R10), Y8, Y8
+	VMULPD       Y8, Y5, Y5
+	VMOVUPD      Y5, (BX)(CX*1)
+	VMOVUPD      Y2, Y9
+	VADDPD       Y6, Y2, Y2
+	VFMADD231PD  Y9, Y15, Y6
+	VBROADCASTSD 16(R11), Y8
+	VMULPD       (R9), Y8, Y8
+	VMULPD       Y8, Y2, Y2
+	VMOVUPD      Y2, (AX)(CX*2)
+	VBROADCASTSD 48(R11), Y8
+	VMULPD       (R10), Y8, Y8
+	VMULPD       Y8, Y6, Y6
+	VMOVUPD      Y6, (BX)(CX*2)
+	VMOVUPD      Y3, Y9
+	VADDPD       Y7, Y3, Y3
 	VFMADD231PD  Y9, Y15, Y7
 	VBROADCASTSD 24(R11), Y8
 	VMULPD       (R9), Y8, Y8
@@ -2661,138 +3347,6 @@ input:
 	VZEROUPPER
 	RET
 
-// func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·avx2Float64Head(SB), NOSPLIT, $0-80
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         sites+16(FP), DX
-	MOVQ         factors+32(FP), BX
-	MOVQ         table+24(FP), SI
-	LEAQ         256(SI), DI
-	MOVQ         chunks+48(FP), R8
-	MOVQ         ahead+56(FP), R9
-	SHLQ         $0x03, aheadStride+64(FP)
-	MOVQ         aheadStride+64(FP), R11
-	SHLQ         $0x03, aheadStep+72(FP)
-	VBROADCASTSD 64(DX), Y10
-	VBROADCASTSD 72(DX), Y11
-	VBROADCASTSD 80(DX), Y12
-	VBROADCASTSD 88(DX), Y13
-	VBROADCASTSD 96(DX), Y14
-	VBROADCASTSD 104(DX), Y15
-
-chunk:
-	VBROADCASTSD (BX), Y8
-	VBROADCASTSD scale+40(FP), Y9
-	VMULPD       Y9, Y8, Y8
-	PREFETCHT1   (R9)
-	VMULPD       (SI), Y8, Y0
-	VMULPD       (CX), Y0, Y0
-	VSHUFPS      $0x4e, Y0, Y0, Y9
-	VFMADD231PD  (DX), Y9, Y0
-	VPERM2F128   $0x01, Y0, Y0, Y9
-	VFMADD231PD  32(DX), Y9, Y0
-	VMULPD       32(SI), Y8, Y1
-	VMULPD       32(CX), Y1, Y1
-	VSHUFPS      $0x4e, Y1, Y1, Y9
-	VFMADD231PD  (DX), Y9, Y1
-	VPERM2F128   $0x01, Y1, Y1, Y9
-	VFMADD231PD  32(DX), Y9, Y1
-	VMOVUPD      Y0, Y9
-	VFMADD231PD  Y1, Y10, Y0
-	VFMADD231PD  Y9, Y11, Y1
-	PREFETCHT1   (R9)(R11*1)
-	VMULPD       64(SI), Y8, Y2
-	VMULPD       64(CX), Y2, Y2
-	VSHUFPS      $0x4e, Y2, Y2, Y9
-	VFMADD231PD  (DX), Y9, Y2
-	VPERM2F128   $0x01, Y2, Y2, Y9
-	VFMADD231PD  32(DX), Y9, Y2
-	VMULPD       96(SI), Y8, Y3
-	VMULPD       96(CX), Y3, Y3
-	VSHUFPS      $0x4e, Y3, Y3, Y9
-	VFMADD231PD  (DX), Y9, Y3
-	VPERM2F128   $0x01, Y3, Y3, Y9
-	VFMADD231PD  32(DX), Y9, Y3
-	VMOVUPD      Y2, Y9
-	VFMADD231PD  Y3, Y10, Y2
-	VFMADD231PD  Y9, Y11, Y3
-	VMOVUPD      Y0, Y9
-	VFMADD231PD  Y2, Y12, Y0
-	VFMADD231PD  Y9, Y13, Y2
-	VMOVUPD      Y1, Y9
-	VFMADD231PD  Y3, Y12, Y1
-	VFMADD231PD  Y9, Y13, Y3
-	LEAQ         (R9)(R11*2), R10
-	PREFETCHT1   (R10)
-	VMULPD       128(SI), Y8, Y4
-	VMULPD       128(CX), Y4, Y4
-	VSHUFPS      $0x4e, Y4, Y4, Y9
-	VFMADD231PD  (DX), Y9, Y4
-	VPERM2F128   $0x01, Y4, Y4, Y9
-	VFMADD231PD  32(DX), Y9, Y4
-	VMULPD       160(SI), Y8, Y5
-	VMULPD       160(CX), Y5, Y5
-	VSHUFPS      $0x4e, Y5, Y5, Y9
-	VFMADD231PD  (DX), Y9, Y5
-	VPERM2F128   $0x01, Y5, Y5, Y9
-	VFMADD231PD  32(DX), Y9, Y5
-	VMOVUPD      Y4, Y9
-	VFMADD231PD  Y5, Y10, Y4
-	VFMADD231PD  Y9, Y11, Y5
-	PREFETCHT1   (R10)(R11*1)
-	VMULPD       192(SI), Y8, Y6
-	VMULPD       192(CX), Y6, Y6
-	VSHUFPS      $0x4e, Y6, Y6, Y9
-	VFMADD231PD  (DX), Y9, Y6
-	VPERM2F128   $0x01, Y6, Y6, Y9
-	VFMADD231PD  32(DX), Y9, Y6
-	VMULPD       224(SI), Y8, Y7
-	VMULPD       224(CX), Y7, Y7
-	VSHUFPS      $0x4e, Y7, Y7, Y9
-	VFMADD231PD  (DX), Y9, Y7
-	VPERM2F128   $0x01, Y7, Y7, Y9
-	VFMADD231PD  32(DX), Y9, Y7
-	VMOVUPD      Y6, Y9
-	VFMADD231PD  Y7, Y10, Y6
-	VFMADD231PD  Y9, Y11, Y7
-	VMOVUPD      Y4, Y9
-	VFMADD231PD  Y6, Y12, Y4
-	VFMADD231PD  Y9, Y13, Y6
-	VMOVUPD      Y5, Y9
-	VFMADD231PD  Y7, Y12, Y5
-	VFMADD231PD  Y9, Y13, Y7
-	VMOVUPD      Y0, Y9
-	VFMADD231PD  Y4, Y14, Y0
-	VFMADD231PD  Y9, Y15, Y4
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y1, Y9
-	VFMADD231PD  Y5, Y14, Y1
-	VFMADD231PD  Y9, Y15, Y5
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      Y2, Y9
-	VFMADD231PD  Y6, Y14, Y2
-	VFMADD231PD  Y9, Y15, Y6
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y6, 192(AX)
-	VMOVUPD      Y3, Y9
-	VFMADD231PD  Y7, Y14, Y3
-	VFMADD231PD  Y9, Y15, Y7
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y7, 224(AX)
-	ADDQ         $+256, AX
-	ADDQ         $+256, CX
-	ADDQ         $+8, BX
-	XCHGQ        SI, DI
-	ADDQ         aheadStep+72(FP), R9
-	SUBQ         $+1, R8
-	JG           chunk
-	VZEROUPPER
-	RET
-
 // func avx2Float64Mirror(a *float64, b *float64, n int, keep float64, cross float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·avx2Float64Mirror(SB), NOSPLIT, $0-40
@@ -3173,6 +3727,154 @@ cell:
 	ADDQ    $+64, DI
 	CMPQ    DI, SI
 	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32Head(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         sites+16(FP), DX
+	MOVQ         factors+32(FP), BX
+	MOVQ         table+24(FP), SI
+	LEAQ         256(SI), DI
+	MOVQ         chunks+48(FP), R8
+	MOVQ         ahead+56(FP), R9
+	SHLQ         $0x02, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R11
+	SHLQ         $0x02, aheadStep+72(FP)
+	VBROADCASTSS 96(DX), Y10
+	VBROADCASTSS 100(DX), Y11
+	VBROADCASTSS 104(DX), Y12
+	VBROADCASTSS 108(DX), Y13
+	VBROADCASTSS 112(DX), Y14
+	VBROADCASTSS 116(DX), Y15
+
+chunk:
+	VBROADCASTSS (BX), Y8
+	VBROADCASTSS scale+40(FP), Y9
+	VMULPS       Y9, Y8, Y8
+	PREFETCHT1   (R9)
+	VMULPS       (SI), Y8, Y0
+	VMULPS       (CX), Y0, Y0
+	VSHUFPS      $0xb1, Y0, Y0, Y9
+	VFMADD231PS  (DX), Y9, Y0
+	VSHUFPS      $0x4e, Y0, Y0, Y9
+	VFMADD231PS  32(DX), Y9, Y0
+	VPERM2F128   $0x01, Y0, Y0, Y9
+	VFMADD231PS  64(DX), Y9, Y0
+	VMULPS       32(SI), Y8, Y1
+	VMULPS       32(CX), Y1, Y1
+	VSHUFPS      $0xb1, Y1, Y1, Y9
+	VFMADD231PS  (DX), Y9, Y1
+	VSHUFPS      $0x4e, Y1, Y1, Y9
+	VFMADD231PS  32(DX), Y9, Y1
+	VPERM2F128   $0x01, Y1, Y1, Y9
+	VFMADD231PS  64(DX), Y9, Y1
+	VMOVUPS      Y0, Y9
+	VFMADD231PS  Y1, Y10, Y0
+	VFMADD231PS  Y9, Y11, Y1
+	PREFETCHT1   (R9)(R11*1)
+	VMULPS       64(SI), Y8, Y2
+	VMULPS       64(CX), Y2, Y2
+	VSHUFPS      $0xb1, Y2, Y2, Y9
+	VFMADD231PS  (DX), Y9, Y2
+	VSHUFPS      $0x4e, Y2, Y2, Y9
+	VFMADD231PS  32(DX), Y9, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y9
+	VFMADD231PS  64(DX), Y9, Y2
+	VMULPS       96(SI), Y8, Y3
+	VMULPS       96(CX), Y3, Y3
+	VSHUFPS      $0xb1, Y3, Y3, Y9
+	VFMADD231PS  (DX), Y9, Y3
+	VSHUFPS      $0x4e, Y3, Y3, Y9
+	VFMADD231PS  32(DX), Y9, Y3
+	VPERM2F128   $0x01, Y3, Y3, Y9
+	VFMADD231PS  64(DX), Y9, Y3
+	VMOVUPS      Y2, Y9
+	VFMADD231PS  Y3, Y10, Y2
+	VFMADD231PS  Y9, Y11, Y3
+	VMOVUPS      Y0, Y9
+	VFMADD231PS  Y2, Y12, Y0
+	VFMADD231PS  Y9, Y13, Y2
+	VMOVUPS      Y1, Y9
+	VFMADD231PS  Y3, Y12, Y1
+	VFMADD231PS  Y9, Y13, Y3
+	LEAQ         (R9)(R11*2), R10
+	PREFETCHT1   (R10)
+	VMULPS       128(SI), Y8, Y4
+	VMULPS       128(CX), Y4, Y4
+	VSHUFPS      $0xb1, Y4, Y4, Y9
+	VFMADD231PS  (DX), Y9, Y4
+	VSHUFPS      $0x4e, Y4, Y4, Y9
+	VFMADD231PS  32(DX), Y9, Y4
+	VPERM2F128   $0x01, Y4, Y4, Y9
+	VFMADD231PS  64(DX), Y9, Y4
+	VMULPS       160(SI), Y8, Y5
+	VMULPS       160(CX), Y5, Y5
+	VSHUFPS      $0xb1, Y5, Y5, Y9
+	VFMADD231PS  (DX), Y9, Y5
+	VSHUFPS      $0x4e, Y5, Y5, Y9
+	VFMADD231PS  32(DX), Y9, Y5
+	VPERM2F128   $0x01, Y5, Y5, Y9
+	VFMADD231PS  64(DX), Y9, Y5
+	VMOVUPS      Y4, Y9
+	VFMADD231PS  Y5, Y10, Y4
+	VFMADD231PS  Y9, Y11, Y5
+	PREFETCHT1   (R10)(R11*1)
+	VMULPS       192(SI), Y8, Y6
+	VMULPS       192(CX), Y6, Y6
+	VSHUFPS      $0xb1, Y6, Y6, Y9
+	VFMADD231PS  (DX), Y9, Y6
+	VSHUFPS      $0x4e, Y6, Y6, Y9
+	VFMADD231PS  32(DX), Y9, Y6
+	VPERM2F128   $0x01, Y6, Y6, Y9
+	VFMADD231PS  64(DX), Y9, Y6
+	VMULPS       224(SI), Y8, Y7
+	VMULPS       224(CX), Y7, Y7
+	VSHUFPS      $0xb1, Y7, Y7, Y9
+	VFMADD231PS  (DX), Y9, Y7
+	VSHUFPS      $0x4e, Y7, Y7, Y9
+	VFMADD231PS  32(DX), Y9, Y7
+	VPERM2F128   $0x01, Y7, Y7, Y9
+	VFMADD231PS  64(DX), Y9, Y7
+	VMOVUPS      Y6, Y9
+	VFMADD231PS  Y7, Y10, Y6
+	VFMADD231PS  Y9, Y11, Y7
+	VMOVUPS      Y4, Y9
+	VFMADD231PS  Y6, Y12, Y4
+	VFMADD231PS  Y9, Y13, Y6
+	VMOVUPS      Y5, Y9
+	VFMADD231PS  Y7, Y12, Y5
+	VFMADD231PS  Y9, Y13, Y7
+	VMOVUPS      Y0, Y9
+	VFMADD231PS  Y4, Y14, Y0
+	VFMADD231PS  Y9, Y15, Y4
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y4, 128(AX)
+	VMOVUPS      Y1, Y9
+	VFMADD231PS  Y5, Y14, Y1
+	VFMADD231PS  Y9, Y15, Y5
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      Y5, 160(AX)
+	VMOVUPS      Y2, Y9
+	VFMADD231PS  Y6, Y14, Y2
+	VFMADD231PS  Y9, Y15, Y6
+	VMOVUPS      Y2, 64(AX)
+	VMOVUPS      Y6, 192(AX)
+	VMOVUPS      Y3, Y9
+	VFMADD231PS  Y7, Y14, Y3
+	VFMADD231PS  Y9, Y15, Y7
+	VMOVUPS      Y3, 96(AX)
+	VMOVUPS      Y7, 224(AX)
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+4, BX
+	XCHGQ        SI, DI
+	ADDQ         aheadStep+72(FP), R9
+	SUBQ         $+1, R8
+	JG           chunk
 	VZEROUPPER
 	RET
 
@@ -5835,154 +6537,6 @@ input:
 	VZEROUPPER
 	RET
 
-// func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·avx2Float32Head(SB), NOSPLIT, $0-80
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         sites+16(FP), DX
-	MOVQ         factors+32(FP), BX
-	MOVQ         table+24(FP), SI
-	LEAQ         256(SI), DI
-	MOVQ         chunks+48(FP), R8
-	MOVQ         ahead+56(FP), R9
-	SHLQ         $0x02, aheadStride+64(FP)
-	MOVQ         aheadStride+64(FP), R11
-	SHLQ         $0x02, aheadStep+72(FP)
-	VBROADCASTSS 96(DX), Y10
-	VBROADCASTSS 100(DX), Y11
-	VBROADCASTSS 104(DX), Y12
-	VBROADCASTSS 108(DX), Y13
-	VBROADCASTSS 112(DX), Y14
-	VBROADCASTSS 116(DX), Y15
-
-chunk:
-	VBROADCASTSS (BX), Y8
-	VBROADCASTSS scale+40(FP), Y9
-	VMULPS       Y9, Y8, Y8
-	PREFETCHT1   (R9)
-	VMULPS       (SI), Y8, Y0
-	VMULPS       (CX), Y0, Y0
-	VSHUFPS      $0xb1, Y0, Y0, Y9
-	VFMADD231PS  (DX), Y9, Y0
-	VSHUFPS      $0x4e, Y0, Y0, Y9
-	VFMADD231PS  32(DX), Y9, Y0
-	VPERM2F128   $0x01, Y0, Y0, Y9
-	VFMADD231PS  64(DX), Y9, Y0
-	VMULPS       32(SI), Y8, Y1
-	VMULPS       32(CX), Y1, Y1
-	VSHUFPS      $0xb1, Y1, Y1, Y9
-	VFMADD231PS  (DX), Y9, Y1
-	VSHUFPS      $0x4e, Y1, Y1, Y9
-	VFMADD231PS  32(DX), Y9, Y1
-	VPERM2F128   $0x01, Y1, Y1, Y9
-	VFMADD231PS  64(DX), Y9, Y1
-	VMOVUPS      Y0, Y9
-	VFMADD231PS  Y1, Y10, Y0
-	VFMADD231PS  Y9, Y11, Y1
-	PREFETCHT1   (R9)(R11*1)
-	VMULPS       64(SI), Y8, Y2
-	VMULPS       64(CX), Y2, Y2
-	VSHUFPS      $0xb1, Y2, Y2, Y9
-	VFMADD231PS  (DX), Y9, Y2
-	VSHUFPS      $0x4e, Y2, Y2, Y9
-	VFMADD231PS  32(DX), Y9, Y2
-	VPERM2F128   $0x01, Y2, Y2, Y9
-	VFMADD231PS  64(DX), Y9, Y2
-	VMULPS       96(SI), Y8, Y3
-	VMULPS       96(CX), Y3, Y3
-	VSHUFPS      $0xb1, Y3, Y3, Y9
-	VFMADD231PS  (DX), Y9, Y3
-	VSHUFPS      $0x4e, Y3, Y3, Y9
-	VFMADD231PS  32(DX), Y9, Y3
-	VPERM2F128   $0x01, Y3, Y3, Y9
-	VFMADD231PS  64(DX), Y9, Y3
-	VMOVUPS      Y2, Y9
-	VFMADD231PS  Y3, Y10, Y2
-	VFMADD231PS  Y9, Y11, Y3
-	VMOVUPS      Y0, Y9
-	VFMADD231PS  Y2, Y12, Y0
-	VFMADD231PS  Y9, Y13, Y2
-	VMOVUPS      Y1, Y9
-	VFMADD231PS  Y3, Y12, Y1
-	VFMADD231PS  Y9, Y13, Y3
-	LEAQ         (R9)(R11*2), R10
-	PREFETCHT1   (R10)
-	VMULPS       128(SI), Y8, Y4
-	VMULPS       128(CX), Y4, Y4
-	VSHUFPS      $0xb1, Y4, Y4, Y9
-	VFMADD231PS  (DX), Y9, Y4
-	VSHUFPS      $0x4e, Y4, Y4, Y9
-	VFMADD231PS  32(DX), Y9, Y4
-	VPERM2F128   $0x01, Y4, Y4, Y9
-	VFMADD231PS  64(DX), Y9, Y4
-	VMULPS       160(SI), Y8, Y5
-	VMULPS       160(CX), Y5, Y5
-	VSHUFPS      $0xb1, Y5, Y5, Y9
-	VFMADD231PS  (DX), Y9, Y5
-	VSHUFPS      $0x4e, Y5, Y5, Y9
-	VFMADD231PS  32(DX), Y9, Y5
-	VPERM2F128   $0x01, Y5, Y5, Y9
-	VFMADD231PS  64(DX), Y9, Y5
-	VMOVUPS      Y4, Y9
-	VFMADD231PS  Y5, Y10, Y4
-	VFMADD231PS  Y9, Y11, Y5
-	PREFETCHT1   (R10)(R11*1)
-	VMULPS       192(SI), Y8, Y6
-	VMULPS       192(CX), Y6, Y6
-	VSHUFPS      $0xb1, Y6, Y6, Y9
-	VFMADD231PS  (DX), Y9, Y6
-	VSHUFPS      $0x4e, Y6, Y6, Y9
-	VFMADD231PS  32(DX), Y9, Y6
-	VPERM2F128   $0x01, Y6, Y6, Y9
-	VFMADD231PS  64(DX), Y9, Y6
-	VMULPS       224(SI), Y8, Y7
-	VMULPS       224(CX), Y7, Y7
-	VSHUFPS      $0xb1, Y7, Y7, Y9
-	VFMADD231PS  (DX), Y9, Y7
-	VSHUFPS      $0x4e, Y7, Y7, Y9
-	VFMADD231PS  32(DX), Y9, Y7
-	VPERM2F128   $0x01, Y7, Y7, Y9
-	VFMADD231PS  64(DX), Y9, Y7
-	VMOVUPS      Y6, Y9
-	VFMADD231PS  Y7, Y10, Y6
-	VFMADD231PS  Y9, Y11, Y7
-	VMOVUPS      Y4, Y9
-	VFMADD231PS  Y6, Y12, Y4
-	VFMADD231PS  Y9, Y13, Y6
-	VMOVUPS      Y5, Y9
-	VFMADD231PS  Y7, Y12, Y5
-	VFMADD231PS  Y9, Y13, Y7
-	VMOVUPS      Y0, Y9
-	VFMADD231PS  Y4, Y14, Y0
-	VFMADD231PS  Y9, Y15, Y4
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y4, 128(AX)
-	VMOVUPS      Y1, Y9
-	VFMADD231PS  Y5, Y14, Y1
-	VFMADD231PS  Y9, Y15, Y5
-	VMOVUPS      Y1, 32(AX)
-	VMOVUPS      Y5, 160(AX)
-	VMOVUPS      Y2, Y9
-	VFMADD231PS  Y6, Y14, Y2
-	VFMADD231PS  Y9, Y15, Y6
-	VMOVUPS      Y2, 64(AX)
-	VMOVUPS      Y6, 192(AX)
-	VMOVUPS      Y3, Y9
-	VFMADD231PS  Y7, Y14, Y3
-	VFMADD231PS  Y9, Y15, Y7
-	VMOVUPS      Y3, 96(AX)
-	VMOVUPS      Y7, 224(AX)
-	ADDQ         $+256, AX
-	ADDQ         $+256, CX
-	ADDQ         $+4, BX
-	XCHGQ        SI, DI
-	ADDQ         aheadStep+72(FP), R9
-	SUBQ         $+1, R8
-	JG           chunk
-	VZEROUPPER
-	RET
-
 // func avx2Float32Mirror(a *float32, b *float32, n int, keep float32, cross float32)
 // Requires: AVX, FMA3
 TEXT ·avx2Float32Mirror(SB), NOSPLIT, $0-32
@@ -6429,6 +6983,297 @@ cell:
 	ADDQ    $+64, DI
 	CMPQ    DI, SI
 	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64Head(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         sites+16(FP), DX
+	MOVQ         factors+32(FP), BX
+	MOVQ         table+24(FP), SI
+	LEAQ         1024(SI), DI
+	MOVQ         chunks+48(FP), R8
+	MOVQ         ahead+56(FP), R9
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R10
+	SHLQ         $0x03, aheadStep+72(FP)
+	VBROADCASTSD 192(DX), Z18
+	VBROADCASTSD 200(DX), Z19
+	VBROADCASTSD 208(DX), Z20
+	VBROADCASTSD 216(DX), Z21
+	VBROADCASTSD 224(DX), Z22
+	VBROADCASTSD 232(DX), Z23
+	VBROADCASTSD 240(DX), Z24
+	VBROADCASTSD 248(DX), Z25
+	VMOVUPD      (DX), Z26
+	VMOVUPD      64(DX), Z27
+	VMOVUPD      128(DX), Z28
+
+chunk:
+	VBROADCASTSD (BX), Z16
+	VBROADCASTSD scale+40(FP), Z17
+	VMULPD       Z17, Z16, Z16
+	PREFETCHT1   (R9)
+	VMULPD       (SI), Z16, Z0
+	VMULPD       (CX), Z0, Z0
+	VSHUFPS      $0x4e, Z0, Z0, Z17
+	VFMADD231PD  Z26, Z17, Z0
+	VSHUFF64X2   $0xb1, Z0, Z0, Z17
+	VFMADD231PD  Z27, Z17, Z0
+	VSHUFF64X2   $0x4e, Z0, Z0, Z17
+	VFMADD231PD  Z28, Z17, Z0
+	VMULPD       64(SI), Z16, Z1
+	VMULPD       64(CX), Z1, Z1
+	VSHUFPS      $0x4e, Z1, Z1, Z17
+	VFMADD231PD  Z26, Z17, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z17
+	VFMADD231PD  Z27, Z17, Z1
+	VSHUFF64X2   $0x4e, Z1, Z1, Z17
+	VFMADD231PD  Z28, Z17, Z1
+	VMOVUPD      Z0, Z17
+	VFMADD231PD  Z1, Z18, Z0
+	VFMADD231PD  Z17, Z19, Z1
+	PREFETCHT1   (R9)(R10*1)
+	VMULPD       128(SI), Z16, Z2
+	VMULPD       128(CX), Z2, Z2
+	VSHUFPS      $0x4e, Z2, Z2, Z17
+	VFMADD231PD  Z26, Z17, Z2
+	VSHUFF64X2   $0xb1, Z2, Z2, Z17
+	VFMADD231PD  Z27, Z17, Z2
+	VSHUFF64X2   $0x4e, Z2, Z2, Z17
+	VFMADD231PD  Z28, Z17, Z2
+	VMULPD       192(SI), Z16, Z3
+	VMULPD       192(CX), Z3, Z3
+	VSHUFPS      $0x4e, Z3, Z3, Z17
+	VFMADD231PD  Z26, Z17, Z3
+	VSHUFF64X2   $0xb1, Z3, Z3, Z17
+	VFMADD231PD  Z27, Z17, Z3
+	VSHUFF64X2   $0x4e, Z3, Z3, Z17
+	VFMADD231PD  Z28, Z17, Z3
+	VMOVUPD      Z2, Z17
+	VFMADD231PD  Z3, Z18, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VMOVUPD      Z0, Z17
+	VFMADD231PD  Z2, Z20, Z0
+	VFMADD231PD  Z17, Z21, Z2
+	VMOVUPD      Z1, Z17
+	VFMADD231PD  Z3, Z20, Z1
+	VFMADD231PD  Z17, Z21, Z3
+	LEAQ         (R9)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPD       256(SI), Z16, Z4
+	VMULPD       256(CX), Z4, Z4
+	VSHUFPS      $0x4e, Z4, Z4, Z17
+	VFMADD231PD  Z26, Z17, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z17
+	VFMADD231PD  Z27, Z17, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z17
+	VFMADD231PD  Z28, Z17, Z4
+	VMULPD       320(SI), Z16, Z5
+	VMULPD       320(CX), Z5, Z5
+	VSHUFPS      $0x4e, Z5, Z5, Z17
+	VFMADD231PD  Z26, Z17, Z5
+	VSHUFF64X2   $0xb1, Z5, Z5, Z17
+	VFMADD231PD  Z27, Z17, Z5
+	VSHUFF64X2   $0x4e, Z5, Z5, Z17
+	VFMADD231PD  Z28, Z17, Z5
+	VMOVUPD      Z4, Z17
+	VFMADD231PD  Z5, Z18, Z4
+	VFMADD231PD  Z17, Z19, Z5
+	PREFETCHT1   (DX)(R10*1)
+	VMULPD       384(SI), Z16, Z6
+	VMULPD       384(CX), Z6, Z6
+	VSHUFPS      $0x4e, Z6, Z6, Z17
+	VFMADD231PD  Z26, Z17, Z6
+	VSHUFF64X2   $0xb1, Z6, Z6, Z17
+	VFMADD231PD  Z27, Z17, Z6
+	VSHUFF64X2   $0x4e, Z6, Z6, Z17
+	VFMADD231PD  Z28, Z17, Z6
+	VMULPD       448(SI), Z16, Z7
+	VMULPD       448(CX), Z7, Z7
+	VSHUFPS      $0x4e, Z7, Z7, Z17
+	VFMADD231PD  Z26, Z17, Z7
+	VSHUFF64X2   $0xb1, Z7, Z7, Z17
+	VFMADD231PD  Z27, Z17, Z7
+	VSHUFF64X2   $0x4e, Z7, Z7, Z17
+	VFMADD231PD  Z28, Z17, Z7
+	VMOVUPD      Z6, Z17
+	VFMADD231PD  Z7, Z18, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VMOVUPD      Z4, Z17
+	VFMADD231PD  Z6, Z20, Z4
+	VFMADD231PD  Z17, Z21, Z6
+	VMOVUPD      Z5, Z17
+	VFMADD231PD  Z7, Z20, Z5
+	VFMADD231PD  Z17, Z21, Z7
+	VMOVUPD      Z0, Z17
+	VFMADD231PD  Z4, Z22, Z0
+	VFMADD231PD  Z17, Z23, Z4
+	VMOVUPD      Z1, Z17
+	VFMADD231PD  Z5, Z22, Z1
+	VFMADD231PD  Z17, Z23, Z5
+	VMOVUPD      Z2, Z17
+	VFMADD231PD  Z6, Z22, Z2
+	VFMADD231PD  Z17, Z23, Z6
+	VMOVUPD      Z3, Z17
+	VFMADD231PD  Z7, Z22, Z3
+	VFMADD231PD  Z17, Z23, Z7
+	LEAQ         (DX)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPD       512(SI), Z16, Z8
+	VMULPD       512(CX), Z8, Z8
+	VSHUFPS      $0x4e, Z8, Z8, Z17
+	VFMADD231PD  Z26, Z17, Z8
+	VSHUFF64X2   $0xb1, Z8, Z8, Z17
+	VFMADD231PD  Z27, Z17, Z8
+	VSHUFF64X2   $0x4e, Z8, Z8, Z17
+	VFMADD231PD  Z28, Z17, Z8
+	VMULPD       576(SI), Z16, Z9
+	VMULPD       576(CX), Z9, Z9
+	VSHUFPS      $0x4e, Z9, Z9, Z17
+	VFMADD231PD  Z26, Z17, Z9
+	VSHUFF64X2   $0xb1, Z9, Z9, Z17
+	VFMADD231PD  Z27, Z17, Z9
+	VSHUFF64X2   $0x4e, Z9, Z9, Z17
+	VFMADD231PD  Z28, Z17, Z9
+	VMOVUPD      Z8, Z17
+	VFMADD231PD  Z9, Z18, Z8
+	VFMADD231PD  Z17, Z19, Z9
+	PREFETCHT1   (DX)(R10*1)
+	VMULPD       640(SI), Z16, Z10
+	VMULPD       640(CX), Z10, Z10
+	VSHUFPS      $0x4e, Z10, Z10, Z17
+	VFMADD231PD  Z26, Z17, Z10
+	VSHUFF64X2   $0xb1, Z10, Z10, Z17
+	VFMADD231PD  Z27, Z17, Z10
+	VSHUFF64X2   $0x4e, Z10, Z10, Z17
+	VFMADD231PD  Z28, Z17, Z10
+	VMULPD       704(SI), Z16, Z11
+	VMULPD       704(CX), Z11, Z11
+	VSHUFPS      $0x4e, Z11, Z11, Z17
+	VFMADD231PD  Z26, Z17, Z11
+	VSHUFF64X2   $0xb1, Z11, Z11, Z17
+	VFMADD231PD  Z27, Z17, Z11
+	VSHUFF64X2   $0x4e, Z11, Z11, Z17
+	VFMADD231PD  Z28, Z17, Z11
+	VMOVUPD      Z10, Z17
+	VFMADD231PD  Z11, Z18, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VMOVUPD      Z8, Z17
+	VFMADD231PD  Z10, Z20, Z8
+	VFMADD231PD  Z17, Z21, Z10
+	VMOVUPD      Z9, Z17
+	VFMADD231PD  Z11, Z20, Z9
+	VFMADD231PD  Z17, Z21, Z11
+	LEAQ         (DX)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPD       768(SI), Z16, Z12
+	VMULPD       768(CX), Z12, Z12
+	VSHUFPS      $0x4e, Z12, Z12, Z17
+	VFMADD231PD  Z26, Z17, Z12
+	VSHUFF64X2   $0xb1, Z12, Z12, Z17
+	VFMADD231PD  Z27, Z17, Z12
+	VSHUFF64X2   $0x4e, Z12, Z12, Z17
+	VFMADD231PD  Z28, Z17, Z12
+	VMULPD       832(SI), Z16, Z13
+	VMULPD       832(CX), Z13, Z13
+	VSHUFPS      $0x4e, Z13, Z13, Z17
+	VFMADD231PD  Z26, Z17, Z13
+	VSHUFF64X2   $0xb1, Z13, Z13, Z17
+	VFMADD231PD  Z27, Z17, Z13
+	VSHUFF64X2   $0x4e, Z13, Z13, Z17
+	VFMADD231PD  Z28, Z17, Z13
+	VMOVUPD      Z12, Z17
+	VFMADD231PD  Z13, Z18, Z12
+	VFMADD231PD  Z17, Z19, Z13
+	PREFETCHT1   (DX)(R10*1)
+	VMULPD       896(SI), Z16, Z14
+	VMULPD       896(CX), Z14, Z14
+	VSHUFPS      $0x4e, Z14, Z14, Z17
+	VFMADD231PD  Z26, Z17, Z14
+	VSHUFF64X2   $0xb1, Z14, Z14, Z17
+	VFMADD231PD  Z27, Z17, Z14
+	VSHUFF64X2   $0x4e, Z14, Z14, Z17
+	VFMADD231PD  Z28, Z17, Z14
+	VMULPD       960(SI), Z16, Z15
+	VMULPD       960(CX), Z15, Z15
+	VSHUFPS      $0x4e, Z15, Z15, Z17
+	VFMADD231PD  Z26, Z17, Z15
+	VSHUFF64X2   $0xb1, Z15, Z15, Z17
+	VFMADD231PD  Z27, Z17, Z15
+	VSHUFF64X2   $0x4e, Z15, Z15, Z17
+	VFMADD231PD  Z28, Z17, Z15
+	VMOVUPD      Z14, Z17
+	VFMADD231PD  Z15, Z18, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	VMOVUPD      Z12, Z17
+	VFMADD231PD  Z14, Z20, Z12
+	VFMADD231PD  Z17, Z21, Z14
+	VMOVUPD      Z13, Z17
+	VFMADD231PD  Z15, Z20, Z13
+	VFMADD231PD  Z17, Z21, Z15
+	VMOVUPD      Z8, Z17
+	VFMADD231PD  Z12, Z22, Z8
+	VFMADD231PD  Z17, Z23, Z12
+	VMOVUPD      Z9, Z17
+	VFMADD231PD  Z13, Z22, Z9
+	VFMADD231PD  Z17, Z23, Z13
+	VMOVUPD      Z10, Z17
+	VFMADD231PD  Z14, Z22, Z10
+	VFMADD231PD  Z17, Z23, Z14
+	VMOVUPD      Z11, Z17
+	VFMADD231PD  Z15, Z22, Z11
+	VFMADD231PD  Z17, Z23, Z15
+	VMOVUPD      Z0, Z17
+	VFMADD231PD  Z8, Z24, Z0
+	VFMADD231PD  Z17, Z25, Z8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z8, 512(AX)
+	VMOVUPD      Z1, Z17
+	VFMADD231PD  Z9, Z24, Z1
+	VFMADD231PD  Z17, Z25, Z9
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z9, 576(AX)
+	VMOVUPD      Z2, Z17
+	VFMADD231PD  Z10, Z24, Z2
+	VFMADD231PD  Z17, Z25, Z10
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z10, 640(AX)
+	VMOVUPD      Z3, Z17
+	VFMADD231PD  Z11, Z24, Z3
+	VFMADD231PD  Z17, Z25, Z11
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z11, 704(AX)
+	VMOVUPD      Z4, Z17
+	VFMADD231PD  Z12, Z24, Z4
+	VFMADD231PD  Z17, Z25, Z12
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z12, 768(AX)
+	VMOVUPD      Z5, Z17
+	VFMADD231PD  Z13, Z24, Z5
+	VFMADD231PD  Z17, Z25, Z13
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z13, 832(AX)
+	VMOVUPD      Z6, Z17
+	VFMADD231PD  Z14, Z24, Z6
+	VFMADD231PD  Z17, Z25, Z14
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z14, 896(AX)
+	VMOVUPD      Z7, Z17
+	VFMADD231PD  Z15, Z24, Z7
+	VFMADD231PD  Z17, Z25, Z15
+	VMOVUPD      Z7, 448(AX)
+	VMOVUPD      Z15, 960(AX)
+	ADDQ         $+1024, AX
+	ADDQ         $+1024, CX
+	ADDQ         $+8, BX
+	XCHGQ        SI, DI
+	ADDQ         aheadStep+72(FP), R9
+	SUBQ         $+1, R8
+	JG           chunk
 	VZEROUPPER
 	RET
 
@@ -7249,6 +8094,1135 @@ column:
 	VMOVUPD      Z14, (DI)(CX*2)
 	VMOVUPD      Z7, Z17
 	VFMADD231PD  Z15, Z24, Z7
+	VFMADD231PD  Z17, Z25, Z15
+	VBROADCASTSD 56(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z7, (BX)(DX*1)
+	VBROADCASTSD 120(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z15, Z15
+	VMOVUPD      Z15, (DI)(DX*1)
+	ADDQ         $+64, R11
+	ADDQ         $+64, R12
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+	ADDQ         $+64, DI
+	ADDQ         aheadStep+72(FP), R8
+	SUBQ         $+64, R14
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingHead(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingHead(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         sites+16(FP), DX
+	MOVQ         factors+32(FP), BX
+	MOVQ         table+24(FP), SI
+	LEAQ         1024(SI), DI
+	MOVQ         chunks+48(FP), R8
+	MOVQ         ahead+56(FP), R9
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R10
+	SHLQ         $0x03, aheadStep+72(FP)
+	VBROADCASTSD 192(DX), Z18
+	VBROADCASTSD 200(DX), Z19
+	VBROADCASTSD 208(DX), Z20
+	VBROADCASTSD 216(DX), Z21
+	VBROADCASTSD 224(DX), Z22
+	VBROADCASTSD 232(DX), Z23
+	VBROADCASTSD 240(DX), Z24
+	VBROADCASTSD 248(DX), Z25
+	VMOVUPD      (DX), Z26
+	VMOVUPD      64(DX), Z27
+	VMOVUPD      128(DX), Z28
+
+chunk:
+	VBROADCASTSD (BX), Z16
+	VBROADCASTSD scale+40(FP), Z17
+	VMULPD       Z17, Z16, Z16
+	PREFETCHT1   (R9)
+	VMULPD       (SI), Z16, Z0
+	VMULPD       (CX), Z0, Z0
+	VSHUFPS      $0x4e, Z0, Z0, Z17
+	VFMADD231PD  Z26, Z17, Z0
+	VSHUFF64X2   $0xb1, Z0, Z0, Z17
+	VFMADD231PD  Z27, Z17, Z0
+	VSHUFF64X2   $0x4e, Z0, Z0, Z17
+	VFMADD231PD  Z28, Z17, Z0
+	VMULPD       64(SI), Z16, Z1
+	VMULPD       64(CX), Z1, Z1
+	VSHUFPS      $0x4e, Z1, Z1, Z17
+	VFMADD231PD  Z26, Z17, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z17
+	VFMADD231PD  Z27, Z17, Z1
+	VSHUFF64X2   $0x4e, Z1, Z1, Z17
+	VFMADD231PD  Z28, Z17, Z1
+	VMOVUPD      Z0, Z17
+	VADDPD       Z1, Z0, Z0
+	VFMADD231PD  Z17, Z19, Z1
+	PREFETCHT1   (R9)(R10*1)
+	VMULPD       128(SI), Z16, Z2
+	VMULPD       128(CX), Z2, Z2
+	VSHUFPS      $0x4e, Z2, Z2, Z17
+	VFMADD231PD  Z26, Z17, Z2
+	VSHUFF64X2   $0xb1, Z2, Z2, Z17
+	VFMADD231PD  Z27, Z17, Z2
+	VSHUFF64X2   $0x4e, Z2, Z2, Z17
+	VFMADD231PD  Z28, Z17, Z2
+	VMULPD       192(SI), Z16, Z3
+	VMULPD       192(CX), Z3, Z3
+	VSHUFPS      $0x4e, Z3, Z3, Z17
+	VFMADD231PD  Z26, Z17, Z3
+	VSHUFF64X2   $0xb1, Z3, Z3, Z17
+	VFMADD231PD  Z27, Z17, Z3
+	VSHUFF64X2   $0x4e, Z3, Z3, Z17
+	VFMADD231PD  Z28, Z17, Z3
+	VMOVUPD      Z2, Z17
+	VADDPD       Z3, Z2, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VMOVUPD      Z0, Z17
+	VADDPD       Z2, Z0, Z0
+	VFMADD231PD  Z17, Z21, Z2
+	VMOVUPD      Z1, Z17
+	VADDPD       Z3, Z1, Z1
+	VFMADD231PD  Z17, Z21, Z3
+	LEAQ         (R9)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPD       256(SI), Z16, Z4
+	VMULPD       256(CX), Z4, Z4
+	VSHUFPS      $0x4e, Z4, Z4, Z17
+	VFMADD231PD  Z26, Z17, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z17
+	VFMADD231PD  Z27, Z17, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z17
+	VFMADD231PD  Z28, Z17, Z4
+	VMULPD       320(SI), Z16, Z5
+	VMULPD       320(CX), Z5, Z5
+	VSHUFPS      $0x4e, Z5, Z5, Z17
+	VFMADD231PD  Z26, Z17, Z5
+	VSHUFF64X2   $0xb1, Z5, Z5, Z17
+	VFMADD231PD  Z27, Z17, Z5
+	VSHUFF64X2   $0x4e, Z5, Z5, Z17
+	VFMADD231PD  Z28, Z17, Z5
+	VMOVUPD      Z4, Z17
+	VADDPD       Z5, Z4, Z4
+	VFMADD231PD  Z17, Z19, Z5
+	PREFETCHT1   (DX)(R10*1)
+	VMULPD       384(SI), Z16, Z6
+	VMULPD       384(CX), Z6, Z6
+	VSHUFPS      $0x4e, Z6, Z6, Z17
+	VFMADD231PD  Z26, Z17, Z6
+	VSHUFF64X2   $0xb1, Z6, Z6, Z17
+	VFMADD231PD  Z27, Z17, Z6
+	VSHUFF64X2   $0x4e, Z6, Z6, Z17
+	VFMADD231PD  Z28, Z17, Z6
+	VMULPD       448(SI), Z16, Z7
+	VMULPD       448(CX), Z7, Z7
+	VSHUFPS      $0x4e, Z7, Z7, Z17
+	VFMADD231PD  Z26, Z17, Z7
+	VSHUFF64X2   $0xb1, Z7, Z7, Z17
+	VFMADD231PD  Z27, Z17, Z7
+	VSHUFF64X2   $0x4e, Z7, Z7, Z17
+	VFMADD231PD  Z28, Z17, Z7
+	VMOVUPD      Z6, Z17
+	VADDPD       Z7, Z6, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VMOVUPD      Z4, Z17
+	VADDPD       Z6, Z4, Z4
+	VFMADD231PD  Z17, Z21, Z6
+	VMOVUPD      Z5, Z17
+	VADDPD       Z7, Z5, Z5
+	VFMADD231PD  Z17, Z21, Z7
+	VMOVUPD      Z0, Z17
+	VADDPD       Z4, Z0, Z0
+	VFMADD231PD  Z17, Z23, Z4
+	VMOVUPD      Z1, Z17
+	VADDPD       Z5, Z1, Z1
+	VFMADD231PD  Z17, Z23, Z5
+	VMOVUPD      Z2, Z17
+	VADDPD       Z6, Z2, Z2
+	VFMADD231PD  Z17, Z23, Z6
+	VMOVUPD      Z3, Z17
+	VADDPD       Z7, Z3, Z3
+	VFMADD231PD  Z17, Z23, Z7
+	LEAQ         (DX)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPD       512(SI), Z16, Z8
+	VMULPD       512(CX), Z8, Z8
+	VSHUFPS      $0x4e, Z8, Z8, Z17
+	VFMADD231PD  Z26, Z17, Z8
+	VSHUFF64X2   $0xb1, Z8, Z8, Z17
+	VFMADD231PD  Z27, Z17, Z8
+	VSHUFF64X2   $0x4e, Z8, Z8, Z17
+	VFMADD231PD  Z28, Z17, Z8
+	VMULPD       576(SI), Z16, Z9
+	VMULPD       576(CX), Z9, Z9
+	VSHUFPS      $0x4e, Z9, Z9, Z17
+	VFMADD231PD  Z26, Z17, Z9
+	VSHUFF64X2   $0xb1, Z9, Z9, Z17
+	VFMADD231PD  Z27, Z17, Z9
+	VSHUFF64X2   $0x4e, Z9, Z9, Z17
+	VFMADD231PD  Z28, Z17, Z9
+	VMOVUPD      Z8, Z17
+	VADDPD       Z9, Z8, Z8
+	VFMADD231PD  Z17, Z19, Z9
+	PREFETCHT1   (DX)(R10*1)
+	VMULPD       640(SI), Z16, Z10
+	VMULPD       640(CX), Z10, Z10
+	VSHUFPS      $0x4e, Z10, Z10, Z17
+	VFMADD231PD  Z26, Z17, Z10
+	VSHUFF64X2   $0xb1, Z10, Z10, Z17
+	VFMADD231PD  Z27, Z17, Z10
+	VSHUFF64X2   $0x4e, Z10, Z10, Z17
+	VFMADD231PD  Z28, Z17, Z10
+	VMULPD       704(SI), Z16, Z11
+	VMULPD       704(CX), Z11, Z11
+	VSHUFPS      $0x4e, Z11, Z11, Z17
+	VFMADD231PD  Z26, Z17, Z11
+	VSHUFF64X2   $0xb1, Z11, Z11, Z17
+	VFMADD231PD  Z27, Z17, Z11
+	VSHUFF64X2   $0x4e, Z11, Z11, Z17
+	VFMADD231PD  Z28, Z17, Z11
+	VMOVUPD      Z10, Z17
+	VADDPD       Z11, Z10, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VMOVUPD      Z8, Z17
+	VADDPD       Z10, Z8, Z8
+	VFMADD231PD  Z17, Z21, Z10
+	VMOVUPD      Z9, Z17
+	VADDPD       Z11, Z9, Z9
+	VFMADD231PD  Z17, Z21, Z11
+	LEAQ         (DX)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPD       768(SI), Z16, Z12
+	VMULPD       768(CX), Z12, Z12
+	VSHUFPS      $0x4e, Z12, Z12, Z17
+	VFMADD231PD  Z26, Z17, Z12
+	VSHUFF64X2   $0xb1, Z12, Z12, Z17
+	VFMADD231PD  Z27, Z17, Z12
+	VSHUFF64X2   $0x4e, Z12, Z12, Z17
+	VFMADD231PD  Z28, Z17, Z12
+	VMULPD       832(SI), Z16, Z13
+	VMULPD       832(CX), Z13, Z13
+	VSHUFPS      $0x4e, Z13, Z13, Z17
+	VFMADD231PD  Z26, Z17, Z13
+	VSHUFF64X2   $0xb1, Z13, Z13, Z17
+	VFMADD231PD  Z27, Z17, Z13
+	VSHUFF64X2   $0x4e, Z13, Z13, Z17
+	VFMADD231PD  Z28, Z17, Z13
+	VMOVUPD      Z12, Z17
+	VADDPD       Z13, Z12, Z12
+	VFMADD231PD  Z17, Z19, Z13
+	PREFETCHT1   (DX)(R10*1)
+	VMULPD       896(SI), Z16, Z14
+	VMULPD       896(CX), Z14, Z14
+	VSHUFPS      $0x4e, Z14, Z14, Z17
+	VFMADD231PD  Z26, Z17, Z14
+	VSHUFF64X2   $0xb1, Z14, Z14, Z17
+	VFMADD231PD  Z27, Z17, Z14
+	VSHUFF64X2   $0x4e, Z14, Z14, Z17
+	VFMADD231PD  Z28, Z17, Z14
+	VMULPD       960(SI), Z16, Z15
+	VMULPD       960(CX), Z15, Z15
+	VSHUFPS      $0x4e, Z15, Z15, Z17
+	VFMADD231PD  Z26, Z17, Z15
+	VSHUFF64X2   $0xb1, Z15, Z15, Z17
+	VFMADD231PD  Z27, Z17, Z15
+	VSHUFF64X2   $0x4e, Z15, Z15, Z17
+	VFMADD231PD  Z28, Z17, Z15
+	VMOVUPD      Z14, Z17
+	VADDPD       Z15, Z14, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	VMOVUPD      Z12, Z17
+	VADDPD       Z14, Z12, Z12
+	VFMADD231PD  Z17, Z21, Z14
+	VMOVUPD      Z13, Z17
+	VADDPD       Z15, Z13, Z13
+	VFMADD231PD  Z17, Z21, Z15
+	VMOVUPD      Z8, Z17
+	VADDPD       Z12, Z8, Z8
+	VFMADD231PD  Z17, Z23, Z12
+	VMOVUPD      Z9, Z17
+	VADDPD       Z13, Z9, Z9
+	VFMADD231PD  Z17, Z23, Z13
+	VMOVUPD      Z10, Z17
+	VADDPD       Z14, Z10, Z10
+	VFMADD231PD  Z17, Z23, Z14
+	VMOVUPD      Z11, Z17
+	VADDPD       Z15, Z11, Z11
+	VFMADD231PD  Z17, Z23, Z15
+	VMOVUPD      Z0, Z17
+	VADDPD       Z8, Z0, Z0
+	VFMADD231PD  Z17, Z25, Z8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z8, 512(AX)
+	VMOVUPD      Z1, Z17
+	VADDPD       Z9, Z1, Z1
+	VFMADD231PD  Z17, Z25, Z9
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z9, 576(AX)
+	VMOVUPD      Z2, Z17
+	VADDPD       Z10, Z2, Z2
+	VFMADD231PD  Z17, Z25, Z10
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z10, 640(AX)
+	VMOVUPD      Z3, Z17
+	VADDPD       Z11, Z3, Z3
+	VFMADD231PD  Z17, Z25, Z11
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z11, 704(AX)
+	VMOVUPD      Z4, Z17
+	VADDPD       Z12, Z4, Z4
+	VFMADD231PD  Z17, Z25, Z12
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z12, 768(AX)
+	VMOVUPD      Z5, Z17
+	VADDPD       Z13, Z5, Z5
+	VFMADD231PD  Z17, Z25, Z13
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z13, 832(AX)
+	VMOVUPD      Z6, Z17
+	VADDPD       Z14, Z6, Z6
+	VFMADD231PD  Z17, Z25, Z14
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z14, 896(AX)
+	VMOVUPD      Z7, Z17
+	VADDPD       Z15, Z7, Z7
+	VFMADD231PD  Z17, Z25, Z15
+	VMOVUPD      Z7, 448(AX)
+	VMOVUPD      Z15, 960(AX)
+	ADDQ         $+1024, AX
+	ADDQ         $+1024, CX
+	ADDQ         $+8, BX
+	XCHGQ        SI, DI
+	ADDQ         aheadStep+72(FP), R9
+	SUBQ         $+1, R8
+	JG           chunk
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingRows1(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingRows1(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+40(FP), DX
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), BX
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), BX
+
+column:
+	PREFETCHT1  (DX)
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (AX)(CX*1), Z1
+	VMOVUPD     Z0, Z17
+	VADDPD      Z1, Z0, Z0
+	VFMADD231PD Z17, Z19, Z1
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, (AX)(CX*1)
+	ADDQ        $+64, AX
+	ADDQ        aheadStep+56(FP), DX
+	SUBQ        $+64, BX
+	JG          column
+	MOVQ        CX, BX
+	SHLQ        $0x01, BX
+	SUBQ        n+16(FP), BX
+	ADDQ        BX, AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingRows2(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingRows2(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	VBROADCASTSD 16(AX), Z20
+	VBROADCASTSD 24(AX), Z21
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+40(FP), BX
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), SI
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), DI
+
+column:
+	PREFETCHT1  (BX)
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (AX)(CX*1), Z1
+	VMOVUPD     Z0, Z17
+	VADDPD      Z1, Z0, Z0
+	VFMADD231PD Z17, Z19, Z1
+	PREFETCHT1  (BX)(SI*1)
+	VMOVUPD     (AX)(CX*2), Z2
+	VMOVUPD     (AX)(DX*1), Z3
+	VMOVUPD     Z2, Z17
+	VADDPD      Z3, Z2, Z2
+	VFMADD231PD Z17, Z19, Z3
+	VMOVUPD     Z0, Z17
+	VADDPD      Z2, Z0, Z0
+	VFMADD231PD Z17, Z21, Z2
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z2, (AX)(CX*2)
+	VMOVUPD     Z1, Z17
+	VADDPD      Z3, Z1, Z1
+	VFMADD231PD Z17, Z21, Z3
+	VMOVUPD     Z1, (AX)(CX*1)
+	VMOVUPD     Z3, (AX)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        aheadStep+56(FP), BX
+	SUBQ        $+64, DI
+	JG          column
+	MOVQ        CX, DI
+	SHLQ        $0x02, DI
+	SUBQ        n+16(FP), DI
+	ADDQ        DI, AX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingRows3(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingRows3(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	VBROADCASTSD 16(AX), Z20
+	VBROADCASTSD 24(AX), Z21
+	VBROADCASTSD 32(AX), Z22
+	VBROADCASTSD 40(AX), Z23
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	LEAQ         (AX)(CX*4), BX
+	MOVQ         ahead+40(FP), SI
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), R8
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R9
+
+column:
+	PREFETCHT1  (SI)
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (AX)(CX*1), Z1
+	VMOVUPD     Z0, Z17
+	VADDPD      Z1, Z0, Z0
+	VFMADD231PD Z17, Z19, Z1
+	PREFETCHT1  (SI)(R8*1)
+	VMOVUPD     (AX)(CX*2), Z2
+	VMOVUPD     (AX)(DX*1), Z3
+	VMOVUPD     Z2, Z17
+	VADDPD      Z3, Z2, Z2
+	VFMADD231PD Z17, Z19, Z3
+	VMOVUPD     Z0, Z17
+	VADDPD      Z2, Z0, Z0
+	VFMADD231PD Z17, Z21, Z2
+	VMOVUPD     Z1, Z17
+	VADDPD      Z3, Z1, Z1
+	VFMADD231PD Z17, Z21, Z3
+	LEAQ        (SI)(R8*2), DI
+	PREFETCHT1  (DI)
+	VMOVUPD     (BX), Z4
+	VMOVUPD     (BX)(CX*1), Z5
+	VMOVUPD     Z4, Z17
+	VADDPD      Z5, Z4, Z4
+	VFMADD231PD Z17, Z19, Z5
+	PREFETCHT1  (DI)(R8*1)
+	VMOVUPD     (BX)(CX*2), Z6
+	VMOVUPD     (BX)(DX*1), Z7
+	VMOVUPD     Z6, Z17
+	VADDPD      Z7, Z6, Z6
+	VFMADD231PD Z17, Z19, Z7
+	VMOVUPD     Z4, Z17
+	VADDPD      Z6, Z4, Z4
+	VFMADD231PD Z17, Z21, Z6
+	VMOVUPD     Z5, Z17
+	VADDPD      Z7, Z5, Z5
+	VFMADD231PD Z17, Z21, Z7
+	VMOVUPD     Z0, Z17
+	VADDPD      Z4, Z0, Z0
+	VFMADD231PD Z17, Z23, Z4
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z4, (BX)
+	VMOVUPD     Z1, Z17
+	VADDPD      Z5, Z1, Z1
+	VFMADD231PD Z17, Z23, Z5
+	VMOVUPD     Z1, (AX)(CX*1)
+	VMOVUPD     Z5, (BX)(CX*1)
+	VMOVUPD     Z2, Z17
+	VADDPD      Z6, Z2, Z2
+	VFMADD231PD Z17, Z23, Z6
+	VMOVUPD     Z2, (AX)(CX*2)
+	VMOVUPD     Z6, (BX)(CX*2)
+	VMOVUPD     Z3, Z17
+	VADDPD      Z7, Z3, Z3
+	VFMADD231PD Z17, Z23, Z7
+	VMOVUPD     Z3, (AX)(DX*1)
+	VMOVUPD     Z7, (BX)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        aheadStep+56(FP), SI
+	SUBQ        $+64, R9
+	JG          column
+	MOVQ        CX, DI
+	SHLQ        $0x03, DI
+	SUBQ        n+16(FP), DI
+	ADDQ        DI, AX
+	ADDQ        DI, BX
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingRows4(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingRows4(SB), NOSPLIT, $0-64
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	VBROADCASTSD 16(AX), Z20
+	VBROADCASTSD 24(AX), Z21
+	VBROADCASTSD 32(AX), Z22
+	VBROADCASTSD 40(AX), Z23
+	VBROADCASTSD 48(AX), Z24
+	VBROADCASTSD 56(AX), Z25
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	LEAQ         (AX)(CX*4), BX
+	LEAQ         (BX)(CX*4), SI
+	LEAQ         (SI)(CX*4), DI
+	MOVQ         ahead+40(FP), R8
+	SHLQ         $0x03, aheadStride+48(FP)
+	MOVQ         aheadStride+48(FP), R10
+	SHLQ         $0x03, aheadStep+56(FP)
+	SHLQ         $0x03, n+16(FP)
+
+block:
+	MOVQ n+16(FP), R11
+
+column:
+	PREFETCHT1  (R8)
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (AX)(CX*1), Z1
+	VMOVUPD     Z0, Z17
+	VADDPD      Z1, Z0, Z0
+	VFMADD231PD Z17, Z19, Z1
+	PREFETCHT1  (R8)(R10*1)
+	VMOVUPD     (AX)(CX*2), Z2
+	VMOVUPD     (AX)(DX*1), Z3
+	VMOVUPD     Z2, Z17
+	VADDPD      Z3, Z2, Z2
+	VFMADD231PD Z17, Z19, Z3
+	VMOVUPD     Z0, Z17
+	VADDPD      Z2, Z0, Z0
+	VFMADD231PD Z17, Z21, Z2
+	VMOVUPD     Z1, Z17
+	VADDPD      Z3, Z1, Z1
+	VFMADD231PD Z17, Z21, Z3
+	LEAQ        (R8)(R10*2), R9
+	PREFETCHT1  (R9)
+	VMOVUPD     (BX), Z4
+	VMOVUPD     (BX)(CX*1), Z5
+	VMOVUPD     Z4, Z17
+	VADDPD      Z5, Z4, Z4
+	VFMADD231PD Z17, Z19, Z5
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPD     (BX)(CX*2), Z6
+	VMOVUPD     (BX)(DX*1), Z7
+	VMOVUPD     Z6, Z17
+	VADDPD      Z7, Z6, Z6
+	VFMADD231PD Z17, Z19, Z7
+	VMOVUPD     Z4, Z17
+	VADDPD      Z6, Z4, Z4
+	VFMADD231PD Z17, Z21, Z6
+	VMOVUPD     Z5, Z17
+	VADDPD      Z7, Z5, Z5
+	VFMADD231PD Z17, Z21, Z7
+	VMOVUPD     Z0, Z17
+	VADDPD      Z4, Z0, Z0
+	VFMADD231PD Z17, Z23, Z4
+	VMOVUPD     Z1, Z17
+	VADDPD      Z5, Z1, Z1
+	VFMADD231PD Z17, Z23, Z5
+	VMOVUPD     Z2, Z17
+	VADDPD      Z6, Z2, Z2
+	VFMADD231PD Z17, Z23, Z6
+	VMOVUPD     Z3, Z17
+	VADDPD      Z7, Z3, Z3
+	VFMADD231PD Z17, Z23, Z7
+	LEAQ        (R9)(R10*2), R9
+	PREFETCHT1  (R9)
+	VMOVUPD     (SI), Z8
+	VMOVUPD     (SI)(CX*1), Z9
+	VMOVUPD     Z8, Z17
+	VADDPD      Z9, Z8, Z8
+	VFMADD231PD Z17, Z19, Z9
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPD     (SI)(CX*2), Z10
+	VMOVUPD     (SI)(DX*1), Z11
+	VMOVUPD     Z10, Z17
+	VADDPD      Z11, Z10, Z10
+	VFMADD231PD Z17, Z19, Z11
+	VMOVUPD     Z8, Z17
+	VADDPD      Z10, Z8, Z8
+	VFMADD231PD Z17, Z21, Z10
+	VMOVUPD     Z9, Z17
+	VADDPD      Z11, Z9, Z9
+	VFMADD231PD Z17, Z21, Z11
+	LEAQ        (R9)(R10*2), R9
+	PREFETCHT1  (R9)
+	VMOVUPD     (DI), Z12
+	VMOVUPD     (DI)(CX*1), Z13
+	VMOVUPD     Z12, Z17
+	VADDPD      Z13, Z12, Z12
+	VFMADD231PD Z17, Z19, Z13
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPD     (DI)(CX*2), Z14
+	VMOVUPD     (DI)(DX*1), Z15
+	VMOVUPD     Z14, Z17
+	VADDPD      Z15, Z14, Z14
+	VFMADD231PD Z17, Z19, Z15
+	VMOVUPD     Z12, Z17
+	VADDPD      Z14, Z12, Z12
+	VFMADD231PD Z17, Z21, Z14
+	VMOVUPD     Z13, Z17
+	VADDPD      Z15, Z13, Z13
+	VFMADD231PD Z17, Z21, Z15
+	VMOVUPD     Z8, Z17
+	VADDPD      Z12, Z8, Z8
+	VFMADD231PD Z17, Z23, Z12
+	VMOVUPD     Z9, Z17
+	VADDPD      Z13, Z9, Z9
+	VFMADD231PD Z17, Z23, Z13
+	VMOVUPD     Z10, Z17
+	VADDPD      Z14, Z10, Z10
+	VFMADD231PD Z17, Z23, Z14
+	VMOVUPD     Z11, Z17
+	VADDPD      Z15, Z11, Z11
+	VFMADD231PD Z17, Z23, Z15
+	VMOVUPD     Z0, Z17
+	VADDPD      Z8, Z0, Z0
+	VFMADD231PD Z17, Z25, Z8
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z8, (SI)
+	VMOVUPD     Z1, Z17
+	VADDPD      Z9, Z1, Z1
+	VFMADD231PD Z17, Z25, Z9
+	VMOVUPD     Z1, (AX)(CX*1)
+	VMOVUPD     Z9, (SI)(CX*1)
+	VMOVUPD     Z2, Z17
+	VADDPD      Z10, Z2, Z2
+	VFMADD231PD Z17, Z25, Z10
+	VMOVUPD     Z2, (AX)(CX*2)
+	VMOVUPD     Z10, (SI)(CX*2)
+	VMOVUPD     Z3, Z17
+	VADDPD      Z11, Z3, Z3
+	VFMADD231PD Z17, Z25, Z11
+	VMOVUPD     Z3, (AX)(DX*1)
+	VMOVUPD     Z11, (SI)(DX*1)
+	VMOVUPD     Z4, Z17
+	VADDPD      Z12, Z4, Z4
+	VFMADD231PD Z17, Z25, Z12
+	VMOVUPD     Z4, (BX)
+	VMOVUPD     Z12, (DI)
+	VMOVUPD     Z5, Z17
+	VADDPD      Z13, Z5, Z5
+	VFMADD231PD Z17, Z25, Z13
+	VMOVUPD     Z5, (BX)(CX*1)
+	VMOVUPD     Z13, (DI)(CX*1)
+	VMOVUPD     Z6, Z17
+	VADDPD      Z14, Z6, Z6
+	VFMADD231PD Z17, Z25, Z14
+	VMOVUPD     Z6, (BX)(CX*2)
+	VMOVUPD     Z14, (DI)(CX*2)
+	VMOVUPD     Z7, Z17
+	VADDPD      Z15, Z7, Z7
+	VFMADD231PD Z17, Z25, Z15
+	VMOVUPD     Z7, (BX)(DX*1)
+	VMOVUPD     Z15, (DI)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        aheadStep+56(FP), R8
+	SUBQ        $+64, R11
+	JG          column
+	MOVQ        CX, R9
+	SHLQ        $0x04, R9
+	SUBQ        n+16(FP), R9
+	ADDQ        R9, AX
+	ADDQ        R9, BX
+	ADDQ        R9, SI
+	ADDQ        R9, DI
+	SUBQ        $+1, repeat+32(FP)
+	JG          block
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingWeightedRows1(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingWeightedRows1(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+56(FP), DX
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), BX
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         factors+48(FP), DI
+	MOVQ         n+16(FP), R8
+
+column:
+	PREFETCHT1   (DX)
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (AX)(CX*1), Z1
+	VMOVUPD      Z0, Z17
+	VADDPD       Z1, Z0, Z0
+	VFMADD231PD  Z17, Z19, Z1
+	VBROADCASTSD (DI), Z16
+	VMULPD       (BX), Z16, Z16
+	VMULPD       Z16, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VBROADCASTSD 8(DI), Z16
+	VMULPD       (SI), Z16, Z16
+	VMULPD       Z16, Z1, Z1
+	VMOVUPD      Z1, (AX)(CX*1)
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+	ADDQ         $+64, AX
+	ADDQ         aheadStep+72(FP), DX
+	SUBQ         $+64, R8
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingWeightedRows2(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingWeightedRows2(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	VBROADCASTSD 16(AX), Z20
+	VBROADCASTSD 24(AX), Z21
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         ahead+56(FP), BX
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), SI
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), DI
+	MOVQ         upper+40(FP), R8
+	MOVQ         factors+48(FP), R9
+	MOVQ         n+16(FP), R10
+
+column:
+	PREFETCHT1   (BX)
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (AX)(CX*1), Z1
+	VMOVUPD      Z0, Z17
+	VADDPD       Z1, Z0, Z0
+	VFMADD231PD  Z17, Z19, Z1
+	PREFETCHT1   (BX)(SI*1)
+	VMOVUPD      (AX)(CX*2), Z2
+	VMOVUPD      (AX)(DX*1), Z3
+	VMOVUPD      Z2, Z17
+	VADDPD       Z3, Z2, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VMOVUPD      Z0, Z17
+	VADDPD       Z2, Z0, Z0
+	VFMADD231PD  Z17, Z21, Z2
+	VBROADCASTSD (R9), Z16
+	VMULPD       (DI), Z16, Z16
+	VMULPD       Z16, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VBROADCASTSD 16(R9), Z16
+	VMULPD       (R8), Z16, Z16
+	VMULPD       Z16, Z2, Z2
+	VMOVUPD      Z2, (AX)(CX*2)
+	VMOVUPD      Z1, Z17
+	VADDPD       Z3, Z1, Z1
+	VFMADD231PD  Z17, Z21, Z3
+	VBROADCASTSD 8(R9), Z16
+	VMULPD       (DI), Z16, Z16
+	VMULPD       Z16, Z1, Z1
+	VMOVUPD      Z1, (AX)(CX*1)
+	VBROADCASTSD 24(R9), Z16
+	VMULPD       (R8), Z16, Z16
+	VMULPD       Z16, Z3, Z3
+	VMOVUPD      Z3, (AX)(DX*1)
+	ADDQ         $+64, DI
+	ADDQ         $+64, R8
+	ADDQ         $+64, AX
+	ADDQ         aheadStep+72(FP), BX
+	SUBQ         $+64, R10
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingWeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingWeightedRows3(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	VBROADCASTSD 16(AX), Z20
+	VBROADCASTSD 24(AX), Z21
+	VBROADCASTSD 32(AX), Z22
+	VBROADCASTSD 40(AX), Z23
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	LEAQ         (AX)(CX*4), BX
+	MOVQ         ahead+56(FP), SI
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R8
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), R9
+	MOVQ         upper+40(FP), R10
+	MOVQ         factors+48(FP), R11
+	MOVQ         n+16(FP), R12
+
+column:
+	PREFETCHT1   (SI)
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (AX)(CX*1), Z1
+	VMOVUPD      Z0, Z17
+	VADDPD       Z1, Z0, Z0
+	VFMADD231PD  Z17, Z19, Z1
+	PREFETCHT1   (SI)(R8*1)
+	VMOVUPD      (AX)(CX*2), Z2
+	VMOVUPD      (AX)(DX*1), Z3
+	VMOVUPD      Z2, Z17
+	VADDPD       Z3, Z2, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VMOVUPD      Z0, Z17
+	VADDPD       Z2, Z0, Z0
+	VFMADD231PD  Z17, Z21, Z2
+	VMOVUPD      Z1, Z17
+	VADDPD       Z3, Z1, Z1
+	VFMADD231PD  Z17, Z21, Z3
+	LEAQ         (SI)(R8*2), DI
+	PREFETCHT1   (DI)
+	VMOVUPD      (BX), Z4
+	VMOVUPD      (BX)(CX*1), Z5
+	VMOVUPD      Z4, Z17
+	VADDPD       Z5, Z4, Z4
+	VFMADD231PD  Z17, Z19, Z5
+	PREFETCHT1   (DI)(R8*1)
+	VMOVUPD      (BX)(CX*2), Z6
+	VMOVUPD      (BX)(DX*1), Z7
+	VMOVUPD      Z6, Z17
+	VADDPD       Z7, Z6, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VMOVUPD      Z4, Z17
+	VADDPD       Z6, Z4, Z4
+	VFMADD231PD  Z17, Z21, Z6
+	VMOVUPD      Z5, Z17
+	VADDPD       Z7, Z5, Z5
+	VFMADD231PD  Z17, Z21, Z7
+	VMOVUPD      Z0, Z17
+	VADDPD       Z4, Z0, Z0
+	VFMADD231PD  Z17, Z23, Z4
+	VBROADCASTSD (R11), Z16
+	VMULPD       (R9), Z16, Z16
+	VMULPD       Z16, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VBROADCASTSD 32(R11), Z16
+	VMULPD       (R10), Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z1, Z17
+	VADDPD       Z5, Z1, Z1
+	VFMADD231PD  Z17, Z23, Z5
+	VBROADCASTSD 8(R11), Z16
+	VMULPD       (R9), Z16, Z16
+	VMULPD       Z16, Z1, Z1
+	VMOVUPD      Z1, (AX)(CX*1)
+	VBROADCASTSD 40(R11), Z16
+	VMULPD       (R10), Z16, Z16
+	VMULPD       Z16, Z5, Z5
+	VMOVUPD      Z5, (BX)(CX*1)
+	VMOVUPD      Z2, Z17
+	VADDPD       Z6, Z2, Z2
+	VFMADD231PD  Z17, Z23, Z6
+	VBROADCASTSD 16(R11), Z16
+	VMULPD       (R9), Z16, Z16
+	VMULPD       Z16, Z2, Z2
+	VMOVUPD      Z2, (AX)(CX*2)
+	VBROADCASTSD 48(R11), Z16
+	VMULPD       (R10), Z16, Z16
+	VMULPD       Z16, Z6, Z6
+	VMOVUPD      Z6, (BX)(CX*2)
+	VMOVUPD      Z3, Z17
+	VADDPD       Z7, Z3, Z3
+	VFMADD231PD  Z17, Z23, Z7
+	VBROADCASTSD 24(R11), Z16
+	VMULPD       (R9), Z16, Z16
+	VMULPD       Z16, Z3, Z3
+	VMOVUPD      Z3, (AX)(DX*1)
+	VBROADCASTSD 56(R11), Z16
+	VMULPD       (R10), Z16, Z16
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z7, (BX)(DX*1)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R10
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	ADDQ         aheadStep+72(FP), SI
+	SUBQ         $+64, R12
+	JG           column
+	VZEROUPPER
+	RET
+
+// func avx512Float64AddingWeightedRows4(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64AddingWeightedRows4(SB), NOSPLIT, $0-80
+	MOVQ         sites+8(FP), AX
+	VBROADCASTSD (AX), Z18
+	VBROADCASTSD 8(AX), Z19
+	VBROADCASTSD 16(AX), Z20
+	VBROADCASTSD 24(AX), Z21
+	VBROADCASTSD 32(AX), Z22
+	VBROADCASTSD 40(AX), Z23
+	VBROADCASTSD 48(AX), Z24
+	VBROADCASTSD 56(AX), Z25
+	MOVQ         x+0(FP), AX
+	SHLQ         $0x03, stride+24(FP)
+	MOVQ         stride+24(FP), CX
+	LEAQ         (CX)(CX*2), DX
+	LEAQ         (AX)(CX*4), BX
+	LEAQ         (BX)(CX*4), SI
+	LEAQ         (SI)(CX*4), DI
+	MOVQ         ahead+56(FP), R8
+	SHLQ         $0x03, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R10
+	SHLQ         $0x03, aheadStep+72(FP)
+	SHLQ         $0x03, n+16(FP)
+	MOVQ         lower+32(FP), R11
+	MOVQ         upper+40(FP), R12
+	MOVQ         factors+48(FP), R13
+	MOVQ         n+16(FP), R14
+
+column:
+	PREFETCHT1   (R8)
+	VMOVUPD      (AX), Z0
+	VMOVUPD      (AX)(CX*1), Z1
+	VMOVUPD      Z0, Z17
+	VADDPD       Z1, Z0, Z0
+	VFMADD231PD  Z17, Z19, Z1
+	PREFETCHT1   (R8)(R10*1)
+	VMOVUPD      (AX)(CX*2), Z2
+	VMOVUPD      (AX)(DX*1), Z3
+	VMOVUPD      Z2, Z17
+	VADDPD       Z3, Z2, Z2
+	VFMADD231PD  Z17, Z19, Z3
+	VMOVUPD      Z0, Z17
+	VADDPD       Z2, Z0, Z0
+	VFMADD231PD  Z17, Z21, Z2
+	VMOVUPD      Z1, Z17
+	VADDPD       Z3, Z1, Z1
+	VFMADD231PD  Z17, Z21, Z3
+	LEAQ         (R8)(R10*2), R9
+	PREFETCHT1   (R9)
+	VMOVUPD      (BX), Z4
+	VMOVUPD      (BX)(CX*1), Z5
+	VMOVUPD      Z4, Z17
+	VADDPD       Z5, Z4, Z4
+	VFMADD231PD  Z17, Z19, Z5
+	PREFETCHT1   (R9)(R10*1)
+	VMOVUPD      (BX)(CX*2), Z6
+	VMOVUPD      (BX)(DX*1), Z7
+	VMOVUPD      Z6, Z17
+	VADDPD       Z7, Z6, Z6
+	VFMADD231PD  Z17, Z19, Z7
+	VMOVUPD      Z4, Z17
+	VADDPD       Z6, Z4, Z4
+	VFMADD231PD  Z17, Z21, Z6
+	VMOVUPD      Z5, Z17
+	VADDPD       Z7, Z5, Z5
+	VFMADD231PD  Z17, Z21, Z7
+	VMOVUPD      Z0, Z17
+	VADDPD       Z4, Z0, Z0
+	VFMADD231PD  Z17, Z23, Z4
+	VMOVUPD      Z1, Z17
+	VADDPD       Z5, Z1, Z1
+	VFMADD231PD  Z17, Z23, Z5
+	VMOVUPD      Z2, Z17
+	VADDPD       Z6, Z2, Z2
+	VFMADD231PD  Z17, Z23, Z6
+	VMOVUPD      Z3, Z17
+	VADDPD       Z7, Z3, Z3
+	VFMADD231PD  Z17, Z23, Z7
+	LEAQ         (R9)(R10*2), R9
+	PREFETCHT1   (R9)
+	VMOVUPD      (SI), Z8
+	VMOVUPD      (SI)(CX*1), Z9
+	VMOVUPD      Z8, Z17
+	VADDPD       Z9, Z8, Z8
+	VFMADD231PD  Z17, Z19, Z9
+	PREFETCHT1   (R9)(R10*1)
+	VMOVUPD      (SI)(CX*2), Z10
+	VMOVUPD      (SI)(DX*1), Z11
+	VMOVUPD      Z10, Z17
+	VADDPD       Z11, Z10, Z10
+	VFMADD231PD  Z17, Z19, Z11
+	VMOVUPD      Z8, Z17
+	VADDPD       Z10, Z8, Z8
+	VFMADD231PD  Z17, Z21, Z10
+	VMOVUPD      Z9, Z17
+	VADDPD       Z11, Z9, Z9
+	VFMADD231PD  Z17, Z21, Z11
+	LEAQ         (R9)(R10*2), R9
+	PREFETCHT1   (R9)
+	VMOVUPD      (DI), Z12
+	VMOVUPD      (DI)(CX*1), Z13
+	VMOVUPD      Z12, Z17
+	VADDPD       Z13, Z12, Z12
+	VFMADD231PD  Z17, Z19, Z13
+	PREFETCHT1   (R9)(R10*1)
+	VMOVUPD      (DI)(CX*2), Z14
+	VMOVUPD      (DI)(DX*1), Z15
+	VMOVUPD      Z14, Z17
+	VADDPD       Z15, Z14, Z14
+	VFMADD231PD  Z17, Z19, Z15
+	VMOVUPD      Z12, Z17
+	VADDPD       Z14, Z12, Z12
+	VFMADD231PD  Z17, Z21, Z14
+	VMOVUPD      Z13, Z17
+	VADDPD       Z15, Z13, Z13
+	VFMADD231PD  Z17, Z21, Z15
+	VMOVUPD      Z8, Z17
+	VADDPD       Z12, Z8, Z8
+	VFMADD231PD  Z17, Z23, Z12
+	VMOVUPD      Z9, Z17
+	VADDPD       Z13, Z9, Z9
+	VFMADD231PD  Z17, Z23, Z13
+	VMOVUPD      Z10, Z17
+	VADDPD       Z14, Z10, Z10
+	VFMADD231PD  Z17, Z23, Z14
+	VMOVUPD      Z11, Z17
+	VADDPD       Z15, Z11, Z11
+	VFMADD231PD  Z17, Z23, Z15
+	VMOVUPD      Z0, Z17
+	VADDPD       Z8, Z0, Z0
+	VFMADD231PD  Z17, Z25, Z8
+	VBROADCASTSD (R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VBROADCASTSD 64(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z8, Z8
+	VMOVUPD      Z8, (SI)
+	VMOVUPD      Z1, Z17
+	VADDPD       Z9, Z1, Z1
+	VFMADD231PD  Z17, Z25, Z9
+	VBROADCASTSD 8(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z1, Z1
+	VMOVUPD      Z1, (AX)(CX*1)
+	VBROADCASTSD 72(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z9, Z9
+	VMOVUPD      Z9, (SI)(CX*1)
+	VMOVUPD      Z2, Z17
+	VADDPD       Z10, Z2, Z2
+	VFMADD231PD  Z17, Z25, Z10
+	VBROADCASTSD 16(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z2, Z2
+	VMOVUPD      Z2, (AX)(CX*2)
+	VBROADCASTSD 80(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z10, Z10
+	VMOVUPD      Z10, (SI)(CX*2)
+	VMOVUPD      Z3, Z17
+	VADDPD       Z11, Z3, Z3
+	VFMADD231PD  Z17, Z25, Z11
+	VBROADCASTSD 24(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z3, Z3
+	VMOVUPD      Z3, (AX)(DX*1)
+	VBROADCASTSD 88(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z11, Z11
+	VMOVUPD      Z11, (SI)(DX*1)
+	VMOVUPD      Z4, Z17
+	VADDPD       Z12, Z4, Z4
+	VFMADD231PD  Z17, Z25, Z12
+	VBROADCASTSD 32(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMOVUPD      Z4, (BX)
+	VBROADCASTSD 96(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z12, Z12
+	VMOVUPD      Z12, (DI)
+	VMOVUPD      Z5, Z17
+	VADDPD       Z13, Z5, Z5
+	VFMADD231PD  Z17, Z25, Z13
+	VBROADCASTSD 40(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z5, Z5
+	VMOVUPD      Z5, (BX)(CX*1)
+	VBROADCASTSD 104(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z13, Z13
+	VMOVUPD      Z13, (DI)(CX*1)
+	VMOVUPD      Z6, Z17
+	VADDPD       Z14, Z6, Z6
+	VFMADD231PD  Z17, Z25, Z14
+	VBROADCASTSD 48(R13), Z16
+	VMULPD       (R11), Z16, Z16
+	VMULPD       Z16, Z6, Z6
+	VMOVUPD      Z6, (BX)(CX*2)
+	VBROADCASTSD 112(R13), Z16
+	VMULPD       (R12), Z16, Z16
+	VMULPD       Z16, Z14, Z14
+	VMOVUPD      Z14, (DI)(CX*2)
+	VMOVUPD      Z7, Z17
+	VADDPD       Z15, Z7, Z7
 	VFMADD231PD  Z17, Z25, Z15
 	VBROADCASTSD 56(R13), Z16
 	VMULPD       (R11), Z16, Z16
@@ -9267,297 +11241,6 @@ input:
 	VZEROUPPER
 	RET
 
-// func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
-// Requires: AVX, AVX512F, MMX+
-TEXT ·avx512Float64Head(SB), NOSPLIT, $0-80
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         sites+16(FP), DX
-	MOVQ         factors+32(FP), BX
-	MOVQ         table+24(FP), SI
-	LEAQ         1024(SI), DI
-	MOVQ         chunks+48(FP), R8
-	MOVQ         ahead+56(FP), R9
-	SHLQ         $0x03, aheadStride+64(FP)
-	MOVQ         aheadStride+64(FP), R10
-	SHLQ         $0x03, aheadStep+72(FP)
-	VBROADCASTSD 192(DX), Z18
-	VBROADCASTSD 200(DX), Z19
-	VBROADCASTSD 208(DX), Z20
-	VBROADCASTSD 216(DX), Z21
-	VBROADCASTSD 224(DX), Z22
-	VBROADCASTSD 232(DX), Z23
-	VBROADCASTSD 240(DX), Z24
-	VBROADCASTSD 248(DX), Z25
-	VMOVUPD      (DX), Z26
-	VMOVUPD      64(DX), Z27
-	VMOVUPD      128(DX), Z28
-
-chunk:
-	VBROADCASTSD (BX), Z16
-	VBROADCASTSD scale+40(FP), Z17
-	VMULPD       Z17, Z16, Z16
-	PREFETCHT1   (R9)
-	VMULPD       (SI), Z16, Z0
-	VMULPD       (CX), Z0, Z0
-	VSHUFPS      $0x4e, Z0, Z0, Z17
-	VFMADD231PD  Z26, Z17, Z0
-	VSHUFF64X2   $0xb1, Z0, Z0, Z17
-	VFMADD231PD  Z27, Z17, Z0
-	VSHUFF64X2   $0x4e, Z0, Z0, Z17
-	VFMADD231PD  Z28, Z17, Z0
-	VMULPD       64(SI), Z16, Z1
-	VMULPD       64(CX), Z1, Z1
-	VSHUFPS      $0x4e, Z1, Z1, Z17
-	VFMADD231PD  Z26, Z17, Z1
-	VSHUFF64X2   $0xb1, Z1, Z1, Z17
-	VFMADD231PD  Z27, Z17, Z1
-	VSHUFF64X2   $0x4e, Z1, Z1, Z17
-	VFMADD231PD  Z28, Z17, Z1
-	VMOVUPD      Z0, Z17
-	VFMADD231PD  Z1, Z18, Z0
-	VFMADD231PD  Z17, Z19, Z1
-	PREFETCHT1   (R9)(R10*1)
-	VMULPD       128(SI), Z16, Z2
-	VMULPD       128(CX), Z2, Z2
-	VSHUFPS      $0x4e, Z2, Z2, Z17
-	VFMADD231PD  Z26, Z17, Z2
-	VSHUFF64X2   $0xb1, Z2, Z2, Z17
-	VFMADD231PD  Z27, Z17, Z2
-	VSHUFF64X2   $0x4e, Z2, Z2, Z17
-	VFMADD231PD  Z28, Z17, Z2
-	VMULPD       192(SI), Z16, Z3
-	VMULPD       192(CX), Z3, Z3
-	VSHUFPS      $0x4e, Z3, Z3, Z17
-	VFMADD231PD  Z26, Z17, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z17
-	VFMADD231PD  Z27, Z17, Z3
-	VSHUFF64X2   $0x4e, Z3, Z3, Z17
-	VFMADD231PD  Z28, Z17, Z3
-	VMOVUPD      Z2, Z17
-	VFMADD231PD  Z3, Z18, Z2
-	VFMADD231PD  Z17, Z19, Z3
-	VMOVUPD      Z0, Z17
-	VFMADD231PD  Z2, Z20, Z0
-	VFMADD231PD  Z17, Z21, Z2
-	VMOVUPD      Z1, Z17
-	VFMADD231PD  Z3, Z20, Z1
-	VFMADD231PD  Z17, Z21, Z3
-	LEAQ         (R9)(R10*2), DX
-	PREFETCHT1   (DX)
-	VMULPD       256(SI), Z16, Z4
-	VMULPD       256(CX), Z4, Z4
-	VSHUFPS      $0x4e, Z4, Z4, Z17
-	VFMADD231PD  Z26, Z17, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z17
-	VFMADD231PD  Z27, Z17, Z4
-	VSHUFF64X2   $0x4e, Z4, Z4, Z17
-	VFMADD231PD  Z28, Z17, Z4
-	VMULPD       320(SI), Z16, Z5
-	VMULPD       320(CX), Z5, Z5
-	VSHUFPS      $0x4e, Z5, Z5, Z17
-	VFMADD231PD  Z26, Z17, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z17
-	VFMADD231PD  Z27, Z17, Z5
-	VSHUFF64X2   $0x4e, Z5, Z5, Z17
-	VFMADD231PD  Z28, Z17, Z5
-	VMOVUPD      Z4, Z17
-	VFMADD231PD  Z5, Z18, Z4
-	VFMADD231PD  Z17, Z19, Z5
-	PREFETCHT1   (DX)(R10*1)
-	VMULPD       384(SI), Z16, Z6
-	VMULPD       384(CX), Z6, Z6
-	VSHUFPS      $0x4e, Z6, Z6, Z17
-	VFMADD231PD  Z26, Z17, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z17
-	VFMADD231PD  Z27, Z17, Z6
-	VSHUFF64X2   $0x4e, Z6, Z6, Z17
-	VFMADD231PD  Z28, Z17, Z6
-	VMULPD       448(SI), Z16, Z7
-	VMULPD       448(CX), Z7, Z7
-	VSHUFPS      $0x4e, Z7, Z7, Z17
-	VFMADD231PD  Z26, Z17, Z7
-	VSHUFF64X2   $0xb1, Z7, Z7, Z17
-	VFMADD231PD  Z27, Z17, Z7
-	VSHUFF64X2   $0x4e, Z7, Z7, Z17
-	VFMADD231PD  Z28, Z17, Z7
-	VMOVUPD      Z6, Z17
-	VFMADD231PD  Z7, Z18, Z6
-	VFMADD231PD  Z17, Z19, Z7
-	VMOVUPD      Z4, Z17
-	VFMADD231PD  Z6, Z20, Z4
-	VFMADD231PD  Z17, Z21, Z6
-	VMOVUPD      Z5, Z17
-	VFMADD231PD  Z7, Z20, Z5
-	VFMADD231PD  Z17, Z21, Z7
-	VMOVUPD      Z0, Z17
-	VFMADD231PD  Z4, Z22, Z0
-	VFMADD231PD  Z17, Z23, Z4
-	VMOVUPD      Z1, Z17
-	VFMADD231PD  Z5, Z22, Z1
-	VFMADD231PD  Z17, Z23, Z5
-	VMOVUPD      Z2, Z17
-	VFMADD231PD  Z6, Z22, Z2
-	VFMADD231PD  Z17, Z23, Z6
-	VMOVUPD      Z3, Z17
-	VFMADD231PD  Z7, Z22, Z3
-	VFMADD231PD  Z17, Z23, Z7
-	LEAQ         (DX)(R10*2), DX
-	PREFETCHT1   (DX)
-	VMULPD       512(SI), Z16, Z8
-	VMULPD       512(CX), Z8, Z8
-	VSHUFPS      $0x4e, Z8, Z8, Z17
-	VFMADD231PD  Z26, Z17, Z8
-	VSHUFF64X2   $0xb1, Z8, Z8, Z17
-	VFMADD231PD  Z27, Z17, Z8
-	VSHUFF64X2   $0x4e, Z8, Z8, Z17
-	VFMADD231PD  Z28, Z17, Z8
-	VMULPD       576(SI), Z16, Z9
-	VMULPD       576(CX), Z9, Z9
-	VSHUFPS      $0x4e, Z9, Z9, Z17
-	VFMADD231PD  Z26, Z17, Z9
-	VSHUFF64X2   $0xb1, Z9, Z9, Z17
-	VFMADD231PD  Z27, Z17, Z9
-	VSHUFF64X2   $0x4e, Z9, Z9, Z17
-	VFMADD231PD  Z28, Z17, Z9
-	VMOVUPD      Z8, Z17
-	VFMADD231PD  Z9, Z18, Z8
-	VFMADD231PD  Z17, Z19, Z9
-	PREFETCHT1   (DX)(R10*1)
-	VMULPD       640(SI), Z16, Z10
-	VMULPD       640(CX), Z10, Z10
-	VSHUFPS      $0x4e, Z10, Z10, Z17
-	VFMADD231PD  Z26, Z17, Z10
-	VSHUFF64X2   $0xb1, Z10, Z10, Z17
-	VFMADD231PD  Z27, Z17, Z10
-	VSHUFF64X2   $0x4e, Z10, Z10, Z17
-	VFMADD231PD  Z28, Z17, Z10
-	VMULPD       704(SI), Z16, Z11
-	VMULPD       704(CX), Z11, Z11
-	VSHUFPS      $0x4e, Z11, Z11, Z17
-	VFMADD231PD  Z26, Z17, Z11
-	VSHUFF64X2   $0xb1, Z11, Z11, Z17
-	VFMADD231PD  Z27, Z17, Z11
-	VSHUFF64X2   $0x4e, Z11, Z11, Z17
-	VFMADD231PD  Z28, Z17, Z11
-	VMOVUPD      Z10, Z17
-	VFMADD231PD  Z11, Z18, Z10
-	VFMADD231PD  Z17, Z19, Z11
-	VMOVUPD      Z8, Z17
-	VFMADD231PD  Z10, Z20, Z8
-	VFMADD231PD  Z17, Z21, Z10
-	VMOVUPD      Z9, Z17
-	VFMADD231PD  Z11, Z20, Z9
-	VFMADD231PD  Z17, Z21, Z11
-	LEAQ         (DX)(R10*2), DX
-	PREFETCHT1   (DX)
-	VMULPD       768(SI), Z16, Z12
-	VMULPD       768(CX), Z12, Z12
-	VSHUFPS      $0x4e, Z12, Z12, Z17
-	VFMADD231PD  Z26, Z17, Z12
-	VSHUFF64X2   $0xb1, Z12, Z12, Z17
-	VFMADD231PD  Z27, Z17, Z12
-	VSHUFF64X2   $0x4e, Z12, Z12, Z17
-	VFMADD231PD  Z28, Z17, Z12
-	VMULPD       832(SI), Z16, Z13
-	VMULPD       832(CX), Z13, Z13
-	VSHUFPS      $0x4e, Z13, Z13, Z17
-	VFMADD231PD  Z26, Z17, Z13
-	VSHUFF64X2   $0xb1, Z13, Z13, Z17
-	VFMADD231PD  Z27, Z17, Z13
-	VSHUFF64X2   $0x4e, Z13, Z13, Z17
-	VFMADD231PD  Z28, Z17, Z13
-	VMOVUPD      Z12, Z17
-	VFMADD231PD  Z13, Z18, Z12
-	VFMADD231PD  Z17, Z19, Z13
-	PREFETCHT1   (DX)(R10*1)
-	VMULPD       896(SI), Z16, Z14
-	VMULPD       896(CX), Z14, Z14
-	VSHUFPS      $0x4e, Z14, Z14, Z17
-	VFMADD231PD  Z26, Z17, Z14
-	VSHUFF64X2   $0xb1, Z14, Z14, Z17
-	VFMADD231PD  Z27, Z17, Z14
-	VSHUFF64X2   $0x4e, Z14, Z14, Z17
-	VFMADD231PD  Z28, Z17, Z14
-	VMULPD       960(SI), Z16, Z15
-	VMULPD       960(CX), Z15, Z15
-	VSHUFPS      $0x4e, Z15, Z15, Z17
-	VFMADD231PD  Z26, Z17, Z15
-	VSHUFF64X2   $0xb1, Z15, Z15, Z17
-	VFMADD231PD  Z27, Z17, Z15
-	VSHUFF64X2   $0x4e, Z15, Z15, Z17
-	VFMADD231PD  Z28, Z17, Z15
-	VMOVUPD      Z14, Z17
-	VFMADD231PD  Z15, Z18, Z14
-	VFMADD231PD  Z17, Z19, Z15
-	VMOVUPD      Z12, Z17
-	VFMADD231PD  Z14, Z20, Z12
-	VFMADD231PD  Z17, Z21, Z14
-	VMOVUPD      Z13, Z17
-	VFMADD231PD  Z15, Z20, Z13
-	VFMADD231PD  Z17, Z21, Z15
-	VMOVUPD      Z8, Z17
-	VFMADD231PD  Z12, Z22, Z8
-	VFMADD231PD  Z17, Z23, Z12
-	VMOVUPD      Z9, Z17
-	VFMADD231PD  Z13, Z22, Z9
-	VFMADD231PD  Z17, Z23, Z13
-	VMOVUPD      Z10, Z17
-	VFMADD231PD  Z14, Z22, Z10
-	VFMADD231PD  Z17, Z23, Z14
-	VMOVUPD      Z11, Z17
-	VFMADD231PD  Z15, Z22, Z11
-	VFMADD231PD  Z17, Z23, Z15
-	VMOVUPD      Z0, Z17
-	VFMADD231PD  Z8, Z24, Z0
-	VFMADD231PD  Z17, Z25, Z8
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z8, 512(AX)
-	VMOVUPD      Z1, Z17
-	VFMADD231PD  Z9, Z24, Z1
-	VFMADD231PD  Z17, Z25, Z9
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z9, 576(AX)
-	VMOVUPD      Z2, Z17
-	VFMADD231PD  Z10, Z24, Z2
-	VFMADD231PD  Z17, Z25, Z10
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z10, 640(AX)
-	VMOVUPD      Z3, Z17
-	VFMADD231PD  Z11, Z24, Z3
-	VFMADD231PD  Z17, Z25, Z11
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      Z11, 704(AX)
-	VMOVUPD      Z4, Z17
-	VFMADD231PD  Z12, Z24, Z4
-	VFMADD231PD  Z17, Z25, Z12
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD      Z12, 768(AX)
-	VMOVUPD      Z5, Z17
-	VFMADD231PD  Z13, Z24, Z5
-	VFMADD231PD  Z17, Z25, Z13
-	VMOVUPD      Z5, 320(AX)
-	VMOVUPD      Z13, 832(AX)
-	VMOVUPD      Z6, Z17
-	VFMADD231PD  Z14, Z24, Z6
-	VFMADD231PD  Z17, Z25, Z14
-	VMOVUPD      Z6, 384(AX)
-	VMOVUPD      Z14, 896(AX)
-	VMOVUPD      Z7, Z17
-	VFMADD231PD  Z15, Z24, Z7
-	VFMADD231PD  Z17, Z25, Z15
-	VMOVUPD      Z7, 448(AX)
-	VMOVUPD      Z15, 960(AX)
-	ADDQ         $+1024, AX
-	ADDQ         $+1024, CX
-	ADDQ         $+8, BX
-	XCHGQ        SI, DI
-	ADDQ         aheadStep+72(FP), R9
-	SUBQ         $+1, R8
-	JG           chunk
-	VZEROUPPER
-	RET
-
 // func avx512Float64Mirror(a *float64, b *float64, n int, keep float64, cross float64)
 // Requires: AVX, AVX512F
 TEXT ·avx512Float64Mirror(SB), NOSPLIT, $0-40
@@ -9951,6 +11634,330 @@ cell:
 	ADDQ    $+64, DI
 	CMPQ    DI, SI
 	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32Head(SB), NOSPLIT, $0-80
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         sites+16(FP), DX
+	MOVQ         factors+32(FP), BX
+	MOVQ         table+24(FP), SI
+	LEAQ         1024(SI), DI
+	MOVQ         chunks+48(FP), R8
+	MOVQ         ahead+56(FP), R9
+	SHLQ         $0x02, aheadStride+64(FP)
+	MOVQ         aheadStride+64(FP), R10
+	SHLQ         $0x02, aheadStep+72(FP)
+	VBROADCASTSS 256(DX), Z18
+	VBROADCASTSS 260(DX), Z19
+	VBROADCASTSS 264(DX), Z20
+	VBROADCASTSS 268(DX), Z21
+	VBROADCASTSS 272(DX), Z22
+	VBROADCASTSS 276(DX), Z23
+	VBROADCASTSS 280(DX), Z24
+	VBROADCASTSS 284(DX), Z25
+	VMOVUPS      (DX), Z26
+	VMOVUPS      64(DX), Z27
+	VMOVUPS      128(DX), Z28
+	VMOVUPS      192(DX), Z29
+
+chunk:
+	VBROADCASTSS (BX), Z16
+	VBROADCASTSS scale+40(FP), Z17
+	VMULPS       Z17, Z16, Z16
+	PREFETCHT1   (R9)
+	VMULPS       (SI), Z16, Z0
+	VMULPS       (CX), Z0, Z0
+	VSHUFPS      $0xb1, Z0, Z0, Z17
+	VFMADD231PS  Z26, Z17, Z0
+	VSHUFPS      $0x4e, Z0, Z0, Z17
+	VFMADD231PS  Z27, Z17, Z0
+	VSHUFF64X2   $0xb1, Z0, Z0, Z17
+	VFMADD231PS  Z28, Z17, Z0
+	VSHUFF64X2   $0x4e, Z0, Z0, Z17
+	VFMADD231PS  Z29, Z17, Z0
+	VMULPS       64(SI), Z16, Z1
+	VMULPS       64(CX), Z1, Z1
+	VSHUFPS      $0xb1, Z1, Z1, Z17
+	VFMADD231PS  Z26, Z17, Z1
+	VSHUFPS      $0x4e, Z1, Z1, Z17
+	VFMADD231PS  Z27, Z17, Z1
+	VSHUFF64X2   $0xb1, Z1, Z1, Z17
+	VFMADD231PS  Z28, Z17, Z1
+	VSHUFF64X2   $0x4e, Z1, Z1, Z17
+	VFMADD231PS  Z29, Z17, Z1
+	VMOVUPS      Z0, Z17
+	VFMADD231PS  Z1, Z18, Z0
+	VFMADD231PS  Z17, Z19, Z1
+	PREFETCHT1   (R9)(R10*1)
+	VMULPS       128(SI), Z16, Z2
+	VMULPS       128(CX), Z2, Z2
+	VSHUFPS      $0xb1, Z2, Z2, Z17
+	VFMADD231PS  Z26, Z17, Z2
+	VSHUFPS      $0x4e, Z2, Z2, Z17
+	VFMADD231PS  Z27, Z17, Z2
+	VSHUFF64X2   $0xb1, Z2, Z2, Z17
+	VFMADD231PS  Z28, Z17, Z2
+	VSHUFF64X2   $0x4e, Z2, Z2, Z17
+	VFMADD231PS  Z29, Z17, Z2
+	VMULPS       192(SI), Z16, Z3
+	VMULPS       192(CX), Z3, Z3
+	VSHUFPS      $0xb1, Z3, Z3, Z17
+	VFMADD231PS  Z26, Z17, Z3
+	VSHUFPS      $0x4e, Z3, Z3, Z17
+	VFMADD231PS  Z27, Z17, Z3
+	VSHUFF64X2   $0xb1, Z3, Z3, Z17
+	VFMADD231PS  Z28, Z17, Z3
+	VSHUFF64X2   $0x4e, Z3, Z3, Z17
+	VFMADD231PS  Z29, Z17, Z3
+	VMOVUPS      Z2, Z17
+	VFMADD231PS  Z3, Z18, Z2
+	VFMADD231PS  Z17, Z19, Z3
+	VMOVUPS      Z0, Z17
+	VFMADD231PS  Z2, Z20, Z0
+	VFMADD231PS  Z17, Z21, Z2
+	VMOVUPS      Z1, Z17
+	VFMADD231PS  Z3, Z20, Z1
+	VFMADD231PS  Z17, Z21, Z3
+	LEAQ         (R9)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPS       256(SI), Z16, Z4
+	VMULPS       256(CX), Z4, Z4
+	VSHUFPS      $0xb1, Z4, Z4, Z17
+	VFMADD231PS  Z26, Z17, Z4
+	VSHUFPS      $0x4e, Z4, Z4, Z17
+	VFMADD231PS  Z27, Z17, Z4
+	VSHUFF64X2   $0xb1, Z4, Z4, Z17
+	VFMADD231PS  Z28, Z17, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z17
+	VFMADD231PS  Z29, Z17, Z4
+	VMULPS       320(SI), Z16, Z5
+	VMULPS       320(CX), Z5, Z5
+	VSHUFPS      $0xb1, Z5, Z5, Z17
+	VFMADD231PS  Z26, Z17, Z5
+	VSHUFPS      $0x4e, Z5, Z5, Z17
+	VFMADD231PS  Z27, Z17, Z5
+	VSHUFF64X2   $0xb1, Z5, Z5, Z17
+	VFMADD231PS  Z28, Z17, Z5
+	VSHUFF64X2   $0x4e, Z5, Z5, Z17
+	VFMADD231PS  Z29, Z17, Z5
+	VMOVUPS      Z4, Z17
+	VFMADD231PS  Z5, Z18, Z4
+	VFMADD231PS  Z17, Z19, Z5
+	PREFETCHT1   (DX)(R10*1)
+	VMULPS       384(SI), Z16, Z6
+	VMULPS       384(CX), Z6, Z6
+	VSHUFPS      $0xb1, Z6, Z6, Z17
+	VFMADD231PS  Z26, Z17, Z6
+	VSHUFPS      $0x4e, Z6, Z6, Z17
+	VFMADD231PS  Z27, Z17, Z6
+	VSHUFF64X2   $0xb1, Z6, Z6, Z17
+	VFMADD231PS  Z28, Z17, Z6
+	VSHUFF64X2   $0x4e, Z6, Z6, Z17
+	VFMADD231PS  Z29, Z17, Z6
+	VMULPS       448(SI), Z16, Z7
+	VMULPS       448(CX), Z7, Z7
+	VSHUFPS      $0xb1, Z7, Z7, Z17
+	VFMADD231PS  Z26, Z17, Z7
+	VSHUFPS      $0x4e, Z7, Z7, Z17
+	VFMADD231PS  Z27, Z17, Z7
+	VSHUFF64X2   $0xb1, Z7, Z7, Z17
+	VFMADD231PS  Z28, Z17, Z7
+	VSHUFF64X2   $0x4e, Z7, Z7, Z17
+	VFMADD231PS  Z29, Z17, Z7
+	VMOVUPS      Z6, Z17
+	VFMADD231PS  Z7, Z18, Z6
+	VFMADD231PS  Z17, Z19, Z7
+	VMOVUPS      Z4, Z17
+	VFMADD231PS  Z6, Z20, Z4
+	VFMADD231PS  Z17, Z21, Z6
+	VMOVUPS      Z5, Z17
+	VFMADD231PS  Z7, Z20, Z5
+	VFMADD231PS  Z17, Z21, Z7
+	VMOVUPS      Z0, Z17
+	VFMADD231PS  Z4, Z22, Z0
+	VFMADD231PS  Z17, Z23, Z4
+	VMOVUPS      Z1, Z17
+	VFMADD231PS  Z5, Z22, Z1
+	VFMADD231PS  Z17, Z23, Z5
+	VMOVUPS      Z2, Z17
+	VFMADD231PS  Z6, Z22, Z2
+	VFMADD231PS  Z17, Z23, Z6
+	VMOVUPS      Z3, Z17
+	VFMADD231PS  Z7, Z22, Z3
+	VFMADD231PS  Z17, Z23, Z7
+	LEAQ         (DX)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPS       512(SI), Z16, Z8
+	VMULPS       512(CX), Z8, Z8
+	VSHUFPS      $0xb1, Z8, Z8, Z17
+	VFMADD231PS  Z26, Z17, Z8
+	VSHUFPS      $0x4e, Z8, Z8, Z17
+	VFMADD231PS  Z27, Z17, Z8
+	VSHUFF64X2   $0xb1, Z8, Z8, Z17
+	VFMADD231PS  Z28, Z17, Z8
+	VSHUFF64X2   $0x4e, Z8, Z8, Z17
+	VFMADD231PS  Z29, Z17, Z8
+	VMULPS       576(SI), Z16, Z9
+	VMULPS       576(CX), Z9, Z9
+	VSHUFPS      $0xb1, Z9, Z9, Z17
+	VFMADD231PS  Z26, Z17, Z9
+	VSHUFPS      $0x4e, Z9, Z9, Z17
+	VFMADD231PS  Z27, Z17, Z9
+	VSHUFF64X2   $0xb1, Z9, Z9, Z17
+	VFMADD231PS  Z28, Z17, Z9
+	VSHUFF64X2   $0x4e, Z9, Z9, Z17
+	VFMADD231PS  Z29, Z17, Z9
+	VMOVUPS      Z8, Z17
+	VFMADD231PS  Z9, Z18, Z8
+	VFMADD231PS  Z17, Z19, Z9
+	PREFETCHT1   (DX)(R10*1)
+	VMULPS       640(SI), Z16, Z10
+	VMULPS       640(CX), Z10, Z10
+	VSHUFPS      $0xb1, Z10, Z10, Z17
+	VFMADD231PS  Z26, Z17, Z10
+	VSHUFPS      $0x4e, Z10, Z10, Z17
+	VFMADD231PS  Z27, Z17, Z10
+	VSHUFF64X2   $0xb1, Z10, Z10, Z17
+	VFMADD231PS  Z28, Z17, Z10
+	VSHUFF64X2   $0x4e, Z10, Z10, Z17
+	VFMADD231PS  Z29, Z17, Z10
+	VMULPS       704(SI), Z16, Z11
+	VMULPS       704(CX), Z11, Z11
+	VSHUFPS      $0xb1, Z11, Z11, Z17
+	VFMADD231PS  Z26, Z17, Z11
+	VSHUFPS      $0x4e, Z11, Z11, Z17
+	VFMADD231PS  Z27, Z17, Z11
+	VSHUFF64X2   $0xb1, Z11, Z11, Z17
+	VFMADD231PS  Z28, Z17, Z11
+	VSHUFF64X2   $0x4e, Z11, Z11, Z17
+	VFMADD231PS  Z29, Z17, Z11
+	VMOVUPS      Z10, Z17
+	VFMADD231PS  Z11, Z18, Z10
+	VFMADD231PS  Z17, Z19, Z11
+	VMOVUPS      Z8, Z17
+	VFMADD231PS  Z10, Z20, Z8
+	VFMADD231PS  Z17, Z21, Z10
+	VMOVUPS      Z9, Z17
+	VFMADD231PS  Z11, Z20, Z9
+	VFMADD231PS  Z17, Z21, Z11
+	LEAQ         (DX)(R10*2), DX
+	PREFETCHT1   (DX)
+	VMULPS       768(SI), Z16, Z12
+	VMULPS       768(CX), Z12, Z12
+	VSHUFPS      $0xb1, Z12, Z12, Z17
+	VFMADD231PS  Z26, Z17, Z12
+	VSHUFPS      $0x4e, Z12, Z12, Z17
+	VFMADD231PS  Z27, Z17, Z12
+	VSHUFF64X2   $0xb1, Z12, Z12, Z17
+	VFMADD231PS  Z28, Z17, Z12
+	VSHUFF64X2   $0x4e, Z12, Z12, Z17
+	VFMADD231PS  Z29, Z17, Z12
+	VMULPS       832(SI), Z16, Z13
+	VMULPS       832(CX), Z13, Z13
+	VSHUFPS      $0xb1, Z13, Z13, Z17
+	VFMADD231PS  Z26, Z17, Z13
+	VSHUFPS      $0x4e, Z13, Z13, Z17
+	VFMADD231PS  Z27, Z17, Z13
+	VSHUFF64X2   $0xb1, Z13, Z13, Z17
+	VFMADD231PS  Z28, Z17, Z13
+	VSHUFF64X2   $0x4e, Z13, Z13, Z17
+	VFMADD231PS  Z29, Z17, Z13
+	VMOVUPS      Z12, Z17
+	VFMADD231PS  Z13, Z18, Z12
+	VFMADD231PS  Z17, Z19, Z13
+	PREFETCHT1   (DX)(R10*1)
+	VMULPS       896(SI), Z16, Z14
+	VMULPS       896(CX), Z14, Z14
+	VSHUFPS      $0xb1, Z14, Z14, Z17
+	VFMADD231PS  Z26, Z17, Z14
+	VSHUFPS      $0x4e, Z14, Z14, Z17
+	VFMADD231PS  Z27, Z17, Z14
+	VSHUFF64X2   $0xb1, Z14, Z14, Z17
+	VFMADD231PS  Z28, Z17, Z14
+	VSHUFF64X2   $0x4e, Z14, Z14, Z17
+	VFMADD231PS  Z29, Z17, Z14
+	VMULPS       960(SI), Z16, Z15
+	VMULPS       960(CX), Z15, Z15
+	VSHUFPS      $0xb1, Z15, Z15, Z17
+	VFMADD231PS  Z26, Z17, Z15
+	VSHUFPS      $0x4e, Z15, Z15, Z17
+	VFMADD231PS  Z27, Z17, Z15
+	VSHUFF64X2   $0xb1, Z15, Z15, Z17
+	VFMADD231PS  Z28, Z17, Z15
+	VSHUFF64X2   $0x4e, Z15, Z15, Z17
+	VFMADD231PS  Z29, Z17, Z15
+	VMOVUPS      Z14, Z17
+	VFMADD231PS  Z15, Z18, Z14
+	VFMADD231PS  Z17, Z19, Z15
+	VMOVUPS      Z12, Z17
+	VFMADD231PS  Z14, Z20, Z12
+	VFMADD231PS  Z17, Z21, Z14
+	VMOVUPS      Z13, Z17
+	VFMADD231PS  Z15, Z20, Z13
+	VFMADD231PS  Z17, Z21, Z15
+	VMOVUPS      Z8, Z17
+	VFMADD231PS  Z12, Z22, Z8
+	VFMADD231PS  Z17, Z23, Z12
+	VMOVUPS      Z9, Z17
+	VFMADD231PS  Z13, Z22, Z9
+	VFMADD231PS  Z17, Z23, Z13
+	VMOVUPS      Z10, Z17
+	VFMADD231PS  Z14, Z22, Z10
+	VFMADD231PS  Z17, Z23, Z14
+	VMOVUPS      Z11, Z17
+	VFMADD231PS  Z15, Z22, Z11
+	VFMADD231PS  Z17, Z23, Z15
+	VMOVUPS      Z0, Z17
+	VFMADD231PS  Z8, Z24, Z0
+	VFMADD231PS  Z17, Z25, Z8
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z8, 512(AX)
+	VMOVUPS      Z1, Z17
+	VFMADD231PS  Z9, Z24, Z1
+	VFMADD231PS  Z17, Z25, Z9
+	VMOVUPS      Z1, 64(AX)
+	VMOVUPS      Z9, 576(AX)
+	VMOVUPS      Z2, Z17
+	VFMADD231PS  Z10, Z24, Z2
+	VFMADD231PS  Z17, Z25, Z10
+	VMOVUPS      Z2, 128(AX)
+	VMOVUPS      Z10, 640(AX)
+	VMOVUPS      Z3, Z17
+	VFMADD231PS  Z11, Z24, Z3
+	VFMADD231PS  Z17, Z25, Z11
+	VMOVUPS      Z3, 192(AX)
+	VMOVUPS      Z11, 704(AX)
+	VMOVUPS      Z4, Z17
+	VFMADD231PS  Z12, Z24, Z4
+	VFMADD231PS  Z17, Z25, Z12
+	VMOVUPS      Z4, 256(AX)
+	VMOVUPS      Z12, 768(AX)
+	VMOVUPS      Z5, Z17
+	VFMADD231PS  Z13, Z24, Z5
+	VFMADD231PS  Z17, Z25, Z13
+	VMOVUPS      Z5, 320(AX)
+	VMOVUPS      Z13, 832(AX)
+	VMOVUPS      Z6, Z17
+	VFMADD231PS  Z14, Z24, Z6
+	VFMADD231PS  Z17, Z25, Z14
+	VMOVUPS      Z6, 384(AX)
+	VMOVUPS      Z14, 896(AX)
+	VMOVUPS      Z7, Z17
+	VFMADD231PS  Z15, Z24, Z7
+	VFMADD231PS  Z17, Z25, Z15
+	VMOVUPS      Z7, 448(AX)
+	VMOVUPS      Z15, 960(AX)
+	ADDQ         $+1024, AX
+	ADDQ         $+1024, CX
+	ADDQ         $+4, BX
+	XCHGQ        SI, DI
+	ADDQ         aheadStep+72(FP), R9
+	SUBQ         $+1, R8
+	JG           chunk
 	VZEROUPPER
 	RET
 
@@ -12786,330 +14793,6 @@ input:
 	SUBQ         n+16(FP), AX
 	SUBQ         $+1, repeat+32(FP)
 	JG           block
-	VZEROUPPER
-	RET
-
-// func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
-// Requires: AVX, AVX512F, MMX+
-TEXT ·avx512Float32Head(SB), NOSPLIT, $0-80
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), CX
-	MOVQ         sites+16(FP), DX
-	MOVQ         factors+32(FP), BX
-	MOVQ         table+24(FP), SI
-	LEAQ         1024(SI), DI
-	MOVQ         chunks+48(FP), R8
-	MOVQ         ahead+56(FP), R9
-	SHLQ         $0x02, aheadStride+64(FP)
-	MOVQ         aheadStride+64(FP), R10
-	SHLQ         $0x02, aheadStep+72(FP)
-	VBROADCASTSS 256(DX), Z18
-	VBROADCASTSS 260(DX), Z19
-	VBROADCASTSS 264(DX), Z20
-	VBROADCASTSS 268(DX), Z21
-	VBROADCASTSS 272(DX), Z22
-	VBROADCASTSS 276(DX), Z23
-	VBROADCASTSS 280(DX), Z24
-	VBROADCASTSS 284(DX), Z25
-	VMOVUPS      (DX), Z26
-	VMOVUPS      64(DX), Z27
-	VMOVUPS      128(DX), Z28
-	VMOVUPS      192(DX), Z29
-
-chunk:
-	VBROADCASTSS (BX), Z16
-	VBROADCASTSS scale+40(FP), Z17
-	VMULPS       Z17, Z16, Z16
-	PREFETCHT1   (R9)
-	VMULPS       (SI), Z16, Z0
-	VMULPS       (CX), Z0, Z0
-	VSHUFPS      $0xb1, Z0, Z0, Z17
-	VFMADD231PS  Z26, Z17, Z0
-	VSHUFPS      $0x4e, Z0, Z0, Z17
-	VFMADD231PS  Z27, Z17, Z0
-	VSHUFF64X2   $0xb1, Z0, Z0, Z17
-	VFMADD231PS  Z28, Z17, Z0
-	VSHUFF64X2   $0x4e, Z0, Z0, Z17
-	VFMADD231PS  Z29, Z17, Z0
-	VMULPS       64(SI), Z16, Z1
-	VMULPS       64(CX), Z1, Z1
-	VSHUFPS      $0xb1, Z1, Z1, Z17
-	VFMADD231PS  Z26, Z17, Z1
-	VSHUFPS      $0x4e, Z1, Z1, Z17
-	VFMADD231PS  Z27, Z17, Z1
-	VSHUFF64X2   $0xb1, Z1, Z1, Z17
-	VFMADD231PS  Z28, Z17, Z1
-	VSHUFF64X2   $0x4e, Z1, Z1, Z17
-	VFMADD231PS  Z29, Z17, Z1
-	VMOVUPS      Z0, Z17
-	VFMADD231PS  Z1, Z18, Z0
-	VFMADD231PS  Z17, Z19, Z1
-	PREFETCHT1   (R9)(R10*1)
-	VMULPS       128(SI), Z16, Z2
-	VMULPS       128(CX), Z2, Z2
-	VSHUFPS      $0xb1, Z2, Z2, Z17
-	VFMADD231PS  Z26, Z17, Z2
-	VSHUFPS      $0x4e, Z2, Z2, Z17
-	VFMADD231PS  Z27, Z17, Z2
-	VSHUFF64X2   $0xb1, Z2, Z2, Z17
-	VFMADD231PS  Z28, Z17, Z2
-	VSHUFF64X2   $0x4e, Z2, Z2, Z17
-	VFMADD231PS  Z29, Z17, Z2
-	VMULPS       192(SI), Z16, Z3
-	VMULPS       192(CX), Z3, Z3
-	VSHUFPS      $0xb1, Z3, Z3, Z17
-	VFMADD231PS  Z26, Z17, Z3
-	VSHUFPS      $0x4e, Z3, Z3, Z17
-	VFMADD231PS  Z27, Z17, Z3
-	VSHUFF64X2   $0xb1, Z3, Z3, Z17
-	VFMADD231PS  Z28, Z17, Z3
-	VSHUFF64X2   $0x4e, Z3, Z3, Z17
-	VFMADD231PS  Z29, Z17, Z3
-	VMOVUPS      Z2, Z17
-	VFMADD231PS  Z3, Z18, Z2
-	VFMADD231PS  Z17, Z19, Z3
-	VMOVUPS      Z0, Z17
-	VFMADD231PS  Z2, Z20, Z0
-	VFMADD231PS  Z17, Z21, Z2
-	VMOVUPS      Z1, Z17
-	VFMADD231PS  Z3, Z20, Z1
-	VFMADD231PS  Z17, Z21, Z3
-	LEAQ         (R9)(R10*2), DX
-	PREFETCHT1   (DX)
-	VMULPS       256(SI), Z16, Z4
-	VMULPS       256(CX), Z4, Z4
-	VSHUFPS      $0xb1, Z4, Z4, Z17
-	VFMADD231PS  Z26, Z17, Z4
-	VSHUFPS      $0x4e, Z4, Z4, Z17
-	VFMADD231PS  Z27, Z17, Z4
-	VSHUFF64X2   $0xb1, Z4, Z4, Z17
-	VFMADD231PS  Z28, Z17, Z4
-	VSHUFF64X2   $0x4e, Z4, Z4, Z17
-	VFMADD231PS  Z29, Z17, Z4
-	VMULPS       320(SI), Z16, Z5
-	VMULPS       320(CX), Z5, Z5
-	VSHUFPS      $0xb1, Z5, Z5, Z17
-	VFMADD231PS  Z26, Z17, Z5
-	VSHUFPS      $0x4e, Z5, Z5, Z17
-	VFMADD231PS  Z27, Z17, Z5
-	VSHUFF64X2   $0xb1, Z5, Z5, Z17
-	VFMADD231PS  Z28, Z17, Z5
-	VSHUFF64X2   $0x4e, Z5, Z5, Z17
-	VFMADD231PS  Z29, Z17, Z5
-	VMOVUPS      Z4, Z17
-	VFMADD231PS  Z5, Z18, Z4
-	VFMADD231PS  Z17, Z19, Z5
-	PREFETCHT1   (DX)(R10*1)
-	VMULPS       384(SI), Z16, Z6
-	VMULPS       384(CX), Z6, Z6
-	VSHUFPS      $0xb1, Z6, Z6, Z17
-	VFMADD231PS  Z26, Z17, Z6
-	VSHUFPS      $0x4e, Z6, Z6, Z17
-	VFMADD231PS  Z27, Z17, Z6
-	VSHUFF64X2   $0xb1, Z6, Z6, Z17
-	VFMADD231PS  Z28, Z17, Z6
-	VSHUFF64X2   $0x4e, Z6, Z6, Z17
-	VFMADD231PS  Z29, Z17, Z6
-	VMULPS       448(SI), Z16, Z7
-	VMULPS       448(CX), Z7, Z7
-	VSHUFPS      $0xb1, Z7, Z7, Z17
-	VFMADD231PS  Z26, Z17, Z7
-	VSHUFPS      $0x4e, Z7, Z7, Z17
-	VFMADD231PS  Z27, Z17, Z7
-	VSHUFF64X2   $0xb1, Z7, Z7, Z17
-	VFMADD231PS  Z28, Z17, Z7
-	VSHUFF64X2   $0x4e, Z7, Z7, Z17
-	VFMADD231PS  Z29, Z17, Z7
-	VMOVUPS      Z6, Z17
-	VFMADD231PS  Z7, Z18, Z6
-	VFMADD231PS  Z17, Z19, Z7
-	VMOVUPS      Z4, Z17
-	VFMADD231PS  Z6, Z20, Z4
-	VFMADD231PS  Z17, Z21, Z6
-	VMOVUPS      Z5, Z17
-	VFMADD231PS  Z7, Z20, Z5
-	VFMADD231PS  Z17, Z21, Z7
-	VMOVUPS      Z0, Z17
-	VFMADD231PS  Z4, Z22, Z0
-	VFMADD231PS  Z17, Z23, Z4
-	VMOVUPS      Z1, Z17
-	VFMADD231PS  Z5, Z22, Z1
-	VFMADD231PS  Z17, Z23, Z5
-	VMOVUPS      Z2, Z17
-	VFMADD231PS  Z6, Z22, Z2
-	VFMADD231PS  Z17, Z23, Z6
-	VMOVUPS      Z3, Z17
-	VFMADD231PS  Z7, Z22, Z3
-	VFMADD231PS  Z17, Z23, Z7
-	LEAQ         (DX)(R10*2), DX
-	PREFETCHT1   (DX)
-	VMULPS       512(SI), Z16, Z8
-	VMULPS       512(CX), Z8, Z8
-	VSHUFPS      $0xb1, Z8, Z8, Z17
-	VFMADD231PS  Z26, Z17, Z8
-	VSHUFPS      $0x4e, Z8, Z8, Z17
-	VFMADD231PS  Z27, Z17, Z8
-	VSHUFF64X2   $0xb1, Z8, Z8, Z17
-	VFMADD231PS  Z28, Z17, Z8
-	VSHUFF64X2   $0x4e, Z8, Z8, Z17
-	VFMADD231PS  Z29, Z17, Z8
-	VMULPS       576(SI), Z16, Z9
-	VMULPS       576(CX), Z9, Z9
-	VSHUFPS      $0xb1, Z9, Z9, Z17
-	VFMADD231PS  Z26, Z17, Z9
-	VSHUFPS      $0x4e, Z9, Z9, Z17
-	VFMADD231PS  Z27, Z17, Z9
-	VSHUFF64X2   $0xb1, Z9, Z9, Z17
-	VFMADD231PS  Z28, Z17, Z9
-	VSHUFF64X2   $0x4e, Z9, Z9, Z17
-	VFMADD231PS  Z29, Z17, Z9
-	VMOVUPS      Z8, Z17
-	VFMADD231PS  Z9, Z18, Z8
-	VFMADD231PS  Z17, Z19, Z9
-	PREFETCHT1   (DX)(R10*1)
-	VMULPS       640(SI), Z16, Z10
-	VMULPS       640(CX), Z10, Z10
-	VSHUFPS      $0xb1, Z10, Z10, Z17
-	VFMADD231PS  Z26, Z17, Z10
-	VSHUFPS      $0x4e, Z10, Z10, Z17
-	VFMADD231PS  Z27, Z17, Z10
-	VSHUFF64X2   $0xb1, Z10, Z10, Z17
-	VFMADD231PS  Z28, Z17, Z10
-	VSHUFF64X2   $0x4e, Z10, Z10, Z17
-	VFMADD231PS  Z29, Z17, Z10
-	VMULPS       704(SI), Z16, Z11
-	VMULPS       704(CX), Z11, Z11
-	VSHUFPS      $0xb1, Z11, Z11, Z17
-	VFMADD231PS  Z26, Z17, Z11
-	VSHUFPS      $0x4e, Z11, Z11, Z17
-	VFMADD231PS  Z27, Z17, Z11
-	VSHUFF64X2   $0xb1, Z11, Z11, Z17
-	VFMADD231PS  Z28, Z17, Z11
-	VSHUFF64X2   $0x4e, Z11, Z11, Z17
-	VFMADD231PS  Z29, Z17, Z11
-	VMOVUPS      Z10, Z17
-	VFMADD231PS  Z11, Z18, Z10
-	VFMADD231PS  Z17, Z19, Z11
-	VMOVUPS      Z8, Z17
-	VFMADD231PS  Z10, Z20, Z8
-	VFMADD231PS  Z17, Z21, Z10
-	VMOVUPS      Z9, Z17
-	VFMADD231PS  Z11, Z20, Z9
-	VFMADD231PS  Z17, Z21, Z11
-	LEAQ         (DX)(R10*2), DX
-	PREFETCHT1   (DX)
-	VMULPS       768(SI), Z16, Z12
-	VMULPS       768(CX), Z12, Z12
-	VSHUFPS      $0xb1, Z12, Z12, Z17
-	VFMADD231PS  Z26, Z17, Z12
-	VSHUFPS      $0x4e, Z12, Z12, Z17
-	VFMADD231PS  Z27, Z17, Z12
-	VSHUFF64X2   $0xb1, Z12, Z12, Z17
-	VFMADD231PS  Z28, Z17, Z12
-	VSHUFF64X2   $0x4e, Z12, Z12, Z17
-	VFMADD231PS  Z29, Z17, Z12
-	VMULPS       832(SI), Z16, Z13
-	VMULPS       832(CX), Z13, Z13
-	VSHUFPS      $0xb1, Z13, Z13, Z17
-	VFMADD231PS  Z26, Z17, Z13
-	VSHUFPS      $0x4e, Z13, Z13, Z17
-	VFMADD231PS  Z27, Z17, Z13
-	VSHUFF64X2   $0xb1, Z13, Z13, Z17
-	VFMADD231PS  Z28, Z17, Z13
-	VSHUFF64X2   $0x4e, Z13, Z13, Z17
-	VFMADD231PS  Z29, Z17, Z13
-	VMOVUPS      Z12, Z17
-	VFMADD231PS  Z13, Z18, Z12
-	VFMADD231PS  Z17, Z19, Z13
-	PREFETCHT1   (DX)(R10*1)
-	VMULPS       896(SI), Z16, Z14
-	VMULPS       896(CX), Z14, Z14
-	VSHUFPS      $0xb1, Z14, Z14, Z17
-	VFMADD231PS  Z26, Z17, Z14
-	VSHUFPS      $0x4e, Z14, Z14, Z17
-	VFMADD231PS  Z27, Z17, Z14
-	VSHUFF64X2   $0xb1, Z14, Z14, Z17
-	VFMADD231PS  Z28, Z17, Z14
-	VSHUFF64X2   $0x4e, Z14, Z14, Z17
-	VFMADD231PS  Z29, Z17, Z14
-	VMULPS       960(SI), Z16, Z15
-	VMULPS       960(CX), Z15, Z15
-	VSHUFPS      $0xb1, Z15, Z15, Z17
-	VFMADD231PS  Z26, Z17, Z15
-	VSHUFPS      $0x4e, Z15, Z15, Z17
-	VFMADD231PS  Z27, Z17, Z15
-	VSHUFF64X2   $0xb1, Z15, Z15, Z17
-	VFMADD231PS  Z28, Z17, Z15
-	VSHUFF64X2   $0x4e, Z15, Z15, Z17
-	VFMADD231PS  Z29, Z17, Z15
-	VMOVUPS      Z14, Z17
-	VFMADD231PS  Z15, Z18, Z14
-	VFMADD231PS  Z17, Z19, Z15
-	VMOVUPS      Z12, Z17
-	VFMADD231PS  Z14, Z20, Z12
-	VFMADD231PS  Z17, Z21, Z14
-	VMOVUPS      Z13, Z17
-	VFMADD231PS  Z15, Z20, Z13
-	VFMADD231PS  Z17, Z21, Z15
-	VMOVUPS      Z8, Z17
-	VFMADD231PS  Z12, Z22, Z8
-	VFMADD231PS  Z17, Z23, Z12
-	VMOVUPS      Z9, Z17
-	VFMADD231PS  Z13, Z22, Z9
-	VFMADD231PS  Z17, Z23, Z13
-	VMOVUPS      Z10, Z17
-	VFMADD231PS  Z14, Z22, Z10
-	VFMADD231PS  Z17, Z23, Z14
-	VMOVUPS      Z11, Z17
-	VFMADD231PS  Z15, Z22, Z11
-	VFMADD231PS  Z17, Z23, Z15
-	VMOVUPS      Z0, Z17
-	VFMADD231PS  Z8, Z24, Z0
-	VFMADD231PS  Z17, Z25, Z8
-	VMOVUPS      Z0, (AX)
-	VMOVUPS      Z8, 512(AX)
-	VMOVUPS      Z1, Z17
-	VFMADD231PS  Z9, Z24, Z1
-	VFMADD231PS  Z17, Z25, Z9
-	VMOVUPS      Z1, 64(AX)
-	VMOVUPS      Z9, 576(AX)
-	VMOVUPS      Z2, Z17
-	VFMADD231PS  Z10, Z24, Z2
-	VFMADD231PS  Z17, Z25, Z10
-	VMOVUPS      Z2, 128(AX)
-	VMOVUPS      Z10, 640(AX)
-	VMOVUPS      Z3, Z17
-	VFMADD231PS  Z11, Z24, Z3
-	VFMADD231PS  Z17, Z25, Z11
-	VMOVUPS      Z3, 192(AX)
-	VMOVUPS      Z11, 704(AX)
-	VMOVUPS      Z4, Z17
-	VFMADD231PS  Z12, Z24, Z4
-	VFMADD231PS  Z17, Z25, Z12
-	VMOVUPS      Z4, 256(AX)
-	VMOVUPS      Z12, 768(AX)
-	VMOVUPS      Z5, Z17
-	VFMADD231PS  Z13, Z24, Z5
-	VFMADD231PS  Z17, Z25, Z13
-	VMOVUPS      Z5, 320(AX)
-	VMOVUPS      Z13, 832(AX)
-	VMOVUPS      Z6, Z17
-	VFMADD231PS  Z14, Z24, Z6
-	VFMADD231PS  Z17, Z25, Z14
-	VMOVUPS      Z6, 384(AX)
-	VMOVUPS      Z14, 896(AX)
-	VMOVUPS      Z7, Z17
-	VFMADD231PS  Z15, Z24, Z7
-	VFMADD231PS  Z17, Z25, Z15
-	VMOVUPS      Z7, 448(AX)
-	VMOVUPS      Z15, 960(AX)
-	ADDQ         $+1024, AX
-	ADDQ         $+1024, CX
-	ADDQ         $+4, BX
-	XCHGQ        SI, DI
-	ADDQ         aheadStep+72(FP), R9
-	SUBQ         $+1, R8
-	JG           chunk
 	VZEROUPPER
 	RET
 

@@ -47,9 +47,9 @@ func (t trial[T]) numbers(n int) []T {
 }
 
 func (t trial[T]) sites(n int) []SiteMatrix {
-	sites := make([]SiteMatrix, n)
+	sites, least := make([]SiteMatrix, n), float64(t.random.IntN(2))
 	for i := range sites {
-		sites[i] = SiteMatrix{ToDown: t.random.Float64(), ToUp: t.random.Float64()}
+		sites[i] = SiteMatrix{ToDown: max(least, t.random.Float64()), ToUp: t.random.Float64()}
 	}
 	return sites
 }

@@ -29,6 +29,7 @@ func Convert[To, From Float](dst []To, src []From) int {
 }
 
 // SiteMatrix is the matrix [[1, ToDown], [ToUp, 1]] on one site of two states. Its zero value is the identity.
+// Butterflies may be faster where every ToDown is 1.
 type SiteMatrix struct {
 	ToDown float64 // x[bit 0] += ToDown * x[bit 1]
 	ToUp   float64 // x[bit 1] += ToUp * x[bit 0]

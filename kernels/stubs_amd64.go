@@ -2,6 +2,13 @@
 
 package kernels
 
+// avx2Float64Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+
 // avx2Float64Rows1 is
 //
 //	Portable.Rows, with grid.Bits = 1
@@ -43,6 +50,55 @@ func avx2Float64WeightedRows2(x *float64, sites *float64, n int, stride int, low
 //
 //go:noescape
 func avx2Float64WeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingHead is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx2Float64AddingHead(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingRows1 is
+//
+//	Portable.Rows, with grid.Bits = 1
+//
+//go:noescape
+func avx2Float64AddingRows1(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingRows2 is
+//
+//	Portable.Rows, with grid.Bits = 2
+//
+//go:noescape
+func avx2Float64AddingRows2(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingRows3 is
+//
+//	Portable.Rows, with grid.Bits = 3
+//
+//go:noescape
+func avx2Float64AddingRows3(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingWeightedRows1 is
+//
+//	Portable.WeightedRows, with grid.Bits = 1
+//
+//go:noescape
+func avx2Float64AddingWeightedRows1(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingWeightedRows2 is
+//
+//	Portable.WeightedRows, with grid.Bits = 2
+//
+//go:noescape
+func avx2Float64AddingWeightedRows2(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64AddingWeightedRows3 is
+//
+//	Portable.WeightedRows, with grid.Bits = 3
+//
+//go:noescape
+func avx2Float64AddingWeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
 // avx2Float64MultiplySparse1 is
 //
@@ -170,13 +226,6 @@ func avx2Float64Mix13(x *float64, matrix *float64, n int, stride int, repeat int
 //go:noescape
 func avx2Float64Mix14(x *float64, matrix *float64, n int, stride int, repeat int)
 
-// avx2Float64Head is
-//
-//	Portable.Head, with chunks of its own size
-//
-//go:noescape
-func avx2Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
-
 // avx2Float64Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -253,6 +302,13 @@ func avx2Float64Gather(dst *float64, src *float64, places *int32, n int, weights
 //
 //go:noescape
 func avx2Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
+
+// avx2Float32Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx2Float32Rows1 is
 //
@@ -422,13 +478,6 @@ func avx2Float32Mix13(x *float32, matrix *float32, n int, stride int, repeat int
 //go:noescape
 func avx2Float32Mix14(x *float32, matrix *float32, n int, stride int, repeat int)
 
-// avx2Float32Head is
-//
-//	Portable.Head, with chunks of its own size
-//
-//go:noescape
-func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
-
 // avx2Float32Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -506,6 +555,13 @@ func avx2Float32Gather(dst *float32, src *float32, places *int32, n int, weights
 //go:noescape
 func avx2Float32MultiplyCells(dst *float32, x *float32, y *float32, cell *float32, n int)
 
+// avx512Float64Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+
 // avx512Float64Rows1 is
 //
 //	Portable.Rows, with grid.Bits = 1
@@ -561,6 +617,69 @@ func avx512Float64WeightedRows3(x *float64, sites *float64, n int, stride int, l
 //
 //go:noescape
 func avx512Float64WeightedRows4(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingHead is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx512Float64AddingHead(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingRows1 is
+//
+//	Portable.Rows, with grid.Bits = 1
+//
+//go:noescape
+func avx512Float64AddingRows1(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingRows2 is
+//
+//	Portable.Rows, with grid.Bits = 2
+//
+//go:noescape
+func avx512Float64AddingRows2(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingRows3 is
+//
+//	Portable.Rows, with grid.Bits = 3
+//
+//go:noescape
+func avx512Float64AddingRows3(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingRows4 is
+//
+//	Portable.Rows, with grid.Bits = 4
+//
+//go:noescape
+func avx512Float64AddingRows4(x *float64, sites *float64, n int, stride int, repeat int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingWeightedRows1 is
+//
+//	Portable.WeightedRows, with grid.Bits = 1
+//
+//go:noescape
+func avx512Float64AddingWeightedRows1(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingWeightedRows2 is
+//
+//	Portable.WeightedRows, with grid.Bits = 2
+//
+//go:noescape
+func avx512Float64AddingWeightedRows2(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingWeightedRows3 is
+//
+//	Portable.WeightedRows, with grid.Bits = 3
+//
+//go:noescape
+func avx512Float64AddingWeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64AddingWeightedRows4 is
+//
+//	Portable.WeightedRows, with grid.Bits = 4
+//
+//go:noescape
+func avx512Float64AddingWeightedRows4(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
 // avx512Float64MultiplySparse1 is
 //
@@ -702,13 +821,6 @@ func avx512Float64Mix15(x *float64, matrix *float64, n int, stride int, repeat i
 //go:noescape
 func avx512Float64Mix16(x *float64, matrix *float64, n int, stride int, repeat int)
 
-// avx512Float64Head is
-//
-//	Portable.Head, with chunks of its own size
-//
-//go:noescape
-func avx512Float64Head(dst *float64, src *float64, sites *float64, table *float64, factors *float64, scale float64, chunks int, ahead *float64, aheadStride int, aheadStep int)
-
 // avx512Float64Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -785,6 +897,13 @@ func avx512Float64Gather(dst *float64, src *float64, places *int32, n int, weigh
 //
 //go:noescape
 func avx512Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
+
+// avx512Float32Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx512Float32Rows1 is
 //
@@ -981,13 +1100,6 @@ func avx512Float32Mix15(x *float32, matrix *float32, n int, stride int, repeat i
 //
 //go:noescape
 func avx512Float32Mix16(x *float32, matrix *float32, n int, stride int, repeat int)
-
-// avx512Float32Head is
-//
-//	Portable.Head, with chunks of its own size
-//
-//go:noescape
-func avx512Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx512Float32Mirror is
 //

@@ -4,15 +4,31 @@ package kernels
 
 var avx2Float64 = &assembly[float64]{
 	lanes: 4,
-	rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
-		avx2Float64Rows1,
-		avx2Float64Rows2,
-		avx2Float64Rows3,
+	butterflies: butterflies[float64]{
+		head: avx2Float64Head,
+		rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
+			avx2Float64Rows1,
+			avx2Float64Rows2,
+			avx2Float64Rows3,
+		},
+		weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
+			avx2Float64WeightedRows1,
+			avx2Float64WeightedRows2,
+			avx2Float64WeightedRows3,
+		},
 	},
-	weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
-		avx2Float64WeightedRows1,
-		avx2Float64WeightedRows2,
-		avx2Float64WeightedRows3,
+	adding: butterflies[float64]{
+		head: avx2Float64AddingHead,
+		rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
+			avx2Float64AddingRows1,
+			avx2Float64AddingRows2,
+			avx2Float64AddingRows3,
+		},
+		weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
+			avx2Float64AddingWeightedRows1,
+			avx2Float64AddingWeightedRows2,
+			avx2Float64AddingWeightedRows3,
+		},
 	},
 	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
 		avx2Float64MultiplySparse1,
@@ -36,7 +52,6 @@ var avx2Float64 = &assembly[float64]{
 		avx2Float64Mix13,
 		avx2Float64Mix14,
 	},
-	head:          avx2Float64Head,
 	mirror:        avx2Float64Mirror,
 	scale:         avx2Float64Scale,
 	combine:       avx2Float64Combine,
@@ -52,15 +67,18 @@ var avx2Float64 = &assembly[float64]{
 
 var avx2Float32 = &assembly[float32]{
 	lanes: 8,
-	rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
-		avx2Float32Rows1,
-		avx2Float32Rows2,
-		avx2Float32Rows3,
-	},
-	weightedRows: []func(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int){
-		avx2Float32WeightedRows1,
-		avx2Float32WeightedRows2,
-		avx2Float32WeightedRows3,
+	butterflies: butterflies[float32]{
+		head: avx2Float32Head,
+		rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
+			avx2Float32Rows1,
+			avx2Float32Rows2,
+			avx2Float32Rows3,
+		},
+		weightedRows: []func(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int){
+			avx2Float32WeightedRows1,
+			avx2Float32WeightedRows2,
+			avx2Float32WeightedRows3,
+		},
 	},
 	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
 		avx2Float32MultiplySparse1,
@@ -84,7 +102,6 @@ var avx2Float32 = &assembly[float32]{
 		avx2Float32Mix13,
 		avx2Float32Mix14,
 	},
-	head:          avx2Float32Head,
 	mirror:        avx2Float32Mirror,
 	scale:         avx2Float32Scale,
 	combine:       avx2Float32Combine,
@@ -100,17 +117,35 @@ var avx2Float32 = &assembly[float32]{
 
 var avx512Float64 = &assembly[float64]{
 	lanes: 8,
-	rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
-		avx512Float64Rows1,
-		avx512Float64Rows2,
-		avx512Float64Rows3,
-		avx512Float64Rows4,
+	butterflies: butterflies[float64]{
+		head: avx512Float64Head,
+		rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
+			avx512Float64Rows1,
+			avx512Float64Rows2,
+			avx512Float64Rows3,
+			avx512Float64Rows4,
+		},
+		weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
+			avx512Float64WeightedRows1,
+			avx512Float64WeightedRows2,
+			avx512Float64WeightedRows3,
+			avx512Float64WeightedRows4,
+		},
 	},
-	weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
-		avx512Float64WeightedRows1,
-		avx512Float64WeightedRows2,
-		avx512Float64WeightedRows3,
-		avx512Float64WeightedRows4,
+	adding: butterflies[float64]{
+		head: avx512Float64AddingHead,
+		rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
+			avx512Float64AddingRows1,
+			avx512Float64AddingRows2,
+			avx512Float64AddingRows3,
+			avx512Float64AddingRows4,
+		},
+		weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
+			avx512Float64AddingWeightedRows1,
+			avx512Float64AddingWeightedRows2,
+			avx512Float64AddingWeightedRows3,
+			avx512Float64AddingWeightedRows4,
+		},
 	},
 	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
 		avx512Float64MultiplySparse1,
@@ -136,7 +171,6 @@ var avx512Float64 = &assembly[float64]{
 		avx512Float64Mix15,
 		avx512Float64Mix16,
 	},
-	head:          avx512Float64Head,
 	mirror:        avx512Float64Mirror,
 	scale:         avx512Float64Scale,
 	combine:       avx512Float64Combine,
@@ -152,17 +186,20 @@ var avx512Float64 = &assembly[float64]{
 
 var avx512Float32 = &assembly[float32]{
 	lanes: 16,
-	rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
-		avx512Float32Rows1,
-		avx512Float32Rows2,
-		avx512Float32Rows3,
-		avx512Float32Rows4,
-	},
-	weightedRows: []func(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int){
-		avx512Float32WeightedRows1,
-		avx512Float32WeightedRows2,
-		avx512Float32WeightedRows3,
-		avx512Float32WeightedRows4,
+	butterflies: butterflies[float32]{
+		head: avx512Float32Head,
+		rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
+			avx512Float32Rows1,
+			avx512Float32Rows2,
+			avx512Float32Rows3,
+			avx512Float32Rows4,
+		},
+		weightedRows: []func(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int){
+			avx512Float32WeightedRows1,
+			avx512Float32WeightedRows2,
+			avx512Float32WeightedRows3,
+			avx512Float32WeightedRows4,
+		},
 	},
 	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
 		avx512Float32MultiplySparse1,
@@ -188,7 +225,6 @@ var avx512Float32 = &assembly[float32]{
 		avx512Float32Mix15,
 		avx512Float32Mix16,
 	},
-	head:          avx512Float32Head,
 	mirror:        avx512Float32Mirror,
 	scale:         avx512Float32Scale,
 	combine:       avx512Float32Combine,

@@ -2,6 +2,13 @@
 
 package kernels
 
+// neonFloat64Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func neonFloat64Head(dst, src, sites, table, factors *float64, scale float64, chunks int, ahead *float64, aheadStride, aheadStep int)
+
 // neonFloat64Rows1 is
 //
 //	Portable.Rows, with grid.Bits = 1
@@ -198,13 +205,6 @@ func neonFloat64Mix15(x, matrix *float64, n, stride, repeat int)
 //go:noescape
 func neonFloat64Mix16(x, matrix *float64, n, stride, repeat int)
 
-// neonFloat64Head is
-//
-//	Portable.Head, with chunks of its own size
-//
-//go:noescape
-func neonFloat64Head(dst, src, sites, table, factors *float64, scale float64, chunks int, ahead *float64, aheadStride, aheadStep int)
-
 // neonFloat64Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -284,17 +284,20 @@ func neonFloat64MultiplyCells(dst, x, y, cell *float64, n int)
 
 var neonFloat64 = &assembly[float64]{
 	lanes: 2,
-	rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
-		neonFloat64Rows1,
-		neonFloat64Rows2,
-		neonFloat64Rows3,
-		neonFloat64Rows4,
-	},
-	weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
-		neonFloat64WeightedRows1,
-		neonFloat64WeightedRows2,
-		neonFloat64WeightedRows3,
-		neonFloat64WeightedRows4,
+	butterflies: butterflies[float64]{
+		head: neonFloat64Head,
+		rows: []func(x, sites *float64, n, stride, repeat int, ahead *float64, aheadStride, aheadStep int){
+			neonFloat64Rows1,
+			neonFloat64Rows2,
+			neonFloat64Rows3,
+			neonFloat64Rows4,
+		},
+		weightedRows: []func(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int){
+			neonFloat64WeightedRows1,
+			neonFloat64WeightedRows2,
+			neonFloat64WeightedRows3,
+			neonFloat64WeightedRows4,
+		},
 	},
 	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
 		neonFloat64MultiplySparse1,
@@ -320,7 +323,6 @@ var neonFloat64 = &assembly[float64]{
 		neonFloat64Mix15,
 		neonFloat64Mix16,
 	},
-	head:          neonFloat64Head,
 	mirror:        neonFloat64Mirror,
 	scale:         neonFloat64Scale,
 	combine:       neonFloat64Combine,
@@ -333,6 +335,13 @@ var neonFloat64 = &assembly[float64]{
 	gather:        neonFloat64Gather,
 	multiplyCells: neonFloat64MultiplyCells,
 }
+
+// neonFloat32Head is
+//
+//	Portable.Head, with chunks of its own size
+//
+//go:noescape
+func neonFloat32Head(dst, src, sites, table, factors *float32, scale float32, chunks int, ahead *float32, aheadStride, aheadStep int)
 
 // neonFloat32Rows1 is
 //
@@ -530,13 +539,6 @@ func neonFloat32Mix15(x, matrix *float32, n, stride, repeat int)
 //go:noescape
 func neonFloat32Mix16(x, matrix *float32, n, stride, repeat int)
 
-// neonFloat32Head is
-//
-//	Portable.Head, with chunks of its own size
-//
-//go:noescape
-func neonFloat32Head(dst, src, sites, table, factors *float32, scale float32, chunks int, ahead *float32, aheadStride, aheadStep int)
-
 // neonFloat32Mirror is
 //
 //	for i := range n { a[i], b[n-1-i] = keep*a[i]+cross*b[n-1-i], keep*b[n-1-i]+cross*a[i] }
@@ -616,17 +618,20 @@ func neonFloat32MultiplyCells(dst, x, y, cell *float32, n int)
 
 var neonFloat32 = &assembly[float32]{
 	lanes: 4,
-	rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
-		neonFloat32Rows1,
-		neonFloat32Rows2,
-		neonFloat32Rows3,
-		neonFloat32Rows4,
-	},
-	weightedRows: []func(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int){
-		neonFloat32WeightedRows1,
-		neonFloat32WeightedRows2,
-		neonFloat32WeightedRows3,
-		neonFloat32WeightedRows4,
+	butterflies: butterflies[float32]{
+		head: neonFloat32Head,
+		rows: []func(x, sites *float32, n, stride, repeat int, ahead *float32, aheadStride, aheadStep int){
+			neonFloat32Rows1,
+			neonFloat32Rows2,
+			neonFloat32Rows3,
+			neonFloat32Rows4,
+		},
+		weightedRows: []func(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int){
+			neonFloat32WeightedRows1,
+			neonFloat32WeightedRows2,
+			neonFloat32WeightedRows3,
+			neonFloat32WeightedRows4,
+		},
 	},
 	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
 		neonFloat32MultiplySparse1,
@@ -652,7 +657,6 @@ var neonFloat32 = &assembly[float32]{
 		neonFloat32Mix15,
 		neonFloat32Mix16,
 	},
-	head:          neonFloat32Head,
 	mirror:        neonFloat32Mirror,
 	scale:         neonFloat32Scale,
 	combine:       neonFloat32Combine,

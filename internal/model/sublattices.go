@@ -75,7 +75,7 @@ func (s Strip) withRelabellings(best *backends.Sublattices, still []int, mayBeco
 			if symbols == nil || slices.ContainsFunc(best.Relabellings(), func(known []int) bool { return slices.Equal(known, symbols) }) {
 				continue
 			}
-			larger, err := backends.NewSublattices(best.Sites(0), append(slices.Clone(best.Generators()), backends.Symmetry{Sites: still, Symbols: symbols}))
+			larger, err := backends.NewSublattices(best.Sites(0), append(slices.Clone(best.Generators), backends.Symmetry{Sites: still, Symbols: symbols}))
 			// The flip is always worth having: it keeps out the twin of an ordered phase.
 			if err == nil && (q == 2 || length(larger) < length(best)) {
 				best = larger

@@ -20,7 +20,7 @@ import (
 // A checkpoint is the prelude, the header as JSON, the live vectors, and the checksum of the vectors.
 const (
 	checkpointMagic   = "MERWCKPT"
-	checkpointVersion = 2 // only for vectors with sublattices; others are still written as version 1
+	checkpointVersion = 2 // the latest
 	maxHeaderBytes    = 1 << 20
 )
 
@@ -44,10 +44,7 @@ func (j *Job) saveCheckpoint(e *observe.Eigenvector) error {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
-		start := prelude{[8]byte([]byte(checkpointMagic)), checkpointVersion, uint32(len(text)), crc32.Checksum(text, castagnoli)}
-		if j.sublattices == nil {
-			start.Version = 1
-		}
+		start := prelude{[8]byte([]byte(checkpointMagic)), j.problem().version(), uint32(len(text)), crc32.Checksum(text, castagnoli)}
 		if err := binary.Write(w, binary.LittleEndian, start); err != nil {
 			return err
 		}
@@ -128,6 +125,9 @@ func (c *checkpoint) readHeader() error {
 	if err != nil || crc32.Checksum(text, castagnoli) != start.HeaderChecksum || json.Unmarshal(text, &c.header) != nil ||
 		c.State.Cycle != nil && !c.State.Cycle.Valid() {
 		return errors.New("its header is damaged")
+	}
+	if start.Version != c.Problem.version() {
+		return fmt.Errorf("its header does not fit format version %d", start.Version)
 	}
 	c.vectorStart = int64(binary.Size(start) + len(text))
 	return nil

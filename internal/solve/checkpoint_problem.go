@@ -40,7 +40,7 @@ func describeSublattices(layout backends.Layout) *sublattices {
 	if layout.Sublattices == nil {
 		return nil
 	}
-	return &sublattices{layout.Sublattices.Sites(0), layout.Sublattices.Generators(), layout.Tile}
+	return &sublattices{layout.Sublattices.Sites(0), layout.Sublattices.Generators, layout.Tile}
 }
 
 // problem identifies the strip and the way its vectors are stored.
@@ -67,6 +67,14 @@ func (j *Job) problem() problem {
 	}
 	p.Energies = fmt.Sprintf("%x", digest.Sum(nil)[:8])
 	return p
+}
+
+// version is the first format that holds the problem, so that older releases read all that they can.
+func (p problem) version() uint32 {
+	if p.Sublattices != nil {
+		return 2
+	}
+	return 1
 }
 
 // checkpointUnit is the logarithm of the unit in which a checkpoint states eigenvalues, and so the one in

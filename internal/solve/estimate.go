@@ -35,7 +35,6 @@ func (j *Job) powerIsFaster() bool {
 // Costs, in products.
 const (
 	pairsCost    = 3
-	sumCost      = 3   // adding up a basis that was kept
 	vectorCost   = 0.9 // the updates and dot products of a step that keeps several vectors
 	checkCost    = 0.2 // the occasional sketches of one that does not
 	analysisCost = 100
@@ -65,8 +64,8 @@ func (j *Job) forecast(method eigen.Method) float64 {
 // predictCost is the time of the job in units of one product.
 func (j *Job) predictCost(method eigen.Method) float64 {
 	products, table := j.forecast(method), float64(pairsCost)
-	if method == eigen.Lanczos && j.basisVectors > 0 {
-		products = min(products, products/2+sumCost)
+	if method == eigen.Lanczos { // the second trip only fills the longest gap in the basis
+		products = products/2 + products/2/float64(j.basisVectors+1)
 	}
 	if j.sublattices != nil { // it goes over every row but those that a relabelling gives
 		table += float64(j.rows()) / float64(len(j.sublattices.Relabellings())) / float64(j.length())

@@ -44,11 +44,11 @@ type Job struct {
 	method eigen.Method
 	// minVectors is how many vectors the inquiry needs, or the iteration has taken to resolve its answer.
 	minVectors int
-	// basisVectors is how many more Lanczos may take to keep its basis.
-	basisVectors int
-	sublattices  *backends.Sublattices    // nil unless the vectors are reduced by them
-	forecasts    map[eigen.Method]float64 // see forecast
-	budget       memory
+	// Lanczos may take so many more vectors to keep its basis, one every so many steps.
+	basisVectors, basisStride int
+	sublattices               *backends.Sublattices    // nil unless the vectors are reduced by them
+	forecasts                 map[eigen.Method]float64 // see forecast
+	budget                    memory
 }
 
 // NewJob refuses what cannot be done. It allocates no vector of the strip's size.

@@ -64,23 +64,26 @@ func (j *Job) chooseMethod() error {
 	return nil
 }
 
-// chooseBasis leaves Lanczos room to keep its basis, if all of that is likely to fit. Unless the user has
-// set a limit, it leaves half of the free memory to others.
+// chooseBasis leaves Lanczos room to keep a short vector at every step. Fresh memory for a long one costs
+// as much as a product or several, so it keeps one every few steps. Unless the user has set a limit, it
+// leaves half of the free memory to others.
 func (j *Job) chooseBasis() {
-	const usual, margin = 16, 2
-	least, trial := 1, *j
-	if j.basisVectors = usual; j.length() >= forecastLength {
-		least = int(j.forecast(eigen.Lanczos)/4) - margin // two trips, and every other vector
-		j.basisVectors = max(0, least) + 2*margin
+	const cheapBytes, longBytes, most = 16 << 20, 64 << 20, 32
+	bytes, steps, stride := j.length()*j.Config.Precision.Bytes(), 0, 4
+	if j.length() >= forecastLength {
+		steps = int(j.forecast(eigen.Lanczos) / 2)
 	}
+	if bytes >= longBytes && j.Config.Precision == eigen.Float64 { // float32 cannot fill longer gaps
+		stride = 6
+	}
+	trial := *j
 	if j.MaxMemory == 0 {
 		trial.budget = memory{j.budget.host / 2, j.budget.device / 2}
 	}
-	for ; j.basisVectors > 0; j.basisVectors-- {
-		if trial.basisVectors = j.basisVectors; j.basisVectors >= least && trial.fits(eigen.Lanczos) {
-			return
-		}
+	for trial.basisVectors = min(max(int(cheapBytes/bytes), steps/stride), most); trial.basisVectors > 0 && !trial.fits(eigen.Lanczos); {
+		trial.basisVectors--
 	}
+	j.basisVectors, j.basisStride = trial.basisVectors, min(steps/(trial.basisVectors+1)+1, 2*stride)
 }
 
 func (j *Job) fits(method eigen.Method) bool {

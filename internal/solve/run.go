@@ -95,7 +95,7 @@ func (j *Job) open(saved *checkpoint) (_ *observe.Eigenvector, err error) {
 	}
 	problem := eigen.Problem{
 		Space: e.Space, Length: j.length(), Precision: j.Config.Precision, Tolerance: j.Tolerance, Allow: j.allow,
-		BasisVectors: j.basisVectors, Rows: j.rows(),
+		BasisVectors: j.basisVectors, BasisStride: j.basisStride, Rows: j.rows(),
 		Operator: e.Compile(transfer.Operator(e.LogScale)), Start: e.Weights(transfer.Start), Indefinite: j.indefinite(),
 		Rounding: j.rounding(), Amplification: math.Exp(transfer.LogScale - e.LogScale),
 		Nudged: func(change float64) eigen.Operator {

@@ -40,6 +40,15 @@ func NewChain(run backends.Operator, sites int) *Chain {
 	return c
 }
 
+// LogSpread bounds the logarithm of the ratio between any two weights.
+func (c *Chain) LogSpread() (spread float64) {
+	for site := 0; c != nil && site < len(c.Sites); site++ {
+		bond := slices.Concat(c.Bonds[site][0][:], c.Bonds[site][1][:])
+		spread += math.Abs(c.Sites[site][0]-c.Sites[site][1]) + slices.Max(bond) - slices.Min(bond)
+	}
+	return spread
+}
+
 func (c *Chain) equals(other *Chain) bool {
 	return other != nil && c.Constant == other.Constant && slices.Equal(c.Sites, other.Sites) && slices.Equal(c.Bonds, other.Bonds)
 }

@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/merw-bench/merw/backends/internal/butterfly"
 	"github.com/merw-bench/merw/kernels"
 )
@@ -14,13 +16,28 @@ type chain[T kernels.Float] struct {
 	inChunks     [2][]T // by last site: the weights within an even chunk, then an odd one
 }
 
-func (s *space[T]) newChain(c *butterfly.Chain) *chain[T] {
+// newChain also weighs symbol 0 at each site by a factor, if there are any. Taken among the
+// logarithms, those would cost digits.
+func (s *space[T]) newChain(c *butterfly.Chain, factors []float64) *chain[T] {
 	d := &chain[T]{}
 	if len(s.passes) == 0 {
 		d.inPage[0] = scaled[T](nil, 1, c.Factor(s.rows.Sites)[0][0][:s.length])
 		return d
 	}
 	levels := c.Factor(s.rows.Sites, s.shape.HeadBits, s.pageBits)
+	for _, level := range levels {
+		sites := min(len(factors), log2(len(level[0])))
+		weights := []float64{1}
+		for _, factor := range factors[:sites] {
+			weights = append(scaled[float64](nil, factor, weights), weights...)
+		}
+		for _, table := range level {
+			if table != nil && sites > 0 {
+				floats.Mul(table, weights)
+			}
+		}
+		factors = factors[sites:]
+	}
 	d.pageFactors = levels[2][0]
 	for class, chunkFactors := range levels[1] {
 		last := class >> 1

@@ -49,7 +49,7 @@ func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
 		case i > 1 && reflect.DeepEqual(part, parts[0]): // the second D of a D·K·D
 			next = c.stages[0]
 		case part.Layer != nil:
-			next = s.newLayer(*part.Layer)
+			next = s.newAddingLayer(*part.Layer)
 		case gates[0].Diagonal != nil:
 			next = s.newDiagonal(gates)
 		case s.grouped != nil && len(gates[0].Sites) == 1:

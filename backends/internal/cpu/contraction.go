@@ -62,16 +62,16 @@ type tileStage[T kernels.Float] struct {
 }
 
 func (l *layer[T]) pairs(x []T, _ [][]T, window backends.Window) (table []float64, finish func(gain float64)) {
-	s, identity := l.space, l.space.newChain(nil)
+	s := l.space
 	first, rest, restGain := l.Split(window)
-	(&layer[T]{first, s, l.before, identity}).apply(x, x, 1)
+	s.newLayer(first).apply(x, x, 1)
 
 	sums, table := l.Contraction(window), make([]float64, window.Patterns(2))
 	c := &contraction[T]{space: s, contractionShape: newContractionShape(s.paging, window), flip: l.Flip && !s.rows.FlipReduced, x: x}
 	c.current, c.previous = c.stages(sums.CurrentSites, 0), c.stages(sums.PreviousSites, window.Before+1)
 	s.err = cmp.Or(s.err, c.sumInto(table))
 	sums.Finish(table, s.rows.FlipReduced)
-	return table, func(gain float64) { (&layer[T]{rest, s, identity, l.after}).apply(x, x, gain*restGain) }
+	return table, func(gain float64) { s.newLayer(rest).apply(x, x, gain*restGain) }
 }
 
 // sumInto gives each task a table of its own, and adds those up.

@@ -10,17 +10,37 @@ import (
 
 // layer is a butterfly.Layer with its diagonals in tables.
 type layer[T kernels.Float] struct {
+	// Layer is the one that was asked for, and applied the one that goes with the tables.
 	butterfly.Layer
+	applied       butterfly.Layer
 	space         *space[T]
 	before, after *chain[T]
 }
 
 func (s *space[T]) newLayer(l butterfly.Layer) *layer[T] {
-	made := &layer[T]{Layer: l, space: s, before: s.newChain(l.Before)}
+	made := &layer[T]{Layer: l, applied: l, space: s, before: s.newChain(l.Before, nil)}
 	if made.after = made.before; l.After != l.Before {
-		made.after = s.newChain(l.After)
+		made.after = s.newChain(l.After, nil)
 	}
 	return made
+}
+
+// newAddingLayer moves a factor of each site into the diagonals, where the number range allows, so that
+// half of a butterfly is an addition: [[1, d], [u, 1]] = diag(d, 1)·[[1, 1], [u·d, 1]]·diag(1/d, 1).
+// A mirror image would have other factors.
+func (s *space[T]) newAddingLayer(l butterfly.Layer) *layer[T] {
+	const leastProduct, mostLogSpread = 1e-40, 400
+	applied, product := l, 1.0
+	applied.Sites = nil
+	var before, after []float64
+	for _, m := range l.Sites {
+		applied.Sites, product = append(applied.Sites, kernels.SiteMatrix{ToDown: 1, ToUp: m.ToUp * m.ToDown}), product*min(m.ToDown, 1/m.ToDown)
+		before, after = append(before, 1/m.ToDown), append(after, m.ToDown)
+	}
+	if kernels.Size[T]() < 8 || len(s.passes) == 0 || s.rows.FlipReduced || l.Flip || product < leastProduct || !(l.After.LogSpread() < mostLogSpread) {
+		return s.newLayer(l)
+	}
+	return &layer[T]{l, applied, s, s.newChain(l.Before, before), s.newChain(l.After, after)}
 }
 
 func (l *layer[T]) apply(dst, src []T, gain float64) {
@@ -91,7 +111,7 @@ func (p *product[T]) init(s *space[T]) {
 }
 
 func (p *product[T]) multiply(l *layer[T], dst, src []T, gain float64) (srcSquare, srcDotDst float64) {
-	p.layer, p.before, p.after, p.dst, p.src, p.gain = l.Layer, l.before, l.after, dst, src, gain
+	p.layer, p.before, p.after, p.dst, p.src, p.gain = l.applied, l.before, l.after, dst, src, gain
 	p.layer.Flip = l.Flip && !p.rows.FlipReduced
 	if len(p.passes) == 0 {
 		p.pool.Run(1, p)

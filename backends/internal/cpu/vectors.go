@@ -123,6 +123,19 @@ func (s *space[T]) Combine(dst eigen.Vector, sum eigen.Sum) float64 {
 	return s.pagewise.sum(combinePages, dst)
 }
 
+// Add finishes each page while it is in L1.
+func (s *space[T]) Add(dst eigen.Vector, all []eigen.Term) {
+	var sums []terms[T]
+	for _, sum := range eigen.Sums(dst, all) {
+		sums = append(sums, newTerms[T](sum))
+	}
+	s.each(s.pages(), taskCount(s.pages()), func(worker, _, page int) {
+		for i := range sums {
+			sums[i].combine(s.sets[worker], s.page(numbers[T](dst), page), s.offset(page))
+		}
+	})
+}
+
 func (s *space[T]) Dot(x, y eigen.Vector) float64 {
 	s.pagewise.y = numbers[T](y)
 	return s.pagewise.sum(dotPages, x)

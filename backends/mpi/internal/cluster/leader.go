@@ -60,7 +60,7 @@ const exchangeVariable = "MERW_MPI_EXCHANGE"
 // settle refuses a request that cannot run, and otherwise makes its ranks, threads and instruction
 // set definite. A rank runs no more threads than its part of the processors that it shares.
 func (l *Leader) settle(r backends.Request) (d *division, engine cpu.Engine, plan backends.Plan, err error) {
-	r.Ranks, r.Forbidden = cmp.Or(r.Ranks, l.Ranks()), nil // forbidden rows are stored like any other
+	r.Ranks, r.Forbidden, r.Sublattices = cmp.Or(r.Ranks, l.Ranks()), nil, nil // only the flip stores fewer rows
 	d = &division{Request: r, Caches: cpu.DetectCaches()}
 	ranks, exchange, length := r.Ranks, os.Getenv(exchangeVariable), d.layout().Length()
 	switch {

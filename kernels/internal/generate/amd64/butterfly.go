@@ -21,7 +21,11 @@ func (t target) loadCoefficients(sites operand.Mem, bits int) {
 
 func (t target) butterfly(site, down, up int) {
 	t.move(t.vector(down), t.temporary(1))
-	t.multiplyAdd(t.vector(up), t.coefficient(2*site), t.vector(down))
+	if t.Adding {
+		t.add(t.vector(up), t.vector(down), t.vector(down))
+	} else {
+		t.multiplyAdd(t.vector(up), t.coefficient(2*site), t.vector(down))
+	}
 	t.multiplyAdd(t.temporary(1), t.coefficient(2*site+1), t.vector(up))
 }
 

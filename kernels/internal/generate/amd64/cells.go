@@ -52,9 +52,7 @@ func (t target) Scatter() {
 		build.SHLQ(operand.U8(6), place)
 		build.JPL(operand.LabelRef("store"))
 		build.XORQ(operand.I32(-table.CellBytes), place)
-		t.inCell(func(i, offset int) {
-			t.pick(build.VADDPD, build.VADDPS)(dst.Idx(place, 1).Offset(offset), t.vector(i), t.vector(i))
-		})
+		t.inCell(func(i, offset int) { t.add(dst.Idx(place, 1).Offset(offset), t.vector(i), t.vector(i)) })
 		build.Label("store")
 		t.inCell(func(i, offset int) { t.move(t.vector(i), dst.Idx(place, 1).Offset(offset)) })
 	})

@@ -21,7 +21,13 @@ func main() {
 		{ISA: "avx512", RegisterBytes: 64, RowBits: 4},
 	} {
 		for _, t.NumberBytes = range []int{8, 4} {
-			tables += t.Emit(target{t})
+			var adding table.Emitter
+			if t.Double() {
+				variant := target{t}
+				variant.Adding = true
+				adding = variant
+			}
+			tables += t.Emit(target{t}, adding)
 		}
 	}
 	build.Generate()

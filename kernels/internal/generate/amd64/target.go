@@ -93,6 +93,7 @@ func (t target) broadcast(from, to operand.Op) {
 	t.pick(build.VBROADCASTSD, build.VBROADCASTSS)(from, to)
 }
 func (t target) multiply(a, b, to operand.Op) { t.pick(build.VMULPD, build.VMULPS)(a, b, to) }
+func (t target) add(a, b, to operand.Op)      { t.pick(build.VADDPD, build.VADDPS)(a, b, to) }
 
 // multiplyAdd adds a·b to sum. Only a may be in memory.
 func (t target) multiplyAdd(a, b, sum operand.Op) {

@@ -24,7 +24,7 @@ func main() {
 			Target:   table.Target{ISA: "neon", RegisterBytes: 16, NumberBytes: numberBytes, RowBits: 4},
 			assembly: &assembly, declarations: &declarations,
 		}
-		declarations.WriteString(t.Emit(t))
+		declarations.WriteString(t.Emit(t, nil))
 	}
 	err := cmp.Or(os.WriteFile(*assemblyPath, []byte(assembly.String()), 0o644), table.WriteGo(*goPath, declarations.String()))
 	if err != nil {

@@ -83,6 +83,8 @@ func Rows(bits int, weighted bool) Routine {
 type Target struct {
 	ISA                                 string
 	RegisterBytes, NumberBytes, RowBits int
+	// Adding selects the butterflies that take every ToDown to be 1.
+	Adding bool
 }
 
 // Double reports whether the numbers are float64.
@@ -104,6 +106,9 @@ func (t Target) LaneBits() int { return bits.TrailingZeros(uint(t.Lanes())) }
 
 // Name is the Go name of the routine.
 func (t Target) Name(r Routine) string {
+	if t.Adding {
+		r.Name = "Adding" + r.Name
+	}
 	return fmt.Sprintf("%sFloat%d%s", t.ISA, 8*t.NumberBytes, r.Name)
 }
 
@@ -131,8 +136,9 @@ type Emitter interface {
 	Mix(rows int)
 }
 
-// Emit generates every routine, and returns the Go source of their table.
-func (t Target) Emit(e Emitter) string {
+// Emit generates every routine, and returns the Go source of their table. The second emitter is for the
+// Adding butterflies, or nil for none.
+func (t Target) Emit(e, adding Emitter) string {
 	var source strings.Builder
 	fmt.Fprintf(&source, "\nvar %s = &assembly[%s]{\nlanes: %d,\n", t.Name(Routine{}), t.Typed("T"), t.Lanes())
 	family := func(field string, members int, emit func(member int) Routine) {
@@ -143,13 +149,23 @@ func (t Target) Emit(e Emitter) string {
 		}
 		fmt.Fprintf(&source, "%s: []%s{\n%s},\n", field, signature, names)
 	}
-	family("rows", t.RowBits, func(bits int) Routine { e.Rows(bits, false); return Rows(bits, false) })
-	family("weightedRows", t.RowBits, func(bits int) Routine { e.Rows(bits, true); return Rows(bits, true) })
+	butterflies := func(field string, e Emitter) {
+		e.Head()
+		fmt.Fprintf(&source, "%s: butterflies[%s]{\nhead: %s,\n", field, t.Typed("T"), t.Name(Head))
+		family("rows", t.RowBits, func(bits int) Routine { e.Rows(bits, false); return Rows(bits, false) })
+		family("weightedRows", t.RowBits, func(bits int) Routine { e.Rows(bits, true); return Rows(bits, true) })
+		source.WriteString("},\n")
+	}
+	if butterflies("butterflies", e); adding != nil {
+		t.Adding = true
+		butterflies("adding", adding)
+		t.Adding = false
+	}
 	family("multiplySparse", MaxBundle, func(bundle int) Routine { e.MultiplySparse(bundle); return MultiplySparse(bundle) })
 	family("mix", min(MaxStack, t.Registers()-2)-1, func(member int) Routine { e.Mix(member + 1); return Mix(member + 1) })
-	routines := []Routine{Head, Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, Transpose, Scatter, Gather, MultiplyCells}
+	routines := []Routine{Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, Transpose, Scatter, Gather, MultiplyCells}
 	for i, emit := range []func(){
-		e.Head, e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.Transpose, e.Scatter, e.Gather, e.MultiplyCells,
+		e.Mirror, e.Scale, e.Combine, e.Multiply, e.Dot, e.Accumulate, e.Prefetch, e.Transpose, e.Scatter, e.Gather, e.MultiplyCells,
 	} {
 		emit()
 		fmt.Fprintf(&source, "%s%s: %s,\n", strings.ToLower(routines[i].Name[:1]), routines[i].Name[1:], t.Name(routines[i]))
