@@ -2,15 +2,18 @@ package bench
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"os"
 	"os/exec"
+	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/merw-bench/merw"
-	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 )
 
@@ -18,10 +21,12 @@ import (
 func (p *plan) solveTrial(c record.Case, s series) trial {
 	job, options := findModel(c.Model).build(c), merw.Options{
 		Before: &c.Before, After: &c.After, Backend: c.Backend, ISA: s.config.ISA, Device: s.config.Device,
-		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), MaxMemory: p.MaxMemory,
+		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), Reduction: c.Reduction,
+		MaxMemory: cmp.Or(c.MaxMemoryBytes, p.MaxMemory),
 	}
 	t := trial{Case: c, library: s.Library, once: c.Suite == record.Accuracy}
-	_, t.obstacle = merw.NewPlan(job, options)
+	planned, err := merw.NewPlan(job, options)
+	t.Reduction, options.Reduction, t.obstacle = planned.Reduction, planned.Reduction, err // so that the record tells what ran
 	t.sample = func(ctx context.Context) (outcome, error) {
 		result, err := merw.Solve(ctx, job, options)
 		if err != nil {
@@ -34,15 +39,28 @@ func (p *plan) solveTrial(c record.Case, s series) trial {
 
 // processTrial is solveTrial in a process of its own, whose peak memory is then that of the job.
 func (p *plan) processTrial(c record.Case, s series) trial {
+	t, m := p.solveTrial(c, s), findModel(c.Model)
 	arguments := strings.Fields(fmt.Sprintf(
-		"solve --json --model=%s --width=%d %s --before=%d --after=%d --backend=%s --isa=%s --device=%d --solver=%s --precision=%s --threads=%d",
-		c.Model, c.Width, findModel(c.Model).flags(c), c.Before, c.After, c.Backend, s.config.ISA, s.config.Device, c.Solver, c.Precision, c.Threads))
-	if p.MaxMemory > 0 {
-		arguments = append(arguments, fmt.Sprint("--max-memory=", p.MaxMemory))
+		"solve --json --width=%d --before=%d --after=%d --backend=%s --isa=%s --device=%d --solver=%s --reduction=%s --precision=%s --threads=%d",
+		c.Width, c.Before, c.After, c.Backend, s.config.ISA, s.config.Device, c.Solver, t.Reduction, c.Precision, c.Threads))
+	if limit := cmp.Or(c.MaxMemoryBytes, p.MaxMemory); limit > 0 {
+		arguments = append(arguments, fmt.Sprint("--max-memory=", limit))
 	}
-	t := p.solveTrial(c, s)
 	t.once = c.Suite != record.PeerSolve // the peers are timed many times
 	t.sample = func(ctx context.Context) (outcome, error) {
+		arguments := slices.Concat(arguments, strings.Fields(m.flags(c)))
+		if m.file != "" {
+			dir, err := os.MkdirTemp("", "merw")
+			if err != nil {
+				return outcome{}, err
+			}
+			defer func() { _ = os.RemoveAll(dir) }()
+			path := filepath.Join(dir, m.name+".toml")
+			if err := os.WriteFile(path, []byte(m.file), 0o600); err != nil {
+				return outcome{}, err
+			}
+			arguments = append(arguments, "--model-file="+path)
+		}
 		var stderr bytes.Buffer
 		command := exec.CommandContext(ctx, p.Executable, arguments...)
 		command.Stderr = &stderr
@@ -82,7 +100,7 @@ func childFailure(ctx context.Context, err error, stderr string) error {
 func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, err error) {
 	o.Seconds, o.PeakBytes, o.PlannedBytes = result.Seconds, result.PeakBytes, result.PlannedBytes
 	if c.Model == record.Ising {
-		o.bytes, o.flops = productWork(c, backends.Layout{Sites: c.Width, Symbols: 2, FlipReduced: result.Symmetry})
+		o.bytes, o.flops = productWork(c, result.Entries)
 		o.bytes, o.flops = o.bytes*float64(result.Matvecs), o.flops*float64(result.Matvecs)
 	}
 	o.Solution = &record.Solution{
@@ -92,10 +110,13 @@ func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, 
 	if c.Suite == record.Accuracy && c.Before+c.After <= 4 {
 		o.Solution.Table = result.Table
 	}
-	if c.Mu != 0 {
+	switch m := findModel(c.Model); {
+	case c.Mu != 0:
 		err = checkAgainstNarrowStrip(ctx, c, &o)
-	} else {
-		findModel(c.Model).check(c, &o)
+	case m.check == nil:
+		err = m.scaling.check(ctx, m, c, &o)
+	default:
+		m.check(c, &o)
 	}
 	return o, err
 }

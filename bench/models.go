@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
@@ -14,22 +16,24 @@ import (
 	"github.com/merw-bench/merw/internal/model"
 )
 
-// benchModel is a lattice model at parameters where a closed form can check it.
+// benchModel is a lattice model at its critical point, or where a closed form can check it.
 type benchModel struct {
 	name        string
-	j           float64
 	quick, full []int // the widths of the solve suite
 	build       func(record.Case) merw.Model
 	flags       func(record.Case) string // of merw solve, for the same model
-	// check sets the outcome of a whole job against something that its kernels had no part in.
-	check func(record.Case, *outcome)
+	file        string                   // a model file that goes with those, if it takes one
+	// check sets the outcome of a whole job against something that its kernels had no part in. Where
+	// there is no closed form it is nil, and scaling takes its place.
+	check   func(record.Case, *outcome)
+	scaling scalingCheck
 }
 
 const pottsStates = 3
 
 var models = []benchModel{
 	{
-		name: record.Ising, j: merw.CriticalJ, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24), check: checkAgainstKaufman,
+		name: record.Ising, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24), check: checkAgainstKaufman,
 		build: func(c record.Case) merw.Model {
 			strip := merw.NewIsing(c.Width, c.J)
 			strip.Mu = c.Mu
@@ -40,12 +44,30 @@ var models = []benchModel{
 	{
 		name: record.HardSquares, quick: []int{24}, full: []int{16, 20, 24, 28, 32}, check: checkAgainstBaxter,
 		build: func(c record.Case) merw.Model { return merw.HardSquares{Width: c.Width, Activity: 1} },
-		flags: func(record.Case) string { return "--activity=1" },
+		flags: func(record.Case) string { return "--model=hard-squares --activity=1" },
 	},
 	{
-		name: record.Potts, j: record.PottsCoupling, quick: []int{11}, full: even(8, 14), check: checkSelfDuality,
+		name: record.Potts, quick: []int{11}, full: even(8, 14), check: checkSelfDuality,
 		build: func(c record.Case) merw.Model { return merw.Potts{Width: c.Width, Q: pottsStates, J: c.J, Beta: 1} },
-		flags: func(c record.Case) string { return fmt.Sprintf("--q=%d --j=%v", pottsStates, c.J) },
+		flags: func(c record.Case) string { return fmt.Sprintf("--model=potts --q=%d --j=%v", pottsStates, c.J) },
+	},
+	{
+		name: record.BlumeCapel, scaling: scalingCheck{[]int{8, 10, 12, 14}, []float64{0, 2, 4, 6}, 1, 5e-8},
+		build: func(c record.Case) merw.Model {
+			bond := [][]float64{{-1, 0, 1}, {0, 0, 0}, {1, 0, -1}}
+			return merw.Custom{Width: c.Width, Values: []float64{-1, 0, 1}, Site: make([]float64, 3), Horizontal: bond, Vertical: bond, Beta: c.J}
+		},
+		flags: func(c record.Case) string { return fmt.Sprint("--beta=", c.J) },
+		file: `symbols = [-1, 0, 1]
+site = [0, 0, 0]
+horizontal = [[-1, 0, 1], [0, 0, 0], [1, 0, -1]]
+vertical = [[-1, 0, 1], [0, 0, 0], [1, 0, -1]]
+`,
+	},
+	{
+		name: record.Cubic, scaling: scalingCheck{[]int{3, 4, 5}, []float64{0, 3, 5}, 2, 5e-5},
+		build: func(c record.Case) merw.Model { return merw.Cubic{Width: c.Width, Depth: c.Width, J: c.J, Beta: 1} },
+		flags: func(c record.Case) string { return fmt.Sprint("--model=cubic --j=", c.J) },
 	},
 }
 
@@ -138,15 +160,59 @@ func checkAgainstKaufman(c record.Case, o *outcome) {
 func checkAgainstNarrowStrip(ctx context.Context, c record.Case, o *outcome) error {
 	strip := merw.NewIsing(min(c.Width, 22), c.J)
 	strip.Mu = c.Mu
-	reference := backends.Names(func(t backends.Traits) bool { return t.Reference })[0]
-	narrow, err := merw.Solve(ctx, strip, merw.Options{Backend: reference, Solver: "lanczos", Before: &c.Before, After: &c.After})
+	narrow, err := solveByReference(ctx, strip, c.Before, c.After)
 	if err != nil {
 		return err
 	}
 	s := o.Solution
-	o.Check, o.CheckTolerance = fmt.Sprint(reference, " at width ", strip.Width), 1e-8
+	o.Check, o.CheckTolerance = fmt.Sprint(narrow.Backend, " at width ", strip.Width), 1e-8
 	o.CheckError = oracle.WorstRelative(
 		[]float64{s.LogLambda / float64(c.Width), s.Energy, s.Entropy, s.Magnetization},
 		[]float64{narrow.LogLambda / float64(strip.Width), narrow.Energy, narrow.Entropy, narrow.Magnetization})
 	return nil
+}
+
+// solveByReference shares no kernel with the fast backends, and no storage with a reduced job.
+func solveByReference(ctx context.Context, m merw.Model, before, after int) (*merw.Result, error) {
+	reference := backends.Names(func(t backends.Traits) bool { return t.Reference })[0]
+	return merw.Solve(ctx, m, merw.Options{Backend: reference, Solver: "lanczos", NoSymmetry: true, Before: &before, After: &after})
+}
+
+// scalingCheck fits ln Z per site on narrow strips to inverse powers of the width, and carries that on.
+type scalingCheck struct {
+	widths     []int
+	powers     []float64
+	dimensions float64 // of a row
+	tolerance  float64
+}
+
+// check solves a width that is not beyond those of the fit, and allows only for rounding then.
+func (s scalingCheck) check(ctx context.Context, m benchModel, c record.Case, o *outcome) error {
+	rounding, _ := tolerances(c)
+	if c.Width <= slices.Max(s.widths) {
+		s = scalingCheck{[]int{c.Width}, []float64{0}, s.dimensions, 0}
+	}
+	terms := func(width int) *mat.VecDense {
+		terms := mat.NewVecDense(len(s.powers), nil)
+		for i, power := range s.powers {
+			terms.SetVec(i, math.Pow(float64(width), s.dimensions-power))
+		}
+		return terms
+	}
+	system, logLambdas := mat.NewDense(len(s.widths), len(s.powers), nil), mat.NewVecDense(len(s.widths), nil)
+	for i, width := range s.widths {
+		narrow := c
+		narrow.Width = width
+		result, err := solveByReference(ctx, m.build(narrow), 0, 0)
+		if err != nil {
+			return err
+		}
+		system.SetRow(i, terms(width).RawVector().Data)
+		logLambdas.SetVec(i, result.LogLambda)
+		o.Check = fmt.Sprintf("%s up to width %d", result.Backend, width)
+	}
+	var fit mat.VecDense
+	err := fit.SolveVec(system, logLambdas)
+	o.CheckTolerance, o.CheckError = rounding+s.tolerance, math.Abs(o.Solution.LogLambda/mat.Dot(&fit, terms(c.Width))-1)
+	return err
 }

@@ -10,10 +10,10 @@ import (
 )
 
 func TestEveryModelPassesItsCheckAndAWrongResultDoesNot(t *testing.T) {
-	for name, widths := range map[string][]int{record.HardSquares: {2, 3, 4, 9, 20}, record.Potts: {2, 3, 4, 9}} {
+	for name, widths := range map[string][]int{record.HardSquares: {2, 3, 4, 9, 20}, record.Potts: {2, 3, 4, 9}, record.BlumeCapel: {9}, record.Cubic: {4}} {
 		m := findModel(name)
 		for _, width := range widths {
-			c := record.Case{Model: name, J: m.j, Width: width}
+			c := record.Case{Model: name, J: record.CriticalJ[name], Width: width}
 			result, err := merw.Solve(t.Context(), m.build(c), merw.Options{})
 			if err != nil {
 				t.Fatal(err)
@@ -37,7 +37,7 @@ func TestEveryModelPassesItsCheckAndAWrongResultDoesNot(t *testing.T) {
 }
 
 func TestModelIsNeverSilentlyReplaced(t *testing.T) {
-	for suite, name := range map[string]string{record.Matvec: record.Potts, record.Solve: "cubic"} {
+	for suite, name := range map[string]string{record.Matvec: record.Potts, record.Solve: "clock"} {
 		run := newSettings(t, suite, 6)
 		run.Models = []string{name}
 		if err := Run(t.Context(), run, io.Discard); !errors.Is(err, merw.ErrRefused) {

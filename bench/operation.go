@@ -3,16 +3,18 @@ package bench
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // The input of a timed product is exp(inputBond·Σ ss + inputField·Σ s) on an open row, scaled to a
-// maximum of 1. It has no flip or translation symmetry.
+// maximum of 1. It has no flip or translation symmetry. That of the reduced product is a ring without the field.
 const inputBond, inputField = 0.05, 0.03
 
 func isingOf(c record.Case) model.Ising {
@@ -23,16 +25,17 @@ func isingOf(c record.Case) model.Ising {
 func newLadder(c record.Case) oracle.Ladder {
 	transfer := isingOf(c).Strip().Transfer()
 	ladder := oracle.Ladder{Basis: backends.Basis{Sites: c.Width, Symbols: 2}, Operator: transfer.Operator(transfer.LogScale)}
-	for site := range c.Width {
+	symmetric := c.Suite == record.Reduced
+	for site := 0; site < c.Width && !symmetric; site++ {
 		ladder.Input = append(ladder.Input, backends.Gate{Sites: []int{site}, Diagonal: []float64{-2 * inputField, 0}})
 	}
-	for _, pair := range model.Chain(c.Width, 1, false) {
+	for _, pair := range model.Chain(c.Width, 1, symmetric) {
 		ladder.Input = append(ladder.Input, backends.Gate{Sites: pair[:], Diagonal: []float64{0, -2 * inputBond, -2 * inputBond, 0}})
 	}
 	return ladder
 }
 
-// operation times one product, or one pair table, in place on a whole vector.
+// operation times one product, or one pair table, in place.
 type operation struct {
 	record.Case
 	backends.Space
@@ -45,6 +48,8 @@ type operation struct {
 	pairs         []float64 // the closed form of the pair table, if that is what is timed
 }
 
+var errNoSublattices = errors.New("stores no sublattices")
+
 func (p *plan) operationTrial(c record.Case, s series) trial {
 	c = s.withRanks(c)
 	request := backends.Request{Basis: backends.Basis{Sites: c.Width, Symbols: 2}, Config: s.config, Vectors: 1}
@@ -52,7 +57,16 @@ func (p *plan) operationTrial(c record.Case, s series) trial {
 	if c.Suite == record.Pairs {
 		request.Window = backends.Window{Mid: model.Middle(c.Width), Before: c.Before, After: c.After}
 	}
+	var errReduced error
+	if c.Suite == record.Reduced {
+		request.Sublattices, errReduced = isingOf(c).Strip().Sublattices(func(_, _ int) bool { return true })
+	}
 	cost, err := backends.PlanFor(s.backend, request)
+	if errReduced != nil {
+		err = refusal.Errorf("sublattices cannot reduce width %d: %w", c.Width, errReduced)
+	} else if c.Suite == record.Reduced && cost.Layout.Sublattices == nil {
+		err = refusal.Errorf("backend %s %w", s.Name, errNoSublattices)
+	}
 	if err == nil && c.Suite == record.Pairs && !cost.PairsInPlace {
 		request.Vectors++
 		cost, err = backends.PlanFor(s.backend, request)
@@ -103,7 +117,7 @@ func (o *operation) reset() {
 }
 
 func (o *operation) sample(context.Context) (result outcome, err error) {
-	result.bytes, result.flops = productWork(o.Case, o.layout)
+	result.bytes, result.flops = productWork(o.Case, o.layout.Length())
 	result.Check, result.CheckTolerance = "closed form", oracle.Tolerance(eigen.Precision(o.Precision))
 	if o.pairs == nil {
 		result.Score = o.time(func() { o.matrix.Apply(o.x, o.x, 1) })

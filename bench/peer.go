@@ -13,6 +13,7 @@ import (
 
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/check/oracle"
+	"github.com/merw-bench/merw/internal/solve"
 )
 
 // errUnavailable marks a peer that is not installed. That is a note, not a failure.
@@ -51,6 +52,9 @@ const peerOverhead = 768 << 20
 func (p *plan) peerTrial(c record.Case, name string) trial {
 	kind := peerKinds[name]
 	c.Backend, c.Variant, c.Solver, c.Precision = name, "", "", kind.precision
+	if c.Suite == record.PeerSolve {
+		c.Reduction = solve.Flip
+	}
 	t := trial{Case: c, hostBytes: kind.bytesPerRow<<c.Width + peerOverhead}
 	t.obstacle = p.checkMemory(t)
 	t.open = func(ctx context.Context) (runner, error) { return startPeer(ctx, p.PeerRunner, c) }

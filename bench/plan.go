@@ -35,9 +35,9 @@ const (
 )
 
 var presets = map[string]preset{
-	quick: {suites: []string{record.Matvec, record.Solve, record.Pairs}, maxSamples: 9, patience: time.Second},
+	quick: {suites: []string{record.Matvec, record.Reduced, record.Solve, record.Pairs}, maxSamples: 9, patience: time.Second},
 	full: {
-		suites:   []string{record.Matvec, record.Solve, record.Pairs, record.Threads, record.Memory, record.Accuracy},
+		suites:   []string{record.Matvec, record.Reduced, record.Solve, record.Pairs, record.Threads, record.Memory, record.Accuracy},
 		everyISA: true, maxSamples: 15, patience: 12 * time.Second,
 	},
 }
@@ -64,7 +64,9 @@ func newPlan(settings Settings) (*plan, error) {
 	if len(p.Suites) == 0 {
 		p.Suites = p.preset.suites
 	}
-	if _, err := merw.NewPlan(merw.NewIsing(2, 0), merw.Options{Backend: backends.Local().Traits().Name, Threads: p.Threads, Precision: p.Precision}); err != nil {
+	if _, err := merw.NewPlan(merw.NewIsing(10, 0), merw.Options{
+		Backend: backends.Local().Traits().Name, Threads: p.Threads, Precision: p.Precision, Reduction: p.Reduction,
+	}); err != nil {
 		return nil, err
 	}
 	for _, name := range p.Models {

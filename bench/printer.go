@@ -80,6 +80,9 @@ func rowCells(r record.Record, fastest float64) []cell {
 	if r.Suite == record.PeerMatvec {
 		cells[2].Width = -10
 	}
+	if r.Reduction != "" {
+		cells = append(cells, cell{"reduction", -10, r.Reduction})
+	}
 	if slices.Contains([]string{record.Memory, record.Accuracy, record.Widest}, r.Suite) {
 		cells = append(cells, accuracyCells(r)...)
 	} else {

@@ -29,6 +29,7 @@ type Settings struct {
 	Device    int      // which GPU
 	Threads   int
 	Precision string // "f64" or "f32"
+	Reduction string // of whole jobs: "none", "flip" or "sublattice"; empty for the fastest
 	Samples   int    // timings of each case
 	MaxMemory int64  // in bytes
 	Label     string // the name of this machine in the records

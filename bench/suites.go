@@ -1,9 +1,14 @@
 package bench
 
 import (
+	"errors"
+	"slices"
+
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/solve"
 )
 
 // group is trials that are timed in turns, so that noise hits them alike.
@@ -18,6 +23,7 @@ var suites = map[string]struct {
 	oneProcess bool // it makes no sense on several ranks
 }{
 	record.Matvec:     {groups: (*plan).matvecSuite},
+	record.Reduced:    {groups: (*plan).reducedSuite},
 	record.Solve:      {groups: (*plan).solveSuite, anyModel: true},
 	record.Pairs:      {groups: (*plan).pairsSuite},
 	record.Threads:    {groups: (*plan).threadsSuite, oneProcess: true},
@@ -39,10 +45,12 @@ func (p *plan) newCase(suite string, s series, width int) record.Case {
 	}
 	switch suite {
 	case record.Solve, record.Accuracy, record.Widest, record.PeerSolve:
-		c.Solver = "auto"
+		c.Solver, c.Reduction = "auto", p.Reduction
 		fallthrough
 	case record.Pairs:
 		c = withContext(c, defaultContext, defaultContext)
+	case record.Reduced:
+		c.Reduction = solve.Sublattice
 	}
 	return s.withRanks(c)
 }
@@ -78,6 +86,15 @@ func (p *plan) matvecSuite() []group {
 	return p.acrossBackends(record.Matvec, p.widths(even(10, 26), even(10, 30)), p.operationTrial)
 }
 
+// reducedSuite passes over the backends that store no sublattices, unless they are asked for.
+func (p *plan) reducedSuite() []group {
+	groups := p.acrossBackends(record.Reduced, p.widths([]int{20, 24, 28}, even(16, 32)), p.operationTrial)
+	for i := 0; i < len(groups) && len(p.Backends) == 0; i++ {
+		groups[i] = slices.DeleteFunc(groups[i], func(t trial) bool { return errors.Is(t.obstacle, errNoSublattices) })
+	}
+	return groups
+}
+
 func (p *plan) pairsSuite() []group {
 	return p.acrossBackends(record.Pairs, p.widths([]int{12, 16, 20, 24}, even(10, 26)), p.operationTrial)
 }
@@ -85,7 +102,7 @@ func (p *plan) pairsSuite() []group {
 func (p *plan) solveSuite() (groups []group) {
 	for _, m := range p.chosenModels(models...) {
 		groups = append(groups, p.acrossBackends(record.Solve, p.widths(m.quick, m.full), func(c record.Case, s series) trial {
-			c.Model, c.J = m.name, m.j
+			c.Model, c.J = m.name, record.CriticalJ[m.name]
 			return p.solveTrial(c, s)
 		})...)
 	}
@@ -161,7 +178,7 @@ func (p *plan) widestSuite() (groups []group) {
 	for _, m := range p.chosenModels(findModel(record.Ising)) {
 		for _, s := range p.single() {
 			c := p.newCase(record.Widest, s, 0)
-			c.Model, c.J, c.MaxMemoryBytes = m.name, m.j, p.MaxMemory
+			c.Model, c.J, c.MaxMemoryBytes = m.name, record.CriticalJ[m.name], p.MaxMemory
 			inField, single := c, c
 			inField.Mu, single.Precision = 0.1, string(eigen.Float32)
 			if m.name == record.Ising && p.precision() == eigen.Float64 {
@@ -184,9 +201,9 @@ func (p *plan) widest(c record.Case, s series) (groups []group) {
 	}
 	widths := p.Widths
 	if len(widths) == 0 {
-		widths = []int{2}
-		for at(widths[0]+1).obstacle == nil {
-			widths[0]++
+		widths = []int{model.MaxWidth}
+		for widths[0] > 2 && at(widths[0]).obstacle != nil { // from above, since an odd width takes more than the next even one
+			widths[0]--
 		}
 	}
 	for _, width := range widths {
@@ -222,7 +239,16 @@ func (p *plan) peerMatvecSuite() []group {
 	return p.besidePeers(record.PeerMatvec, widths, []string{"numpy", "numpy-system", "qsim", "qulacs"}, p.operationTrial)
 }
 
+// peerSolveSuite also has merw in little memory, and with the flip only, as the peers are.
 func (p *plan) peerSolveSuite() []group {
 	widths := p.widths([]int{20}, []int{20, 24})
-	return p.besidePeers(record.PeerSolve, widths, []string{"scipy", "primme"}, p.processTrial)
+	groups := p.besidePeers(record.PeerSolve, widths, []string{"scipy", "primme"}, p.processTrial)
+	for i, g := range groups {
+		lean, flipped := g[0].Case, g[0].Case
+		lean.MaxMemoryBytes, flipped.Reduction = 48<<20+1<<lean.Width, solve.Flip
+		if g[0].Reduction == solve.Sublattice {
+			groups[i] = slices.Insert(g, 1, p.processTrial(lean, p.single()[0]), p.processTrial(flipped, p.single()[0]))
+		}
+	}
+	return groups
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/eigen"
 )
@@ -50,8 +49,8 @@ func (o outcome) failure() string {
 
 // productWork is the useful work of one Ising product: the vector is read and written
 // once, each site costs a multiplication and an addition, and each diagonal a multiplication.
-func productWork(c record.Case, layout backends.Layout) (bytes, flops float64) {
-	length := float64(layout.Length())
+func productWork(c record.Case, entries int64) (bytes, flops float64) {
+	length := float64(entries)
 	return 2 * length * float64(eigen.Precision(c.Precision).Bytes()), float64(2*c.Width+2) * length
 }
 

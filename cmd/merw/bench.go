@@ -43,6 +43,7 @@ command resumes an interrupted run.`,
 	addChoices(cmd, &settings.ISAs, "isa", "instruction sets, for a backend that has a choice", isaNames...)
 	addDevice(cmd, &settings.Device)
 	addChoice(cmd, &settings.Precision, "precision", "number type of the vectors", precisionNames...)
+	addReduction(cmd, &settings.Reduction, "symmetries that shorten the vectors of whole jobs")
 	addThreads(cmd, &settings.Threads)
 	addMaxMemory(cmd, &settings.MaxMemory)
 	addFlag(cmd, &settings.Samples, parseCount, "samples", "count", "timings of each case (default from the preset)")

@@ -58,6 +58,10 @@ var (
 	precisionNames = []string{"f64", "f32"}
 )
 
+func addReduction(cmd *cobra.Command, target *string, usage string) {
+	addChoice(cmd, target, "reduction", usage, "auto", "none", "flip", "sublattice")
+}
+
 func addThreads(cmd *cobra.Command, target *int) {
 	addFlag(cmd, target, parseCount, "threads", "count", "threads to use (default all that the process may use)")
 }

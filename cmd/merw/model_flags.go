@@ -23,7 +23,7 @@ func addEngineFlags(cmd *cobra.Command, o *merw.Options) {
 	addChoice(cmd, &o.ISA, "isa", "force an instruction set of simd", isaNames...)
 	addDevice(cmd, &o.Device)
 	addChoice(cmd, &o.Solver, "solver", "iteration", "auto", "lanczos", "power")
-	addChoice(cmd, &o.Reduction, "reduction", "symmetries that shorten the vectors", "auto", "none", "flip", "sublattice")
+	addReduction(cmd, &o.Reduction, "symmetries that shorten the vectors")
 	addFlag(cmd, &o.MaxMatvecs, parseCount, "max-matvecs", "count", "products before giving up (default 20000)")
 	addThreads(cmd, &o.Threads)
 	addMaxMemory(cmd, &o.MaxMemory)

@@ -3,10 +3,12 @@ package compare
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/merw-bench/merw/bench/internal/dataset"
+	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
@@ -74,6 +76,9 @@ func Sides(oldSide, newSide Side) (*Comparison, error) {
 		key = dataset.Problem
 	}
 	keys := []func(record.Case) record.Case{key}
+	if !strings.EqualFold(oldSide.Backend, newSide.Backend) { // a backend decides its reduction, and a row shows both
+		keys = append(keys, func(c record.Case) record.Case { return withoutReduction(key(c)) })
+	}
 	if c.OldMachine != c.NewMachine {
 		keys = append(keys,
 			func(c record.Case) record.Case { return withoutThreads(key(c)) },
@@ -83,10 +88,23 @@ func Sides(oldSide, newSide Side) (*Comparison, error) {
 		c.Rows = append(c.Rows, row.judged())
 	}
 	if !slices.ContainsFunc(c.Rows, func(row Row) bool { return row.Old != nil && row.New != nil }) {
+		if note := c.reductionNote(); note != "" {
+			return nil, refusal.Errorf("no case is on both sides; %s", note)
+		}
 		return nil, refusal.Errorf("no case is on both sides (old has %s; new has %s): run the same cases, or give --old-backend and --new-backend",
 			describe(before[0].Case), describe(after[0].Case))
 	}
 	return c, nil
+}
+
+// reductionNote is empty unless cases would have been compared but for their reductions.
+func (c *Comparison) reductionNote() string {
+	apart := dataset.Filter(match(c.with(OnlyOld, OnlyNew), withoutReduction), func(row Row) bool { return row.Old != nil && row.New != nil })
+	if len(apart) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("left out for another reduction, such as %[2]s and %[3]s: %[1]s; to compare like with like, run merw bench --reduction %[2]s",
+		plain.Count(len(apart), "case"), console.Line(apart[0].Old.Reduction, 40), console.Line(apart[0].New.Reduction, 40))
 }
 
 func oneSeries(name string, records []*record.Record) error {

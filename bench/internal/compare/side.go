@@ -100,6 +100,11 @@ func withoutHardware(c record.Case) record.Case {
 	return c
 }
 
+func withoutReduction(c record.Case) record.Case {
+	c.Reduction = ""
+	return c
+}
+
 func withoutThreads(c record.Case) record.Case {
 	c.Threads = withoutHardware(c).Threads
 	return c

@@ -30,6 +30,9 @@ func (c *Comparison) WriteText(w io.Writer) error {
 		}
 	}
 	fmt.Fprintf(out, "\n%s\n", strings.Join(counts, ", "))
+	if note := c.reductionNote(); note != "" {
+		fmt.Fprintln(out, note)
+	}
 	return out.Flush()
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/merw-bench/merw/backends"
 	_ "github.com/merw-bench/merw/backends/all" // records are ordered and named by the traits of their backends
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/internal/solve"
 )
 
 // Traits are those of the registered backend of that name, or zero if there is none.
@@ -50,6 +51,17 @@ func Problem(c record.Case) record.Case {
 	return c
 }
 
+// releasedReduction is that of a job whose record is older than the key. Only the flip was known then.
+func releasedReduction(c record.Case) string {
+	switch {
+	case !slices.Contains([]string{record.Solve, record.Memory, record.Accuracy, record.Widest, record.PeerSolve}, c.Suite):
+		return ""
+	case IsPeer(c), c.Model == record.Ising && c.Mu == 0 && (c.Width+1)/2+max(1, c.After) < c.Width && !Traits(c.Backend).StoresMatrix:
+		return solve.Flip
+	}
+	return solve.None
+}
+
 // CompareCases orders cases as tables show them.
 func CompareCases(a, b record.Case) int {
 	if a.Suite != b.Suite {
@@ -61,7 +73,8 @@ func CompareCases(a, b record.Case) int {
 	if c := cmp.Or(cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(a.Width, b.Width)); c != 0 {
 		return c
 	}
-	return cmp.Or(CompareSeries(a, b), cmp.Compare(b.Precision, a.Precision), cmp.Compare(a.Solver, b.Solver), cmp.Compare(a.Threads, b.Threads),
+	return cmp.Or(CompareSeries(a, b), cmp.Compare(b.Precision, a.Precision), cmp.Compare(a.Solver, b.Solver),
+		cmp.Compare(b.Reduction, a.Reduction), cmp.Compare(a.Threads, b.Threads),
 		cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After), cmp.Compare(a.MaxMemoryBytes, b.MaxMemoryBytes))
 }
 

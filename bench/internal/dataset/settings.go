@@ -28,12 +28,13 @@ var (
 	Backend   = Setting{"Backend", false, "%s", Series}
 	Precision = Setting{"Type", false, "%s", func(c record.Case) string { return c.Precision }}
 	Solver    = Setting{"Solver", false, "solver %s", func(c record.Case) string { return c.Solver }}
+	Reduction = Setting{"Reduction", false, "reduction %s", func(c record.Case) string { return c.Reduction }}
 	Threads   = Setting{"Threads", true, "threads = %s", func(c record.Case) string { return strconv.Itoa(c.Threads) }}
 	Coupling  = Setting{"J", true, "J = %s", func(c record.Case) string {
 		switch {
 		case c.Model == record.HardSquares:
 			return ""
-		case c.J == model.CriticalCoupling, c.Model == record.Potts && math.Abs(c.J-record.PottsCoupling) < 1e-15:
+		case c.J == model.CriticalCoupling, c.J != 0 && math.Abs(c.J-record.CriticalJ[c.Model]) < 1e-15:
 			return "critical"
 		}
 		return fmt.Sprint(c.J)
@@ -60,7 +61,7 @@ func (s Setting) Cell(c record.Case) string { return cmp.Or(s.value(c), plain.Ab
 type Settings []Setting
 
 // AllSettings make up a case within a suite.
-var AllSettings = Settings{Model, Width, Backend, Precision, Solver, Threads, Coupling, Field, Context, Budget}
+var AllSettings = Settings{Model, Width, Backend, Precision, Solver, Reduction, Threads, Coupling, Field, Context, Budget}
 
 // Without leaves some settings out.
 func (s Settings) Without(omitted ...Setting) Settings {

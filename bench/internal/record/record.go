@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
@@ -15,6 +16,7 @@ const Format = 1
 // The suites, in the order in which they run and are shown.
 const (
 	Matvec     = "matvec"      // one product on the whole vector
+	Reduced    = "reduced"     // one product on the vector that sublattices reduce
 	Solve      = "solve"       // the whole job
 	Pairs      = "pairs"       // the pair table of a given vector
 	Threads    = "threads"     // Matvec on different numbers of threads
@@ -28,17 +30,19 @@ const (
 )
 
 // Suites lists every suite.
-var Suites = []string{Matvec, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Scaling, Sampling}
+var Suites = []string{Matvec, Reduced, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Scaling, Sampling}
 
 // The models.
 const (
 	Ising       = "ising"
 	HardSquares = "hard-squares" // at activity 1
 	Potts       = "potts"        // with three states
+	BlumeCapel  = "blume-capel"  // without a crystal field
+	Cubic       = "cubic"        // a square bar, whose side is the width
 )
 
-// PottsCoupling is the critical J of Potts.
-var PottsCoupling = math.Log1p(math.Sqrt(3))
+// CriticalJ is by model. That of BlumeCapel and that of Cubic are numerical estimates.
+var CriticalJ = map[string]float64{Ising: model.CriticalCoupling, Potts: math.Log1p(math.Sqrt(3)), BlumeCapel: 1 / 1.69356, Cubic: 0.2216546}
 
 // Case is what was measured. Two records with equal cases are measurements of the same thing.
 type Case struct {
@@ -50,10 +54,12 @@ type Case struct {
 	Variant string `json:"variant,omitempty"`
 	Width   int    `json:"width"`
 	// Precision is f64 or f32, or for a peer also complex64 or complex128.
-	Precision string  `json:"precision"`
-	Threads   int     `json:"threads"`         // of all ranks together
-	Ranks     int     `json:"ranks,omitempty"` // the processes of a backend for clusters
-	Solver    string  `json:"solver,omitempty"`
+	Precision string `json:"precision"`
+	Threads   int    `json:"threads"`         // of all ranks together
+	Ranks     int    `json:"ranks,omitempty"` // the processes of a backend for clusters
+	Solver    string `json:"solver,omitempty"`
+	// Reduction is that of a whole job, as it ran. The suites that time whole vectors have none.
+	Reduction string  `json:"reduction,omitempty"`
 	J         float64 `json:"j"`
 	Mu        float64 `json:"mu"`
 	Before    int     `json:"before,omitempty"`

@@ -48,6 +48,7 @@ func benchmarkName(c record.Case) string {
 	add("width", c.Width, true)
 	add("precision", c.Precision, true)
 	add("solver", c.Solver, c.Solver != "")
+	add("reduction", c.Reduction, c.Reduction != "")
 	add("j", dataset.Coupling.Cell(c), true)
 	add("mu", c.Mu, c.Mu != 0)
 	add("before", c.Before, c.Before != 0)

@@ -36,7 +36,7 @@ func newBuilder(data *dataset.Dataset) *builder {
 	b := &builder{Dataset: data, runs: map[runProblem][]*record.Record{}, stems: map[[2]string]string{}, plotOf: map[string]bool{}}
 	for _, r := range data.All {
 		if r.Valid {
-			key := runProblem{r.Machine.Label, r.Run, dataset.Problem(r.Case)}
+			key := runProblem{r.Machine.Label, r.Run, ratioProblem(r.Case)}
 			b.runs[key] = append(b.runs[key], r)
 		}
 	}
@@ -63,10 +63,19 @@ func partTitle(r *record.Record) string {
 	return r.Machine.Label + ": " + r.Model
 }
 
+// ratioProblem is equal for the cases that make a ratio. The table of the peers names each row's reduction
+// and budget, and sets them all against the fastest.
+func ratioProblem(c record.Case) record.Case {
+	if c.Suite == record.PeerSolve {
+		c.Reduction, c.MaxMemoryBytes = "", 0
+	}
+	return dataset.Problem(c)
+}
+
 // fastestBeside returns the score of the fastest accepted record for the problem in the run of r, or
 // a zero one. Every ratio comes from here, since times of different runs do not make one.
 func (b *builder) fastestBeside(r *record.Record, problem record.Case, accept func(record.Case) bool) (fastest record.Score) {
-	for _, other := range b.runs[runProblem{r.Machine.Label, r.Run, dataset.Problem(problem)}] {
+	for _, other := range b.runs[runProblem{r.Machine.Label, r.Run, ratioProblem(problem)}] {
 		if accept(other.Case) && (fastest.Seconds == 0 || other.Seconds < fastest.Seconds) {
 			fastest = other.Score
 		}

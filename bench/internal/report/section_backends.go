@@ -119,7 +119,7 @@ func peersPart(work string) func(*builder, []*record.Record) document.Part {
 			}
 			return "merw " + dataset.Series(r.Case)
 		}}
-		table := caseTable("Time per "+work+" and memory, each also as a multiple of that of merw's fastest backend", records,
+		table := caseTable("Time per "+work+" and memory, each also as a multiple of that of merw at its fastest", records,
 			partSettings.Without(dataset.Backend, dataset.Precision, dataset.Solver), dataset.Settings{dataset.Width},
 			software, settingColumns(dataset.Precision)[0], medianColumn, intervalColumn,
 			numberColumn("Time ratio", func(r *record.Record) string { return plain.Ratio(r.Seconds / merw(r).Seconds) }),

@@ -18,6 +18,9 @@ var sections = []section{{
 	suite: record.Matvec, title: "The product", part: backendsPart("product"),
 	method: "One product of the transfer matrix with the whole vector. A sweep is the time of one pass that scales that vector in place, so it measures the bandwidth.",
 }, {
+	suite: record.Reduced, title: "The reduced product", part: backendsPart("reduced product"),
+	method: "One product with the vector that rotations, reflections and the flip reduce. A sweep is over that shorter vector.",
+}, {
 	suite: record.Solve, title: "The whole job", part: backendsPart("job"),
 	method: "From the model's parameters to the dominant eigenvector, the observables and the scanning model.",
 }, {
@@ -28,7 +31,8 @@ var sections = []section{{
 	method: "The same product on the same threads, without set-up time. Memory is the peak of a peer's process, and for merw what its backend held.",
 }, {
 	suite: record.PeerSolve, title: "The whole job beside other software", part: peersPart("job"),
-	method: "The same job on the same threads, each in a process of its own, whose peak is the memory shown.",
+	method: "The same job on the same threads, each in a process of its own, whose peak is the memory shown. " +
+		"The peers use the flip only, so merw is shown that way too.",
 }, {
 	suite: record.Threads, title: "Thread scaling", part: threadsPart,
 	method: "The product on different numbers of threads. Efficiency is the speed-up over one thread, divided by the threads.",

@@ -74,7 +74,7 @@ func (l Ladder) ProductError(space backends.Space, layout backends.Layout, x eig
 		offset := (layout.Length() - int64(len(run))) * i / (runs - 1)
 		space.Read(x, offset, run)
 		for k, value := range run {
-			got, want = append(got, value), append(want, entry(layout.Row(offset+int64(k))))
+			got, want = append(got, value), append(want, layout.Scale(offset+int64(k))*entry(layout.Row(offset+int64(k))))
 		}
 	}
 	return WorstRelative(got, want)
