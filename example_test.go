@@ -48,10 +48,10 @@ func ExampleSolve_cancel() {
 }
 
 func ExampleNewPlan() {
-	plan, err := merw.NewPlan(merw.NewIsing(26, merw.CriticalJ), merw.Options{MaxMemory: 512 << 20})
+	plan, err := merw.NewPlan(merw.NewIsing(30, merw.CriticalJ), merw.Options{MaxMemory: 512 << 20})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(plan.Solver, plan.Vectors, plan.Symmetry)
-	// Output: power 1 true
+	fmt.Println(plan.Solver, plan.Vectors, plan.Reduction)
+	// Output: power 1 sublattice
 }

@@ -20,9 +20,11 @@ type Plan struct {
 	Symmetry bool `json:"symmetry"`
 	// Reduction is "none", "flip" or "sublattice", which takes the flip too if Symmetry is set.
 	Reduction string `json:"reduction"`
-	// Vectors is how many vectors are held at most, and Entries how many numbers each stores.
-	Vectors int   `json:"vectors"`
-	Entries int64 `json:"entries"`
+	// Vectors is how many vectors are held, and Entries how many numbers each stores. Lanczos may take
+	// BasisVectors more, to keep its basis.
+	Vectors      int   `json:"vectors"`
+	BasisVectors int   `json:"basis_vectors,omitempty"`
+	Entries      int64 `json:"entries"`
 	// PlannedBytes bounds the memory of a process that does nothing else, or of each rank. A solve that
 	// meets two close phases may take more vectors, within MaxMemory, and its Result then says so.
 	PlannedBytes       int64 `json:"planned_bytes"`

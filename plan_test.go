@@ -21,8 +21,9 @@ func TestRefusals(t *testing.T) {
 		{"width 64", merw.NewIsing(64, 0.4), merw.Options{}},
 		{"width 48 on purego needs", merw.NewIsing(48, 0.4), merw.Options{Backend: "purego"}},
 		{"stores no matrix", merw.NewIsing(32, 0.4), merw.Options{Backend: "dense"}},
-		{"--solver power", merw.NewIsing(26, 0.4), merw.Options{Solver: "lanczos", MaxMemory: 512 << 20}},
-		{"--precision f32", merw.NewIsing(26, 0.4), merw.Options{MaxMemory: 256 << 20}},
+		{"--solver power", merw.NewIsing(30, 0.4), merw.Options{Solver: "lanczos", MaxMemory: 512 << 20}},
+		{"--precision f32", merw.NewIsing(32, 0.4), merw.Options{MaxMemory: 256 << 20}},
+		{"more than", merw.Potts{Width: 48, Q: 16, J: 1, Beta: 1}, merw.Options{}},
 		{"jh is NaN", merw.NewIsing(8, math.NaN()), merw.Options{}},
 		{"beta is +Inf", merw.Ising{Width: 8, Beta: math.Inf(1)}, merw.Options{}},
 		{"limit of 1000", merw.NewIsing(8, 1001), merw.Options{}},
@@ -58,7 +59,7 @@ func TestPlannerTakesTheFastestMethodThatFits(t *testing.T) {
 		{merw.CriticalJ, 200 << 20, "power", 1},
 		{1, 0, "power", 1},
 	} {
-		plan, err := merw.NewPlan(merw.NewIsing(24, c.j), merw.Options{MaxMemory: c.budget})
+		plan, err := merw.NewPlan(merw.NewIsing(28, c.j), merw.Options{MaxMemory: c.budget})
 		if err != nil || plan.Solver != c.solver || plan.Vectors != c.vectors || plan.Precision != "f64" || !plan.Symmetry ||
 			c.budget > 0 && plan.PlannedBytes > c.budget {
 			t.Errorf("%+v: got %+v, %v", c, plan, err)

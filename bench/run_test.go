@@ -208,3 +208,19 @@ func TestTimedProductIsTheDocumentedOne(t *testing.T) {
 		}
 	}
 }
+
+func TestReducedProductIsCheckedAndRecordsNameTheirReduction(t *testing.T) {
+	run := newSettings(t, record.Reduced, 20)
+	run.Suites = []string{record.Matvec, record.Reduced, record.Solve}
+	var reductions []string
+	for _, r := range mustRun(t, run) {
+		reductions = append(reductions, r.Reduction)
+	}
+	if !slices.Equal(reductions, []string{"", "sublattice", "sublattice"}) {
+		t.Errorf("got %q", reductions)
+	}
+	run = newSettings(t, record.Reduced, 12)
+	if run.Backends = []string{"faulty"}; Run(t.Context(), run, io.Discard) == nil {
+		t.Error("a wrong product passes")
+	}
+}

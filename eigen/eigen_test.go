@@ -255,3 +255,22 @@ func TestASingleEntry(t *testing.T) {
 		t.Errorf("got %v and %v", it.Eigenvalue, it.Vectors[0])
 	}
 }
+
+func TestAKeptBasisSparesTheSecondTrip(t *testing.T) {
+	products := map[int]int{}
+	for seed := range uint64(30) {
+		m := randomMatrix(t, seed)
+		for _, room := range []int{0, 1, 5, 300} {
+			p := m.problem(eigen.Float64)
+			p.BasisVectors = room
+			it := converge(t, begin(p, eigen.Lanczos))
+			m.checkPair(t, it)
+			if products[room] += it.Products; len(it.Spares(0)) >= eigen.WorkVectors+room {
+				t.Errorf("%d spare vectors with room for %d", len(it.Spares(0)), room)
+			}
+		}
+	}
+	if 10*products[300] > 6*products[0] || 10*products[5] > 8*products[0] || products[1] > products[0] {
+		t.Errorf("products by room: %v", products)
+	}
+}

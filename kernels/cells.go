@@ -16,7 +16,7 @@ type CellMap struct {
 }
 
 // lookAhead is how many cells early a kernel prefetches a place.
-const lookAhead = 16
+const lookAhead = 128
 
 // NewCellMap takes the places in cells. Where one is given as ^place, Scatter adds to what is there.
 func NewCellMap(places []int32) CellMap {

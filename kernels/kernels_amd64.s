@@ -3639,12 +3639,12 @@ TEXT ·avx2Float64Scatter(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (AX)(R9*1)
+	PREFETCHT1   (AX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSD (BX)(R10*8), Y8
@@ -3679,12 +3679,12 @@ TEXT ·avx2Float64Gather(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (CX)(R9*1)
+	PREFETCHT1   (CX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSD (BX)(R10*8), Y8
@@ -6895,12 +6895,12 @@ TEXT ·avx2Float32Scatter(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (AX)(R9*1)
+	PREFETCHT1   (AX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSS (BX)(R10*4), Y8
@@ -6935,12 +6935,12 @@ TEXT ·avx2Float32Gather(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (CX)(R9*1)
+	PREFETCHT1   (CX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSS (BX)(R10*4), Y8
@@ -11555,12 +11555,12 @@ TEXT ·avx512Float64Scatter(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (AX)(R9*1)
+	PREFETCHT1   (AX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -11592,12 +11592,12 @@ TEXT ·avx512Float64Gather(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (CX)(R9*1)
+	PREFETCHT1   (CX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -15176,12 +15176,12 @@ TEXT ·avx512Float32Scatter(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (AX)(R9*1)
+	PREFETCHT1   (AX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSS (BX)(R10*4), Z8
@@ -15213,12 +15213,12 @@ TEXT ·avx512Float32Gather(SB), NOSPLIT, $0-48
 	MOVQ $0x00000000, R8
 
 cell:
-	MOVLQSX      64(DX)(R8*4), R9
+	MOVLQSX      512(DX)(R8*4), R9
 	MOVQ         R9, R10
 	SARQ         $0x3f, R10
 	XORQ         R10, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   (CX)(R9*1)
+	PREFETCHT1   (CX)(R9*1)
 	MOVQ         R8, R10
 	ANDQ         SI, R10
 	VBROADCASTSS (BX)(R10*4), Z8

@@ -34,20 +34,25 @@ func Check(backend backends.Backend, config backends.Config, widths ...int) erro
 var bases = []struct {
 	name string
 	backends.Basis
+	ring *ringSymmetries
 }{
-	{"", backends.Basis{Symbols: 2}},
-	{",flip-symmetric", backends.Basis{Symbols: 2, FlipSymmetric: true}},
-	{",forbidding", backends.Basis{Symbols: 2, Forbidden: [][]bool{{false, false}, {false, true}}}},
-	{",3 symbols", backends.Basis{Symbols: 3}},
-	{",3 symbols,forbidding", backends.Basis{Symbols: 3, Forbidden: [][]bool{{false, false, true}, {false, false, false}, {false, true, false}}}},
-	{",13 symbols", backends.Basis{Symbols: 13}},
+	{"", backends.Basis{Symbols: 2}, nil},
+	{",flip-symmetric", backends.Basis{Symbols: 2, FlipSymmetric: true}, nil},
+	{",forbidding", backends.Basis{Symbols: 2, Forbidden: [][]bool{{false, false}, {false, true}}}, nil},
+	{",3 symbols", backends.Basis{Symbols: 3}, nil},
+	{",3 symbols,forbidding", backends.Basis{Symbols: 3, Forbidden: [][]bool{{false, false, true}, {false, false, false}, {false, true, false}}}, nil},
+	{",13 symbols", backends.Basis{Symbols: 13}, nil},
+	{",sublattices", backends.Basis{Symbols: 2}, &ringSymmetries{}},
+	{",flip-symmetric,sublattices", backends.Basis{Symbols: 2, FlipSymmetric: true}, &ringSymmetries{true, [][]int{{1, 0}}}},
+	{",3 symbols,sublattices", backends.Basis{Symbols: 3}, &ringSymmetries{true, [][]int{{1, 2, 0}}}},
 }
 
 // Cases lists the suite for each width, on every kind of basis and in every precision that the backend
 // has. A width stands for vectors of up to 2^width entries, so it is the number of sites only for two
 // symbols. Widths 2 to 16 and one above 20 reach every path of the built-in backends.
 //
-// It leaves out what a backend refuses to share among its ranks, unless that is everything.
+// It leaves out what a backend refuses to share among its ranks, unless that is everything, and sublattices
+// where it does not store them.
 func Cases(backend backends.Backend, config backends.Config, widths []int) (cases []Case, err error) {
 	config.Precision, config.Threads = eigen.Float64, max(1, config.Threads)
 	probed, err := backends.PlanFor(backend, backends.Request{Config: config})
@@ -65,6 +70,11 @@ func Cases(backend backends.Backend, config backends.Config, widths []int) (case
 			}
 			for _, config.Precision = range precisions {
 				request, refused := widest(backend, backends.Request{Basis: basis.Basis, Config: config}, width)
+				if reduces := true; basis.ring != nil {
+					if request, reduces = basis.ring.onRing(backend, request); !reduces {
+						continue
+					}
+				}
 				name := fmt.Sprintf("w=%d,%s%s", request.Sites, config.Precision, basis.name)
 				switch {
 				case refused != nil && probed.Ranks <= 1:
@@ -111,12 +121,14 @@ func widest(backend backends.Backend, r backends.Request, width int) (backends.R
 }
 
 // maxPlainWidth bounds the rows of two symbols that plain loops go over. They take longer on other
-// bases, and get a sixteenth as many.
+// bases, and get fewer.
 const maxPlainWidth = 20
 
 func run(backend backends.Backend, r backends.Request) error {
 	maxRows := int64(1) << maxPlainWidth
-	if r.Symbols > 2 || r.Forbidden != nil {
+	if r.Sublattices != nil {
+		maxRows /= 256
+	} else if r.Symbols > 2 || r.Forbidden != nil {
 		maxRows /= 16
 	}
 	if r.EveryRow().Length() > maxRows {

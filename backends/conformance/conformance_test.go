@@ -79,7 +79,7 @@ func (m brokenMatrix) Apply(dst, src eigen.Vector, gain float64) {
 
 func (m brokenMatrix) Pairs(x eigen.Vector, spares []eigen.Vector, window backends.Window) ([]float64, func(float64)) {
 	table, finish := m.matrix.(backends.PairCounter).Pairs(x, spares, window)
-	if m.space.hooks.table != nil {
+	if m.space.hooks.table != nil && table != nil {
 		m.space.hooks.table(table)
 	}
 	return table, finish
@@ -94,7 +94,7 @@ func doubleFirstEntry(s brokenSpace, matrix eigen.Operator, dst, src eigen.Vecto
 
 func TestOneWrongEntryFailsEveryCase(t *testing.T) {
 	cases, err := conformance.Cases(broken{Backend: purego.New(), apply: doubleFirstEntry}, backends.Config{}, []int{12, 21})
-	if err != nil || len(cases) != 24 {
+	if err != nil || len(cases) != 36 {
 		t.Fatalf("%d cases, %v", len(cases), err)
 	}
 	for _, c := range cases {

@@ -60,12 +60,15 @@ func (d draw) chain(ring bool) backends.Operator {
 		}
 		gates = append(gates, bond)
 	}
-	return gates
+	return d.symmetric(gates...)
 }
 
 // graph is a chain with longer bonds on some sites, of which one forbids.
 func (d draw) graph() backends.Operator {
-	gates := append(d.chain(false), d.forbidding(d.Sites-1, d.Sites/3))
+	gates := d.chain(false)
+	if d.Sublattices == nil { // all its images together would forbid nearly every row
+		gates = append(gates, d.forbidding(d.Sites-1, d.Sites/3))
+	}
 	for _, distance := range []int{2, 5} {
 		for _, pair := range model.Chain(d.Sites, distance, distance < d.Sites) {
 			if d.random.IntN(2) == 0 {
@@ -73,7 +76,7 @@ func (d draw) graph() backends.Operator {
 			}
 		}
 	}
-	return gates
+	return d.symmetric(gates...)
 }
 
 // matrix lists the entries that are not 0. The logs are by From and then To.
@@ -106,7 +109,12 @@ func (d draw) kronecker(otherForm, symmetric bool) (gates backends.Operator) {
 				logs[i] = logs[to*q+from]
 			}
 		}
-		gates = append(gates, matrix(d.mirror(logs), site))
+		if d.mirror(logs); d.Sublattices != nil {
+			logs = d.symmetricMatrix(logs)
+		}
+		if gates = append(gates, matrix(logs, site)); d.Sublattices != nil {
+			gates[site].Matrix = gates[0].Matrix
+		}
 	}
 	return gates
 }

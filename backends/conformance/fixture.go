@@ -73,20 +73,26 @@ type failed struct{}
 
 func (failed) Apply(_, _ eigen.Vector, _ float64) {}
 
-// pairs takes the pair table of x, with y as the spare vector if the plan asks for one.
-func (f *fixture) pairs(matrix eigen.Operator) (table []float64, finish func(gain float64)) {
+// pairs takes the pair table of x as set, with y as the spare vector if the plan has one.
+func (f *fixture) pairs(matrix eigen.Operator, set func()) (table []float64, finish func(gain float64)) {
 	var spares []eigen.Vector
-	if _, counts := matrix.(backends.PairCounter); !counts && (f.plan.Layout.FlipReduced || f.plan.PairsInPlace) {
-		f.failf("a plan with FlipReduced or PairsInPlace needs a PairCounter")
+	if _, counts := matrix.(backends.PairCounter); !counts && (f.plan.Layout.FlipReduced || f.plan.Layout.Sublattices != nil || f.plan.PairsInPlace) {
+		f.failf("a plan with FlipReduced, Sublattices or PairsInPlace needs a PairCounter")
 		return nil, func(float64) {}
 	}
-	if !f.plan.PairsInPlace {
+	if f.y != nil {
 		spares = append(spares, f.y)
 	}
-	table, finish, err := backends.Pairs(f.Space, f.plan.Layout, matrix, f.x, spares, f.request.Window)
-	if err != nil {
-		f.failf("pair table: %w", err)
-		return nil, func(float64) {}
+	for attempt := 0; attempt < 2 && table == nil; attempt++ {
+		if finish != nil { // the fast way has declined
+			finish(1)
+		}
+		set()
+		var err error
+		if table, finish, err = backends.Pairs(f.Space, f.plan.Layout, matrix, f.x, spares, f.request.Window); err != nil {
+			f.failf("pair table: %w", err)
+			return nil, func(float64) {}
+		}
 	}
 	return table, finish
 }
@@ -117,7 +123,9 @@ func (f *fixture) randomize(x eigen.Vector) []float64 {
 	for i := range values {
 		values[i] = float64(0.5 + f.random.Float32())
 	}
-	if !f.plan.Layout.FlipReduced && f.plan.Layout.Groups == nil {
+	if f.plan.Layout.Sublattices != nil {
+		symmetricValues(f.plan.Layout, values)
+	} else if !f.plan.Layout.FlipReduced && f.plan.Layout.Groups == nil {
 		f.mirror(values)
 	}
 	f.Write(x, 0, values)

@@ -23,9 +23,10 @@ func checkClosedForms(f *fixture) {
 	transfer.Apply(f.x, f.x, 1)
 	f.expectError("product against the closed form", ladder.ProductError(f.Space, f.plan.Layout, f.x))
 
-	f.Fill(f.x, 1)
-	input.Apply(f.x, f.x, 1/gain)
-	table, finish := f.pairs(transfer)
+	table, finish := f.pairs(transfer, func() {
+		f.Fill(f.x, 1)
+		input.Apply(f.x, f.x, 1/gain)
+	})
 	f.expect("pair table against the closed form", table, ladder.Pairs(f.request.Window))
 	finish(gain)
 	f.expectError("finished product against the closed form", ladder.ProductError(f.Space, f.plan.Layout, f.x))
@@ -67,8 +68,8 @@ func checkDiagonals(f *fixture) {
 	f.expectProduct("diagonal with long bonds", f.graph())
 	f.expectProduct("constant", backends.Operator{f.diagonal()})
 	huge := backends.Gate{Sites: []int{0}, Diagonal: f.logs(1, 720, 721)}
-	f.expectProduct("weights that are in range only together", backends.Operator{huge, {Diagonal: []float64{-720}}})
-	if !f.FlipSymmetric {
+	f.expectProduct("weights that are in range only together", f.symmetric(huge, backends.Gate{Diagonal: []float64{-720}}))
+	if !f.FlipSymmetric && f.Sublattices == nil {
 		filters := backends.Operator{f.forbidding(0), f.diagonal(f.Sites / 2), f.forbidding(f.Sites - 1)}
 		f.expectProduct("filters", filters)
 		f.expectProduct("product between filters", slices.Concat(filters[:1], f.transfer(f.chain(true), false), filters[1:]))
@@ -132,7 +133,7 @@ func checkPairs(f *fixture) {
 		operator := f.transfer(diagonal, (i+f.Sites)%2 == 0)
 		err := open(f.backend, r, func(f *fixture) {
 			x := f.randomize(f.x)
-			table, finish := f.pairs(f.compile(operator))
+			table, finish := f.pairs(f.compile(operator), func() { f.Write(f.x, 0, x) })
 			f.expect("pair table", table, oracle.Pairs(f.plan.Layout, operator, x, r.Window))
 			finish(1)
 			f.expect("finished product", f.read(f.x), oracle.Apply(f.plan.Layout, operator, x))
@@ -153,7 +154,8 @@ func checkThreads(f *fixture) {
 			transfer := f.compile(operator)
 			square, dot := eigen.Step{Dst: f.x, Src: f.y, Sum: eigen.Sum{{Scale: 3, Vector: f.y}}, WantDot: true}.Run(f.Space, transfer)
 			sums[r.Threads] = append(f.sketch(f.x), square, dot, f.Dot(f.x, f.x))
-			table, _ := f.pairs(transfer)
+			x := f.read(f.x)
+			table, _ := f.pairs(transfer, func() { f.Write(f.x, 0, x) })
 			sums[r.Threads] = append(sums[r.Threads], table...)
 		})
 		if err != nil {

@@ -24,7 +24,10 @@ func checkTransfers(f *fixture) {
 		}
 	}
 	f.Fill(f.x, 0.75)
-	f.expect("fill", f.read(f.x), slices.Repeat([]float64{0.75}, len(want)))
+	for i := range want {
+		want[i] = 0.75 * f.plan.Layout.Scale(int64(i))
+	}
+	f.expect("fill", f.read(f.x), want)
 }
 
 func checkArithmetic(f *fixture) {

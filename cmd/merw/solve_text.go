@@ -42,7 +42,7 @@ func writePlan(w io.Writer, r request, p merw.Plan, estimate time.Duration) erro
 		memory += " and " + console.Bytes(p.PlannedDeviceBytes) + " on the device"
 	}
 	_, err := fmt.Fprintf(w, "strip   %v\nplan    %s\nmemory  %s, for %s\ntime    about %s\n",
-		r, describePlan(p), memory, plural(p.Vectors, "vector"), console.Seconds(estimate.Seconds()))
+		r, describePlan(p), memory, plural(p.Vectors+p.BasisVectors, "vector"), console.Seconds(estimate.Seconds()))
 	return err
 }
 

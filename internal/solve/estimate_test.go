@@ -36,7 +36,7 @@ func TestForecastsFollowTheRuns(t *testing.T) {
 	for _, c := range []struct{ j, mu float64 }{{0.2, 0}, {model.CriticalCoupling, 0}, {0.8, 0}, {0.4, 0.05}} {
 		methods, costs := []eigen.Method{eigen.Lanczos, eigen.Power}, []float64{}
 		for i, costOfProduct := range []float64{1 + vectorCost, 1 + checkCost} {
-			job := newTestJob(t, 20, c.j, c.mu, methods[i])
+			job := newTestJob(t, 21, c.j, c.mu, methods[i])
 			forecast, plan := job.predictCost(methods[i]), job.Plan()
 			s, err := job.Run(t.Context())
 			if err != nil {
@@ -45,11 +45,12 @@ func TestForecastsFollowTheRuns(t *testing.T) {
 			if costs = append(costs, float64(s.Products)*costOfProduct); forecast < costs[i]/1.5 || forecast > costs[i]*1.5 {
 				t.Errorf("%+v, %s: the forecast is %.0f and the cost %.0f", c, methods[i], forecast, costs[i])
 			}
-			if vectors := 8 * plan.Entries * int64(plan.Vectors); s.PeakBytes < vectors || s.PeakBytes > plan.PlannedBytes || plan.PlannedBytes > vectors+56<<20 {
+			if vectors := 8 * plan.Entries * int64(plan.Vectors); s.PeakBytes < vectors || s.PeakBytes > plan.PlannedBytes ||
+				plan.PlannedBytes > vectors+9*plan.Entries*int64(plan.BasisVectors)+56<<20 {
 				t.Errorf("%+v: the peak is %d bytes under the plan %+v", c, s.PeakBytes, plan)
 			}
 		}
-		if chosen := newTestJob(t, 20, c.j, c.mu, methods...).method; costs[slices.Index(methods, chosen)] > 1.25*slices.Min(costs) {
+		if chosen := newTestJob(t, 21, c.j, c.mu, methods...).method; costs[slices.Index(methods, chosen)] > 1.25*slices.Min(costs) {
 			t.Errorf("%+v: %s is chosen, though the costs are %.0f", c, chosen, costs)
 		}
 	}

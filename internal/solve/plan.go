@@ -21,7 +21,7 @@ type Plan struct {
 	Tolerance                                 float64
 	Symmetry                                  bool
 	Reduction                                 string
-	Vectors                                   int
+	Vectors, BasisVectors                     int
 	Entries, PlannedBytes, PlannedDeviceBytes int64
 }
 
@@ -32,7 +32,8 @@ func (j *Job) Plan() Plan {
 		Before: j.Context.Before, After: j.Context.After,
 		Backend: j.Backend.Traits().Name, Variant: j.served.Variant, Solver: string(j.method),
 		Precision: string(j.Config.Precision), Threads: j.threads(), Ranks: j.served.Ranks, Tolerance: j.Tolerance,
-		Symmetry: j.served.Layout.UsesFlip(), Reduction: Reduction(j.served.Layout), Vectors: j.mostVectors(j.method), Entries: j.length(),
+		Symmetry: j.served.Layout.UsesFlip(), Reduction: Reduction(j.served.Layout),
+		Vectors: j.vectors(j.method), BasisVectors: j.mostVectors(j.method) - j.vectors(j.method), Entries: j.length(),
 		PlannedBytes: need.host, PlannedDeviceBytes: need.device,
 	}
 }
@@ -52,7 +53,7 @@ func (j *Job) chooseMethod() error {
 	if len(methods) == 0 {
 		return j.refuseMemory(j.Methods[len(j.Methods)-1], limit)
 	}
-	if j.method = methods[0]; j.method == eigen.Lanczos {
+	if j.method = methods[0]; j.method == eigen.Lanczos && (j.Inquiry == nil || j.Inquiry.Vertical == nil) { // that has a better use for memory
 		j.chooseBasis()
 	}
 	if len(methods) > 1 && j.powerIsFaster() {

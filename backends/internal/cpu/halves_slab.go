@@ -34,7 +34,7 @@ func (s *batchShape) ownSlab() slabShape {
 
 // spareSlab is the one that so many vectors hold, unless they are no use.
 func (s *batchShape) spareSlab(vectors int) (_ slabShape, fits bool) {
-	if vectors == 0 {
+	if vectors < 1 {
 		return slabShape{}, false
 	}
 	cells := int(s.Length()) / s.Tile / ((s.Tiles(0) + vectors - 1) / vectors)

@@ -116,3 +116,23 @@ func TestMachinesWithOtherKernelsAndThreadsMatch(t *testing.T) {
 		t.Errorf("comparison %v, error %v", comparison, err)
 	}
 }
+
+func TestReductionsAreNeverMixedUnawares(t *testing.T) {
+	job := func(backend, reduction string) []record.Record {
+		r := reporttest.Timed("r", record.Solve, backend, 20, 1)
+		r.Reduction = reduction
+		return []record.Record{r}
+	}
+	released := Side{Records: job("simd", "")}
+	if _, err := Sides(released, Side{Records: job("simd", "sublattice")}); !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), "--reduction flip") {
+		t.Errorf("got %v, want a refusal that names the reduction", err)
+	}
+	if c, err := Sides(released, Side{Records: job("simd", "flip")}); err != nil || len(c.Rows) != 1 {
+		t.Errorf("got %+v, %v", c, err)
+	}
+	var text strings.Builder
+	c, err := Sides(Side{Records: job("cuda", "flip"), Backend: "cuda"}, Side{Records: job("simd", "sublattice"), Backend: "simd"})
+	if err != nil || c.WriteText(&text) != nil || !strings.Contains(text.String(), "flip → sublattice") {
+		t.Errorf("got %q, %v", text.String(), err)
+	}
+}

@@ -77,6 +77,21 @@ func weights(kronecker backends.Operator, symbols int) (matrices [][][]float64) 
 // everyRow adds to x the rows that the layout leaves out.
 func everyRow(layout backends.Layout, x []float64) []float64 {
 	full := make([]float64, power(layout.Symbols, layout.Sites))
+	if layout.Sublattices != nil {
+		row, moved, whole := make([]int, layout.Sites), make([]int, layout.Sites), backends.Gate{Sites: layout.Sublattices.Group()[0].Sites}
+		for i, value := range x {
+			layout.Spell(row, int64(i))
+			for _, g := range layout.Sublattices.Group() {
+				for site, symbol := range row {
+					moved[g.Sites[site]] = g.Symbols[symbol]
+				}
+				if scale := layout.Scale(int64(i)); scale > 0 {
+					full[whole.Pattern(moved, layout.Symbols)] = value / scale
+				}
+			}
+		}
+		return full
+	}
 	for i, value := range x {
 		if full[layout.Row(int64(i))] = value; layout.FlipReduced {
 			full[len(full)-1-i] = value
@@ -88,7 +103,7 @@ func everyRow(layout backends.Layout, x []float64) []float64 {
 func stored(layout backends.Layout, full []float64) []float64 {
 	x := make([]float64, layout.Length())
 	for i := range x {
-		x[i] = full[layout.Row(int64(i))]
+		x[i] = layout.Scale(int64(i)) * full[layout.Row(int64(i))]
 	}
 	return x
 }

@@ -40,7 +40,7 @@ func EverySuite(label, run string) (records []record.Record) {
 		return &records[len(records)-1]
 	}
 	for width := 10; width <= 30; width += 4 {
-		for _, suite := range []string{record.Matvec, record.Solve, record.Pairs} {
+		for _, suite := range []string{record.Matvec, record.Reduced, record.Solve, record.Pairs} {
 			add(suite, "simd", width, 1).Variant = "avx512"
 			add(suite, "simd", width, 1.5).Variant = "avx2"
 			add(suite, "blas", width, 3).Library = "OpenBLAS"

@@ -16,7 +16,7 @@ func (t target) permute(run, others operand.Mem, move func(offset reg.GPVirtual,
 	build.Label("cell")
 	build.MOVLQSX(places.Idx(i, 4).Offset(4*table.LookAhead), offset)
 	unmark(offset, spare)
-	build.PREFETCHT0(others.Idx(offset, 1))
+	build.PREFETCHT1(others.Idx(offset, 1))
 	build.MOVQ(i, spare)
 	build.ANDQ(mask, spare)
 	t.broadcast(weights.Idx(spare, uint8(t.NumberBytes)), weight)

@@ -25,7 +25,7 @@ func (t *target) permute(run, others int, move func(place int)) {
 	t.line("ADD R%[1]d<<%d, R%d, R%[1]d", scratch, 4-t.LaneBits(), weights)
 	t.broadcastNumber(scratch, 0, parameters)
 	locate(table.LookAhead)
-	t.line("PRFM (R%d), PLDL1KEEP", scratch)
+	t.line("PRFM (R%d), PLDL2KEEP", scratch)
 	locate(0)
 	move(place)
 	t.advance(table.CellBytes, run)

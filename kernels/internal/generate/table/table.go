@@ -42,7 +42,7 @@ const (
 	TileBytes = 256
 	MaxBundle = 5
 	CellBytes = 64
-	LookAhead = 16
+	LookAhead = 128
 	MaxStack  = 16
 )
 
