@@ -170,6 +170,17 @@ func TestCheckpointsResumeUnderAnotherReduction(t *testing.T) {
 	}
 }
 
+func TestConversionThatDoesNotFitIsRefused(t *testing.T) {
+	model, options := merw.NewIsing(22, 0.44), merw.Options{Solver: "power", Reduction: "sublattice", Checkpoint: filepath.Join(t.TempDir(), "state")}
+	interrupt(t, model, options, 2)
+	options.Reduction = "flip"
+	plan, _ := merw.NewPlan(model, options)
+	options.MaxMemory = plan.PlannedBytes
+	if _, err := merw.Solve(t.Context(), model, options); !errors.Is(err, merw.ErrRefused) || !strings.Contains(err.Error(), "--reduction sublattice") {
+		t.Errorf("got %v, want a refusal", err)
+	}
+}
+
 func TestStoredCheckpointsResumeWithAndWithoutSublattices(t *testing.T) {
 	for name, model := range map[string]merw.Model{
 		"v1-lanczos-first-trip": merw.NewIsing(8, 0.44), "v1-potts": merw.Potts{Width: 6, Q: 3, J: 0.9, Beta: 1},

@@ -6,7 +6,7 @@
 // can tie so closely that rounding decides how they mix. The entries may also span hundreds of orders of
 // magnitude, while an iteration is accurate in norm only. So there are three stages:
 //
-//  1. [Iteration.Step] converges, by Lanczos on four vectors or by power iteration on one or two.
+//  1. [Iteration.Step] converges, by Lanczos on four vectors or more, or by power iteration on one or two.
 //  2. [Iteration.Isolate] proves that the eigenvalue is the dominant one and stands apart, or returns [ErrTie].
 //  3. [Iteration.Settle] makes each small entry accurate relative to its own size.
 //

@@ -70,10 +70,8 @@ func Cases(backend backends.Backend, config backends.Config, widths []int) (case
 			}
 			for _, config.Precision = range precisions {
 				request, refused := widest(backend, backends.Request{Basis: basis.Basis, Config: config}, width)
-				if reduces := true; basis.ring != nil {
-					if request, reduces = basis.ring.onRing(backend, request); !reduces {
-						continue
-					}
+				if basis.ring != nil && !basis.ring.reduce(backend, &request) {
+					continue
 				}
 				name := fmt.Sprintf("w=%d,%s%s", request.Sites, config.Precision, basis.name)
 				switch {

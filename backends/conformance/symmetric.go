@@ -1,10 +1,10 @@
 package conformance
 
 import (
-	"math"
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/model"
 )
 
@@ -14,8 +14,8 @@ type ringSymmetries struct {
 	relabellings [][]int
 }
 
-// onRing gives the request the longest even ring that it holds, and reports whether the backend reduces that.
-func (s ringSymmetries) onRing(backend backends.Backend, r backends.Request) (_ backends.Request, reduces bool) {
+// reduce gives the request the longest even ring that it holds, and reports whether the backend reduces that.
+func (s ringSymmetries) reduce(backend backends.Backend, r *backends.Request) bool {
 	r.Sites &^= 1
 	list := func(length int, image func(int) int) (images []int) {
 		for i := range length {
@@ -33,8 +33,8 @@ func (s ringSymmetries) onRing(backend backends.Backend, r backends.Request) (_ 
 	}
 	r.Window = usualWindow(r.Basis)
 	r.Sublattices, _ = backends.NewSublattices(list(r.Sites, func(i int) int { return 2 * i })[:r.Sites/2], generators)
-	plan, err := backends.PlanFor(backend, r)
-	return r, err == nil && plan.Layout.Sublattices != nil
+	plan, err := backends.PlanFor(backend, *r)
+	return err == nil && plan.Layout.Sublattices != nil
 }
 
 // symmetric is the mean of a run of diagonals over the symmetries of the basis, if it has any.
@@ -77,17 +77,9 @@ func (d draw) symmetricMatrix(logs []float64) []float64 {
 
 // symmetricValues gives each entry the value that was drawn for the first with a row of its orbit.
 func symmetricValues(layout backends.Layout, values []float64) {
-	byLeastRow, row, moved := map[int]float64{}, make([]int, layout.Sites), make([]int, layout.Sites)
-	whole := backends.Gate{Sites: layout.Sublattices.Group()[0].Sites}
+	byLeastRow := map[int]float64{}
 	for i := range values {
-		layout.Spell(row, int64(i))
-		least := math.MaxInt
-		for _, g := range layout.Sublattices.Group() {
-			for site, symbol := range row {
-				moved[g.Sites[site]] = g.Symbols[symbol]
-			}
-			least = min(least, whole.Pattern(moved, layout.Symbols))
-		}
+		least := slices.Min(oracle.Orbit(layout, int64(i)))
 		if _, drawn := byLeastRow[least]; !drawn {
 			byLeastRow[least] = values[i]
 		}

@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/observe"
@@ -96,7 +98,21 @@ func (j *Job) inspectCheckpoint() (*checkpoint, error) {
 	if want := c.vectorStart + c.vectorBytes() + crc32.Size; info.Size() != want {
 		return nil, c.refuse(fmt.Errorf("it is damaged (%d bytes, not %d)", info.Size(), want))
 	}
+	if lacking := j.lacksToConvert(c); lacking > 0 {
+		return nil, refusal.Errorf("converting %s to this storage takes %s more memory than there is: raise --max-memory, or add --reduction %s",
+			c.path, humanize.IBytes(uint64(lacking)), Reduction(c.layout))
+	}
 	return c, nil
+}
+
+// lacksToConvert is the memory that is missing. Vectors that are not loaded take none yet.
+func (j *Job) lacksToConvert(c *checkpoint) int64 {
+	bytes, precision := j.need(j.method).host-j.served.PairBytes-j.budget.host, j.Config.Precision
+	if j.served.FreeDeviceBytes == 0 {
+		unused := max(0, j.mostVectors(j.method)-c.State.LiveVectors())
+		bytes -= int64(unused) * j.length() * precision.Bytes() / int64(max(1, j.served.Ranks))
+	}
+	return bytes + transcriptionBytes(c.layout, j.served.Layout, precision)
 }
 
 func (c *checkpoint) vectorBytes() int64 {

@@ -59,7 +59,7 @@ func (j *Job) storages() ([]*Job, error) {
 		}
 		return []*Job{reduced}, err
 	case j.Reduction == "" && errWhole == nil && whole.length() >= shortest:
-		if reduced, err := j.reduced(); err == nil && reduced.paysOver(&whole) {
+		if reduced, err := j.reduced(); err == nil && reduced.paysOver(whole) {
 			return []*Job{reduced, &whole}, nil
 		}
 	}
@@ -103,11 +103,14 @@ func (j *Job) reduced() (_ *Job, err error) {
 }
 
 // paysOver allows for the permutations of a product, and for a pair table that goes over every row,
-// forbidden or not.
-func (j *Job) paysOver(whole *Job) bool {
+// forbidden or not. It plans for one thread, since no result may depend on their number.
+func (j Job) paysOver(whole Job) bool {
+	if j.Config.Threads, whole.Config.Threads = 1, 1; j.serve() != nil || whole.serve() != nil {
+		return false
+	}
 	cost := 1.5 * (float64(j.length()) + float64(j.served.PairBytes/j.Config.Precision.Bytes())/64)
 	if j.Strip.Forbids() {
 		cost *= 4
 	}
-	return cost <= float64(whole.length()) && j.served.HostBytes <= whole.served.HostBytes+4<<20
+	return cost <= float64(whole.length()) && j.served.HostBytes <= eigen.WorkVectors*whole.served.HostBytes+4<<20
 }

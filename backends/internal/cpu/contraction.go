@@ -1,7 +1,6 @@
 package cpu
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -69,30 +68,24 @@ func (l *layer[T]) pairs(x []T, _ [][]T, window backends.Window) (table []float6
 	sums, table := l.Contraction(window), make([]float64, window.Patterns(2))
 	c := &contraction[T]{space: s, contractionShape: newContractionShape(s.paging, window), flip: l.Flip && !s.rows.FlipReduced, x: x}
 	c.current, c.previous = c.stages(sums.CurrentSites, 0), c.stages(sums.PreviousSites, window.Before+1)
-	s.err = cmp.Or(s.err, c.sumInto(table))
+	c.sumInto(table)
 	sums.Finish(table, s.rows.FlipReduced)
 	return table, func(gain float64) { s.newLayer(rest).apply(x, x, gain*restGain) }
 }
 
 // sumInto gives each task a table of its own, and adds those up.
-func (c *contraction[T]) sumInto(table []float64) error {
-	scratchBytes := c.scratchBytes(c.threads, kernels.Size[T]())
-	c.hold(c.bytes(scratchBytes))
-	defer c.hold(-c.bytes(scratchBytes))
-	scratch, err := hostmem.Map(scratchBytes)
-	if err != nil {
-		return err
+func (c *contraction[T]) sumInto(table []float64) {
+	scratch, releaseScratch := borrow[T](c.space, c.scratchBytes(c.threads, kernels.Size[T]()))
+	defer releaseScratch()
+	tables, releaseTables := borrow[float64](c.space, 8*c.tasks*len(table))
+	defer releaseTables()
+	if c.scratch, c.tables = scratch, tables; c.err != nil {
+		return
 	}
-	tables, err := hostmem.Map(8 * c.tasks * len(table))
-	if err != nil {
-		return cmp.Or(err, scratch.Free())
-	}
-	c.scratch, c.tables = hostmem.Numbers[T](scratch), hostmem.Numbers[float64](tables)
 	c.pool.Run(c.tasks, c)
 	for partial := range slices.Chunk(c.tables, len(table)) {
 		floats.Add(table, partial)
 	}
-	return cmp.Or(scratch.Free(), tables.Free())
 }
 
 // stages mixes the sites that begin at the given bit of a tile's row number. Tiles have no gaps, so

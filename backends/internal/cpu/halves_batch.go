@@ -86,9 +86,9 @@ func (s *batchShape) rowsOf(pattern int) (previous, current int) {
 	return previous, previous + (pattern/below%s.Symbols-previous/below%s.Symbols)*below
 }
 
-// roomCells holds so many copies of the rows, and two tiles for each worker.
+// roomCells holds so many copies of the rows, and two tiles for each worker that gets a task.
 func (s *batchShape) roomCells(copies, threads int) int {
-	return copies*s.tile.words()*s.rowCells() + 2*threads*s.tile.cells
+	return copies*s.tile.words()*s.rowCells() + 2*min(threads, s.tasks)*s.tile.cells
 }
 
 func (s *batchShape) sumsLength() int { return s.patterns + 3*s.tile.words() }
@@ -159,7 +159,7 @@ type batch[T kernels.Float] struct {
 
 // newBatch returns nil if the space has failed.
 func (s *space[T]) newBatch(shape batchShape, matrices [2][][][]float64, copies int) (_ *batch[T], release func()) {
-	room, release := s.borrow(shape.roomCells(copies, s.threads) * kernels.CellBytes)
+	room, release := borrow[T](s, shape.roomCells(copies, s.threads) * kernels.CellBytes)
 	if room == nil {
 		return nil, release
 	}

@@ -98,17 +98,17 @@ func (p *lineProduct[T]) countByRoot(x []T, root *siteRoot, asked backends.Windo
 
 	// By Cauchy and Schwarz, a sum is off by the rounding of one side times the norm of the other.
 	sums, norms := b.totals()
-	previous, current, errors := bound(norms[0], matrices[0]), bound(norms[0], matrices[1]), make([]float64, len(sums))
-	for pattern := range errors {
+	previous, current, doubts := mixAbsolutely(norms[0], matrices[0]), mixAbsolutely(norms[0], matrices[1]), make([]float64, len(sums))
+	for pattern := range doubts {
 		u, v := b.rowsOf(pattern)
-		errors[pattern] = previous[u]*norms[2][v] + norms[1][u]*current[v]
+		doubts[pattern] = previous[u]*norms[2][v] + norms[1][u]*current[v]
 	}
 	mostLost, table := 1e5, p.complete(sums, window, mirrored, asked)
 	if kernels.Size[T]() == 4 {
 		mostLost = 1e3
 	}
-	for pattern, bound := range p.complete(errors, window, mirrored, asked) {
-		if !(bound < mostLost*table[pattern]) {
+	for pattern, doubt := range p.complete(doubts, window, mirrored, asked) {
+		if !(doubt < mostLost*table[pattern]) {
 			return nil
 		}
 	}

@@ -55,8 +55,8 @@ func newSiteRoot(matrix [][]float64) *siteRoot {
 	return nil
 }
 
-// bound applies the absolute values of a matrix on each site to a list by words.
-func bound(values []float64, matrices [][][]float64) []float64 {
+// mixAbsolutely applies the absolute values of a matrix on each site to a list by words.
+func mixAbsolutely(values []float64, matrices [][][]float64) []float64 {
 	unit := 1
 	for _, matrix := range matrices {
 		q, mixed := len(matrix), make([]float64, len(values))

@@ -87,5 +87,6 @@ func (s Share[T]) LaterPasses() (srcDotDst float64) {
 func (s Share[T]) AddPairSums(table []float64, x eigen.Vector, sums butterfly.Contraction) error {
 	c := &contraction[T]{space: s.space, contractionShape: newContractionShape(s.paging, sums.Window), flip: sums.Flip, x: numbers[T](x)}
 	c.current, c.previous = c.stages(sums.CurrentSites, 0), c.stages(sums.PreviousSites, sums.Before+1)
-	return c.sumInto(table)
+	c.sumInto(table)
+	return s.err
 }

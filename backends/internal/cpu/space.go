@@ -75,13 +75,13 @@ func (s *space[T]) NewVector() (eigen.Vector, error) {
 }
 
 // borrow maps zeroed numbers until they are released. If it cannot, they are nil and the space has failed.
-func (s *space[T]) borrow(bytes int) (numbers []T, release func()) {
+func borrow[N, T kernels.Float](s *space[T], bytes int) (numbers []N, release func()) {
 	region, err := hostmem.Map(bytes)
 	if s.err = cmp.Or(s.err, err); err != nil {
 		return nil, func() {}
 	}
 	s.hold(hostmem.Resident(bytes))
-	return hostmem.Numbers[T](region), func() {
+	return hostmem.Numbers[N](region), func() {
 		s.hold(-hostmem.Resident(bytes))
 		s.err = cmp.Or(s.err, region.Free())
 	}

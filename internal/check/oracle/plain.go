@@ -77,27 +77,32 @@ func weights(kronecker backends.Operator, symbols int) (matrices [][][]float64) 
 // everyRow adds to x the rows that the layout leaves out.
 func everyRow(layout backends.Layout, x []float64) []float64 {
 	full := make([]float64, power(layout.Symbols, layout.Sites))
-	if layout.Sublattices != nil {
-		row, moved, whole := make([]int, layout.Sites), make([]int, layout.Sites), backends.Gate{Sites: layout.Sublattices.Group()[0].Sites}
-		for i, value := range x {
-			layout.Spell(row, int64(i))
-			for _, g := range layout.Sublattices.Group() {
-				for site, symbol := range row {
-					moved[g.Sites[site]] = g.Symbols[symbol]
-				}
-				if scale := layout.Scale(int64(i)); scale > 0 {
-					full[whole.Pattern(moved, layout.Symbols)] = value / scale
-				}
-			}
-		}
-		return full
-	}
 	for i, value := range x {
-		if full[layout.Row(int64(i))] = value; layout.FlipReduced {
-			full[len(full)-1-i] = value
+		switch scale := layout.Scale(int64(i)); {
+		case layout.FlipReduced:
+			full[i], full[len(full)-1-i] = value, value
+		case layout.Sublattices == nil:
+			full[layout.Row(int64(i))] = value
+		case scale > 0:
+			for _, row := range Orbit(layout, int64(i)) {
+				full[row] = value / scale
+			}
 		}
 	}
 	return full
+}
+
+// Orbit lists what the symmetries of the layout's sublattices make of the row of an entry.
+func Orbit(layout backends.Layout, index int64) (rows []int) {
+	group, row, moved := layout.Sublattices.Group(), make([]int, layout.Sites), make([]int, layout.Sites)
+	layout.Spell(row, index)
+	for _, g := range group {
+		for site, symbol := range row {
+			moved[g.Sites[site]] = g.Symbols[symbol]
+		}
+		rows = append(rows, backends.Gate{Sites: group[0].Sites}.Pattern(moved, layout.Symbols))
+	}
+	return rows
 }
 
 func stored(layout backends.Layout, full []float64) []float64 {
