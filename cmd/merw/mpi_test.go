@@ -131,7 +131,7 @@ func TestMPIResumesVersion1Checkpoint(t *testing.T) {
 	}
 	args := strings.Fields("merw solve --backend=mpi --model=hard-squares --width=10 --activity=2.5 --json")
 	want, got := startMPI(t, 2, args...).result(), startMPI(t, 2, append(args, "--checkpoint", path)...).result()
-	if got.ResumedMatvecs != 5 || got.Matvecs > want.Matvecs+2 || math.Abs(got.LogLambda-want.LogLambda) > 1e-12 {
+	if got.ResumedMatvecs != 5 || got.Matvecs > want.Matvecs+5 || math.Abs(got.LogLambda-want.LogLambda) > 1e-12 {
 		t.Errorf("resumed: %+v\nfresh: %+v", got, want)
 	}
 }

@@ -123,7 +123,7 @@ func (s Strip) relabelling(sites []int, shift, step int, mayBecome func(a, b int
 			if step == 0 {
 				b = (a + i) % q
 			}
-			longer := append(images, b)
+			longer := slices.Concat(images, []int{b})
 			fits := !slices.Contains(images, b) && mayBecome(a, b) && (s.Site[a] == s.Site[b] || s.FlipSymmetric())
 			for other := 0; fits && other <= a; other++ {
 				fits = !slices.ContainsFunc(tables, func(t [2][]float64) bool {
@@ -141,7 +141,7 @@ func (s Strip) relabelling(sites []int, shift, step int, mayBecome func(a, b int
 		}
 		return images
 	}
-	return extend(make([]int, 0, q))
+	return extend(nil)
 }
 
 // LogFrustration bounds the logarithm of what D loses of the number range, if the bonds within a

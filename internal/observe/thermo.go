@@ -39,7 +39,7 @@ func (e *Eigenvector) MeasureThermo() (*Thermo, error) {
 	fieldStep := change / (2 * sites * math.Abs(beta) * cmp.Or(largestValue, 1))
 	byBeta := d.along(betaStep, 1, sites/(beta*beta), func(t float64) model.Strip { return strip.Shifted(t, 0) })
 	// The field tells the phases apart, so their gap enters in full. With β they only shift a little.
-	byField := d.along(fieldStep, e.Gap(), sites*math.Pow(beta*largestValue, 2), func(t float64) model.Strip { return strip.Shifted(0, t) })
+	byField := d.along(fieldStep, e.Gap(), sites*beta*beta*largestValue*largestValue, func(t float64) model.Strip { return strip.Shifted(0, t) })
 
 	resolved := func(name string, value float64) *float64 {
 		if math.IsNaN(value) {

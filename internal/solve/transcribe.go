@@ -93,7 +93,7 @@ func throughOrbits[T kernels.Float](from, to backends.Layout, read, write mover)
 	if err != nil {
 		return err
 	}
-	defer region.Free()
+	defer func() { _ = region.Free() }()
 	values, index, mirrorIndex := hostmem.Numbers[T](region), newRowIndex(orbits), newRowIndex(orbits)
 	// A flip-reduced vector counts only half of its rows towards its norm.
 	scale := func(layout backends.Layout, entry int64) float64 {

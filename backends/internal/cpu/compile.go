@@ -29,6 +29,9 @@ type compiled[T kernels.Float] struct {
 	stages []stage[T]
 }
 
+// shortLength bounds the vectors on which a whole product takes less time than the tables of a general diagonal.
+const shortLength = 1 << 17
+
 func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
 	if s.halves != nil {
 		stages, err := s.compileHalves(operator)
@@ -50,6 +53,8 @@ func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
 			next = c.stages[0]
 		case part.Layer != nil:
 			next = s.newAddingLayer(*part.Layer)
+		case len(parts) == 1 && s.grouped == nil && s.length <= shortLength && butterfly.NewChain(gates, s.rows.Sites) != nil:
+			next = s.newLayer(butterfly.Layer{Before: butterfly.NewChain(gates, s.rows.Sites), Sites: make([]kernels.SiteMatrix, s.rows.Sites)})
 		case gates[0].Diagonal != nil:
 			next = s.newDiagonal(gates)
 		case s.grouped != nil && len(gates[0].Sites) == 1:

@@ -50,13 +50,9 @@ func (h *halving) benchCells() int {
 	return h.line.cells + 1 + 2*h.runLength() + low + power(h.Symbols, h.halfSites)/low
 }
 
-// benchBytes rounds up to a huge page where that is near, since the permutations would crowd the TLB.
+// benchBytes allows for a huge page, since the permutations would crowd the TLB.
 func (h *halving) benchBytes(threads int) int {
-	bytes := threads * h.benchCells() * kernels.CellBytes
-	if bytes > hostmem.HugePage/4 {
-		return max(bytes, hostmem.HugePage)
-	}
-	return bytes
+	return hostmem.Generous(threads * h.benchCells() * kernels.CellBytes)
 }
 
 // tableBytes bounds the orbits with their maps, three operators, and the benches.

@@ -159,7 +159,7 @@ type batch[T kernels.Float] struct {
 
 // newBatch returns nil if the space has failed.
 func (s *space[T]) newBatch(shape batchShape, matrices [2][][][]float64, copies int) (_ *batch[T], release func()) {
-	room, release := borrow[T](s, shape.roomCells(copies, s.threads) * kernels.CellBytes)
+	room, release := borrow[T](s, shape.roomCells(copies, s.threads)*kernels.CellBytes)
 	if room == nil {
 		return nil, release
 	}

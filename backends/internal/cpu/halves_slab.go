@@ -51,7 +51,7 @@ func (p *lineProduct[T]) countBySlabs(x []T, spares [][]T, window backends.Windo
 	slab, fits := shape.spareSlab(len(spares))
 	if !fits {
 		slab = shape.ownSlab()
-		room, release := borrow[T](p.space, slab.cells * h.Tiles(0) * kernels.CellBytes)
+		room, release := borrow[T](p.space, slab.cells*h.Tiles(0)*kernels.CellBytes)
 		defer release()
 		spares = [][]T{room}
 	}

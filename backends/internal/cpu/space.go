@@ -20,8 +20,11 @@ type space[T kernels.Float] struct {
 	sets    []kernels.Set[T] // by worker
 	scratch [][]T            // by worker
 	regions []*hostmem.Region
-	spelled []uint8 // see lineSymbols
-	halves  *halves[T]
+	// uncut is what is left of the last region, and plannedVectors how many more the plan allows for.
+	uncut          []T
+	plannedVectors int
+	spelled        []uint8 // see lineSymbols
+	halves         *halves[T]
 
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
@@ -40,7 +43,7 @@ func open[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	if err != nil {
 		return nil, err
 	}
-	s := &space[T]{storage: arranged, scratch: make([][]T, arranged.threads)}
+	s := &space[T]{storage: arranged, plannedVectors: r.Vectors, scratch: make([][]T, arranged.threads)}
 	if s.halved != nil {
 		s.regions = make([]*hostmem.Region, 1)
 		if s.halves, s.regions[0], err = newHalves[T](s.halved, s.threads); err != nil {
@@ -63,15 +66,26 @@ func (s *space[T]) hold(bytes int64) {
 	s.peakBytes = max(s.peakBytes, s.heldBytes)
 }
 
+// NewVector cuts short vectors from one region, which can have huge pages. Faulting in their own small
+// ones would take longer than solving.
 func (s *space[T]) NewVector() (eigen.Vector, error) {
 	size := s.extent * kernels.Size[T]()
-	region, err := hostmem.Map(size)
-	if err != nil {
-		return nil, err
+	if len(s.uncut) < s.extent {
+		bytes := size
+		if size < hostmem.HugePage {
+			bytes = hostmem.Generous(max(1, s.plannedVectors) * (size + 2*lineBytes))
+		}
+		region, err := hostmem.Map(bytes)
+		if err != nil {
+			return nil, err
+		}
+		s.regions, s.uncut = append(s.regions, region), hostmem.Numbers[T](region)
 	}
-	s.regions = append(s.regions, region)
+	line := lineBytes / kernels.Size[T]()
+	x := &vector[T]{s.uncut[:s.extent:s.extent]}
+	s.uncut, s.plannedVectors = s.uncut[min(len(s.uncut), (s.extent+line-1)/line*line|line):], s.plannedVectors-1
 	s.hold(hostmem.Resident(size))
-	return &vector[T]{hostmem.Numbers[T](region)}, nil
+	return x, nil
 }
 
 // borrow maps zeroed numbers until they are released. If it cannot, they are nil and the space has failed.

@@ -26,6 +26,14 @@ func Resident(size int) int64 {
 	return int64(size+HugePage-1) / HugePage * HugePage
 }
 
+// Generous rounds a size up to a huge page, if that is quicker to fault in than the small ones.
+func Generous(size int) int {
+	if size > HugePage/4 {
+		return max(size, HugePage)
+	}
+	return size
+}
+
 // Map allocates a region, aligned to a cache line at least.
 func Map(size int) (*Region, error) {
 	alignment := 128
