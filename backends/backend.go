@@ -5,6 +5,7 @@
 // passes over memory. Everything else is written once, against these.
 //
 // Four shortcuts are optional, and have plain defaults: [eigen.Stepper], [eigen.Adder], [eigen.Sketcher] and [PairCounter].
+// A backend that is also a [Multiplier] solves the infinite plane.
 //
 // Each subfolder is one backend, but for conformance, the suite that every backend must pass, and all,
 // which registers the built-in ones. [Register] adds your own.

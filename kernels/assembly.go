@@ -9,6 +9,7 @@ type ISA struct {
 	Supported bool   // by this processor; if not, calling a kernel crashes the program
 	Float64   Set[float64]
 	Float32   Set[float32]
+	Dense     DenseProduct
 }
 
 // assembly is a Set over generated routines. It checks every bound before a routine runs, and

@@ -3730,6 +3730,489 @@ cell:
 	VZEROUPPER
 	RET
 
+// func avx2Float64MultiplyBlock1(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64MultiplyBlock1(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+
+depth:
+	VMOVUPD      (DX), Y2
+	VMOVUPD      32(DX), Y3
+	VBROADCASTSD (CX), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplyBlock2(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64MultiplyBlock2(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+depth:
+	VMOVUPD      (DX), Y4
+	VMOVUPD      32(DX), Y5
+	VBROADCASTSD (CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (CX)(SI*1), Y7
+	VFMADD231PD  Y4, Y7, Y2
+	VFMADD231PD  Y5, Y7, Y3
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplyBlock3(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64MultiplyBlock3(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+
+depth:
+	VMOVUPD      (DX), Y6
+	VMOVUPD      32(DX), Y7
+	VBROADCASTSD (CX), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (CX)(SI*1), Y9
+	VFMADD231PD  Y6, Y9, Y2
+	VFMADD231PD  Y7, Y9, Y3
+	VBROADCASTSD (CX)(SI*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y4, Y4
+	VMOVUPD Y4, (AX)
+	VADDPD  32(AX), Y5, Y5
+	VMOVUPD Y5, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplyBlock4(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64MultiplyBlock4(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+
+depth:
+	VMOVUPD      (DX), Y8
+	VMOVUPD      32(DX), Y9
+	VBROADCASTSD (CX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (CX)(SI*1), Y11
+	VFMADD231PD  Y8, Y11, Y2
+	VFMADD231PD  Y9, Y11, Y3
+	VBROADCASTSD (CX)(SI*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R9), Y11
+	VFMADD231PD  Y8, Y11, Y6
+	VFMADD231PD  Y9, Y11, Y7
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y4, Y4
+	VMOVUPD Y4, (AX)
+	VADDPD  32(AX), Y5, Y5
+	VMOVUPD Y5, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y6, Y6
+	VMOVUPD Y6, (AX)
+	VADDPD  32(AX), Y7, Y7
+	VMOVUPD Y7, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplyBlock5(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64MultiplyBlock5(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+
+depth:
+	VMOVUPD      (DX), Y10
+	VMOVUPD      32(DX), Y11
+	VBROADCASTSD (CX), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (CX)(SI*1), Y13
+	VFMADD231PD  Y10, Y13, Y2
+	VFMADD231PD  Y11, Y13, Y3
+	VBROADCASTSD (CX)(SI*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R9), Y13
+	VFMADD231PD  Y10, Y13, Y6
+	VFMADD231PD  Y11, Y13, Y7
+	VBROADCASTSD (R9)(SI*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y4, Y4
+	VMOVUPD Y4, (AX)
+	VADDPD  32(AX), Y5, Y5
+	VMOVUPD Y5, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y6, Y6
+	VMOVUPD Y6, (AX)
+	VADDPD  32(AX), Y7, Y7
+	VMOVUPD Y7, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y8, Y8
+	VMOVUPD Y8, (AX)
+	VADDPD  32(AX), Y9, Y9
+	VMOVUPD Y9, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx2Float64MultiplyBlock6(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, FMA3
+TEXT ·avx2Float64MultiplyBlock6(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+
+depth:
+	VMOVUPD      (DX), Y12
+	VMOVUPD      32(DX), Y13
+	VBROADCASTSD (CX), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (CX)(SI*1), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (CX)(SI*2), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R9), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VBROADCASTSD (R9)(SI*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R9)(SI*2), Y15
+	VFMADD231PD  Y12, Y15, Y10
+	VFMADD231PD  Y13, Y15, Y11
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y11, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y4, Y4
+	VMOVUPD Y4, (AX)
+	VADDPD  32(AX), Y5, Y5
+	VMOVUPD Y5, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y6, Y6
+	VMOVUPD Y6, (AX)
+	VADDPD  32(AX), Y7, Y7
+	VMOVUPD Y7, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y8, Y8
+	VMOVUPD Y8, (AX)
+	VADDPD  32(AX), Y9, Y9
+	VMOVUPD Y9, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y10, Y10
+	VMOVUPD Y10, (AX)
+	VADDPD  32(AX), Y11, Y11
+	VMOVUPD Y11, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
 // func avx2Float32Head(dst *float32, src *float32, sites *float32, table *float32, factors *float32, scale float32, chunks int, ahead *float32, aheadStride int, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float32Head(SB), NOSPLIT, $0-80
@@ -11634,6 +12117,489 @@ cell:
 	ADDQ    $+64, DI
 	CMPQ    DI, SI
 	JL      cell
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyBlock1(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512Float64MultiplyBlock1(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+
+depth:
+	VMOVUPD      (DX), Z2
+	VMOVUPD      64(DX), Z3
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyBlock2(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512Float64MultiplyBlock2(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+
+depth:
+	VMOVUPD      (DX), Z4
+	VMOVUPD      64(DX), Z5
+	VBROADCASTSD (CX), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (CX)(SI*1), Z7
+	VFMADD231PD  Z4, Z7, Z2
+	VFMADD231PD  Z5, Z7, Z3
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyBlock3(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512Float64MultiplyBlock3(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+
+depth:
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VBROADCASTSD (CX), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (CX)(SI*1), Z9
+	VFMADD231PD  Z6, Z9, Z2
+	VFMADD231PD  Z7, Z9, Z3
+	VBROADCASTSD (CX)(SI*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyBlock4(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512Float64MultiplyBlock4(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+
+depth:
+	VMOVUPD      (DX), Z8
+	VMOVUPD      64(DX), Z9
+	VBROADCASTSD (CX), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (CX)(SI*1), Z11
+	VFMADD231PD  Z8, Z11, Z2
+	VFMADD231PD  Z9, Z11, Z3
+	VBROADCASTSD (CX)(SI*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R9), Z11
+	VFMADD231PD  Z8, Z11, Z6
+	VFMADD231PD  Z9, Z11, Z7
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyBlock5(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512Float64MultiplyBlock5(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+
+depth:
+	VMOVUPD      (DX), Z10
+	VMOVUPD      64(DX), Z11
+	VBROADCASTSD (CX), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (CX)(SI*1), Z13
+	VFMADD231PD  Z10, Z13, Z2
+	VFMADD231PD  Z11, Z13, Z3
+	VBROADCASTSD (CX)(SI*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R9), Z13
+	VFMADD231PD  Z10, Z13, Z6
+	VFMADD231PD  Z11, Z13, Z7
+	VBROADCASTSD (R9)(SI*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z8, Z8
+	VMOVUPD Z8, (AX)
+	VADDPD  64(AX), Z9, Z9
+	VMOVUPD Z9, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+// func avx512Float64MultiplyBlock6(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·avx512Float64MultiplyBlock6(SB), NOSPLIT, $0-72
+	MOVQ   dst+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   depth+24(FP), BX
+	SHLQ   $0x03, rowStep+40(FP)
+	MOVQ   rowStep+40(FP), SI
+	SHLQ   $0x03, depthStep+48(FP)
+	MOVQ   depthStep+48(FP), DI
+	SHLQ   $0x03, bStride+56(FP)
+	MOVQ   bStride+56(FP), R8
+	LEAQ   (CX)(SI*2), R9
+	ADDQ   SI, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+
+depth:
+	VMOVUPD      (DX), Z12
+	VMOVUPD      64(DX), Z13
+	VBROADCASTSD (CX), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (CX)(SI*1), Z15
+	VFMADD231PD  Z12, Z15, Z2
+	VFMADD231PD  Z13, Z15, Z3
+	VBROADCASTSD (CX)(SI*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (R9), Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VBROADCASTSD (R9)(SI*1), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (R9)(SI*2), Z15
+	VFMADD231PD  Z12, Z15, Z10
+	VFMADD231PD  Z13, Z15, Z11
+	ADDQ         DI, CX
+	ADDQ         DI, R9
+	ADDQ         R8, DX
+	SUBQ         $+1, BX
+	JG           depth
+	SHLQ         $0x03, dstStride+32(FP)
+	MOVQ         dstStride+32(FP), CX
+	CMPQ         add+64(FP), $+0
+	JNE          add
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z11, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+add:
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z8, Z8
+	VMOVUPD Z8, (AX)
+	VADDPD  64(AX), Z9, Z9
+	VMOVUPD Z9, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z10, Z10
+	VMOVUPD Z10, (AX)
+	VADDPD  64(AX), Z11, Z11
+	VMOVUPD Z11, 64(AX)
+	ADDQ    CX, AX
 	VZEROUPPER
 	RET
 

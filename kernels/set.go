@@ -9,6 +9,8 @@
 //   - A [Sparse] matrix mixes the rows of a [Tile], and serves any alphabet.
 //   - Cells hold several vectors side by side, which a [CellMap] permutes and a dense matrix mixes.
 //   - The rest work entry by entry, and take their sums in float64.
+//
+// Apart from those, a [DenseProduct] multiplies matrices of float64.
 package kernels
 
 import "unsafe"

@@ -303,6 +303,48 @@ func avx2Float64Gather(dst *float64, src *float64, places *int32, n int, weights
 //go:noescape
 func avx2Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
 
+// avx2Float64MultiplyBlock1 is
+//
+//	MultiplyDense, on 1 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx2Float64MultiplyBlock1(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx2Float64MultiplyBlock2 is
+//
+//	MultiplyDense, on 2 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx2Float64MultiplyBlock2(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx2Float64MultiplyBlock3 is
+//
+//	MultiplyDense, on 3 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx2Float64MultiplyBlock3(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx2Float64MultiplyBlock4 is
+//
+//	MultiplyDense, on 4 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx2Float64MultiplyBlock4(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx2Float64MultiplyBlock5 is
+//
+//	MultiplyDense, on 5 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx2Float64MultiplyBlock5(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx2Float64MultiplyBlock6 is
+//
+//	MultiplyDense, on 6 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx2Float64MultiplyBlock6(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
 // avx2Float32Head is
 //
 //	Portable.Head, with chunks of its own size
@@ -897,6 +939,48 @@ func avx512Float64Gather(dst *float64, src *float64, places *int32, n int, weigh
 //
 //go:noescape
 func avx512Float64MultiplyCells(dst *float64, x *float64, y *float64, cell *float64, n int)
+
+// avx512Float64MultiplyBlock1 is
+//
+//	MultiplyDense, on 1 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx512Float64MultiplyBlock1(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx512Float64MultiplyBlock2 is
+//
+//	MultiplyDense, on 2 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx512Float64MultiplyBlock2(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx512Float64MultiplyBlock3 is
+//
+//	MultiplyDense, on 3 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx512Float64MultiplyBlock3(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx512Float64MultiplyBlock4 is
+//
+//	MultiplyDense, on 4 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx512Float64MultiplyBlock4(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx512Float64MultiplyBlock5 is
+//
+//	MultiplyDense, on 5 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx512Float64MultiplyBlock5(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
+
+// avx512Float64MultiplyBlock6 is
+//
+//	MultiplyDense, on 6 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func avx512Float64MultiplyBlock6(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
 
 // avx512Float32Head is
 //

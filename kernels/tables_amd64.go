@@ -65,6 +65,18 @@ var avx2Float64 = &assembly[float64]{
 	multiplyCells: avx2Float64MultiplyCells,
 }
 
+var avx2Blocks = &blockProducts{
+	columns: 8,
+	routines: []func(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int){
+		avx2Float64MultiplyBlock1,
+		avx2Float64MultiplyBlock2,
+		avx2Float64MultiplyBlock3,
+		avx2Float64MultiplyBlock4,
+		avx2Float64MultiplyBlock5,
+		avx2Float64MultiplyBlock6,
+	},
+}
+
 var avx2Float32 = &assembly[float32]{
 	lanes: 8,
 	butterflies: butterflies[float32]{
@@ -182,6 +194,18 @@ var avx512Float64 = &assembly[float64]{
 	scatter:       avx512Float64Scatter,
 	gather:        avx512Float64Gather,
 	multiplyCells: avx512Float64MultiplyCells,
+}
+
+var avx512Blocks = &blockProducts{
+	columns: 16,
+	routines: []func(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int){
+		avx512Float64MultiplyBlock1,
+		avx512Float64MultiplyBlock2,
+		avx512Float64MultiplyBlock3,
+		avx512Float64MultiplyBlock4,
+		avx512Float64MultiplyBlock5,
+		avx512Float64MultiplyBlock6,
+	},
 }
 
 var avx512Float32 = &assembly[float32]{

@@ -282,6 +282,48 @@ func neonFloat64Gather(dst, src *float64, places *int32, n int, weights *float64
 //go:noescape
 func neonFloat64MultiplyCells(dst, x, y, cell *float64, n int)
 
+// neonFloat64MultiplyBlock1 is
+//
+//	MultiplyDense, on 1 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func neonFloat64MultiplyBlock1(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int)
+
+// neonFloat64MultiplyBlock2 is
+//
+//	MultiplyDense, on 2 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func neonFloat64MultiplyBlock2(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int)
+
+// neonFloat64MultiplyBlock3 is
+//
+//	MultiplyDense, on 3 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func neonFloat64MultiplyBlock3(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int)
+
+// neonFloat64MultiplyBlock4 is
+//
+//	MultiplyDense, on 4 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func neonFloat64MultiplyBlock4(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int)
+
+// neonFloat64MultiplyBlock5 is
+//
+//	MultiplyDense, on 5 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func neonFloat64MultiplyBlock5(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int)
+
+// neonFloat64MultiplyBlock6 is
+//
+//	MultiplyDense, on 6 rows of one block; unless add is 0, it adds to dst
+//
+//go:noescape
+func neonFloat64MultiplyBlock6(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int)
+
 var neonFloat64 = &assembly[float64]{
 	lanes: 2,
 	butterflies: butterflies[float64]{
@@ -334,6 +376,18 @@ var neonFloat64 = &assembly[float64]{
 	scatter:       neonFloat64Scatter,
 	gather:        neonFloat64Gather,
 	multiplyCells: neonFloat64MultiplyCells,
+}
+
+var neonBlocks = &blockProducts{
+	columns: 8,
+	routines: []func(dst, a, b *float64, depth, dstStride, rowStep, depthStep, bStride, add int){
+		neonFloat64MultiplyBlock1,
+		neonFloat64MultiplyBlock2,
+		neonFloat64MultiplyBlock3,
+		neonFloat64MultiplyBlock4,
+		neonFloat64MultiplyBlock5,
+		neonFloat64MultiplyBlock6,
+	},
 }
 
 // neonFloat32Head is

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"gonum.org/v1/gonum/blas"
+
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/internal/cpu"
 	"github.com/merw-bench/merw/eigen"
@@ -79,3 +81,14 @@ func (backend) Plan(r backends.Request) (backends.Plan, error) {
 }
 
 func (backend) Open(r backends.Request) (backends.Space, error) { return prepare().engine.Open(r) }
+
+func (backend) DenseProduct(backends.Config) kernels.DenseProduct {
+	prepare()
+	return func(dst, a, b kernels.Dense, transposeA bool) {
+		orientation := blas.NoTrans
+		if transposeA {
+			orientation = blas.Trans
+		}
+		library.Dgemm(orientation, blas.NoTrans, dst.Rows, dst.Cols, b.Rows, 1, a.Data, a.Stride, b.Data, b.Stride, 0, dst.Data, dst.Stride)
+	}
+}

@@ -88,6 +88,10 @@ func Cases(backend backends.Backend, config backends.Config, widths []int) (case
 	if len(cases) == 0 {
 		return nil, err
 	}
+	if multiplier, ok := backend.(backends.Multiplier); ok {
+		config.Precision = eigen.Float64
+		cases = append(cases, Case{"dense products", func() error { return checkDense(multiplier.DenseProduct(config)) }})
+	}
 	return cases, nil
 }
 

@@ -44,6 +44,7 @@ const (
 	CellBytes = 64
 	LookAhead = 128
 	MaxStack  = 16
+	BlockRows = 6
 )
 
 // Mix is the routine for a stack of so many rows.
@@ -57,6 +58,15 @@ func MultiplySparse(bundle int) Routine {
 		"func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)",
 		fmt.Sprintf("Portable.MultiplySparse, with n rows of TileBytes in bundles of %d", bundle)}
 }
+
+// MultiplyBlock is the routine for a block of a dense product with so many rows.
+func MultiplyBlock(rows int) Routine {
+	return Routine{fmt.Sprint("MultiplyBlock", rows), "func(dst, a, b *T, depth, dstStride, rowStep, depthStep, bStride, add int)",
+		fmt.Sprintf("MultiplyDense, on %d rows of one block; unless add is 0, it adds to dst", rows)}
+}
+
+// BlockWidth is how many registers each row of such a block has.
+func (t Target) BlockWidth() int { return max(2, LineBytes/t.RegisterBytes) }
 
 // BundleWidth is how many registers of each row of a bundle are summed at a time. They leave a
 // register for each weight, and one for the input.
@@ -134,6 +144,7 @@ type Emitter interface {
 	Gather()
 	MultiplyCells()
 	Mix(rows int)
+	MultiplyBlock(rows int)
 }
 
 // Emit generates every routine, and returns the Go source of their table. The second emitter is for the
@@ -169,6 +180,10 @@ func (t Target) Emit(e, adding Emitter) string {
 	} {
 		emit()
 		fmt.Fprintf(&source, "%s%s: %s,\n", strings.ToLower(routines[i].Name[:1]), routines[i].Name[1:], t.Name(routines[i]))
+	}
+	if t.Double() {
+		fmt.Fprintf(&source, "}\n\nvar %sBlocks = &blockProducts{\ncolumns: %d,\n", t.ISA, t.BlockWidth()*t.Lanes())
+		family("routines", BlockRows, func(rows int) Routine { e.MultiplyBlock(rows); return MultiplyBlock(rows) })
 	}
 	return source.String() + "}\n"
 }
