@@ -91,14 +91,13 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 	if err != nil {
 		return nil, err
 	}
-	solution, err := job.Run(ctx)
+	result, found, err := job.run(ctx, started)
 	if err != nil {
 		return nil, err
 	}
-	found := solution.Answers
 	a := &Answers{
 		Alphabet: observe.Letters(strip), Along: newCorrelations(found.Along), Across: newCorrelations(found.Across),
-		AnswerMatvecs: found.Products, Solution: newResult(job, solution, started),
+		AnswerMatvecs: found.Products, Solution: result,
 	}
 	for i, logProbability := range found.LogProbabilities {
 		p := Probability{Pattern: questions.Patterns[i], Column: inquiry.Patterns[i].Column, Probability: math.Exp(logProbability), UpperBound: found.UpperBound(i)}
@@ -142,7 +141,9 @@ func (q Questions) check(strip model.Strip, o *Options) (*observe.Inquiry, error
 		return inquiry, nil
 	}
 	c, err := o.verticalContext(strip)
-	inquiry.Vertical, o.Before, o.After = &c, new(min(c.Before, strip.Mid)), new(min(c.After, strip.Width-strip.Mid))
+	if inquiry.Vertical, o.Before, o.After = &c, new(c.Before), new(c.After); !strip.Plane {
+		o.Before, o.After = new(min(c.Before, strip.Mid)), new(min(c.After, strip.Width-strip.Mid))
+	}
 	return inquiry, err
 }
 

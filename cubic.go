@@ -33,6 +33,9 @@ func init() {
 }
 
 func (m Cubic) describe() (model.Strip, error) {
+	if m.Width == Infinite || m.Depth == Infinite {
+		return model.Strip{}, refusal.Errorf("the plane's solver has two dimensions and cubic has three: give the bar finite sides")
+	}
 	line, lines := min(m.Width, m.Depth), max(m.Width, m.Depth)
 	if line < 2 || lines > model.MaxWidth/line {
 		return model.Strip{}, refusal.Errorf("a bar of %d × %d is out of range: use sides from 2, and at most %d sites", m.Width, m.Depth, model.MaxWidth)

@@ -32,6 +32,10 @@ type Custom struct {
 }
 
 func (m Custom) describe() (model.Strip, error) {
+	if m.Width == Infinite {
+		m.Width = planeSample
+		return asPlane(m.describe())
+	}
 	if m.Values == nil {
 		for symbol := range m.Site {
 			m.Values = append(m.Values, float64(symbol))

@@ -43,14 +43,18 @@ type Onsager struct {
 }
 
 func compareExact(general model.Strip, r *Result) (exact Exact) {
+	logZ := r.LogLambda / float64(general.Width)
+	if general.Plane {
+		logZ = r.Plane.LogZ
+	}
 	if capacity := general.Capacity; capacity != 0 {
-		exact.Baxter = &Baxter{capacity, r.LogLambda/float64(general.Width)/math.Ln2 - capacity, r.Entropy - capacity}
+		exact.Baxter = &Baxter{capacity, logZ/math.Ln2 - capacity, r.Entropy - capacity}
 	}
 	strip := general.Ising
 	if strip == nil {
 		return exact
 	}
-	if c, ok := strip.Kaufman(); ok {
+	if c, ok := strip.Kaufman(); ok && !general.Plane {
 		exact.Kaufman = &Kaufman{
 			LogLambda: c.LogLambda, LogLambdaError: r.LogLambda - c.LogLambda,
 			Energy: c.Energy, EnergyError: r.Energy - c.Energy,
@@ -58,7 +62,7 @@ func compareExact(general model.Strip, r *Result) (exact Exact) {
 	}
 	if p, ok := strip.Onsager(); ok {
 		exact.Onsager = &Onsager{
-			LogZ: p.LogZ, LogZError: r.LogLambda/float64(strip.Width) - p.LogZ,
+			LogZ: p.LogZ, LogZError: logZ - p.LogZ,
 			Energy: p.Energy, EnergyError: r.Energy - p.Energy,
 			Entropy: p.Entropy, EntropyError: r.Entropy - p.Entropy,
 		}

@@ -18,6 +18,15 @@ func ExampleSolve() {
 	// Output: ln λ 14.8915260197, Kaufman 14.8915260197
 }
 
+func ExampleSolve_plane() {
+	result, err := merw.Solve(context.Background(), merw.NewIsing(merw.Infinite, 0.5), merw.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("ln Z %.11f, spontaneous magnetization %.9f\n", result.Plane.LogZ, *result.Plane.SpontaneousMagnetization)
+	// Output: ln Z 1.02579281269, spontaneous magnetization 0.911319378
+}
+
 func ExampleSolve_scanningModel() {
 	model := merw.NewIsing(8, 0.44)
 	model.Boundary = merw.Open

@@ -43,6 +43,10 @@ func init() {
 }
 
 func (m Ising) describe() (model.Strip, error) {
+	if m.Width == Infinite {
+		m.Width = planeSample
+		return asPlane(m.describe())
+	}
 	err := check(m.Width, m.Boundary, number{"beta", m.Beta}, number{"jh", m.Jh}, number{"jv", m.Jv}, number{"j2", m.J2}, number{"mu", m.Mu})
 	if err != nil {
 		return model.Strip{}, err

@@ -23,6 +23,19 @@ func describe(m any) (model.Strip, error) {
 	return m.(Model).describe()
 }
 
+// Infinite is the Width of a model on the whole plane. Its Boundary then plays no part, and [Result.Plane]
+// takes the place of LogLambda. [Cubic] has no plane, nor has [Ising] with J2, or a [Custom] model whose
+// rows tell left from right.
+const Infinite = model.Infinite
+
+// planeSample is the width of the strip that stands for the plane. It is even, to hold an order that alternates.
+const planeSample = 4
+
+func asPlane(strip model.Strip, err error) (model.Strip, error) {
+	strip.Plane = true
+	return strip, err
+}
+
 // Boundary is how the two ends of a row meet.
 type Boundary string
 

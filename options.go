@@ -30,7 +30,7 @@ type Options struct {
 
 	// Tolerance bounds the residual ‖Mψ - λψ‖/λ. The default is 1e-12, or 2e-6 in f32.
 	Tolerance float64
-	// MaxMatvecs bounds the products of one call. The default is 20000.
+	// MaxMatvecs bounds the products of one call. The default is 20000, and for the steps of the plane none.
 	MaxMatvecs int
 	// MaxMemory bounds the bytes used, on each host and on a GPU. What is free bounds them too.
 	MaxMemory int64
@@ -40,8 +40,13 @@ type Options struct {
 	// NoSymmetry is the same as the Reduction "none".
 	NoSymmetry bool
 
-	// Thermo and Gap ask for those parts of the [Result]. They take four vectors, which the flip does
-	// not reduce, and Thermo takes f64.
+	// Bond fixes the bond dimension of the plane: the states that are kept for each symbol. By default it
+	// grows until ln Z is within Tolerance and the means within 100 times that, or for about a minute.
+	// The plane takes no Solver, Reduction, Checkpoint or SaveVector, and only f64.
+	Bond int
+
+	// Thermo and Gap ask for those parts of the [Result]. On a strip they take four vectors, which the flip
+	// does not reduce, and Thermo takes f64.
 	Thermo, Gap bool
 
 	// Checkpoint names a file to resume from, if it exists. It is saved every CheckpointInterval
@@ -63,6 +68,7 @@ type Options struct {
 type Progress struct {
 	Matvecs  int     // products so far
 	Residual float64 // the latest estimate
+	Bond     int     // on the plane, where the products are steps
 }
 
 const (
@@ -72,11 +78,12 @@ const (
 )
 
 // newJob checks a request and plans it.
-func newJob(m Model, o Options, inquiry *observe.Inquiry) (*solve.Job, error) {
+func newJob(m Model, o Options, inquiry *observe.Inquiry) (job, error) {
 	strip, err := describe(m)
 	if err != nil {
 		return nil, err
 	}
+	stepLimit := o.MaxMatvecs
 	if o, err = o.withDefaults(); err != nil {
 		return nil, err
 	}
@@ -93,7 +100,7 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (*solve.Job, error) {
 		r.Reduction = o.Reduction
 	}
 	if o.Progress != nil {
-		r.Progress = func(products int, residual float64) { o.Progress(Progress{products, residual}) }
+		r.Progress = func(products int, residual float64) { o.Progress(Progress{Matvecs: products, Residual: residual}) }
 	}
 	if r.Context, err = o.context(strip); err != nil {
 		return nil, err
@@ -104,7 +111,15 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (*solve.Job, error) {
 	if o.Backend == auto && o.ISA != "" {
 		r.Backend = backends.Local()
 	}
-	return solve.NewJob(r)
+	if strip.Plane {
+		r.MaxMatvecs = stepLimit
+		return newPlaneJob(r, o)
+	}
+	if o.Bond != 0 {
+		return nil, refusal.Errorf("only the plane has a bond dimension: drop --bond, or use --width inf")
+	}
+	planned, err := solve.NewJob(r)
+	return stripJob{planned}, err
 }
 
 // withDefaults fills in every default but the context, and refuses what is out of range.
@@ -155,6 +170,12 @@ func (o Options) context(strip model.Strip) (observe.Context, error) {
 		sites--
 	}
 	fit := func(name string, asked *int, room int) (int, error) {
+		if strip.Plane {
+			if asked = cmp.Or(asked, &sites); *asked < 0 || *asked > model.MaxWidth {
+				return 0, refusal.Errorf("a context of %d sites %s is out of range: use 0 or more, as far as the table fits", *asked, name)
+			}
+			return *asked, nil
+		}
 		if asked == nil {
 			return min(sites, room), nil
 		}

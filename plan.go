@@ -22,9 +22,11 @@ type Plan struct {
 	Reduction string `json:"reduction"`
 	// Vectors is how many vectors are held, and Entries how many numbers each stores. Lanczos may take
 	// BasisVectors more, to keep its basis.
-	Vectors      int   `json:"vectors"`
-	BasisVectors int   `json:"basis_vectors,omitempty"`
-	Entries      int64 `json:"entries"`
+	Vectors      int `json:"vectors"`
+	BasisVectors int `json:"basis_vectors,omitempty"`
+	// Bond is set for the plane, which holds no vector: the most that a plan may take, or what a result took.
+	Bond    int   `json:"bond,omitempty"`
+	Entries int64 `json:"entries"`
 	// PlannedBytes bounds the memory of a process that does nothing else, or of each rank. A solve that
 	// meets two close phases may take more vectors, within MaxMemory, and its Result then says so.
 	PlannedBytes       int64 `json:"planned_bytes"`
@@ -42,7 +44,7 @@ func NewPlan(model Model, options Options) (Plan, error) {
 }
 
 // Estimate predicts roughly how long [Solve] would take. It counts products on narrow strips, and
-// times one on a vector of at most 128 MiB.
+// times one on a vector of at most 128 MiB. It solves the plane for a moment.
 func Estimate(ctx context.Context, model Model, options Options) (time.Duration, error) {
 	job, err := newJob(model, options, nil)
 	if err != nil {

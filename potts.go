@@ -30,6 +30,10 @@ func init() {
 }
 
 func (m Potts) describe() (model.Strip, error) {
+	if m.Width == Infinite {
+		m.Width = planeSample
+		return asPlane(m.describe())
+	}
 	if m.Q < 2 || m.Q > maxSymbols {
 		return model.Strip{}, refusal.Errorf("q is %d: use 2 to %d", m.Q, maxSymbols)
 	}

@@ -7,9 +7,9 @@ import (
 	"strconv"
 )
 
-// Result is a solved strip. Energy, Entropy and Magnetization are per site, at the middle site.
+// Result is a solved strip, or the plane. Energy, Entropy and Magnetization are per site, at the middle site.
 type Result struct {
-	// LogLambda is the natural logarithm of the dominant eigenvalue, for the whole row.
+	// LogLambda is the natural logarithm of the dominant eigenvalue, for the whole row. The plane has none, and leaves it 0.
 	LogLambda float64 `json:"log_lambda"`
 	Energy    float64 `json:"energy"`
 	// Entropy is that of the scanning model, in bits.
@@ -17,10 +17,13 @@ type Result struct {
 	// Magnetization is the mean spin, or the mean of what a model has in its place.
 	Magnetization float64 `json:"magnetization"`
 	Exact         Exact   `json:"exact"`
+	// Plane is set for the width [Infinite].
+	Plane *Plane `json:"plane,omitempty"`
 	// Thermo and Gap are set if [Options] asked for them.
 	Thermo *Thermo `json:"thermo,omitempty"`
 	Gap    *Gap    `json:"gap,omitempty"`
-	// Unresolved has a line for each value in those that rounding hides, with what would help.
+	// Unresolved has a line for each value in those that rounding hides, with what would help, and one
+	// if the plane falls short of its tolerance.
 	Unresolved []string `json:"unresolved,omitempty"`
 
 	// Residual is ‖Mψ - λψ‖/λ. An iteration on one vector can only estimate it, from a sketch.

@@ -6,6 +6,7 @@ import (
 
 	_ "github.com/merw-bench/merw/backends/all" // the built-in backends
 	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/observe"
 	"github.com/merw-bench/merw/internal/solve"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -30,21 +31,37 @@ func Solve(ctx context.Context, model Model, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	solution, err := job.Run(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return newResult(job, solution, started), nil
+	result, _, err := job.run(ctx, started)
+	return result, err
 }
 
-func newResult(job *solve.Job, s *solve.Solution, started time.Time) *Result {
+// job is a planned strip or plane.
+type job interface {
+	Plan() solve.Plan
+	Estimate(context.Context) (time.Duration, error)
+	run(ctx context.Context, started time.Time) (*Result, observe.Answers, error)
+}
+
+type stripJob struct{ *solve.Job }
+
+func (j stripJob) run(ctx context.Context, started time.Time) (*Result, observe.Answers, error) {
+	solution, err := j.Run(ctx)
+	if err != nil {
+		return nil, observe.Answers{}, err
+	}
+	r := newResult(j.Plan(), solution, started)
+	r.Exact = compareExact(j.Strip, r)
+	return r, solution.Answers, nil
+}
+
+func newResult(plan solve.Plan, s *solve.Solution, started time.Time) *Result {
 	r := &Result{
 		LogLambda: s.LogLambda, Energy: s.Energy, Entropy: s.Entropy, Magnetization: s.Magnetization, Table: s.Table,
 		Thermo: (*Thermo)(s.Thermo), Gap: (*Gap)(s.Gap), Unresolved: s.Unresolved,
 		Residual: s.Residual, ResidualEstimated: s.ResidualEstimated, Matvecs: s.Products, ResumedMatvecs: s.ResumedProducts,
-		PeakBytes: s.PeakBytes, Plan: Plan(job.Plan()),
+		PeakBytes: s.PeakBytes, Plan: Plan(plan),
 	}
-	if r.Exact = compareExact(job.Strip, r); s.Timed {
+	if s.Timed {
 		r.Seconds = time.Since(started).Seconds()
 	}
 	return r

@@ -98,6 +98,9 @@ func runCritical(cmd *cobra.Command, f *scalingFlags) error {
 	if err != nil {
 		return err
 	}
+	if transition.Verdict == scaling.CannotTell {
+		transition.Reason = pointToPlane(transition.Reason, &f.model, search.sample, "over a range of "+search.parameter+" shows where order sets in")
+	}
 	if !f.json {
 		return search.writeText(cmd.OutOrStdout(), transition)
 	}

@@ -21,7 +21,8 @@ func newExtrapolateCommand() *cobra.Command {
 		Short: "Take ln Z, energy and entropy to infinite width, with error estimates",
 		Long: `Solve cylinders of several widths and take them to infinite width. The data decide whether the
 point is critical, in which case the central charge is given too. Just off a critical point the
-widths are too small: the verdict is then "cannot tell", with exit status 0.`,
+widths are too small: the verdict is then "cannot tell", with exit status 0. There
+merw solve --width inf solves the plane itself.`,
 		Example: `  merw extrapolate --width 12-24 --j critical
   merw extrapolate --width 8-20 --j 0.3:0.6:0.05 --json
   merw extrapolate --model hard-squares --width 12-24`,
@@ -48,6 +49,9 @@ func runExtrapolate(cmd *cobra.Command, f *scalingFlags) error {
 		bar.Clear()
 		if err != nil {
 			return err
+		}
+		if limit.Verdict == scaling.CannotTell {
+			limit.Reason = pointToPlane(limit.Reason, &f.model, requests[point], "solves the plane itself")
 		}
 		parts := []any{limit}
 		if limit.Verdict == scaling.Critical && limit.CentralCharge == nil && f.json {

@@ -11,6 +11,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
+
+	"github.com/merw-bench/merw"
 )
 
 // maxRows bounds the values of a range, and the rows of a table.
@@ -131,7 +133,7 @@ func parseSize(text string) (int64, error) {
 func parseWidths(text string) (widths []int, err error) {
 	const maxSpan = 1000
 	for _, item := range splitList(text) {
-		if width, err := strconv.Atoi(item); err == nil {
+		if width, err := strconv.Atoi(item); err == nil && width != merw.Infinite {
 			widths = append(widths, width)
 			continue
 		}
@@ -152,6 +154,32 @@ func parseWidths(text string) (widths []int, err error) {
 	}
 	slices.Sort(widths)
 	return slices.Compact(widths), nil
+}
+
+// parseWidthsOrPlane is parseWidths with the word "inf".
+func parseWidthsOrPlane(text string) (widths []int, err error) {
+	items := splitList(text)
+	finite := slices.DeleteFunc(slices.Clone(items), func(item string) bool { return item == infinite || item == "infinity" })
+	if len(finite) > 0 {
+		if widths, err = parseWidths(strings.Join(finite, ",")); err != nil {
+			return nil, fmt.Errorf("%w, or the word inf", err)
+		}
+	}
+	if len(finite) < len(items) {
+		widths = append(widths, merw.Infinite)
+	}
+	return widths, nil
+}
+
+// infinite is the width of the plane in flags and output.
+const infinite = "inf"
+
+// widthSetting is a width as it is shown.
+func widthSetting(width int) setting {
+	if width == merw.Infinite {
+		return setting{"width", infinite}
+	}
+	return setting{"width", width}
 }
 
 // value is a number, or the critical coupling, which depends on β.

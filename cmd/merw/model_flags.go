@@ -50,7 +50,7 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	f.cmd, f.values = cmd, map[string]*[]value{}
 	addChoice(cmd, &f.name, "model", "lattice model", builtIn()...)
 	cmd.Flags().StringVar(&f.file, "model-file", "", "TOML `file` with your own model")
-	addFlag(cmd, &f.widths, parseWidths, "width", "widths", "sites in a row: 20, 8-20, 8-20:2 or a list")
+	addFlag(cmd, &f.widths, parseWidthsOrPlane, "width", "widths", "sites in a row: 20, 8-20, 8-20:2, inf for the plane, or a list")
 	for _, kind := range model.Kinds {
 		for _, p := range kind.Parameters {
 			if f.values[p.Name] != nil {
@@ -85,7 +85,7 @@ func parseValues(text string) (values []value, err error) {
 	return values, err
 }
 
-// request is one strip to solve.
+// request is one strip to solve, or the plane.
 type request struct {
 	name  string
 	model merw.Model
@@ -93,6 +93,8 @@ type request struct {
 	// settings are the model's parameters, for display.
 	settings []setting
 }
+
+func (r request) plane() bool { return r.width == merw.Infinite }
 
 // strip describes a model that has been solved, and so has passed its checks.
 func (r request) strip() model.Strip {
@@ -119,7 +121,9 @@ func (r request) String() string {
 		parts[0] = cmp.Or(custom.Name, r.name)
 	}
 	for _, s := range r.settings {
-		parts = append(parts, fmt.Sprintf("%s %v", s.name, s.value))
+		if s.name != "boundary" || !r.plane() {
+			parts = append(parts, fmt.Sprintf("%s %v", s.name, s.value))
+		}
 	}
 	return strings.Join(parts, ", ")
 }
@@ -203,7 +207,7 @@ func customKind(custom merw.Custom) model.Kind {
 // request makes the model at a point, which lacks the parameters that are left to be like another.
 func (f *modelFlags) request(kind model.Kind, width int, point map[string]value) (request, error) {
 	r, boundary := request{name: kind.Name, width: width}, cmp.Or(f.boundary, "cyclic")
-	numbers, sizes := map[string]float64{}, []setting{{"width", width}}
+	numbers, sizes := map[string]float64{}, []setting{widthSetting(width)}
 	point["width"] = value{number: float64(width)}
 	for name, v := range point {
 		numbers[name] = v.number

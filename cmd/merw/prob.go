@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -28,7 +27,7 @@ func newProbCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "prob (--width W | --model-in FILE) [--pattern P] [--correlations N] [--vertical]",
 		Short: "Probability of a pattern, spin correlations, and the vertical scanning model",
-		Long: `Solve a strip and ask about several of its rows at once.
+		Long: `Solve a strip, or with --width inf the plane, and ask about several of its rows at once.
 
 A pattern lists rows from the top down, with / between them. Spins are + and -, and other symbols
 are their numbers 0-9 and a-f, unless a model file names each by one character. A ? matches any
@@ -101,8 +100,8 @@ func (f *probFlags) strips() ([]request, error) {
 		return nil, err
 	}
 	f.options.Before, f.options.After = cmp.Or(f.options.Before, &saved.Before), cmp.Or(f.options.After, &saved.After)
-	r := request{name: saved.Kind, model: solvedModel(saved.Lattice), width: saved.Width}
-	r.settings = []setting{{"width", saved.Width}}
+	r := request{name: saved.Kind, model: solvedModel(saved.Lattice), width: solvedWidth(saved.Lattice)}
+	r.settings = []setting{widthSetting(r.width)}
 	for _, name := range slices.Sorted(maps.Keys(saved.Parameters)) {
 		r.settings = append(r.settings, setting{name, saved.Parameters[name]})
 	}
@@ -115,7 +114,7 @@ func (f *probFlags) strips() ([]request, error) {
 func (f *probFlags) check(r request) error {
 	ended, end := context.WithCancel(f.cmd.Context())
 	end()
-	if _, err := merw.Ask(ended, r.model, f.questions, f.options); !errors.Is(err, context.Canceled) {
+	if _, err := merw.Ask(ended, r.model, f.questions, f.optionsFor(r, nil)); !errors.Is(err, context.Canceled) {
 		return err
 	}
 	return f.cmd.Context().Err()
@@ -123,10 +122,7 @@ func (f *probFlags) check(r request) error {
 
 func (f *probFlags) ask(r request, out *solveOutput) error {
 	bar := console.NewProgress(os.Stderr, -1)
-	f.options.Progress = func(p merw.Progress) {
-		bar.Show(p.Matvecs, fmt.Sprintf("width %d: %d products", r.width, p.Matvecs))
-	}
-	answers, err := merw.Ask(f.cmd.Context(), r.model, f.questions, f.options)
+	answers, err := merw.Ask(f.cmd.Context(), r.model, f.questions, f.optionsFor(r, bar))
 	bar.Clear()
 	if err != nil {
 		return err
@@ -134,7 +130,10 @@ func (f *probFlags) ask(r request, out *solveOutput) error {
 	out.warnUnresolved(r, answers.Solution)
 	switch {
 	case out.format == "json":
-		return writeJSONLine(out.w, r, r.model, answers)
+		return writeJSONLine(out.w, r, r.model, struct {
+			*merw.Answers
+			Solution resultJSON `json:"solution"`
+		}{answers, newResultJSON(answers.Solution)})
 	case out.format == "text" && len(out.requests) == 1:
 		return writeAnswers(out.w, r, answers)
 	}

@@ -23,19 +23,28 @@ func writeAnswers(w io.Writer, r request, a *merw.Answers) error {
 	}
 	writePatterns(&text, a.Patterns)
 	writeCorrelations(&text, a)
-	if gap := a.Solution.Gap; gap != nil && math.IsNaN(gap.LogLambda) {
+	switch gap := a.Solution.Gap; {
+	case gap == nil:
+	case r.plane() && gap.CorrelationLength == nil:
+		text.WriteString("\ncorrelation length cannot be resolved\n")
+	case r.plane():
+		fmt.Fprintf(&text, "\ncorrelation length %.6g ± %.1e rows\n", *gap.CorrelationLength, *a.Solution.Plane.CorrelationLengthError)
+	case math.IsNaN(gap.LogLambda):
 		text.WriteString("\ncorrelation length too small to resolve\n")
-	} else if gap != nil && gap.CorrelationLength == nil {
+	case gap.CorrelationLength == nil:
 		text.WriteString("\ncorrelation length too large to resolve\n")
-	} else if gap != nil {
+	default:
 		fmt.Fprintf(&text, "\ncorrelation length %.12g rows\n", *gap.CorrelationLength)
 	}
 	if a.Vertical != nil {
 		writeVertical(&text, a, r.symbols())
 	}
 	s := a.Solution
-	fmt.Fprintf(&text, "\n%s\n%s to solve and %d to answer, %s, %s\n", describePlan(s.Plan),
-		plural(s.Matvecs-s.ResumedMatvecs, "product"), a.AnswerMatvecs, console.Seconds(s.Seconds), console.Bytes(s.PeakBytes))
+	work := plural(s.Matvecs-s.ResumedMatvecs, r.work())
+	if !r.plane() {
+		work += fmt.Sprintf(" to solve and %d to answer", a.AnswerMatvecs)
+	}
+	fmt.Fprintf(&text, "\n%s\n%s, %s, %s\n", describePlan(s.Plan), work, console.Seconds(s.Seconds), console.Bytes(s.PeakBytes))
 	_, err := io.WriteString(w, text.String())
 	return err
 }

@@ -38,6 +38,24 @@ func (f *scalingFlags) solver(bar *console.Progress) scaling.Solver {
 	}}
 }
 
+// pointToPlane adds to the reason why widths cannot tell, if the plane's solver takes the model.
+func pointToPlane(reason string, f *modelFlags, point request, advice string) string {
+	kind, err := f.chosen()
+	if err != nil {
+		return reason
+	}
+	values := map[string]float64{"beta": 1, "activity": 1, "q": 2}
+	for _, s := range point.settings {
+		if number, isNumber := s.value.(float64); isNumber {
+			values[s.name] = number
+		}
+	}
+	if _, err := merw.NewPlan(kind.New(merw.Infinite, "", values).(merw.Model), merw.Options{}); err != nil {
+		return reason
+	}
+	return reason + "; merw solve --width inf " + advice
+}
+
 // without drops settings that do not hold for the whole result.
 func (r request) without(names ...string) request {
 	r.settings = slices.DeleteFunc(slices.Clone(r.settings), func(s setting) bool { return slices.Contains(names, s.name) })

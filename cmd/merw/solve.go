@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -22,10 +21,12 @@ func newSolveCommand() *cobra.Command {
 	f := &solveFlags{}
 	cmd := &cobra.Command{
 		Use:   "solve --width W [--j J]",
-		Short: "Solve a strip: eigenvalue, energy, entropy and scanning model",
+		Short: "Solve a strip or the plane: eigenvalue, energy, entropy and scanning model",
 		Long: `Solve a strip of width W, by default of the Ising model. Where closed forms apply, the errors
-against them are printed beside the results. Ranges and lists of values give a table.`,
+against them are printed beside the results. Ranges and lists of values give a table.
+With --width inf it solves the infinite plane, and estimates its errors.`,
 		Example: `  merw solve --width 20 --j 0.44
+  merw solve --width inf --j 0.43 --thermo
   merw solve --width 8-20:4 --j 0.1:1:0.05 --format csv
   merw solve --width 30 --j critical --max-memory 8GiB --dry-run
   merw solve --width 24 --j 0.5 --mu 0.01 --checkpoint run.ckpt --json
@@ -62,7 +63,7 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 		}
 	}
 	check := func(r request) error {
-		_, err := merw.NewPlan(r.model, f.options)
+		_, err := merw.NewPlan(r.model, f.optionsFor(r, nil))
 		return err
 	}
 	if f.dryRun {
@@ -72,11 +73,11 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 }
 
 func (f *solveFlags) plan(r request, out *solveOutput) error {
-	plan, err := merw.NewPlan(r.model, f.options)
+	plan, err := merw.NewPlan(r.model, f.optionsFor(r, nil))
 	if err != nil {
 		return err
 	}
-	estimate, err := merw.Estimate(f.cmd.Context(), r.model, f.options)
+	estimate, err := merw.Estimate(f.cmd.Context(), r.model, f.optionsFor(r, nil))
 	if err = cmp.Or(err, f.cmd.Context().Err()); err != nil {
 		return err
 	}
@@ -85,10 +86,7 @@ func (f *solveFlags) plan(r request, out *solveOutput) error {
 
 func (f *solveFlags) solve(r request, out *solveOutput) error {
 	bar := console.NewProgress(os.Stderr, -1)
-	f.options.Progress = func(p merw.Progress) {
-		bar.Show(p.Matvecs, fmt.Sprintf("width %d: %d products, residual %.1e", r.width, p.Matvecs, p.Residual))
-	}
-	result, err := merw.Solve(f.cmd.Context(), r.model, f.options)
+	result, err := merw.Solve(f.cmd.Context(), r.model, f.optionsFor(r, bar))
 	bar.Clear()
 	if err != nil {
 		return err

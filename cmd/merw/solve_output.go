@@ -40,6 +40,8 @@ func (o *solveOutput) settingColumns(r request) (columns []column) {
 		c := column{s.name, s.value, "%.6g", 9}
 		if _, whole := s.value.(int); whole {
 			c.format, c.width = "%d", 2
+		} else if s.value == infinite {
+			c.format, c.width = "%s", 2
 		}
 		if slices.Contains([]string{"mu", "beta", "boundary"}, s.name) && o.format == "text" &&
 			!slices.ContainsFunc(o.requests, func(other request) bool { return other.settings[i] != s }) {
@@ -57,6 +59,9 @@ func jsonLine(r request, parts ...any) ([]byte, error) {
 		object, err := json.Marshal(part)
 		if err != nil {
 			return nil, err
+		}
+		if _, isModel := part.(merw.Model); isModel && r.plane() {
+			object = bytes.Replace(object, fmt.Append(nil, `"width":`, merw.Infinite), fmt.Appendf(nil, `"width":%q`, infinite), 1)
 		}
 		members = append(members, object[1:len(object)-1])
 	}
@@ -116,12 +121,42 @@ func (o *solveOutput) warnUnresolved(r request, result *merw.Result) {
 	}
 }
 
+// resultJSON has the keys of the plane in the place of log_lambda.
+type resultJSON struct {
+	LogLambda *float64 `json:"log_lambda,omitempty"`
+	*merw.Plane
+	merw.Result
+}
+
+func newResultJSON(r *merw.Result) resultJSON {
+	shown := resultJSON{Plane: r.Plane, Result: *r}
+	if shown.Result.Plane = nil; r.Plane == nil {
+		shown.LogLambda = &r.LogLambda
+	}
+	return shown
+}
+
+// planeColumns are for a table that has the plane in any row.
+func (o *solveOutput) planeColumns(request request, r *merw.Result) []column {
+	if !o.requests[len(o.requests)-1].plane() {
+		return nil
+	}
+	p, bond := r.Plane, any(r.Bond)
+	if p == nil {
+		p, bond = &merw.Plane{LogZ: r.LogLambda / float64(request.strip().Width)}, nil
+	}
+	return []column{
+		{"log_z", p.LogZ, "%.12f", 15}, {"log_z_error", optional(p.LogZError), "%.1e", 7}, {"estimated_energy_error", optional(p.EnergyError), "%.1e", 7},
+		{"spontaneous_magnetization", optional(p.SpontaneousMagnetization), "%.10f", 12}, {"bond", bond, "%d", 3},
+	}
+}
+
 func (o *solveOutput) result(request request, r *merw.Result) error {
 	o.warnUnresolved(request, r)
 	if o.format == "json" {
 		short := *r
 		short.Table = nil
-		line, err := jsonLine(request, request.model, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, short)
+		line, err := jsonLine(request, request.model, map[string]int64{"peak_resident_bytes": machine.PeakResident()}, newResultJSON(&short))
 		if err != nil {
 			return err
 		}
@@ -132,10 +167,10 @@ func (o *solveOutput) result(request request, r *merw.Result) error {
 	}
 	columns := append(o.settingColumns(request), []column{
 		{name: "before", value: r.Before}, {name: "after", value: r.After},
-		{"log_lambda", r.LogLambda, "%.12f", 16}, {"energy", r.Energy, "%.10f", 13},
+		{"log_lambda", optional(newResultJSON(r).LogLambda), "%.12f", 16}, {"energy", r.Energy, "%.10f", 13},
 		{"entropy", r.Entropy, "%.10f", 12}, {"magnetization", r.Magnetization, "%.10f", 13},
 	}...)
-	columns = append(columns, errorColumns(request.name, r.Exact)...)
+	columns = slices.Concat(columns, o.planeColumns(request, r), errorColumns(request.name, r.Exact))
 	if t := r.Thermo; t != nil {
 		columns = append(columns, []column{
 			{"free_energy", t.FreeEnergy, "%.10f", 13}, {"thermo_entropy", t.Entropy, "%.10f", 12},

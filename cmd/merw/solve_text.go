@@ -17,6 +17,9 @@ func describePlan(p merw.Plan) string {
 	if p.Ranks > 0 {
 		text += " on each of " + plural(p.Ranks, "rank")
 	}
+	if p.Bond > 0 {
+		text += fmt.Sprint(", bond dimension ", p.Bond)
+	}
 	if p.Reduction == "sublattice" {
 		text += ", sublattices"
 	}
@@ -41,8 +44,13 @@ func writePlan(w io.Writer, r request, p merw.Plan, estimate time.Duration) erro
 	if p.PlannedDeviceBytes > 0 {
 		memory += " and " + console.Bytes(p.PlannedDeviceBytes) + " on the device"
 	}
-	_, err := fmt.Fprintf(w, "strip   %v\nplan    %s\nmemory  %s, for %s\ntime    about %s\n",
-		r, describePlan(p), memory, plural(p.Vectors+p.BasisVectors, "vector"), console.Seconds(estimate.Seconds()))
+	kind, plan := "strip", describePlan(p)
+	if r.plane() {
+		kind, plan = "plane", plan+" at most"
+	} else {
+		memory += ", for " + plural(p.Vectors+p.BasisVectors, "vector")
+	}
+	_, err := fmt.Fprintf(w, "%s   %v\nplan    %s\nmemory  %s\ntime    about %s\n", kind, r, plan, memory, console.Seconds(estimate.Seconds()))
 	return err
 }
 
@@ -58,11 +66,17 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		notes["energy"] = against("Onsager", exact.Energy, exact.EnergyError)
 		notes["entropy (bits)"] = against("Onsager", exact.Entropy, exact.EntropyError)
 	}
+	if exact := r.Exact.Baxter; exact != nil {
+		notes["capacity (bits)"] = against("Baxter", exact.Capacity, exact.CapacityError)
+		notes["entropy (bits)"] = against("Baxter", exact.Capacity, exact.EntropyError)
+	}
 	if exact := r.Exact.Kaufman; exact != nil {
 		notes["ln lambda"] = against("Kaufman", exact.LogLambda, exact.LogLambdaError)
 	}
 	line := func(name string, value *float64) {
 		switch {
+		case value == nil && r.Plane != nil:
+			fmt.Fprintf(&text, "%-18s cannot be resolved\n", name)
 		case value == nil:
 			fmt.Fprintf(&text, "%-18s too %s to resolve\n", name, cmp.Or(notes[name], "large"))
 		case math.Abs(*value) >= 1e6:
@@ -73,16 +87,23 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 			fmt.Fprintf(&text, "%-18s %18.14f%s\n", name, *value, notes[name])
 		}
 	}
-	line("ln lambda", &r.LogLambda)
-	line("ln Z per site", new(r.LogLambda/float64(m.strip().Width)))
+	if r.Plane == nil {
+		line("ln lambda", &r.LogLambda)
+		line("ln Z per site", new(r.LogLambda/float64(m.strip().Width)))
+	}
+	if p := r.Plane; p != nil {
+		noteErrors(notes, p)
+		line("ln Z per site", &p.LogZ)
+	}
 	if exact := r.Exact.Baxter; exact != nil {
-		notes["capacity (bits)"] = against("Baxter", exact.Capacity, exact.CapacityError)
-		notes["entropy (bits)"] = against("Baxter", exact.Capacity, exact.EntropyError)
 		line("capacity (bits)", new(exact.Capacity+exact.CapacityError))
 	}
 	line("energy", &r.Energy)
 	line("entropy (bits)", &r.Entropy)
 	line("magnetization", &r.Magnetization)
+	if r.Plane != nil && r.Plane.SpontaneousMagnetization != nil {
+		line("spontaneous magn.", r.Plane.SpontaneousMagnetization)
+	}
 	if t := r.Thermo; t != nil {
 		text.WriteString("\n")
 		line("free energy", &t.FreeEnergy)
@@ -95,10 +116,12 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		if g.Negative {
 			notes["ln |next lambda|"] = "  (it is negative)"
 		}
-		if math.IsNaN(g.LogLambda) {
-			notes["ln |next lambda|"], notes["correlation length"] = "small", "small"
+		if r.Plane == nil {
+			if math.IsNaN(g.LogLambda) {
+				notes["ln |next lambda|"], notes["correlation length"] = "small", "small"
+			}
+			line("ln |next lambda|", known(g.LogLambda))
 		}
-		line("ln |next lambda|", known(g.LogLambda))
 		line("correlation length", g.CorrelationLength)
 	}
 	writeScanningModel(&text, r, m.symbols())
@@ -108,12 +131,34 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		residual += " (estimated)"
 	}
 	fmt.Fprintf(&text, "\n%s\n%s, %s, %s, %s\n",
-		describePlan(r.Plan), plural(r.Matvecs, "product"), residual, console.Seconds(r.Seconds), console.Bytes(r.PeakBytes))
+		describePlan(r.Plan), plural(r.Matvecs, m.work()), residual, console.Seconds(r.Seconds), console.Bytes(r.PeakBytes))
 	if r.ResumedMatvecs > 0 {
 		fmt.Fprintf(&text, "resumed from a checkpoint after %s\n", plural(r.ResumedMatvecs, "product"))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+// noteErrors puts the plane's error estimates before the other notes.
+func noteErrors(notes map[string]string, p *merw.Plane) {
+	for name, bound := range map[string]*float64{
+		"ln Z per site": p.LogZError, "energy": p.EnergyError, "entropy (bits)": p.EntropyError, "magnetization": p.MagnetizationError,
+		"spontaneous magn.": p.SpontaneousMagnetizationError, "correlation length": p.CorrelationLengthError,
+	} {
+		margin := " ± unknown"
+		if bound != nil {
+			margin = fmt.Sprintf(" ± %.1e", *bound)
+		}
+		notes[name] = margin + notes[name]
+	}
+}
+
+// work names what a result's Matvecs counts.
+func (r request) work() string {
+	if r.plane() {
+		return "step"
+	}
+	return "product"
 }
 
 func writeScanningModel(text *strings.Builder, r *merw.Result, symbols []string) {

@@ -15,6 +15,9 @@ import (
 // MaxWidth keeps the size of a vector in bytes within an int.
 const MaxWidth = min(48, bits.UintSize-6)
 
+// Infinite is the width of the plane. It sorts after every other.
+const Infinite = math.MaxInt32 - 1
+
 // CheckWidth refuses a width that no machine could serve.
 func CheckWidth(width int) error {
 	if width < 2 || width > MaxWidth {
@@ -39,6 +42,8 @@ type Strip struct {
 	// Bonds lie within a row. A strip of more than two symbols has just one, made by Chain.
 	Bonds  []Bond
 	Cyclic bool
+	// Plane is set if the strip only stands for the infinite lattice with its energies.
+	Plane bool
 
 	// Name and SymbolNames are those that a user gave, and Letters stand for the symbols in a pattern.
 	Name, Letters string

@@ -87,6 +87,34 @@ func (s Strip) withRelabellings(best *backends.Sublattices, still []int, mayBeco
 	return best
 }
 
+// RelabellingGenerators generate all relabellings of the symbols that change no energy.
+func (s Strip) RelabellingGenerators() (generators [][]int) {
+	still := make([]int, s.Width)
+	for site := range still {
+		still[site] = site
+	}
+	// From the last symbol down, each is moved to those that the generators so far cannot take it to.
+	for a := s.Symbols() - 2; a >= 0; a-- {
+		for b := a + 1; b < s.Symbols(); b++ {
+			reached := []int{a}
+			for i := 0; i < len(reached); i++ {
+				for _, generator := range generators {
+					if image := generator[reached[i]]; !slices.Contains(reached, image) {
+						reached = append(reached, image)
+					}
+				}
+			}
+			if slices.Contains(reached, b) {
+				continue
+			}
+			if symbols := s.relabelling(still, 0, 0, func(from, to int) bool { return from > a || from == a && to == b || from < a && to == from }); symbols != nil {
+				generators = append(generators, symbols)
+			}
+		}
+	}
+	return generators
+}
+
 // relabelling searches for what makes a symmetry of moving the sites, or returns nil. It first tries to
 // turn each symbol a into shift + step·a, or for a step of 0 to leave it alone.
 func (s Strip) relabelling(sites []int, shift, step int, mayBecome func(a, b int) bool) []int {

@@ -1,6 +1,7 @@
 package observe
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,6 +21,8 @@ const wildcards = "?*"
 type Pattern struct {
 	Column int // the site of its leftmost cell
 	Rows   []backends.Operator
+	// Cells takes the place of Rows on the plane. It has the symbols that each cell allows, or nil for any.
+	Cells [][][]int
 }
 
 // ParsePattern reads rows such as "+?-/++?", where letters has the character of each symbol. Without a
@@ -41,12 +44,17 @@ func ParsePattern(text, letters string, strip model.Strip, column *int) (Pattern
 			return Pattern{}, refuse("has nothing in row %d: give it symbols or ?, and put / only between rows", len(rows)+1)
 		case len(rows) > 0 && len(cells) != len(rows[0]):
 			return Pattern{}, refuse("has rows of length %d and %d: fill them to one length with ?", len(rows[0]), len(cells))
-		case len(cells) > strip.Width:
+		case strip.Plane && len(cells) > MaxRows:
+			return Pattern{}, refuse("is %d sites wide: use at most %d", len(cells), MaxRows)
+		case !strip.Plane && len(cells) > strip.Width:
 			return Pattern{}, refuse("is %d sites wide and the strip %d: use a wider strip, or turn the pattern", len(cells), strip.Width)
 		}
 		rows = append(rows, cells)
 	}
 
+	if strip.Plane { // every column is alike
+		return Pattern{Column: *cmp.Or(column, new(0)), Cells: trimCells(rows)}, nil
+	}
 	p, lastColumn := Pattern{Column: strip.Centre(len(rows[0]))}, strip.Width-1
 	if column != nil {
 		p.Column = *column
@@ -106,6 +114,23 @@ func parseRow(line string, letters []rune) (cells [][]int, err error) {
 		return nil, fmt.Errorf("a [ without its ]: write a choice as [%s]", string(letters[:2]))
 	}
 	return cells, nil
+}
+
+// trimCells drops the rows and columns of wildcards on all sides.
+func trimCells(rows [][][]int) [][][]int {
+	top, bottom, left, right := len(rows), 0, len(rows[0]), 0
+	for y, cells := range rows {
+		for x, symbols := range cells {
+			if symbols != nil {
+				top, bottom, left, right = min(top, y), y+1, min(left, x), max(right, x+1)
+			}
+		}
+	}
+	rows = rows[min(top, bottom):bottom]
+	for y := range rows {
+		rows[y] = rows[y][left:right]
+	}
+	return rows
 }
 
 // trim drops the rows of wildcards at both ends, which ψ stands for already.

@@ -22,10 +22,10 @@ func TestParsePattern(t *testing.T) {
 		column *int
 		want   Pattern
 	}{
-		{"b", nil, Pattern{3, []backends.Operator{{at(3, 0, 1, 0)}}}},
-		{"a?C", nil, Pattern{2, []backends.Operator{{at(2, 1, 0, 0), at(4, 0, 0, 1)}}}},
-		{"?? / [a c]* / ?? /?b/**\r\n", new(5), Pattern{5, []backends.Operator{{at(5, 1, 0, 1)}, nil, {at(0, 0, 1, 0)}}}},
-		{"??????/??????", nil, Pattern{0, []backends.Operator{}}},
+		{"b", nil, Pattern{Column: 3, Rows: []backends.Operator{{at(3, 0, 1, 0)}}}},
+		{"a?C", nil, Pattern{Column: 2, Rows: []backends.Operator{{at(2, 1, 0, 0), at(4, 0, 0, 1)}}}},
+		{"?? / [a c]* / ?? /?b/**\r\n", new(5), Pattern{Column: 5, Rows: []backends.Operator{{at(5, 1, 0, 1)}, nil, {at(0, 0, 1, 0)}}}},
+		{"??????/??????", nil, Pattern{Column: 0, Rows: []backends.Operator{}}},
 	} {
 		if got, err := ParsePattern(c.text, "abc", threeSymbols(true), c.column); err != nil || !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%q: got %v, %v, want %v", c.text, got, err, c.want)

@@ -33,9 +33,9 @@ type ScanningModel struct {
 	Energy, Entropy, Magnetization float64
 }
 
-// newScanningModel reads the model off the pair table of the context's window. Contexts less likely than
+// NewScanningModel reads the model off the pair table of the context's window. Contexts less likely than
 // negligible count as impossible.
-func newScanningModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
+func NewScanningModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
 	window, q, neighbours := context.Window(strip), strip.Symbols(), strip.Neighbours()
 	var scan ScanningModel
 	joint := make([]float64, model.Power(q, context.Before+context.After+1))

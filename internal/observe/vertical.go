@@ -47,7 +47,7 @@ func (w *walker) vertical(context Context) ScanningModel {
 	floats.Scale(1/floats.SumCompensated(table), table)
 	unbonded := w.Strip // so that the window is no larger than the context
 	unbonded.Bonds = nil
-	return newScanningModel(unbonded, context, table, w.Limits().Negligible)
+	return NewScanningModel(unbonded, context, table, w.Limits().Negligible)
 }
 
 // column spells out a word down a column, lowest digit first.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/observe"
 	"github.com/merw-bench/merw/internal/sys/refusal"
@@ -61,13 +60,8 @@ func NewJob(r Request) (j *Job, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.SaveModel != "" {
-		if r.Strip.Parameters == nil {
-			return nil, refusal.Errorf("the %s bar has no line-by-line scan to save: drop --save-model, or use a two-dimensional model", r.Strip.Kind)
-		}
-		if err := new(savedmodel.NewLattice(r.Strip)).CheckScan(r.Context.Before, r.Context.After); err != nil {
-			return nil, err
-		}
+	if err := r.CheckOutputs(); err != nil {
+		return nil, err
 	}
 	var refused error // for the first storage, which is the leanest
 	for _, j := range storages {
@@ -109,9 +103,6 @@ func (j *Job) checkStrength() error {
 	if strength := math.Abs(strip.Beta) * strip.LargestEnergy(); strength > limit {
 		return refusal.Errorf("beta times the largest coupling or field is %.6g, above the limit of %g for this model in %s: lower one of them",
 			strength, limit, j.Config.Precision)
-	}
-	if j.Thermo && strip.Beta == 0 {
-		return refusal.Errorf("the free energy is infinite at beta 0: drop --thermo or change beta")
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ type Plan struct {
 	Tolerance                                 float64
 	Symmetry                                  bool
 	Reduction                                 string
-	Vectors, BasisVectors                     int
+	Vectors, BasisVectors, Bond               int
 	Entries, PlannedBytes, PlannedDeviceBytes int64
 }
 
@@ -129,13 +129,17 @@ func (j *Job) patterns() float64 {
 	return math.Pow(float64(j.Strip.Symbols()), float64(window.Before+window.After+1))
 }
 
+const (
+	processBytes = 40 << 20 // code, runtime, sketches and file buffers
+	threadBytes  = 128 << 10
+	savingBytes  = 64 // for each pattern: the reduced contexts, and the bytes that their checksum covers
+)
+
 // need is the memory of the whole process under the method.
 func (j *Job) need(method eigen.Method) memory {
 	const (
-		processBytes = 40 << 20 // code, runtime, sketches and file buffers
 		clusterBytes = 32 << 20 // the library that joins the ranks, and its buffers
-		threadBytes  = 128 << 10
-		staleBytes   = 8 // for each pattern: a table that awaits the garbage collector
+		staleBytes   = 8        // for each pattern: a table that awaits the garbage collector
 	)
 	served, err := j.Backend.Plan(j.request(j.mostVectors(method)))
 	if err != nil { // it has accepted fewer vectors
@@ -143,7 +147,7 @@ func (j *Job) need(method eigen.Method) memory {
 	}
 	modelBytes := 30.0 // for each pattern: the scanning model with its pair table, once the backend has made that
 	if j.SaveModel != "" {
-		modelBytes += 64 // the reduced contexts, and the bytes that their checksum covers
+		modelBytes += savingBytes
 	}
 	tables := int64(min(max(staleBytes*j.patterns(), modelBytes*j.patterns()-float64(served.PairBytes)), 1<<60))
 	tables += j.length() / 32 / int64(max(1, served.Ranks)) // those of earlier operators

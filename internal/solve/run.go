@@ -5,13 +5,10 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"path/filepath"
 	"time"
 
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/observe"
-	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -62,19 +59,8 @@ func (j *Job) Run(ctx context.Context) (_ *Solution, err error) {
 
 // inspectFiles refuses a file that would fail after the work, and finds the checkpoint to resume.
 func (j *Job) inspectFiles() (*checkpoint, error) {
-	uses := map[string]string{}
-	for _, file := range []struct{ use, path string }{{"checkpoint", j.Checkpoint}, {"vector", j.SaveVector}, {"model", j.SaveModel}} {
-		if file.path == "" {
-			continue
-		}
-		if err := atomicfile.CheckWritable(file.path); err != nil {
-			return nil, err
-		}
-		absolute, _ := filepath.Abs(file.path)
-		if other, taken := uses[absolute]; taken {
-			return nil, refusal.Errorf("%s is named for both the %s and the %s: use two files", file.path, other, file.use)
-		}
-		uses[absolute] = file.use
+	if err := j.CheckFiles(); err != nil {
+		return nil, err
 	}
 	if rows := math.Pow(float64(j.Strip.Symbols()), float64(j.Strip.Width)); j.SaveVector != "" && rows > maxSavedRows {
 		return nil, refusal.Errorf("the vector would have %.3g entries, above the limit of %.3g: drop --save-vector or lower the width", rows, float64(maxSavedRows))
@@ -178,20 +164,11 @@ func (j *Job) measure(e *observe.Eigenvector, s *Solution) error {
 		s.ScanningModel, restore, err = e.ScanningModel(j.Context)
 	}
 	if err = cmp.Or(err, e.Err()); err == nil && j.SaveModel != "" {
-		err = j.saveModel(s.ScanningModel)
+		err = j.Save(s.ScanningModel)
 	}
 	if err != nil || j.SaveVector == "" {
 		return err
 	}
 	restore()
 	return saveNPY(j.SaveVector, e)
-}
-
-func (j *Job) saveModel(scan observe.ScanningModel) error {
-	solved := savedmodel.Solved{Energy: scan.Energy, Entropy: scan.Entropy, Magnetization: scan.Magnetization}
-	saved, err := savedmodel.New(savedmodel.NewLattice(j.Strip), j.Context.Before, j.Context.After, scan.Joint, solved)
-	if err != nil {
-		return err
-	}
-	return saved.Save(j.SaveModel)
 }

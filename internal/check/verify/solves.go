@@ -90,3 +90,15 @@ func byPlainLoops(sites, q int, logWeights []float64) func(*merw.Result) (logLam
 		return r.LogLambda/logLambda - 1, floats.Distance(r.Table, table, 1)
 	}
 }
+
+// checkPlane is near enough to the transition for matrices that fill the registers of any instruction set.
+func checkPlane(ctx context.Context, options merw.Options) error {
+	result, err := merw.Solve(ctx, merw.NewIsing(merw.Infinite, 0.42), options)
+	if err != nil {
+		return err
+	}
+	if exact := result.Exact.Onsager; !(math.Abs(exact.LogZError) <= result.Tolerance && math.Abs(exact.EnergyError) <= 100*result.Tolerance) {
+		return fmt.Errorf("ln Z is off by %.3g, and the energy by %.3g", exact.LogZError, exact.EnergyError)
+	}
+	return nil
+}

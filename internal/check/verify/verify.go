@@ -55,5 +55,9 @@ func Checks(ctx context.Context, backend backends.Backend, config backends.Confi
 			}
 		}
 	}
+	if _, multiplies := backend.(backends.Multiplier); multiplies {
+		plain := merw.Options{Backend: traits.Name, ISA: config.ISA, Threads: config.Threads}
+		checks = append(checks, conformance.Case{Name: "solve the plane", Run: func() error { return checkPlane(ctx, plain) }})
+	}
 	return checks, err
 }

@@ -39,7 +39,7 @@ func encoded(t *testing.T, m *Model) string {
 }
 
 func TestFixturesReadAlikeHoweverTheyAreSaved(t *testing.T) {
-	for _, name := range []string{"ising", "hard-squares", "potts"} {
+	for _, name := range []string{"ising", "hard-squares", "potts", "plane"} {
 		text := fixture(t, name)
 		var indented bytes.Buffer
 		_ = json.Indent(&indented, []byte(text), "", "\t")

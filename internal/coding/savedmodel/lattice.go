@@ -28,9 +28,10 @@ type Lattice struct {
 	// Name and SymbolNames are those of a custom model, if it has them.
 	Name        string   `json:"name,omitempty"`
 	SymbolNames []string `json:"symbols,omitempty"`
-	Width       int      `json:"width"`
-	Cyclic      bool     `json:"cyclic"`
-	Beta        float64  `json:"beta"`
+	// Width is 0 for the plane.
+	Width  int     `json:"width"`
+	Cyclic bool    `json:"cyclic"`
+	Beta   float64 `json:"beta"`
 	// Values is what the magnetization averages.
 	Values []float64 `json:"values"`
 	Site   Energies  `json:"site"`
@@ -85,6 +86,9 @@ func NewLattice(strip model.Strip) Lattice {
 	}
 	for _, name := range strip.SymbolNames { // JSON would change invalid text, and the checksum with it
 		l.SymbolNames = append(l.SymbolNames, strings.ToValidUTF8(name, "?"))
+	}
+	if strip.Plane {
+		l.Width = 0
 	}
 	if len(strip.Bonds) > 1 {
 		l.Second = table(strip.Bonds[1].Energy)

@@ -27,6 +27,8 @@ func inspect(m merw.Model) (t traits, err error) {
 	switch {
 	case err != nil:
 		return t, err
+	case s.Plane:
+		return t, refusal.Errorf("scaling compares finite widths: drop inf, or solve the plane itself with merw solve --width inf")
 	case s.Parameters == nil:
 		return t, refusal.Errorf("a %s bar has too few sizes within reach to scale: use a plane lattice, or solve one bar at a time", s.Kind)
 	case !s.Cyclic:

@@ -1,0 +1,213 @@
+// Package plane solves a model on the infinite square lattice, by Baxter's corner transfer matrices.
+//
+// The dominant eigenvector of an infinitely wide strip is a product of matrices, one for each bond of the row.
+// Their size, the bond dimension, takes the place of the width. A search starts from boundaries that lead to
+// every phase, and raises the bond dimension of those that may have the largest Z until the error estimates
+// are within the tolerance. docs/plane.md has the method.
+package plane
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/solve"
+	"github.com/merw-bench/merw/internal/sys/machine"
+	"github.com/merw-bench/merw/internal/sys/refusal"
+	"github.com/merw-bench/merw/kernels"
+)
+
+// Solver is the name of the method in a plan.
+const Solver = "corner"
+
+// Limits on the states of all symbols together.
+const (
+	maxGrownStates = 1024
+	maxStates      = 8192
+)
+
+// Request has a strip that stands for the plane. A MaxMatvecs of 0 sets no limit.
+type Request struct {
+	solve.Request
+	// Bond fixes the bond dimension. If it is 0, the search takes about as long as Patience at most.
+	Bond     int
+	Patience time.Duration
+	Progress func(steps, bond int, residual float64)
+}
+
+// Job is a checked request with every choice made.
+type Job struct {
+	Request
+	served  backends.Plan
+	product kernels.DenseProduct
+	// sublattices is the most that a phase may have.
+	sublattices int
+	// mostBond is the largest that the plan allows, and reached the one at which a run has ended.
+	mostBond, reached int
+	planned, budget   int64
+}
+
+// NewJob refuses what cannot be done.
+func NewJob(r Request) (j *Job, err error) {
+	j = &Job{Request: r, sublattices: 1}
+	if err := j.check(); err != nil {
+		return nil, err
+	}
+	if j.Strip, err = mirrored(j.Strip); err != nil {
+		return nil, err
+	}
+	if j.served, err = backends.PlanFor(r.Backend, backends.Request{Config: r.Config}); err != nil {
+		return nil, err
+	}
+	if j.product, err = backends.DenseProductOf(r.Backend, r.Config); err != nil {
+		return nil, err
+	}
+	for _, start := range newLattice(j.Strip).starts(newSymmetry(j.Strip)) {
+		j.sublattices = max(j.sublattices, len(start.states))
+	}
+	return j, j.chooseBond()
+}
+
+func (j *Job) check() error {
+	const strongest, mostPatterns, mostLines = 100, 1 << 24, 1 << 12
+	strip, q := j.Strip, float64(j.Strip.Symbols())
+	switch strength := math.Abs(strip.Beta) * strip.LargestEnergy(); {
+	case len(strip.Bonds) > 1:
+		return refusal.Errorf("the plane's solver takes bonds between nearest neighbours only: drop --j2, or give a finite width")
+	case j.Config.Precision != eigen.Float64:
+		return refusal.Errorf("the plane is solved in f64 only: drop --precision, and use --bond to save memory")
+	case j.Checkpoint != "" || j.SaveVector != "":
+		return refusal.Errorf("the plane has no vector to save: drop --checkpoint and --save-vector, or give a finite width")
+	case j.Reduction != "" || len(j.Methods) == 1:
+		return refusal.Errorf("the plane has a solver of its own, and no rows to reduce: drop --solver, --reduction and --no-symmetry")
+	case j.Bond < 0 || float64(j.Bond)*q > maxStates:
+		return refusal.Errorf("a bond dimension of %d is out of range for %d symbols: use 1 to %d", j.Bond, strip.Symbols(), maxStates/strip.Symbols())
+	case strength > strongest:
+		return refusal.Errorf("beta times the largest coupling or field is %.6g, above the limit of %d for the plane: lower one of them", strength, strongest)
+	case j.patterns(j.Context) > mostPatterns:
+		return refusal.Errorf("a context of %d + %d sites has %.3g patterns, above the limit of %d for the plane: lower --before or --after",
+			j.Context.Before, j.Context.After, j.patterns(j.Context), mostPatterns)
+	case math.Pow(q, float64(j.patternLines())) > mostLines:
+		return refusal.Errorf("a pattern is %d sites both wide and high, and on the plane its shorter side has at most %d: use a smaller one, or a finite width",
+			j.patternLines(), int(math.Log(mostLines+1)/math.Log(q)))
+	}
+	return j.CheckOutputs()
+}
+
+// patterns is the length of the pair table.
+func (j *Job) patterns(c observe.Context) float64 {
+	return math.Pow(float64(j.Strip.Symbols()), float64(c.Before)+1+float64(max(1, c.After)))
+}
+
+// patternLines is the most lines that a channel needs.
+func (j *Job) patternLines() int {
+	lines := 2
+	for _, pattern := range cmp.Or(j.Inquiry, &observe.Inquiry{}).Patterns {
+		_, sections := crossSections(pattern)
+		lines = max(lines, len(sections[0]))
+	}
+	return lines
+}
+
+func (j *Job) contexts() []observe.Context {
+	if j.Inquiry != nil && j.Inquiry.Vertical != nil {
+		return []observe.Context{j.Context, *j.Inquiry.Vertical}
+	}
+	return []observe.Context{j.Context}
+}
+
+// matrixBytes bounds the matrices that are in use at one time.
+func (j *Job) matrixBytes(bond, sublattices, phases int) int64 {
+	q := j.Strip.Symbols()
+	const forIteration, forPhase = 40, 6 // in matrices of all states, for each sublattice
+	measuring := 4 * model.Power(q, j.patternLines()-2)
+	for _, c := range j.contexts() {
+		measuring = max(measuring, model.Power(q, max(0, min(c.Before, c.After-1)))+int64(c.Before+c.After))
+	}
+	matrices := int64(sublattices*(forIteration+forPhase*phases)+min(j.Config.Threads, q)) + measuring
+	return 8 * matrices * int64(q*bond) * int64(strideFor(q*bond))
+}
+
+// need is the memory of the whole process. The garbage collector lets as much lie about as is in use.
+func (j *Job) need(bond, phases int) int64 {
+	const patternBytes = 20 + 12*comparedLevels
+	tables := 0.0
+	for _, c := range j.contexts() {
+		tables += patternBytes * j.patterns(c)
+	}
+	return j.ProcessBytes(j.patterns(j.Context), j.Config.Threads) + j.served.HostBytes + 2*(j.matrixBytes(bond, j.sublattices, phases)+int64(tables))
+}
+
+// plannedPhases is how many a plan allows for. Most lose while their bond dimension is small.
+const plannedPhases = 2
+
+// chooseBond takes the largest bond dimension that fits in memory.
+func (j *Job) chooseBond() error {
+	const least = 8 // the first of the ladder with an error estimate
+	j.budget = min(cmp.Or(j.MaxMemory, math.MaxInt64), machine.FreeMemory())
+	bonds := []int{j.Bond}
+	if j.Bond == 0 {
+		bonds = slices.DeleteFunc(ladder(maxGrownStates), func(bond int) bool { return bond < least || bond*j.Strip.Symbols() > maxGrownStates })
+	}
+	for _, j.mostBond = range slices.Backward(bonds) {
+		if j.allow(j.mostBond, plannedPhases) {
+			return nil
+		}
+	}
+	source := "is free"
+	if j.budget == j.MaxMemory {
+		source = "is allowed by --max-memory"
+	}
+	return refusal.Errorf("the plane at bond dimension %d needs %s of memory and %s %s: lower --bond or the context",
+		j.mostBond, humanize.IBytes(uint64(j.need(j.mostBond, plannedPhases))), humanize.IBytes(uint64(j.budget)), source)
+}
+
+// allow raises the plan to hold so many phases, if they fit.
+func (j *Job) allow(bond, phases int) bool {
+	need := j.need(bond, phases)
+	if need <= j.budget {
+		j.planned = max(j.planned, need)
+	}
+	return need <= j.budget
+}
+
+// Plan is how the job will be run, with the largest bond dimension that it may take, or how it was.
+func (j *Job) Plan() solve.Plan {
+	return solve.Plan{
+		Before: j.Context.Before, After: j.Context.After, Backend: j.Backend.Traits().Name, Variant: j.served.Variant,
+		Solver: Solver, Precision: string(j.Config.Precision), Threads: j.Config.Threads, Tolerance: j.Tolerance,
+		Reduction: solve.None, Bond: cmp.Or(j.reached, j.mostBond), PlannedBytes: j.planned,
+	}
+}
+
+// Estimate searches for a moment, and carries the time of the last level on as far as the errors suggest.
+func (j *Job) Estimate(ctx context.Context) (time.Duration, error) {
+	const moment, gainPerLevel = 300 * time.Millisecond, 30
+	s, started := j.newSolver(ctx), time.Now()
+	defer s.pool.Close()
+	o, err := s.search(moment)
+	if err != nil {
+		return 0, err
+	}
+	total, bond, excess := time.Since(started), o.phases[0].latest().bond, s.meanErrors(o.phases[0]).excess(j.Tolerance)
+	for _, next := range ladder(j.mostBond) {
+		if next > bond && o.outOfTime && (j.Bond > 0 || excess > 1 && total < j.Patience) {
+			total, excess = total+time.Duration(float64(o.lastLevel)*levelGrowth(bond, next)), excess/gainPerLevel
+		}
+	}
+	if j.Bond == 0 {
+		total = min(total, j.Patience)
+	}
+	if j.Thermo {
+		total *= 3
+	}
+	return total, nil
+}
