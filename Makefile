@@ -27,7 +27,7 @@ bench: build ## Compare the backends; PRESET=full for all suites, ARGS for more 
 	bin/merw bench --preset $(PRESET) $(ARGS)
 
 peers: build $(PEERS_PYTHON) ## Run SciPy, PRIMME, NumPy, qsim and Qulacs beside merw
-	bin/merw bench --preset $(PRESET) --suite peer-matvec,peer-solve \
+	bin/merw bench --preset $(PRESET) --suite peer-matvec,peer-solve,peer-plane \
 		--peer-runner $(PEERS_PYTHON) --peer-runner scripts/peers/run.py $(ARGS)
 
 publish: build ## Take the latest valid run into results/ and regenerate its tables
@@ -39,11 +39,11 @@ dist: ## Build archives and checksums for Linux, macOS and Windows in dist/
 test: ## Run the tests that need only Go
 	go test -trimpath ./...
 
-test-wide: ## Solve the reference cylinders to width 28 and hard squares at 36; needs 5 GiB
-	go test -trimpath -run 'ReferenceCylinders|Baxter' . -widest 28
+test-wide: ## Solve the reference cylinders to width 28, hard squares at 36, and the slow planes; needs 5 GiB
+	go test -trimpath -timeout 0 -run 'ReferenceCylinders|Baxter|Plane' . -widest 28 -slow-planes
 
 soak: $(BUILD_NEEDS) ## Compare 20,000 random solves with a dense oracle; ARGS for flags such as -backend cuda
-	go test -trimpath -tags '$(TAGS)' -count 1 -timeout 0 -v -run AgainstOracle ./internal/check/differential -cases 20000 $(ARGS)
+	go test -trimpath -tags '$(TAGS)' -count 1 -timeout 0 -v -run Against ./internal/check/differential -cases 20000 -planes 3000 $(ARGS)
 
 test-example: ## Test and run the backend in examples/backend, a module of its own
 	go test -C examples/backend -trimpath ./...

@@ -24,9 +24,14 @@ func (p *plan) solveTrial(c record.Case, s series) trial {
 		Solver: c.Solver, Precision: c.Precision, Threads: c.Threads / max(1, c.Ranks), Reduction: c.Reduction,
 		MaxMemory: cmp.Or(c.MaxMemoryBytes, p.MaxMemory),
 	}
+	if c.OnPlane() {
+		options.Solver, options.Bond = "", c.Bond
+	}
 	t := trial{Case: c, library: s.Library, once: c.Suite == record.Accuracy}
 	planned, err := merw.NewPlan(job, options)
-	t.Reduction, options.Reduction, t.obstacle = planned.Reduction, planned.Reduction, err // so that the record tells what ran
+	if t.obstacle = err; !c.OnPlane() {
+		t.Reduction, options.Reduction = planned.Reduction, planned.Reduction // so that the record tells what ran
+	}
 	t.sample = func(ctx context.Context) (outcome, error) {
 		result, err := merw.Solve(ctx, job, options)
 		if err != nil {
@@ -40,9 +45,12 @@ func (p *plan) solveTrial(c record.Case, s series) trial {
 // processTrial is solveTrial in a process of its own, whose peak memory is then that of the job.
 func (p *plan) processTrial(c record.Case, s series) trial {
 	t, m := p.solveTrial(c, s), findModel(c.Model)
-	arguments := strings.Fields(fmt.Sprintf(
-		"solve --json --width=%d --before=%d --after=%d --backend=%s --isa=%s --device=%d --solver=%s --reduction=%s --precision=%s --threads=%d",
-		c.Width, c.Before, c.After, c.Backend, s.config.ISA, s.config.Device, c.Solver, t.Reduction, c.Precision, c.Threads))
+	size := fmt.Sprintf("--width=%d --solver=%s --reduction=%s", c.Width, c.Solver, t.Reduction)
+	if c.OnPlane() {
+		size = fmt.Sprint("--width=inf --bond=", c.Bond)
+	}
+	arguments := strings.Fields(fmt.Sprintf("solve --json %s --before=%d --after=%d --backend=%s --isa=%s --device=%d --precision=%s --threads=%d",
+		size, c.Before, c.After, c.Backend, s.config.ISA, s.config.Device, c.Precision, c.Threads))
 	if limit := cmp.Or(c.MaxMemoryBytes, p.MaxMemory); limit > 0 {
 		arguments = append(arguments, fmt.Sprint("--max-memory=", limit))
 	}
@@ -70,10 +78,14 @@ func (p *plan) processTrial(c record.Case, s series) trial {
 		}
 		var reply struct {
 			merw.Result
+			merw.Plane
 			PeakResidentBytes int64 `json:"peak_resident_bytes"`
 		}
 		if err := json.Unmarshal(stdout, &reply); err != nil {
 			return outcome{}, err
+		}
+		if c.OnPlane() {
+			reply.Result.Plane = &reply.Plane
 		}
 		result, err := judge(ctx, c, &reply.Result)
 		result.PeakResidentBytes = reply.PeakResidentBytes
@@ -111,6 +123,9 @@ func judge(ctx context.Context, c record.Case, result *merw.Result) (o outcome, 
 		o.Solution.Table = result.Table
 	}
 	switch m := findModel(c.Model); {
+	case c.OnPlane():
+		o.Solution.LogZ, o.Solution.Bond = result.Plane.LogZ, result.Bond
+		checkAgainstOnsager(c, &o, result.Plane)
 	case c.Mu != 0:
 		err = checkAgainstNarrowStrip(ctx, c, &o)
 	case m.check == nil:

@@ -35,7 +35,7 @@ var models = []benchModel{
 	{
 		name: record.Ising, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24), check: checkAgainstKaufman,
 		build: func(c record.Case) merw.Model {
-			strip := merw.NewIsing(c.Width, c.J)
+			strip := merw.NewIsing(c.SortedWidth(), c.J)
 			strip.Mu = c.Mu
 			return strip
 		},

@@ -14,6 +14,7 @@ import (
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/solve"
+	"github.com/merw-bench/merw/internal/solve/plane"
 )
 
 // errUnavailable marks a peer that is not installed. That is a note, not a failure.
@@ -54,6 +55,8 @@ func (p *plan) peerTrial(c record.Case, name string) trial {
 	c.Backend, c.Variant, c.Solver, c.Precision = name, "", "", kind.precision
 	if c.Suite == record.PeerSolve {
 		c.Reduction = solve.Flip
+	} else if c.OnPlane() {
+		c.Solver, c.Bond = plane.Solver, 0
 	}
 	t := trial{Case: c, hostBytes: kind.bytesPerRow<<c.Width + peerOverhead}
 	t.obstacle = p.checkMemory(t)
@@ -85,10 +88,14 @@ func startPeer(ctx context.Context, command []string, c record.Case) (runner, er
 	for i := range int64(checkedRows) {
 		p.rows = append(p.rows, (1<<c.Width-1)*i/(checkedRows-1))
 	}
-	reply, err := p.ask(ctx, map[string]any{
+	request := map[string]any{
 		"peer": c.Backend, "width": c.Width, "j": c.J, "threads": c.Threads,
 		"input_bond": inputBond, "input_field": inputField, "rows": p.rows,
-	})
+	}
+	if exact, _ := isingOf(c).Onsager(); c.OnPlane() {
+		request["log_z"], request["energy"], request["energy_error"] = exact.LogZ, exact.Energy, c.EnergyTolerance
+	}
+	reply, err := p.ask(ctx, request)
 	if err == nil && reply.Precision != c.Precision {
 		err = fmt.Errorf("the peer computes in %s, not %s", reply.Precision, c.Precision)
 	}
@@ -118,6 +125,11 @@ func (p *peer) sample(ctx context.Context) (o outcome, err error) {
 	if p.Suite == record.PeerSolve {
 		o.Solution = &reply.Solution
 		checkAgainstKaufman(p.Case, &o)
+		return o, nil
+	}
+	if p.OnPlane() {
+		o.Solution = &reply.Solution
+		checkAgainstOnsager(p.Case, &o, nil)
 		return o, nil
 	}
 	ladder := newLadder(p.Case)

@@ -35,9 +35,9 @@ const (
 )
 
 var presets = map[string]preset{
-	quick: {suites: []string{record.Matvec, record.Reduced, record.Solve, record.Pairs}, maxSamples: 9, patience: time.Second},
+	quick: {suites: []string{record.Matvec, record.Reduced, record.Solve, record.Plane, record.Pairs}, maxSamples: 9, patience: time.Second},
 	full: {
-		suites:   []string{record.Matvec, record.Reduced, record.Solve, record.Pairs, record.Threads, record.Memory, record.Accuracy},
+		suites:   []string{record.Matvec, record.Reduced, record.Solve, record.Plane, record.Pairs, record.Threads, record.Memory, record.Accuracy},
 		everyISA: true, maxSamples: 15, patience: 12 * time.Second,
 	},
 }

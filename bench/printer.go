@@ -32,7 +32,7 @@ func (p *printer) starting(c record.Case, done, total int) {
 	if p.bar == nil {
 		p.bar = console.NewProgress(p.stderr, total)
 	}
-	p.bar.Show(done, fmt.Sprintf("%s, width %d", c.Suite, c.Width))
+	p.bar.Show(done, fmt.Sprintf("%s, %s", c.Suite, c.Place()))
 }
 
 // finished prints records that belong side by side.
@@ -76,11 +76,16 @@ func rowCells(r record.Record, fastest float64) []cell {
 	if r.Suite == record.Sampling {
 		return append(samplingCells(r), cell{"check", -5, check})
 	}
-	cells := []cell{{"width", 5, fmt.Sprint(r.Width)}, {"backend", -12, backend}, {"type", -4, r.Precision}}
+	cells := []cell{{"width", 5, dataset.Width.Cell(r.Case)}, {"backend", -12, backend}, {"type", -4, r.Precision}}
 	if r.Suite == record.PeerMatvec {
 		cells[2].Width = -10
 	}
-	if r.Reduction != "" {
+	switch {
+	case r.Suite == record.Plane || r.Suite == record.PeerPlane:
+		cells = append(cells, cell{"J", -4, fmt.Sprint(r.J)}, cell{"bond", 4, dataset.Bond.Cell(r.Case)})
+	case r.OnPlane():
+		cells = append(cells, cell{"reduction", -10, fmt.Sprint("bond ", r.Bond)})
+	case r.Reduction != "":
 		cells = append(cells, cell{"reduction", -10, r.Reduction})
 	}
 	if slices.Contains([]string{record.Memory, record.Accuracy, record.Widest}, r.Suite) {

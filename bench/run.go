@@ -94,8 +94,8 @@ func Run(ctx context.Context, settings Settings, out io.Writer) error {
 	invalid := dataset.Filter(s.records, func(r record.Record) bool { return !r.Valid })
 	if len(invalid) > 0 {
 		first := invalid[0]
-		return fmt.Errorf("%d of %d results are invalid, first %s on %s at width %d: %s",
-			len(invalid), len(s.records), first.Suite, first.Backend, first.Width, first.Failure)
+		return fmt.Errorf("%d of %d results are invalid, first %s on %s at %s: %s",
+			len(invalid), len(s.records), first.Suite, first.Backend, first.Place(), first.Failure)
 	}
 	return nil
 }
@@ -130,7 +130,7 @@ func (s *session) do(ctx context.Context, g group) error {
 		var records []record.Record
 		for _, e := range entrants {
 			if e.unavailable() {
-				s.note(fmt.Sprintf("skipped %s at width %d: %v", e.Backend, e.Width, e.err))
+				s.note(fmt.Sprintf("skipped %s at %s: %v", e.Backend, e.Place(), e.err))
 				continue
 			}
 			r := e.record()

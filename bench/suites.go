@@ -25,6 +25,7 @@ var suites = map[string]struct {
 	record.Matvec:     {groups: (*plan).matvecSuite},
 	record.Reduced:    {groups: (*plan).reducedSuite},
 	record.Solve:      {groups: (*plan).solveSuite, anyModel: true},
+	record.Plane:      {groups: (*plan).planeSuite},
 	record.Pairs:      {groups: (*plan).pairsSuite},
 	record.Threads:    {groups: (*plan).threadsSuite, oneProcess: true},
 	record.Memory:     {groups: (*plan).memorySuite, children: true, oneProcess: true},
@@ -32,6 +33,7 @@ var suites = map[string]struct {
 	record.Widest:     {groups: (*plan).widestSuite, anyModel: true, children: true, oneProcess: true},
 	record.PeerMatvec: {groups: (*plan).peerMatvecSuite, peers: true},
 	record.PeerSolve:  {groups: (*plan).peerSolveSuite, peers: true, children: true, oneProcess: true},
+	record.PeerPlane:  {groups: (*plan).peerPlaneSuite, peers: true, oneProcess: true},
 	record.Scaling:    {groups: (*plan).scalingSuite},
 	record.Sampling:   {groups: (*plan).samplingSuite},
 }
@@ -141,6 +143,15 @@ func (p *plan) memorySuite() (groups []group) {
 				}
 			}
 		}
+		for _, s := range p.onPlane(record.Memory, p.single()) {
+			for _, bond := range []int{2, 4, 8, 16, 32} {
+				for _, sites := range []int{1, 3, 5, 7, 9} {
+					c := p.planeCase(record.Memory, s, j, bond)
+					c.Before, c.After = sites, sites
+					groups = append(groups, group{p.processTrial(c, s)})
+				}
+			}
+		}
 	}
 	return groups
 }
@@ -168,6 +179,12 @@ func (p *plan) accuracySuite() (groups []group) {
 			for _, c := range withContexts(c, 1, 2, 3, 5) {
 				groups = append(groups, group{p.solveTrial(c, p.single()[0])})
 			}
+		}
+	}
+	const bond = 48 // which takes seconds at the critical J
+	for _, s := range p.onPlane(record.Accuracy, p.single()[:1]) {
+		for _, j := range couplings {
+			groups = append(groups, group{p.solveTrial(p.planeCase(record.Accuracy, s, j, bond), s)})
 		}
 	}
 	return groups

@@ -21,6 +21,10 @@ class Request:
     input_bond: float
     input_field: float
     rows: list[int]
+    # On the plane, whose width is 0: the exact values, and the error of the energy to reach.
+    log_z: float = 0.0
+    energy: float = 0.0
+    energy_error: float = 0.0
 
 
 class Peer(Protocol):

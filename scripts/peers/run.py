@@ -41,9 +41,9 @@ def start(request: Request) -> Peer:
     """Set up and tune the peer."""
     if request.peer not in PEERS:
         raise ValueError(f"unknown peer {request.peer}: use {', '.join(PEERS)}")
-    if request.width < SMALLEST_WIDTH:
+    if 0 < request.width < SMALLEST_WIDTH:
         raise UnavailableError(f"the peers start at width {SMALLEST_WIDTH}")
-    module, name = PEERS[request.peer]
+    module, name = PEERS[request.peer] if request.width else ("corner_peer", "CornerPeer")
     peer: Peer = getattr(importlib.import_module(module), name)(request)
     return peer
 

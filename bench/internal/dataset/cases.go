@@ -25,7 +25,7 @@ func Traits(name string) backends.Traits {
 func IsPeer(c record.Case) bool { return inPeerSuite(c) && Traits(c.Backend).Name == "" }
 
 func inPeerSuite(c record.Case) bool {
-	return c.Suite == record.PeerMatvec || c.Suite == record.PeerSolve
+	return c.Suite == record.PeerMatvec || c.Suite == record.PeerSolve || c.Suite == record.PeerPlane
 }
 
 // Series names a backend with its variant, as in simd/avx2, unless it is one of the baselines.
@@ -54,7 +54,7 @@ func Problem(c record.Case) record.Case {
 // releasedReduction is that of a job whose record is older than the key. Only the flip was known then.
 func releasedReduction(c record.Case) string {
 	switch {
-	case !slices.Contains([]string{record.Solve, record.Memory, record.Accuracy, record.Widest, record.PeerSolve}, c.Suite):
+	case c.OnPlane() || !slices.Contains([]string{record.Solve, record.Memory, record.Accuracy, record.Widest, record.PeerSolve}, c.Suite):
 		return ""
 	case IsPeer(c), c.Model == record.Ising && c.Mu == 0 && (c.Width+1)/2+max(1, c.After) < c.Width && !Traits(c.Backend).StoresMatrix:
 		return solve.Flip
@@ -70,7 +70,8 @@ func CompareCases(a, b record.Case) int {
 	if a.Model != b.Model {
 		return compareListed([]string{record.Ising}, a.Model, b.Model)
 	}
-	if c := cmp.Or(cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(a.Width, b.Width)); c != 0 {
+	if c := cmp.Or(cmp.Compare(a.Mu, b.Mu), cmp.Compare(a.J, b.J), cmp.Compare(b.EnergyTolerance, a.EnergyTolerance),
+		cmp.Compare(a.SortedWidth(), b.SortedWidth()), cmp.Compare(a.Bond, b.Bond)); c != 0 {
 		return c
 	}
 	return cmp.Or(CompareSeries(a, b), cmp.Compare(b.Precision, a.Precision), cmp.Compare(a.Solver, b.Solver),

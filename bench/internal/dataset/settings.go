@@ -23,8 +23,17 @@ type Setting struct {
 
 // The settings. A value is empty where it does not apply.
 var (
-	Model     = Setting{"Model", false, "%s", func(c record.Case) string { return c.Model }}
-	Width     = Setting{"Width", true, "width %s", func(c record.Case) string { return strconv.Itoa(c.Width) }}
+	Model = Setting{"Model", false, "%s", func(c record.Case) string { return c.Model }}
+	Width = Setting{"Width", true, "width %s", func(c record.Case) string { return strings.TrimPrefix(c.Place(), "width ") }}
+	Bond  = Setting{"χ", true, "χ = %s", func(c record.Case) string {
+		switch {
+		case c.Bond > 0:
+			return strconv.Itoa(c.Bond)
+		case c.OnPlane():
+			return "auto"
+		}
+		return ""
+	}}
 	Backend   = Setting{"Backend", false, "%s", Series}
 	Precision = Setting{"Type", false, "%s", func(c record.Case) string { return c.Precision }}
 	Solver    = Setting{"Solver", false, "solver %s", func(c record.Case) string { return c.Solver }}
@@ -46,6 +55,12 @@ var (
 		}
 		return fmt.Sprintf("%d+%d", c.Before, c.After)
 	}}
+	Goal = Setting{"Energy within", true, "energy within %s", func(c record.Case) string {
+		if c.EnergyTolerance == 0 {
+			return ""
+		}
+		return plain.Scientific(c.EnergyTolerance)
+	}}
 	Budget = Setting{"Budget", true, "budget %s", func(c record.Case) string {
 		if c.MaxMemoryBytes == 0 {
 			return ""
@@ -61,7 +76,7 @@ func (s Setting) Cell(c record.Case) string { return cmp.Or(s.value(c), plain.Ab
 type Settings []Setting
 
 // AllSettings make up a case within a suite.
-var AllSettings = Settings{Model, Width, Backend, Precision, Solver, Reduction, Threads, Coupling, Field, Context, Budget}
+var AllSettings = Settings{Model, Width, Bond, Backend, Precision, Solver, Reduction, Threads, Coupling, Field, Context, Goal, Budget}
 
 // Without leaves some settings out.
 func (s Settings) Without(omitted ...Setting) Settings {

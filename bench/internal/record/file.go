@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/merw-bench/merw/internal/solve/plane"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -144,7 +145,7 @@ func (r *Record) problem() string {
 		return "no format version"
 	case r.Suite == "" || r.Backend == "" || r.Machine.Label == "":
 		return "no suite, backend or machine label"
-	case r.Width < 1 || r.Width > 1024:
+	case r.Width < 0 || r.Width > 1024 || r.OnPlane() && r.Solver != plane.Solver:
 		return fmt.Sprint("width ", r.Width)
 	case r.Valid && (!plausibleTime(r.Seconds) || slices.ContainsFunc(r.Samples, func(s float64) bool { return !plausibleTime(s) })):
 		return "valid, but without a positive time"

@@ -3,6 +3,8 @@
 package record
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"time"
 
@@ -18,6 +20,7 @@ const (
 	Matvec     = "matvec"      // one product on the whole vector
 	Reduced    = "reduced"     // one product on the vector that sublattices reduce
 	Solve      = "solve"       // the whole job
+	Plane      = "plane"       // the whole job on the infinite plane
 	Pairs      = "pairs"       // the pair table of a given vector
 	Threads    = "threads"     // Matvec on different numbers of threads
 	Memory     = "memory"      // the whole job in a process of its own, with its errors
@@ -25,12 +28,13 @@ const (
 	Widest     = "widest"      // the widest strips that fit the machine
 	PeerMatvec = "peer-matvec" // Matvec beside other software
 	PeerSolve  = "peer-solve"  // Solve beside other software
+	PeerPlane  = "peer-plane"  // Plane beside other software
 	Scaling    = "scaling"     // Matvec on different numbers of MPI ranks
 	Sampling   = "sampling"    // time to an accuracy for the scan and for Monte Carlo
 )
 
 // Suites lists every suite.
-var Suites = []string{Matvec, Reduced, Solve, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, Scaling, Sampling}
+var Suites = []string{Matvec, Reduced, Solve, Plane, Pairs, Threads, Memory, Accuracy, Widest, PeerMatvec, PeerSolve, PeerPlane, Scaling, Sampling}
 
 // The models.
 const (
@@ -52,7 +56,9 @@ type Case struct {
 	Backend string `json:"backend"`
 	// Variant is the instruction set, BLAS kernel or GPU.
 	Variant string `json:"variant,omitempty"`
-	Width   int    `json:"width"`
+	// Width is 0 for the plane, whose Solver is "corner". Bond is the bond dimension that it was given, if any.
+	Width int `json:"width"`
+	Bond  int `json:"bond,omitempty"`
 	// Precision is f64 or f32, or for a peer also complex64 or complex128.
 	Precision string `json:"precision"`
 	Threads   int    `json:"threads"`         // of all ranks together
@@ -64,8 +70,24 @@ type Case struct {
 	Mu        float64 `json:"mu"`
 	Before    int     `json:"before,omitempty"`
 	After     int     `json:"after,omitempty"`
+	// EnergyTolerance is the error of the energy that merw and a peer must both reach on the plane.
+	EnergyTolerance float64 `json:"energy_tolerance,omitempty"`
 	// MaxMemoryBytes is the budget that the planner was given, if any.
 	MaxMemoryBytes int64 `json:"max_memory_bytes,omitempty"`
+}
+
+// OnPlane reports whether the width is infinite.
+func (c Case) OnPlane() bool { return c.Width == 0 }
+
+// SortedWidth puts the plane after every strip.
+func (c Case) SortedWidth() int { return cmp.Or(c.Width, model.Infinite) }
+
+// Place names the width, as in "width 20".
+func (c Case) Place() string {
+	if c.OnPlane() {
+		return "width inf"
+	}
+	return fmt.Sprint("width ", c.Width)
 }
 
 // Record is one measurement with everything needed to judge it.
@@ -136,13 +158,16 @@ type Solution struct {
 	Solver        string  `json:"solver,omitempty"` // the one that ran, where the case says auto
 	// Table is the scanning model. The accuracy suite keeps it for contexts of up to four sites.
 	Table []float64 `json:"table,omitempty"`
+	// The plane has LogZ per site in the place of LogLambda, and the Bond dimension that it took.
+	LogZ float64 `json:"log_z,omitempty"`
+	Bond int     `json:"bond,omitempty"`
 }
 
 // Errors are absolute, and per site. All but Energy are of the entropy in bits, where S is the
 // thermodynamic entropy (ln λ/w + βU)/ln 2 of the strip.
 type Errors struct {
 	Iteration float64 `json:"iteration"` // computed S against Kaufman's: iteration and rounding
-	Width     float64 `json:"width"`     // Kaufman's S against Onsager's
+	Width     float64 `json:"width"`     // Kaufman's S against Onsager's; on the plane, computed S against that
 	Context   float64 `json:"context"`   // the scanning model's entropy against computed S
 	Total     float64 `json:"total"`     // the sum of those three
 	Entropy   float64 `json:"entropy"`   // the scanning model's entropy against Onsager's

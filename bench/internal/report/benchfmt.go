@@ -45,7 +45,8 @@ func benchmarkName(c record.Case) string {
 	add("model", c.Model, true)
 	add("backend", strings.Replace(dataset.Series(record.Case{Backend: c.Backend, Variant: c.Variant}), "/", "-", 1), true)
 	add("ranks", c.Ranks, c.Ranks != 0)
-	add("width", c.Width, true)
+	add("width", dataset.Width.Cell(c), true)
+	add("bond", c.Bond, c.Bond != 0)
 	add("precision", c.Precision, true)
 	add("solver", c.Solver, c.Solver != "")
 	add("reduction", c.Reduction, c.Reduction != "")
@@ -53,6 +54,7 @@ func benchmarkName(c record.Case) string {
 	add("mu", c.Mu, c.Mu != 0)
 	add("before", c.Before, c.Before != 0)
 	add("after", c.After, c.After != 0)
+	add("energy", c.EnergyTolerance, c.EnergyTolerance != 0)
 	add("budget", c.MaxMemoryBytes, c.MaxMemoryBytes != 0)
 	add("threads", c.Threads, true) // last, since benchstat reads a final -1 as a thread count
 	return name.String()

@@ -69,6 +69,9 @@ func ratioProblem(c record.Case) record.Case {
 	if c.Suite == record.PeerSolve {
 		c.Reduction, c.MaxMemoryBytes = "", 0
 	}
+	if c.Suite == record.PeerPlane {
+		c.Bond = 0
+	}
 	return dataset.Problem(c)
 }
 

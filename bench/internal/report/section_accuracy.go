@@ -35,7 +35,7 @@ func contextOf(r *record.Record) [2]int { return [2]int{r.Before, r.After} }
 
 // resultOf is the part of a case that the result depends on, beyond rounding.
 func resultOf(r *record.Record) record.Case {
-	return record.Case{Width: r.Width, Precision: r.Precision, J: r.J, Mu: r.Mu, Before: r.Before, After: r.After}
+	return record.Case{Width: r.Width, Bond: r.Bond, Precision: r.Precision, J: r.J, Mu: r.Mu, Before: r.Before, After: r.After}
 }
 
 // distinctResults keeps the latest record of each result, in order of width and context.
@@ -44,7 +44,7 @@ func distinctResults(records []*record.Record) (distinct []*record.Record) {
 		distinct = append(distinct, slices.MaxFunc(same, dataset.ByRun))
 	}
 	slices.SortStableFunc(distinct, func(a, b *record.Record) int {
-		return cmp.Or(cmp.Compare(a.Width, b.Width), cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After))
+		return cmp.Or(cmp.Compare(a.SortedWidth(), b.SortedWidth()), cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After))
 	})
 	return distinct
 }
@@ -81,8 +81,8 @@ func accuracyTable(records []*record.Record) document.Table {
 			}))
 		}
 	}
-	settings := append(dataset.Settings{dataset.Width, dataset.Context}, resultSettings...)
-	return caseTable("Absolute errors per site, the entropy in bits", dataset.Firsts(records, settings.Of), settings, dataset.Settings{dataset.Width}, columns...)
+	settings := append(dataset.Settings{dataset.Width, dataset.Bond, dataset.Context}, resultSettings...)
+	return caseTable("Absolute errors per site, the entropy in bits", dataset.Firsts(records, settings.Of), settings, dataset.Settings{dataset.Width, dataset.Bond}, columns...)
 }
 
 var quantities = []struct {
@@ -101,7 +101,7 @@ var remarks = map[string]string{
 // errorFigures has a line for each value of one setting, with the other fixed.
 func errorFigures(by string, records []*record.Record, varied, fixed dataset.Setting) (figures []document.Figure) {
 	_, varying := resultSettings.Split(records)
-	naming := append(dataset.Settings{varied}, varying...)
+	naming := append(dataset.Settings{varied, dataset.Bond}, varying...)
 	for _, q := range quantities {
 		c := chartAgainstJ(fmt.Sprintf("%s error (%s)", q.name, q.unit), lines(records, naming.Of, func(r *record.Record) chart.Point {
 			return chart.Point{X: r.J, Y: max(q.errorOf(r.Errors), roundingError)}

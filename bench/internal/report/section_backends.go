@@ -108,27 +108,31 @@ func sweepsFigure(work string, records []*record.Record) document.Figure {
 	return document.Figure{Name: "sweeps", Caption: "Distance from the bandwidth limit: the time per " + work + " in sweeps.", Chart: c}
 }
 
+var (
+	softwareColumn = column{"Software", document.Name, func(r *record.Record) string {
+		if dataset.IsPeer(r.Case) {
+			return dataset.Series(r.Case)
+		}
+		return "merw " + dataset.Series(r.Case)
+	}}
+	libraryColumn = column{"Library", document.Prose, func(r *record.Record) string { return r.Library }}
+)
+
 func peersPart(work string) func(*builder, []*record.Record) document.Part {
 	return func(b *builder, records []*record.Record) document.Part {
 		merw := func(r *record.Record) record.Score {
 			return b.fastestBeside(r, r.Case, func(c record.Case) bool { return !dataset.IsPeer(c) })
 		}
-		software := column{"Software", document.Name, func(r *record.Record) string {
-			if dataset.IsPeer(r.Case) {
-				return dataset.Series(r.Case)
-			}
-			return "merw " + dataset.Series(r.Case)
-		}}
 		table := caseTable("Time per "+work+" and memory, each also as a multiple of that of merw at its fastest", records,
 			partSettings.Without(dataset.Backend, dataset.Precision, dataset.Solver), dataset.Settings{dataset.Width},
-			software, settingColumns(dataset.Precision)[0], medianColumn, intervalColumn,
+			softwareColumn, settingColumns(dataset.Precision)[0], medianColumn, intervalColumn,
 			numberColumn("Time ratio", func(r *record.Record) string { return plain.Ratio(r.Seconds / merw(r).Seconds) }),
 			memoryColumn,
 			numberColumn("Memory ratio", func(r *record.Record) string {
 				return plain.Ratio(float64(r.ResidentBytes()) / float64(merw(r).ResidentBytes()))
 			}),
 			productsColumn,
-			column{"Library", document.Prose, func(r *record.Record) string { return r.Library }})
+			libraryColumn)
 		figure := timeFigure(work, records, lineSettings.Without(dataset.Solver))
 		return document.Part{Tables: []document.Table{table}, Figures: []document.Figure{figure}}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/plain"
@@ -16,18 +17,18 @@ func memoryPart(_ *builder, records []*record.Record) (part document.Part) {
 	columns := []column{
 		memoryColumn, medianColumn,
 		errorColumn("Iteration", func(e *record.Errors) float64 { return e.Iteration }),
-		errorColumn("Finite width", func(e *record.Errors) float64 { return e.Width }),
+		errorColumn("Finite width or χ", func(e *record.Errors) float64 { return e.Width }),
 		errorColumn("Finite context", func(e *record.Errors) float64 { return e.Context }),
 		errorColumn("Total error", func(e *record.Errors) float64 { return e.Total }),
 	}
-	leading := dataset.Settings{dataset.Width, dataset.Precision, dataset.Solver, dataset.Context}
+	leading := dataset.Settings{dataset.Width, dataset.Bond, dataset.Precision, dataset.Solver, dataset.Context}
 	for i, rivals := range dataset.GroupBy(records, func(r *record.Record) [2]float64 { return [2]float64{r.J, r.Mu} }) {
 		front := dataset.Filter(rivals, func(r *record.Record) bool { return r.Pareto })
 		if len(front) == 0 {
 			continue
 		}
 		slices.SortFunc(front, func(a, b *record.Record) int { return cmp.Compare(a.ResidentBytes(), b.ResidentBytes()) })
-		part.Tables = append(part.Tables, caseTable("The Pareto front", front, partSettings, leading, columns...))
+		part.Tables = append(part.Tables, caseTable("The Pareto front", front, partSettings.Without(dataset.Reduction), leading, columns...))
 		part.Figures = append(part.Figures, memoryFigure(fmt.Sprint("pareto-", i+1), rivals, front))
 	}
 	onFront := column{"Pareto", document.Name, func(r *record.Record) string {
@@ -53,6 +54,7 @@ func errorColumn(heading string, figure func(*record.Errors) float64) column {
 
 var memoryStyles = map[string]chart.Style{
 	"f64, solver lanczos": palette[0], "f64, solver power": palette[1], "f32, solver lanczos": palette[2], "f32, solver power": palette[4],
+	"f64, solver corner": palette[6],
 }
 
 func memoryFigure(name string, rivals, front []*record.Record) document.Figure {
@@ -70,11 +72,11 @@ func memoryFigure(name string, rivals, front []*record.Record) document.Figure {
 	measured := dataset.Filter(rivals, func(r *record.Record) bool { return r.Errors != nil })
 	for _, s := range lines(measured, dataset.Settings{dataset.Precision, dataset.Solver}.Of, point) {
 		s.Style = cmp.Or(memoryStyles[s.Name], palette[3])
-		s.NoLine = true
+		s.Name, s.NoLine = strings.Replace(s.Name, "solver corner", "the plane", 1), true
 		series = append(series, s)
 	}
 	return document.Figure{
-		Name: name, Caption: withSettings("Total error against memory, for every width and context", dataset.Settings{dataset.Coupling, dataset.Field}, front),
+		Name: name, Caption: withSettings("Total error against memory, for every width, bond dimension χ and context", dataset.Settings{dataset.Coupling, dataset.Field}, front),
 		Chart: chart.Chart{X: chart.Axis{Label: "peak memory (MiB)", Log: true}, Y: chart.Axis{Label: "total entropy error (bits per site)", Log: true}, Series: series},
 	}
 }

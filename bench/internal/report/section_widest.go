@@ -14,7 +14,7 @@ import (
 func widestParts(b *builder) []document.Part {
 	widestFirst := func(a, b *record.Record) int { return cmp.Or(cmp.Compare(b.Width, a.Width), compareTimes(a, b)) }
 	jobs := dataset.Filter(b.Standing, func(r *record.Record) bool {
-		return r.Suite == record.Widest || r.Solution != nil && !dataset.IsPeer(r.Case)
+		return r.Suite == record.Widest || r.Solution != nil && !dataset.IsPeer(r.Case) && !r.OnPlane()
 	})
 	var rows []*record.Record
 	for _, machine := range dataset.GroupBy(jobs, dataset.Label) {

@@ -24,6 +24,9 @@ var sections = []section{{
 	suite: record.Solve, title: "The whole job", part: backendsPart("job"),
 	method: "From the model's parameters to the dominant eigenvector, the observables and the scanning model.",
 }, {
+	suite: record.Plane, title: "The plane", part: planePart,
+	method: "The whole job at infinite width. The bond dimension χ grows until the estimated error of ln Z is within 1e-12, and that of the means within 1e-10.",
+}, {
 	suite: record.Pairs, title: "Pair probabilities", part: backendsPart("pair table"),
 	method: "The table of pair probabilities, from a given vector.",
 }, {
@@ -34,6 +37,10 @@ var sections = []section{{
 	method: "The same job on the same threads, each in a process of its own, whose peak is the memory shown. " +
 		"The peers use the flip only, so merw is shown that way too.",
 }, {
+	suite: record.PeerPlane, title: "The plane beside other software", part: peerPlanePart,
+	method: "To ln Z within 1e-12 and the energy as shown. The peer is given the smallest χ that gets there. " +
+		"So is merw where χ is a number. At auto it has its default flags, and finds χ by its own error estimates.",
+}, {
 	suite: record.Threads, title: "Thread scaling", part: threadsPart,
 	method: "The product on different numbers of threads. Efficiency is the speed-up over one thread, divided by the threads.",
 }, {
@@ -41,11 +48,11 @@ var sections = []section{{
 	method: "Whole jobs at the largest widths. For a machine that has not run the widest suite, this is its widest job in any other.",
 }, {
 	suite: record.Memory, title: "Memory against accuracy", part: memoryPart,
-	method: "Each job runs in a process of its own. The errors are of the entropy, in bits per site: from iteration and rounding, from the finite width, " +
+	method: "Each job runs in a process of its own. The errors are of the entropy, in bits per site: from iteration and rounding, from the finite width or bond dimension, " +
 		"and from the finite context. The Pareto front is the least memory for each total error.",
 }, {
 	suite: record.Accuracy, title: "Accuracy", part: accuracyPart,
-	method: "Errors against Onsager's solution, and the change of the scanning model with the width: Figures 1 and 2 of the paper (arXiv:1912.13300), carried to wider strips.",
+	method: "Errors against Onsager's solution, and the change of the scanning model with the width: Figures 1 and 2 of the paper (arXiv:1912.13300), carried to wider strips and the plane.",
 }, {
 	suite: record.Scaling, title: "Scaling over MPI ranks", part: scalingPart,
 	method: "The product on different numbers of ranks, with the same threads on each. Strong scaling keeps the width, and weak scaling the share of a rank. " +
