@@ -239,6 +239,22 @@ func TestPlaneTablesAreThoseOfWideCylinders(t *testing.T) {
 	}
 }
 
+func TestPlaneTablesHaveContextsBelowTheRounding(t *testing.T) {
+	for _, at := range []func(width int) merw.Model{
+		func(w int) merw.Model { return merw.HardSquares{Width: w, Activity: 1e12} },
+		func(w int) merw.Model { return merw.Ising{Width: w, Jh: 0.3, Jv: 4, Mu: 0.2, Beta: 1} },
+	} {
+		options := merw.Options{Before: new(5), After: new(5)}
+		wide, r := solve(t, at(22), options), solve(t, at(merw.Infinite), options)
+		for i, want := range wide.Table {
+			if !math.IsNaN(want) || !math.IsNaN(r.Table[i]) {
+				near(t, fmt.Sprintf("entry %d of %v", i, at(0)), r.Table[i], want, (*r.Plane.TableError+1e-11)*want)
+			}
+		}
+		near(t, "the estimate", *r.Plane.TableError, 0, 1e-7)
+	}
+}
+
 func TestPlaneAnswersAreThoseOfWideCylinders(t *testing.T) {
 	for _, c := range []struct {
 		at       func(width int) merw.Model

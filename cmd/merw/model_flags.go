@@ -225,7 +225,7 @@ func (f *modelFlags) request(kind model.Kind, width int, point map[string]value)
 				return r, refusal.Errorf("no coupling is critical at beta 0: give --j a number")
 			}
 			critical, err := kind.Critical(numbers)
-			if numbers[p.Name] = critical / numbers["beta"]; err != nil {
+			if numbers[p.Name] = critical / numbers["beta"]; err != nil && !r.plane() { // it has no plane either, and says so next
 				return r, err
 			}
 		}

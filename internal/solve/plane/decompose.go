@@ -52,18 +52,20 @@ func invertCholesky(overlaps, scratch matrix) bool {
 }
 
 // orthonormalize replaces the columns of m, which may be dependent, by orthonormal ones that span them and
-// point the same way.
-func orthonormalize(m matrix) {
+// point the same way. It returns the triangular matrix that takes those back to m.
+func orthonormalize(m matrix) (triangle matrix) {
 	reflectors, work := make([]float64, m.Cols), make([]float64, m.Cols*(1+m.Cols/4))
 	routines.Dgeqrf(m.Rows, m.Cols, m.Data, m.Stride, reflectors, work, len(work))
-	signs := make([]float64, m.Cols)
+	signs, triangle := make([]float64, m.Cols), newMatrix(m.Cols, m.Cols)
 	for i := range signs {
 		signs[i] = math.Copysign(1, m.row(i)[i])
+		floats.ScaleTo(triangle.row(i)[i:], signs[i], m.row(i)[i:])
 	}
 	routines.Dorgqr(m.Rows, m.Cols, m.Cols, m.Data, m.Stride, reflectors, work, len(work))
 	for i := range m.Rows {
 		floats.Mul(m.row(i), signs)
 	}
+	return triangle
 }
 
 // smallestKept is the singular value, relative to the first, below which rounding would decide its vectors.
@@ -75,9 +77,9 @@ type singular struct {
 	values      []float64
 }
 
-// decompose destroys m, which has no more columns than rows. It leaves out the values that rounding
-// decides, and all of them if m is not finite.
-func decompose(m matrix) singular {
+// decompose destroys m, which has no more columns than rows. It leaves out the values below the
+// floor, and all of them if m is not finite.
+func (c *arithmetic) decompose(m matrix) singular {
 	none := singular{left: matrix{Rows: m.Rows}, right: matrix{Rows: m.Cols}}
 	if size := m.largest(); size == 0 || math.IsInf(size, 0) || math.IsNaN(m.dot(m)) {
 		return none
@@ -92,7 +94,7 @@ func decompose(m matrix) singular {
 		return none
 	}
 	kept := span{0, m.Cols}
-	for values[kept.to-1] < smallestKept*values[0] {
+	for values[kept.to-1] < c.floor*values[0] {
 		kept.to--
 	}
 	return singular{left.columns(kept), right.rows(kept).transposed(), values[:kept.to]}

@@ -111,6 +111,8 @@ type product struct {
 type arithmetic struct {
 	kernel kernels.DenseProduct
 	pool   *workers.Pool
+	// floor is the least singular value to keep, relative to the first.
+	floor  float64
 	pieces []product // kept between calls of multiply
 }
 

@@ -3,6 +3,7 @@ package plane
 import (
 	"math"
 
+	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/observe"
 )
 
@@ -13,7 +14,7 @@ type details struct {
 }
 
 // negligible is the probability below which a context counts as impossible, as it does on a strip.
-const negligible = 1e-290
+var negligible = eigen.LimitsOf(eigen.Float64).Negligible
 
 func (s *solver) scanningModel(e *environment, along direction, context observe.Context) observe.ScanningModel {
 	unbonded := s.Strip // so that the window is no larger than the context
@@ -70,7 +71,7 @@ func tableChange(a, b observe.ScanningModel, symbols int) (largest float64) {
 		}
 		for i := first; i < first+symbols; i++ {
 			switch {
-			case max(a.Joint[i], b.Joint[i]) < negligible/epsilon:
+			case max(a.Joint[i], b.Joint[i]) < 2*negligible:
 			case min(a.Joint[i], b.Joint[i]) == 0:
 				return 1
 			default:

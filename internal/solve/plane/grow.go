@@ -93,7 +93,7 @@ func (c *arithmetic) leadingVectors(m, known matrix, count int) singular {
 	orthonormalize(basis)
 	image := newMatrix(m.Cols, count)
 	c.alone(product{dst: image, a: m, b: basis, transposed: true})
-	small := decompose(image)
+	small := c.decompose(image)
 	left := newMatrix(m.Rows, len(small.values))
 	c.alone(product{dst: left, a: basis, b: small.right})
 	return singular{left, small.left, small.values}
@@ -116,7 +116,7 @@ func (c *arithmetic) grow(e *environment, bond int) *environment {
 // It takes any others along, which have the same shape. It returns nil if nothing is left.
 func (c *arithmetic) diagonalize(e *environment, others ...*environment) (turned []*environment) {
 	q, corners := e.symbols, make([]singular, len(e.states)*e.symbols)
-	c.each(len(corners), 20*len(e.data), func(task int) { corners[task] = decompose(e.corners[task/q][task%q].clone()) })
+	c.each(len(corners), 20*len(e.data), func(task int) { corners[task] = c.decompose(e.corners[task/q][task%q].clone()) })
 	turned = append(turned, e.withCorners(corners))
 	for _, other := range others {
 		next := turned[0].blank()

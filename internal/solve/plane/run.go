@@ -47,7 +47,11 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 	if err := s.addDetailErrors(&found.Errors, leader, rivals...); err != nil {
 		return nil, err
 	}
-	found.ScanningModel, found.Answers = l.details.scan, l.details.answers
+	details, tableError, err := s.deepen(l, found.Errors.Table)
+	if err != nil {
+		return nil, err
+	}
+	found.ScanningModel, found.Answers, found.Errors.Table = details.scan, details.answers, tableError
 	found.Energy, found.Magnetization = l.energy(s.Strip), l.magnetization(s.symmetry, s.Strip.Values)
 	if err := s.judge(found, o); err != nil {
 		return nil, err

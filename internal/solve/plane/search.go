@@ -38,7 +38,7 @@ type solver struct {
 
 // newSolver must be closed through its pool.
 func (j *Job) newSolver(ctx context.Context) *solver {
-	s := &solver{Job: j, arithmetic: &arithmetic{kernel: j.product, pool: workers.New(j.Config.Threads)}, ctx: ctx, symmetry: newSymmetry(j.Strip)}
+	s := &solver{Job: j, arithmetic: &arithmetic{kernel: j.product, pool: workers.New(j.Config.Threads), floor: smallestKept}, ctx: ctx, symmetry: newSymmetry(j.Strip)}
 	level, tilt, _ := j.Strip.Levelled(weakField)
 	s.levelled, s.tilt = newSymmetry(level), tilt
 	return s

@@ -8,6 +8,8 @@ import "sync/atomic"
 // so a step needs no singular values: only products, and two small triangular decompositions.
 type stepper struct {
 	*arithmetic
+	// triangular steps invert nothing, and so bear states below the rounding. They cannot be extrapolated.
+	triangular bool
 	// All are by sublattice. The first two have a column for each new state.
 	bases, enlarged [2][]matrix
 	faced, half     [2][]matrix
@@ -55,8 +57,7 @@ func (s *stepper) move(e *environment, d direction) bool {
 	return !failed.Load() && e.normalize(d)
 }
 
-// findBasis finds the new states of one symbol, and its corner in them. Of all orthonormal bases it takes
-// one that changes the corner least, so that successive environments can be compared and extrapolated.
+// findBasis finds the new states of one symbol, and its corner in them.
 func (s *stepper) findBasis(e *environment, d direction, p, a int) bool {
 	from, block, squares := p^e.cell[d.other()], e.states[p][a], s.squares[p*e.symbols+a]
 	if block.size() == 0 {
@@ -66,10 +67,25 @@ func (s *stepper) findBasis(e *environment, d direction, p, a int) bool {
 	for b, rows := range e.states[from] {
 		s.alone(product{dst: enlarged.rows(rows), a: e.corners[from][b], b: e.edges[d.other()][from].part(rows, block), transposed: d == vertical})
 	}
+	if s.triangular {
+		basis.set(1, enlarged)
+		squares[0].set(1, orthonormalize(basis))
+	} else if !s.nearestBasis(basis, enlarged, e.corners[p][a], d, squares) {
+		return false
+	}
+	for b, rows := range e.states[from] {
+		basis.rows(rows).set(e.roots[d.other()][a][b], basis.rows(rows))
+	}
+	return true
+}
+
+// nearestBasis takes, of all orthonormal bases of the enlarged corner, one that changes the old corner least.
+// So successive environments can be compared and extrapolated.
+func (s *stepper) nearestBasis(basis, enlarged, old matrix, d direction, squares [4]matrix) bool {
 	corner, inverse, triangle, both := squares[0], squares[1], squares[2], squares[3]
 	if d == vertical { // the move before has left the inverse of its corner, but for a factor
 		inverse.setTransposed(both)
-	} else if corner.set(1, e.corners[p][a]); !invert(inverse, corner) {
+	} else if corner.set(1, old); !invert(inverse, corner) {
 		return false
 	}
 	s.alone(product{dst: basis, a: enlarged, b: inverse})
@@ -82,13 +98,7 @@ func (s *stepper) findBasis(e *environment, d direction, p, a int) bool {
 		orthonormalize(basis)
 	}
 	s.alone(product{dst: corner, a: basis, b: enlarged, transposed: true})
-	if !independent && !invert(both, corner.clone()) {
-		return false
-	}
-	for b, rows := range e.states[from] {
-		basis.rows(rows).set(e.roots[d.other()][a][b], basis.rows(rows))
-	}
-	return true
+	return independent || invert(both, corner.clone())
 }
 
 // project sets the edges of dst to those of src with one more face, in the new states. The bases have the

@@ -1,0 +1,79 @@
+package plane
+
+import (
+	"math"
+	"slices"
+)
+
+// rarest is the least probability among the details that is not 0.
+func (d *details) rarest() float64 {
+	rarest := 1.0
+	for _, probability := range slices.Concat(d.scan.Joint, d.answers.Vertical.Joint) {
+		if probability > 0 {
+			rarest = min(rarest, probability)
+		}
+	}
+	for _, logProbability := range d.answers.LogProbabilities {
+		if !math.IsInf(logProbability, -1) {
+			rarest = min(rarest, max(negligible, math.Exp(logProbability)))
+		}
+	}
+	return rarest
+}
+
+// settleFaintStates grows a fixed point, and takes enough plain steps for the new states. It returns nil on a breakdown.
+func (s *solver) settleFaintStates(e *environment, bond int) (*environment, error) {
+	const steps = 24
+	if e = s.grow(e, bond); e == nil {
+		return nil, nil
+	}
+	stepper := newStepper(s.arithmetic, e)
+	stepper.triangular = true
+	for range steps {
+		if err := s.proceed(s.residual); err != nil || !stepper.step(e) {
+			return nil, err
+		}
+	}
+	return e, nil
+}
+
+// deepen makes sure of very rare patterns. It returns their details, and the relative error of those.
+//
+// A state that is left out changes a probability P by up to √P times the square of its singular value. In the
+// cold that can be all of a rare one, though the state is below the rounding and no level has it. There the
+// corners are steeply graded, and steps find such states to their own accuracy. So this keeps them, and
+// doubles the bond dimension until the details stop changing.
+func (s *solver) deepen(l *level, estimate float64) (*details, float64, error) {
+	const rare, cold, deepest, mostStates = 1e-24, 1e-6, 1e-70, 256
+	rarest := l.details.rarest()
+	if rarest > rare || l.tail > cold || l.stalled {
+		return l.details, estimate, nil
+	}
+	s.floor = deepest
+	defer func() { s.floor = smallestKept }()
+	found, from, change := l.details, l.environment, 2*l.tail*l.tail/math.Sqrt(rarest)
+	for bond := max(8, 2*from.bond()); change > tableFactor*s.Tolerance/10; bond *= 2 {
+		if bond = min(bond, s.mostBond, mostStates/l.symbols); bond <= from.bond() {
+			break
+		}
+		e, err := s.settleFaintStates(from, bond)
+		if err != nil {
+			return nil, 0, err
+		}
+		if e == nil {
+			break
+		}
+		deeper := &level{fixedPoint: fixedPoint{environment: e}, means: l.means}
+		if err := s.detail(phase{deeper}); err != nil {
+			return nil, 0, err
+		}
+		found, from, change = deeper.details, e, deeper.details.relativeChange(found, l.symbols)
+		if bond == min(s.mostBond, mostStates/l.symbols) {
+			break
+		}
+	}
+	if change > 1 {
+		change = math.Inf(1)
+	}
+	return found, max(estimate, change), nil
+}
