@@ -58,10 +58,6 @@ const mostAlternating = 8
 // that alternate. Of those that a symmetry or a shift turns into one another, there is one.
 func (l *lattice) starts(s symmetry) []*environment {
 	q := l.symbols
-	var all []int
-	for symbol := range q {
-		all = append(all, symbol)
-	}
 	var uniform, alternating []tile
 	seen := make([]bool, q*q*q*q)
 	for word := range seen {
@@ -89,7 +85,37 @@ func (l *lattice) starts(s symmetry) []*environment {
 		c, at := t.cell()
 		starts = append(starts, l.boundary(c, func(p int) []int { return t[at[p]:][:1] }))
 	}
-	return append(starts, l.boundary(cell{}, func(int) []int { return all }))
+	for _, family := range l.families() {
+		starts = append(starts, l.boundary(cell{}, func(int) []int { return family }))
+	}
+	return starts
+}
+
+// families parts the symbols into those that can reach one another both along a row and along a column.
+// A free boundary with several families would hold on to all of them, and never settle.
+func (l *lattice) families() (families [][]int) {
+	var first [2][]int // by direction and symbol: the least symbol that it can reach
+	for _, d := range directions {
+		first[d] = make([]int, l.symbols)
+		for a := range first[d] {
+			first[d][a] = a
+		}
+		for i := range l.symbols * l.symbols * l.symbols {
+			if a, b := i/l.symbols%l.symbols, i%l.symbols; l.roots[d][a][b] > 0 {
+				first[d][a] = min(first[d][a], first[d][b])
+			}
+		}
+	}
+	for a := range l.symbols {
+		i := slices.IndexFunc(families, func(f []int) bool {
+			return first[horizontal][f[0]] == first[horizontal][a] && first[vertical][f[0]] == first[vertical][a]
+		})
+		if i < 0 {
+			i, families = len(families), append(families, nil)
+		}
+		families[i] = append(families[i], a)
+	}
+	return families
 }
 
 // locallyBest reports whether a tile is worth a start. One with two sublattices always is, since entropy

@@ -60,8 +60,8 @@ func (s *stepper) move(e *environment, d direction) bool {
 // findBasis finds the new states of one symbol, and its corner in them.
 func (s *stepper) findBasis(e *environment, d direction, p, a int) bool {
 	from, block, squares := p^e.cell[d.other()], e.states[p][a], s.squares[p*e.symbols+a]
-	if block.size() == 0 {
-		return true
+	if block.size() == 0 || block.size() > e.states[from].total() { // that sublattice may have lost states
+		return block.size() == 0
 	}
 	enlarged, basis := s.enlarged[d][p].columns(block), s.bases[d][p].columns(block)
 	for b, rows := range e.states[from] {
