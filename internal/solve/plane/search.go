@@ -159,7 +159,7 @@ func (s *solver) search(patience time.Duration) (o outcome, err error) {
 	defer func() { s.deadline = time.Time{} }()
 	for rung, bond := range ladder(s.mostBond) {
 		if rung >= comparedLevels && patience > 0 {
-			s.deadline = started.Add(patience * 7 / 6)
+			s.deadline = started.Add(patience * 13 / 12)
 			o.outOfTime = time.Since(started)+time.Duration(float64(o.lastLevel)*levelGrowth(s.bond, bond)) > patience
 		}
 		if !o.outOfTime && rung > 0 && !s.allow(bond, len(o.phases)) {
