@@ -3745,8 +3745,8 @@ TEXT ·avx2Float64MultiplyBlock1(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
 
 depth:
 	VMOVUPD      (DX), Y2
@@ -3793,10 +3793,10 @@ TEXT ·avx2Float64MultiplyBlock2(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
 
 depth:
 	VMOVUPD      (DX), Y4
@@ -3854,12 +3854,12 @@ TEXT ·avx2Float64MultiplyBlock3(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
 
 depth:
 	VMOVUPD      (DX), Y6
@@ -3928,14 +3928,14 @@ TEXT ·avx2Float64MultiplyBlock4(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 
 depth:
 	VMOVUPD      (DX), Y8
@@ -4015,16 +4015,16 @@ TEXT ·avx2Float64MultiplyBlock5(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	VXORPD Y9, Y9, Y9
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
 
 depth:
 	VMOVUPD      (DX), Y10
@@ -4115,18 +4115,18 @@ TEXT ·avx2Float64MultiplyBlock6(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	VXORPD Y9, Y9, Y9
-	VXORPD Y10, Y10, Y10
-	VXORPD Y11, Y11, Y11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
 
 depth:
 	VMOVUPD      (DX), Y12
@@ -12121,7 +12121,7 @@ cell:
 	RET
 
 // func avx512Float64MultiplyBlock1(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512F
 TEXT ·avx512Float64MultiplyBlock1(SB), NOSPLIT, $0-72
 	MOVQ   dst+0(FP), AX
 	MOVQ   a+8(FP), CX
@@ -12135,8 +12135,8 @@ TEXT ·avx512Float64MultiplyBlock1(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
 
 depth:
 	VMOVUPD      (DX), Z2
@@ -12169,7 +12169,7 @@ add:
 	RET
 
 // func avx512Float64MultiplyBlock2(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512F
 TEXT ·avx512Float64MultiplyBlock2(SB), NOSPLIT, $0-72
 	MOVQ   dst+0(FP), AX
 	MOVQ   a+8(FP), CX
@@ -12183,10 +12183,10 @@ TEXT ·avx512Float64MultiplyBlock2(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
 
 depth:
 	VMOVUPD      (DX), Z4
@@ -12230,7 +12230,7 @@ add:
 	RET
 
 // func avx512Float64MultiplyBlock3(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512F
 TEXT ·avx512Float64MultiplyBlock3(SB), NOSPLIT, $0-72
 	MOVQ   dst+0(FP), AX
 	MOVQ   a+8(FP), CX
@@ -12244,12 +12244,12 @@ TEXT ·avx512Float64MultiplyBlock3(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
 
 depth:
 	VMOVUPD      (DX), Z6
@@ -12304,7 +12304,7 @@ add:
 	RET
 
 // func avx512Float64MultiplyBlock4(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512F
 TEXT ·avx512Float64MultiplyBlock4(SB), NOSPLIT, $0-72
 	MOVQ   dst+0(FP), AX
 	MOVQ   a+8(FP), CX
@@ -12318,14 +12318,14 @@ TEXT ·avx512Float64MultiplyBlock4(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 
 depth:
 	VMOVUPD      (DX), Z8
@@ -12391,7 +12391,7 @@ add:
 	RET
 
 // func avx512Float64MultiplyBlock5(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512F
 TEXT ·avx512Float64MultiplyBlock5(SB), NOSPLIT, $0-72
 	MOVQ   dst+0(FP), AX
 	MOVQ   a+8(FP), CX
@@ -12405,16 +12405,16 @@ TEXT ·avx512Float64MultiplyBlock5(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
 
 depth:
 	VMOVUPD      (DX), Z10
@@ -12491,7 +12491,7 @@ add:
 	RET
 
 // func avx512Float64MultiplyBlock6(dst *float64, a *float64, b *float64, depth int, dstStride int, rowStep int, depthStep int, bStride int, add int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512F
 TEXT ·avx512Float64MultiplyBlock6(SB), NOSPLIT, $0-72
 	MOVQ   dst+0(FP), AX
 	MOVQ   a+8(FP), CX
@@ -12505,18 +12505,18 @@ TEXT ·avx512Float64MultiplyBlock6(SB), NOSPLIT, $0-72
 	MOVQ   bStride+56(FP), R8
 	LEAQ   (CX)(SI*2), R9
 	ADDQ   SI, R9
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
 
 depth:
 	VMOVUPD      (DX), Z12

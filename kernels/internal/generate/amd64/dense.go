@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/merw-bench/merw/kernels/internal/generate/table"
 )
@@ -16,7 +17,8 @@ func (t target) MultiplyBlock(rows int) {
 	build.LEAQ(a.Idx(rowStep, 2), lower.Base)
 	build.ADDQ(rowStep, lower.Base)
 	for i := range rows * width {
-		build.VXORPD(t.vector(i), t.vector(i), t.vector(i))
+		low := lowPart(t.vector(i), reg.S128) // this clears all of it, and needs no AVX-512DQ
+		build.VXORPD(low, low, low)
 	}
 
 	build.Label("depth")
