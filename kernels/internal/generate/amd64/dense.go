@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/merw-bench/merw/kernels/internal/generate/table"
 )
@@ -17,7 +16,7 @@ func (t target) MultiplyBlock(rows int) {
 	build.LEAQ(a.Idx(rowStep, 2), lower.Base)
 	build.ADDQ(rowStep, lower.Base)
 	for i := range rows * width {
-		low := lowPart(t.vector(i), reg.S128) // this clears all of it, and needs no AVX-512DQ
+		low := lowPart(t.vector(i)) // this clears all of it, and needs no AVX-512DQ
 		build.VXORPD(low, low, low)
 	}
 

@@ -41,8 +41,8 @@ func (t target) vector(number int) reg.Register {
 	return reg.Vector.Lookup(reg.Index(number), spec)
 }
 
-func lowPart(r reg.Register, spec reg.Spec) reg.Register {
-	return reg.Vector.Lookup(r.ID().Index(), spec)
+func lowPart(r reg.Register) reg.Register {
+	return reg.Vector.Lookup(r.ID().Index(), reg.S128)
 }
 
 func address(name string) operand.Mem {

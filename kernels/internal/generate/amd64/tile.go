@@ -86,7 +86,7 @@ func (t target) Transpose() {
 	for row := range t.Lanes() {
 		switch x, part := t.vector(row%side), operand.U8(row/side); {
 		case part == 0:
-			build.VMOVUPS(cursor, lowPart(x, reg.S128))
+			build.VMOVUPS(cursor, lowPart(x))
 		case t.wide():
 			build.VINSERTF32X4(part, cursor, x, x)
 		default:

@@ -42,7 +42,7 @@ func (t target) halves() []int {
 
 func (t target) clearSums() {
 	for i := range table.Unroll {
-		x := lowPart(t.partialSum(i), reg.S128)
+		x := lowPart(t.partialSum(i))
 		build.VXORPD(x, x, x)
 	}
 }
@@ -57,7 +57,7 @@ func (t target) returnSum() {
 		build.VADDPD(spare, sum, sum)
 	}
 	build.VZEROUPPER()
-	build.Store(lowPart(sum, reg.S128), build.ReturnIndex(0))
+	build.Store(lowPart(sum), build.ReturnIndex(0))
 	build.RET()
 }
 
