@@ -150,12 +150,12 @@ func (q Questions) check(strip model.Strip, o *Options) (*observe.Inquiry, error
 // verticalContext is bounded by the number of its patterns, and not by the width.
 func (o Options) verticalContext(strip model.Strip) (observe.Context, error) {
 	c, _ := Options{}.context(strip)
-	for observe.VerticalPatterns(strip, c) > observe.MaxVerticalPatterns {
+	for observe.BarePatterns(strip, c) > observe.MaxVerticalPatterns {
 		longest := max(c.Before, c.After) - 1
 		c = observe.Context{Before: min(c.Before, longest), After: min(c.After, longest)}
 	}
 	c = observe.Context{Before: *cmp.Or(o.Before, &c.Before), After: *cmp.Or(o.After, &c.After)}
-	if min(c.Before, c.After) < 0 || observe.VerticalPatterns(strip, c) > observe.MaxVerticalPatterns {
+	if min(c.Before, c.After) < 0 || observe.BarePatterns(strip, c) > observe.MaxVerticalPatterns {
 		sites := 0
 		for model.Power(strip.Symbols(), sites+2) <= observe.MaxVerticalPatterns {
 			sites++

@@ -92,7 +92,8 @@ func startPeer(ctx context.Context, command []string, c record.Case) (runner, er
 		"peer": c.Backend, "width": c.Width, "j": c.J, "threads": c.Threads,
 		"input_bond": inputBond, "input_field": inputField, "rows": p.rows,
 	}
-	if exact, _ := isingOf(c).Onsager(); c.OnPlane() {
+	if c.OnPlane() {
+		exact, _ := isingOf(c).Onsager()
 		request["log_z"], request["energy"], request["energy_error"] = exact.LogZ, exact.Energy, c.EnergyTolerance
 	}
 	reply, err := p.ask(ctx, request)

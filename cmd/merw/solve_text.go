@@ -90,10 +90,9 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 	if r.Plane == nil {
 		line("ln lambda", &r.LogLambda)
 		line("ln Z per site", new(r.LogLambda/float64(m.strip().Width)))
-	}
-	if p := r.Plane; p != nil {
-		noteErrors(notes, p)
-		line("ln Z per site", &p.LogZ)
+	} else {
+		noteErrors(notes, r.Plane)
+		line("ln Z per site", &r.Plane.LogZ)
 	}
 	if exact := r.Exact.Baxter; exact != nil {
 		line("capacity (bits)", new(exact.Capacity+exact.CapacityError))

@@ -33,9 +33,9 @@ type ScanningModel struct {
 	Energy, Entropy, Magnetization float64
 }
 
-// NewScanningModel reads the model off the pair table of the context's window. Contexts less likely than
+// newScanningModel reads the model off the pair table of the context's window. Contexts less likely than
 // negligible count as impossible.
-func NewScanningModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
+func newScanningModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
 	window, q, neighbours := context.Window(strip), strip.Symbols(), strip.Neighbours()
 	var scan ScanningModel
 	joint := make([]float64, model.Power(q, context.Before+context.After+1))
@@ -82,6 +82,18 @@ func NewScanningModel(strip model.Strip, context Context, pairs []float64, negli
 		}
 	}
 	return scan
+}
+
+// BareModel is the model from a pair table that leaves out any neighbour beyond the context. Its energy
+// lacks the bonds within a row.
+func BareModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
+	strip.Bonds = nil
+	return newScanningModel(strip, context, pairs, negligible)
+}
+
+// BarePatterns is the length of that table.
+func BarePatterns(strip model.Strip, context Context) float64 {
+	return math.Pow(float64(strip.Symbols()), float64(context.Before)+1+float64(max(1, context.After)))
 }
 
 // condition turns the joint probabilities of one context into conditional ones, and returns the

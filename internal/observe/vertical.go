@@ -30,11 +30,6 @@ const (
 	maxHeldTails = 16
 )
 
-// VerticalPatterns is the number of patterns behind the model.
-func VerticalPatterns(strip model.Strip, context Context) float64 {
-	return math.Pow(float64(strip.Symbols()), float64(context.Before)+1+float64(max(1, context.After)))
-}
-
 // vertical is the model of a scan that runs down the columns. Its energy means nothing, since the bonds of
 // the middle site are the same whichever way the scan runs.
 func (w *walker) vertical(context Context) ScanningModel {
@@ -45,9 +40,7 @@ func (w *walker) vertical(context Context) ScanningModel {
 		}
 	}
 	floats.Scale(1/floats.SumCompensated(table), table)
-	unbonded := w.Strip // so that the window is no larger than the context
-	unbonded.Bonds = nil
-	return NewScanningModel(unbonded, context, table, w.Limits().Negligible)
+	return BareModel(w.Strip, context, table, w.Limits().Negligible)
 }
 
 // column spells out a word down a column, lowest digit first.

@@ -45,7 +45,7 @@ func (s *solver) meanErrors(p phase, rivals ...phase) Errors {
 		e.Magnetization = 0
 	}
 	// A small bond dimension only ever adds order, so a phase that has settled without any is disordered.
-	if l := p.latest(); rivals != nil || l.order(s.symmetry)+min(1, l.probabilityNoise()) >= leastOrder {
+	if l := p.latest(); len(rivals) > 0 || l.order(s.symmetry)+min(1, l.probabilityNoise()) >= leastOrder {
 		e.Spontaneous = errorOf(func(l *level) float64 { return l.spontaneous(s.symmetry, values) }, 2*s.valueSize())
 	}
 	return e

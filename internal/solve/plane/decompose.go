@@ -20,7 +20,7 @@ func (m matrix) setIdentity() {
 
 // invert sets dst to the inverse of m, and reports whether there is one. It destroys m.
 //
-// Here and below, a solve for the identity runs along rows, and so takes half the time of gonum's inversions.
+// Here and below, a solve for the identity runs along rows, where gonum's inversions stride down columns.
 func invert(dst, m matrix) bool {
 	pivots := make([]int, m.Rows)
 	if dst.setIdentity(); !routines.Dgetrf(m.Rows, m.Rows, m.Data, m.Stride, pivots) {

@@ -51,9 +51,10 @@ func (s *solver) deepen(l *level, estimate float64) (*details, float64, error) {
 	}
 	s.floor = deepest
 	defer func() { s.floor = smallestKept }()
+	most := min(s.mostBond, mostStates/l.symbols)
 	found, from, change := l.details, l.environment, 2*l.tail*l.tail/math.Sqrt(rarest)
 	for bond := max(8, 2*from.bond()); change > tableFactor*s.Tolerance/10; bond *= 2 {
-		if bond = min(bond, s.mostBond, mostStates/l.symbols); bond <= from.bond() {
+		if bond = min(bond, most); bond <= from.bond() {
 			break
 		}
 		e, err := s.settleFaintStates(from, bond)
@@ -68,7 +69,7 @@ func (s *solver) deepen(l *level, estimate float64) (*details, float64, error) {
 			return nil, 0, err
 		}
 		found, from, change = deeper.details, e, deeper.details.relativeChange(found, l.symbols)
-		if bond == min(s.mostBond, mostStates/l.symbols) {
+		if bond == most {
 			break
 		}
 	}

@@ -17,10 +17,8 @@ type details struct {
 var negligible = eigen.LimitsOf(eigen.Float64).Negligible
 
 func (s *solver) scanningModel(e *environment, along direction, context observe.Context) observe.ScanningModel {
-	unbonded := s.Strip // so that the window is no larger than the context
-	unbonded.Bonds = nil
 	pairs := s.symmetry.mix(s.pairTable(s.ctx, e, along, observe.Context{Before: context.Before, After: max(1, context.After)}))
-	return observe.NewScanningModel(unbonded, context, pairs, negligible)
+	return observe.BareModel(s.Strip, context, pairs, negligible)
 }
 
 // detail measures the levels of a phase that have not been.
@@ -44,8 +42,9 @@ func (s *solver) detail(p phase) (err error) {
 }
 
 func (s *solver) answer(l *level, a *observe.Answers) (err error) {
+	images := s.symmetry.images(l.sites)
 	for _, pattern := range s.Inquiry.Patterns {
-		logProbability, err := s.logProbability(l.environment, s.symmetry.images(l.sites), pattern)
+		logProbability, err := s.logProbability(l.environment, images, pattern)
 		if err != nil {
 			return err
 		}

@@ -46,8 +46,10 @@ type Request struct {
 // Job is a checked request with every choice made.
 type Job struct {
 	Request
-	served  backends.Plan
-	product kernels.DenseProduct
+	served   backends.Plan
+	product  kernels.DenseProduct
+	symmetry symmetry
+	starts   []*environment
 	// sublattices is the most that a phase may have.
 	sublattices int
 	// mostBond is the largest that the plan allows, and reached the one at which a run has ended.
@@ -70,7 +72,9 @@ func NewJob(r Request) (j *Job, err error) {
 	if j.product, err = backends.DenseProductOf(r.Backend, r.Config); err != nil {
 		return nil, err
 	}
-	for _, start := range newLattice(j.Strip).starts(newSymmetry(j.Strip)) {
+	j.symmetry = newSymmetry(j.Strip)
+	j.starts = newLattice(j.Strip).starts(j.symmetry)
+	for _, start := range j.starts {
 		j.sublattices = max(j.sublattices, len(start.states))
 	}
 	return j, j.chooseBond()
@@ -92,19 +96,14 @@ func (j *Job) check() error {
 		return refusal.Errorf("a bond dimension of %d is out of range for %d symbols: use 1 to %d", j.Bond, strip.Symbols(), maxStates/strip.Symbols())
 	case strength > strongest:
 		return refusal.Errorf("beta times the largest coupling or field is %.6g, above the limit of %d for the plane: lower one of them", strength, strongest)
-	case j.patterns(j.Context) > mostPatterns:
+	case observe.BarePatterns(j.Strip, j.Context) > mostPatterns:
 		return refusal.Errorf("a context of %d + %d sites has %.3g patterns, above the limit of %d for the plane: lower --before or --after",
-			j.Context.Before, j.Context.After, j.patterns(j.Context), mostPatterns)
+			j.Context.Before, j.Context.After, observe.BarePatterns(j.Strip, j.Context), mostPatterns)
 	case math.Pow(q, float64(j.patternLines())) > mostLines:
 		return refusal.Errorf("a pattern is %d sites both wide and high, and on the plane its shorter side has at most %d: use a smaller one, or a finite width",
 			j.patternLines(), int(math.Log(mostLines+1)/math.Log(q)))
 	}
 	return j.CheckOutputs()
-}
-
-// patterns is the length of the pair table.
-func (j *Job) patterns(c observe.Context) float64 {
-	return math.Pow(float64(j.Strip.Symbols()), float64(c.Before)+1+float64(max(1, c.After)))
 }
 
 // patternLines is the most lines that a channel needs.
@@ -141,9 +140,9 @@ func (j *Job) need(bond, phases int) int64 {
 	const patternBytes = 20 + 12*comparedLevels
 	tables := 0.0
 	for _, c := range j.contexts() {
-		tables += patternBytes * j.patterns(c)
+		tables += patternBytes * observe.BarePatterns(j.Strip, c)
 	}
-	return j.ProcessBytes(j.patterns(j.Context), j.Config.Threads) + j.served.HostBytes + 2*(j.matrixBytes(bond, j.sublattices, phases)+int64(tables))
+	return j.ProcessBytes(observe.BarePatterns(j.Strip, j.Context), j.Config.Threads) + j.served.HostBytes + 2*(j.matrixBytes(bond, j.sublattices, phases)+int64(tables))
 }
 
 // plannedPhases is how many a plan allows for. Most lose while their bond dimension is small.

@@ -72,6 +72,12 @@ func bondEnergies(strip model.Strip) [2][][]float64 {
 	return [2][][]float64{strip.Bonds[0].Energy, strip.Vertical}
 }
 
+// upright puts the bonds of a direction between the rows, where a strip's own questions look.
+func upright(strip model.Strip, d direction) model.Strip {
+	strip.Vertical = bondEnergies(strip)[d]
+	return strip
+}
+
 // newLattice takes a mirrored strip.
 func newLattice(strip model.Strip) *lattice {
 	l := &lattice{symbols: strip.Symbols()}
@@ -88,9 +94,7 @@ func newLattice(strip model.Strip) *lattice {
 				row[b] = math.Exp((row[b] - largest) / 2)
 			}
 		}
-		turned := strip
-		turned.Vertical = energies
-		l.roots[d], l.logScale, l.alternates[d] = logs, l.logScale+largest, turned.MayAlternate()
+		l.roots[d], l.logScale, l.alternates[d] = logs, l.logScale+largest, upright(strip, direction(d)).MayAlternate()
 	}
 	return l
 }

@@ -116,8 +116,6 @@ func (s *solver) measureGap(l *level) (gap *observe.Gap, lengthError float64, er
 		gap.CorrelationLength = new(0.0)
 		return gap, 0, nil
 	}
-	turned := s.Strip
-	turned.Vertical = turned.Bonds[0].Energy
 	var rate, doubt float64
 	bonds := ladder(s.mostBond)
 	for started := time.Now(); ; {
@@ -138,7 +136,7 @@ func (s *solver) measureGap(l *level) (gap *observe.Gap, lengthError float64, er
 				return nil, 0, err
 			}
 		}
-		rate, doubt = extrapolateDecay(decays[0], decays[1], !turned.RowsIndependent())
+		rate, doubt = extrapolateDecay(decays[0], decays[1], !upright(s.Strip, horizontal).RowsIndependent())
 		gap.Negative = decays[0].alternating
 		next := slices.Index(bonds, l.bond) + 1
 		if doubt <= goal*rate && l.bond >= cheapBond || next == len(bonds) || l.tail <= smallestKept || time.Since(started) > s.Patience/10 {

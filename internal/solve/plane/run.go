@@ -38,9 +38,6 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 		return nil, err
 	}
 	leader, rivals := o.phases[0], o.phases[1:]
-	if len(rivals) == 0 {
-		rivals = nil
-	}
 	l := leader.latest()
 	j.reached, s.bond = l.bond, l.bond
 	found := &Solution{LogZ: l.logZ, Errors: s.meanErrors(leader, rivals...), LengthError: math.Inf(1)}
@@ -57,7 +54,7 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 		return nil, err
 	}
 	found.Spontaneous = s.spontaneous(l, found.Errors.Spontaneous)
-	if err := s.measurePurePhase(found, l, rivals != nil); err != nil {
+	if err := s.measurePurePhase(found, l, len(rivals) > 0); err != nil {
 		return nil, err
 	}
 	found.Unresolved, found.Residual, found.Products, found.Timed = s.unresolved, l.residual, s.steps, true

@@ -24,21 +24,20 @@ type solver struct {
 	*arithmetic
 	ctx context.Context
 
-	symmetry symmetry
 	// levelled is the symmetry without a weak field, and tilt that field's log weight for each symbol.
 	levelled symmetry
 	tilt     []float64
 
 	steps, bond int
 	residual    float64
-	// While there is a deadline, a step after it or past MaxMatvecs gives up the level under way.
+	// While there is a deadline, a step after it gives up the level under way.
 	deadline   time.Time
 	unresolved []string
 }
 
 // newSolver must be closed through its pool.
 func (j *Job) newSolver(ctx context.Context) *solver {
-	s := &solver{Job: j, arithmetic: &arithmetic{kernel: j.product, pool: workers.New(j.Config.Threads), floor: smallestKept}, ctx: ctx, symmetry: newSymmetry(j.Strip)}
+	s := &solver{Job: j, arithmetic: &arithmetic{kernel: j.product, pool: workers.New(j.Config.Threads), floor: smallestKept}, ctx: ctx}
 	level, tilt, _ := j.Strip.Levelled(weakField)
 	s.levelled, s.tilt = newSymmetry(level), tilt
 	return s
@@ -154,8 +153,8 @@ type outcome struct {
 
 // search raises the bond dimension of every phase that may still win, for about so long if patience is above 0.
 func (s *solver) search(patience time.Duration) (o outcome, err error) {
-	started, starts := time.Now(), newLattice(s.Strip).starts(s.symmetry)
-	o.phases = make([]phase, len(starts))
+	started := time.Now()
+	o.phases = make([]phase, len(s.starts))
 	defer func() { s.deadline = time.Time{} }()
 	for rung, bond := range ladder(s.mostBond) {
 		if rung >= comparedLevels && patience > 0 {
@@ -173,7 +172,7 @@ func (s *solver) search(patience time.Duration) (o outcome, err error) {
 		var next []phase
 		for i := 0; i < len(o.phases) && !o.outOfTime; i++ {
 			s.bond = bond
-			p, from := o.phases[i], starts[i]
+			p, from := o.phases[i], s.starts[i]
 			if p != nil {
 				from = p.latest().environment
 			}
