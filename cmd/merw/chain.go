@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/model/chain"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/chart"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -64,7 +66,7 @@ func (f *chainFlags) models() (models []chain.Model, err error) {
 }
 
 // checkFiles refuses what would fail after the work.
-func (f *chainFlags) checkFiles() (figure chain.Figure, err error) {
+func (f *chainFlags) checkFiles() (figure chart.HeatMaps, err error) {
 	if f.csv == "-" && f.json {
 		return figure, refusal.Errorf("--csv - and --json both need stdout: give --csv a file name")
 	}
@@ -72,7 +74,9 @@ func (f *chainFlags) checkFiles() (figure chain.Figure, err error) {
 		if filepath.Clean(f.plot) == filepath.Clean(f.csv) {
 			return figure, refusal.Errorf("%s is named for both --csv and --plot: use two files", f.plot)
 		}
-		if figure, err = chain.NewFigure(f.plot, len(f.h), len(f.j), f.points); err != nil {
+		figure = chart.HeatMaps{Rows: len(f.h), Columns: len(f.j), Points: f.points, Quantity: "probability"}
+		if _, err := chart.FormatOf(f.plot); cmp.Or(err, figure.Check()) != nil {
+			err = cmp.Or(err, figure.Check())
 			return figure, err
 		}
 	}
@@ -122,7 +126,16 @@ func (f *chainFlags) run(cmd *cobra.Command) error {
 	if err != nil || f.plot == "" {
 		return err
 	}
-	return atomicfile.Write(f.plot, func(w io.Writer) error { return figure.Write(w, solutions) })
+	var panels []chart.AnglePanel
+	for _, s := range solutions {
+		panels = append(panels, chart.AnglePanel{Title: fmt.Sprintf("J = %g, h = %g", s.J, s.H), Density: s.Joint})
+	}
+	format, _ := chart.FormatOf(f.plot)
+	picture, err := figure.Draw(format, panels)
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(f.plot, picture)
 }
 
 func (f *chainFlags) print(w io.Writer, s *chain.Solution, first bool) error {

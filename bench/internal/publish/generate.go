@@ -11,8 +11,8 @@ import (
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
+	"github.com/merw-bench/merw/internal/sys/chart"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -34,7 +34,7 @@ func (f Folder) generate(records []record.Record) ([]change, error) {
 	summary := report.Summary(data)
 	var changes []change
 	for _, figure := range summary.Figures() {
-		changes = append(changes, change{filepath.Join(f.Dir, filepath.FromSlash(figure.File(".svg"))), chart.SVG(figure.Chart)})
+		changes = append(changes, change{filepath.Join(f.Dir, filepath.FromSlash(figure.File(".svg"))), figure.Chart.SVG()})
 	}
 	stale := f.stalePlots(changes)
 	changes = append(changes, change{filepath.Join(f.Dir, readme), append([]byte(pageHeader), summary.Markdown(methodPage)...)})

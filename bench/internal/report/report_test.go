@@ -19,9 +19,9 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/bench/internal/report/reporttest"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
 
 const awkwardLabel = "<b>|=1+1_%"

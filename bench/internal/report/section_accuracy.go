@@ -9,9 +9,9 @@ import (
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
 
 func accuracyPart(_ *builder, records []*record.Record) (part document.Part) {
@@ -182,7 +182,7 @@ func parameterFigure(pair string, line []*record.Record, changes map[*record.Rec
 	c.Y.Log = false // the beak at the critical J is lost among the decades
 	for entry := range entries {
 		name := fmt.Sprintf("before %s, after %s", spins(entry>>first.After, first.Before), spins(entry, first.After))
-		c.Series = append(c.Series, chart.Series{Name: name, Style: nthStyle(entry), Points: points(line, func(r *record.Record) chart.Point {
+		c.Series = append(c.Series, chart.Series{Name: name, Style: chart.NthStyle(entry), Points: points(line, func(r *record.Record) chart.Point {
 			return chart.Point{X: r.J, Y: changes[r][entry]}
 		})})
 	}

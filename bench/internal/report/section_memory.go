@@ -9,8 +9,8 @@ import (
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
 
 func memoryPart(_ *builder, records []*record.Record) (part document.Part) {
@@ -53,15 +53,15 @@ func errorColumn(heading string, figure func(*record.Errors) float64) column {
 }
 
 var memoryStyles = map[string]chart.Style{
-	"f64, solver lanczos": palette[0], "f64, solver power": palette[1], "f32, solver lanczos": palette[2], "f32, solver power": palette[4],
-	"f64, solver corner": palette[6],
+	"f64, solver lanczos": chart.Palette[0], "f64, solver power": chart.Palette[1], "f32, solver lanczos": chart.Palette[2], "f32, solver power": chart.Palette[4],
+	"f64, solver corner": chart.Palette[6],
 }
 
 func memoryFigure(name string, rivals, front []*record.Record) document.Figure {
 	point := func(r *record.Record) chart.Point {
 		return chart.Point{X: float64(r.ResidentBytes()) / (1 << 20), Y: max(r.Errors.Total, roundingError)}
 	}
-	steps := chart.Series{Name: "Pareto front", Style: chart.Style{Color: rgb(0)}}
+	steps := chart.Series{Name: "Pareto front", Style: chart.Style{Color: chart.RGB(0)}}
 	for i, p := range points(front, point) {
 		if i > 0 {
 			steps.Points = append(steps.Points, chart.Point{X: p.X, Y: steps.Points[len(steps.Points)-1].Y})
@@ -71,7 +71,7 @@ func memoryFigure(name string, rivals, front []*record.Record) document.Figure {
 	series := []chart.Series{steps}
 	measured := dataset.Filter(rivals, func(r *record.Record) bool { return r.Errors != nil })
 	for _, s := range lines(measured, dataset.Settings{dataset.Precision, dataset.Solver}.Of, point) {
-		s.Style = cmp.Or(memoryStyles[s.Name], palette[3])
+		s.Style = cmp.Or(memoryStyles[s.Name], chart.Palette[3])
 		s.Name, s.NoLine = strings.Replace(s.Name, "solver corner", "the plane", 1), true
 		series = append(series, s)
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
 
 func samplingPart(_ *builder, records []*record.Record) document.Part {

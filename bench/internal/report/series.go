@@ -3,59 +3,36 @@ package report
 import (
 	"cmp"
 	"hash/crc32"
-	"image/color"
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
-
-func rgb(hex uint32) color.RGBA {
-	return color.RGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 0xff}
-}
-
-// palette has Okabe and Ito's colours, which stay apart under colour blindness, without the yellow.
-var palette = []chart.Style{
-	{Color: rgb(0x0072b2), Marker: chart.Circle},
-	{Color: rgb(0xe69f00), Marker: chart.Square},
-	{Color: rgb(0x009e73), Marker: chart.Triangle},
-	{Color: rgb(0xd55e00), Marker: chart.Diamond},
-	{Color: rgb(0xcc79a7), Marker: chart.Wedge},
-	{Color: rgb(0x000000), Marker: chart.Diamond},
-	{Color: rgb(0x56b4e9), Marker: chart.Square},
-}
 
 // peerStyles have colours from Paul Tol's schemes.
 var peerStyles = map[string]chart.Style{
-	"numpy":        {Color: rgb(0x88ccee), Marker: chart.Square},
-	"numpy-system": {Color: rgb(0x888888), Marker: chart.Square},
-	"qsim":         {Color: rgb(0x882255), Marker: chart.Diamond},
-	"qulacs":       {Color: rgb(0xddcc77), Marker: chart.Wedge},
-	"scipy":        {Color: rgb(0x332288), Marker: chart.Square},
-	"primme":       {Color: rgb(0x999933), Marker: chart.Diamond},
+	"numpy":        {Color: chart.RGB(0x88ccee), Marker: chart.Square},
+	"numpy-system": {Color: chart.RGB(0x888888), Marker: chart.Square},
+	"qsim":         {Color: chart.RGB(0x882255), Marker: chart.Diamond},
+	"qulacs":       {Color: chart.RGB(0xddcc77), Marker: chart.Wedge},
+	"scipy":        {Color: chart.RGB(0x332288), Marker: chart.Square},
+	"primme":       {Color: chart.RGB(0x999933), Marker: chart.Diamond},
 }
 
 // backendStyle is the same in every plot. Registered backends take the palette in turn.
 func backendStyle(c record.Case) chart.Style {
 	style, known := peerStyles[c.Backend]
 	if i := slices.Index(backends.Names(nil), c.Backend); i >= 0 {
-		style = nthStyle(i)
+		style = chart.NthStyle(i)
 	} else if !known {
-		style = palette[crc32.ChecksumIEEE([]byte(c.Backend))%uint32(len(palette))]
+		style = chart.Palette[crc32.ChecksumIEEE([]byte(c.Backend))%uint32(len(chart.Palette))]
 		style.Hollow = true
 	}
 	if c.Variant == "avx2" {
 		style.Dash, style.Hollow = 1, true
 	}
-	return style
-}
-
-// nthStyle adds dashes when the palette is used up.
-func nthStyle(n int) chart.Style {
-	style := palette[n%len(palette)]
-	style.Dash = n / len(palette)
 	return style
 }
 
@@ -79,7 +56,7 @@ func backendSeries(records []*record.Record, settings dataset.Settings, point fu
 // lines makes a series for each name, in the order of their first records.
 func lines(records []*record.Record, name func(*record.Record) string, point func(*record.Record) chart.Point) (series []chart.Series) {
 	for i, line := range dataset.GroupBy(records, name) {
-		series = append(series, chart.Series{Name: name(line[0]), Style: nthStyle(i), Points: points(line, point)})
+		series = append(series, chart.Series{Name: name(line[0]), Style: chart.NthStyle(i), Points: points(line, point)})
 	}
 	return series
 }
@@ -108,3 +85,5 @@ const (
 	roundingError = 1e-16
 	roundingNote  = " Smaller values are drawn at 1e-16."
 )
+
+var nthStyle = chart.NthStyle

@@ -9,9 +9,9 @@ import (
 	"sync"
 
 	"github.com/merw-bench/merw/bench/internal/dataset"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/sys/chart"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -104,13 +104,7 @@ func writePlots(dir string, figures []document.Figure, extension string) error {
 		if err := makeFolder(filepath.Dir(path)); err != nil {
 			return err
 		}
-		var content []byte
-		var err error
-		if extension == ".pdf" {
-			content, err = chart.PDF(figure.Chart)
-		} else {
-			content = chart.SVG(figure.Chart)
-		}
+		content, err := chart.Format(extension).Draw(figure.Chart)
 		if err == nil {
 			err = atomicfile.WriteBytes(path, content)
 		}

@@ -1,11 +1,8 @@
 package chain
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
-	"image/color"
-	"image/png"
 	"math"
 	"os"
 	"testing"
@@ -130,28 +127,6 @@ func TestLimits(t *testing.T) {
 	for _, m := range []Model{{Points: 1}, {Points: maxPoints + 1}, {J: 2e6, Points: 9}, {H: math.NaN(), Points: 9}} {
 		if _, err := Solve(t.Context(), m); !errors.Is(err, refusal.Err) {
 			t.Errorf("%+v: got %v, want a refusal", m, err)
-		}
-	}
-}
-
-// Aligned neighbours light the rising diagonal of a panel, and opposed ones the falling diagonal.
-func TestHeatMapShowsTheOrder(t *testing.T) {
-	for _, j := range []float64{2, -2} {
-		figure, err := NewFigure("a.PNG", 1, 1, 40)
-		var file bytes.Buffer
-		if err = errors.Join(err, figure.Write(&file, []*Solution{solve(t, Model{J: j, Points: 40})})); err != nil {
-			t.Fatal(err)
-		}
-		picture, err := png.Decode(&file)
-		if err != nil {
-			t.Fatal(err)
-		}
-		size := picture.Bounds().Size()
-		left := func(percent int) uint8 {
-			return color.GrayModel.Convert(picture.At(size.X*28/100, size.Y*percent/100)).(color.Gray).Y
-		}
-		if top, bottom := left(26), left(69); (bottom > top) != (j > 0) || max(top, bottom) < 180 || min(top, bottom) > 70 {
-			t.Errorf("J = %v: lightness %d at the top left, %d at the bottom left", j, top, bottom)
 		}
 	}
 }

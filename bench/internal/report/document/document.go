@@ -5,7 +5,7 @@ package document
 import (
 	"path"
 
-	"github.com/merw-bench/merw/bench/internal/report/chart"
+	"github.com/merw-bench/merw/internal/sys/chart"
 	"github.com/merw-bench/merw/internal/sys/console"
 )
 

@@ -7,7 +7,7 @@ import (
 	"html/template"
 	"strings"
 
-	"github.com/merw-bench/merw/bench/internal/report/chart"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
 
 //go:embed page.html
@@ -25,7 +25,7 @@ func (d *Document) HTML() ([]byte, error) {
 }
 
 func dataURL(c chart.Chart) template.URL {
-	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(chart.SVG(c)))
+	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(c.SVG()))
 }
 
 // htmlRows is outside the template, which is too slow for a million cells.

@@ -13,11 +13,9 @@ import (
 
 var pdfDate = regexp.MustCompile(`Date \(D:\d{14}\)`)
 
-// PDF draws a chart that Drawable returned.
-func PDF(c Chart) ([]byte, error) {
-	l := newLayout(c)
-	canvas := vgpdf.New(width, l.height)
-	l.draw(outliningCanvas{canvas})
+func renderPDF(width, height vg.Length, paint func(vg.Canvas)) ([]byte, error) {
+	canvas := vgpdf.New(width, height)
+	paint(outliningCanvas{canvas})
 	var pdf bytes.Buffer
 	if _, err := canvas.WriteTo(&pdf); err != nil {
 		return nil, err

@@ -100,10 +100,7 @@ func newLayout(c Chart) layout {
 	return l
 }
 
-func (l layout) draw(canvas vg.Canvas) {
-	c := draw.NewCanvas(canvas, width, l.height)
-	c.SetColor(color.White) // a dark page must not show through
-	c.Fill(c.Path())
+func (l layout) draw(c draw.Canvas) {
 	top := l.height - plotHeight - border
 	// The axes' labels are drawn here, since plot shrinks the data to make room for a long one.
 	axes := draw.Crop(c, border+labelRoom, -border, top+labelRoom, -border)
@@ -111,12 +108,12 @@ func (l layout) draw(canvas vg.Canvas) {
 	data := l.plot.DataCanvas(axes)
 	style := lettering
 	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
-	c.FillText(style, vg.Point{X: data.Center().X, Y: top + labelRoom/3}, l.X.Label)
+	c.FillText(style, vg.Point{X: data.Center().X, Y: c.Min.Y + top + labelRoom/3}, l.X.Label)
 	style.Rotation = math.Pi / 2
-	c.FillText(style, vg.Point{X: border + labelRoom/4, Y: data.Center().Y}, l.Y.Label)
+	c.FillText(style, vg.Point{X: c.Min.X + border + labelRoom/4, Y: data.Center().Y}, l.Y.Label)
 	style.XAlign, style.Rotation = draw.XLeft, 0
 	for _, entry := range l.legend {
-		x, y := 2*border+entry.offset.X, top-border-legendRow/2-entry.offset.Y
+		x, y := c.Min.X+2*border+entry.offset.X, c.Min.Y+top-border-legendRow/2-entry.offset.Y
 		entry.line(c, []vg.Point{{X: x, Y: y}, {X: x + swatch, Y: y}})
 		entry.mark(c, vg.Point{X: x + swatch/2, Y: y})
 		c.FillText(style, vg.Point{X: x + swatch + 4, Y: y + 1.5}, entry.Name)

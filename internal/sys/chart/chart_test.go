@@ -27,7 +27,7 @@ func TestDrawableDropsWhatAnAxisCannotShow(t *testing.T) {
 }
 
 func TestSVGKeepsText(t *testing.T) {
-	svg := SVG(sample("<b>|=1+1_%\x00&\"中"))
+	svg := sample("<b>|=1+1_%\x00&\"中").SVG()
 	var texts []string
 	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
 		token, err := decoder.Token()
@@ -46,7 +46,7 @@ func TestSVGKeepsText(t *testing.T) {
 }
 
 func TestPDFIsSmallAndUndated(t *testing.T) {
-	pdf, err := PDF(sample("a 中"))
+	pdf, err := PDF.Draw(sample("a 中"))
 	if dates := bytes.Count(pdf, []byte("(D:")); err != nil || len(pdf) > 30_000 || bytes.Count(pdf, []byte("(D:1970")) != dates {
 		t.Errorf("error %v, %d bytes, %d dates", err, len(pdf), dates)
 	}

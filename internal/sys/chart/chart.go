@@ -1,4 +1,4 @@
-// Package chart draws line and scatter plots as SVG and PDF. Equal charts give equal bytes.
+// Package chart draws line plots, scatter plots and heat maps as SVG, PDF and PNG. Equal charts give equal bytes.
 package chart
 
 import (
