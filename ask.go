@@ -96,7 +96,7 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 		return nil, err
 	}
 	a := &Answers{
-		Alphabet: observe.Letters(strip), Along: newCorrelations(found.Along), Across: newCorrelations(found.Across),
+		Alphabet: strip.PatternLetters(), Along: newCorrelations(found.Along), Across: newCorrelations(found.Across),
 		AnswerMatvecs: found.Products, Solution: result,
 	}
 	for i, logProbability := range found.LogProbabilities {
@@ -128,7 +128,7 @@ func newCorrelations(measured []observe.Correlation) (correlations []Correlation
 func (q Questions) check(strip model.Strip, o *Options) (*observe.Inquiry, error) {
 	inquiry := &observe.Inquiry{Distance: q.Distance}
 	for _, text := range q.Patterns {
-		pattern, err := observe.ParsePattern(text, observe.Letters(strip), strip, q.Column)
+		pattern, err := observe.ParsePattern(text, strip.PatternLetters(), strip, q.Column)
 		if err != nil {
 			return nil, err
 		}

@@ -25,10 +25,18 @@ type Custom struct {
 	Site []float64 `json:"-"`
 	// Horizontal[left][right] is the energy of neighbours in a row.
 	Horizontal [][]float64 `json:"-"`
-	// Vertical is the energy of neighbours in successive rows. It must be symmetric.
+	// Vertical[earlier][later] is the energy of neighbours in successive rows.
 	Vertical [][]float64 `json:"-"`
-	Beta     float64     `json:"beta"`
-	Boundary Boundary    `json:"boundary"`
+	// Diagonal[a][b] joins a at site i to b at site i+1 of the next row, and Antidiagonal[a][b] joins a at
+	// site i+1 to b at site i of the next row. They may be left out.
+	Diagonal     [][]float64 `json:"-"`
+	Antidiagonal [][]float64 `json:"-"`
+	// Forbidden lists shapes of up to 3 × 3 sites that occur nowhere, written as the patterns of [Questions].
+	Forbidden []string `json:"-"`
+	// Parameters are the named numbers that the energies were made from. They only label results.
+	Parameters map[string]float64 `json:"parameters,omitempty"`
+	Beta       float64            `json:"beta"`
+	Boundary   Boundary           `json:"boundary"`
 }
 
 func (m Custom) describe() (model.Strip, error) {

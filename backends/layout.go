@@ -12,9 +12,12 @@ type Basis struct {
 	// Forbidden, by the left symbol and then the right, marks neighbours that no row of any weight
 	// has. It is nil if there are none.
 	Forbidden [][]bool
-	// FlipSymmetric promises that there are two symbols, and that exchanging them at every site changes
-	// no vector and no operator.
+	// FlipSymmetric promises that the flip changes no vector and no operator. It takes every site to its next
+	// symbol, and the last to the first. Unless there are Links, there are two symbols.
 	FlipSymmetric bool
+	// Links, if there are any, go to a [Linker]. Every Kronecker product has links on these cells or on those of the
+	// transpose, with any weights. There are then no Sublattices.
+	Links []Link
 	// Sublattices, if set, promises that their group changes no vector and no operator. All sites have
 	// the same matrix. The gates that lie within one half are symmetric, and in range, on their own.
 	Sublattices *Sublattices
@@ -47,8 +50,8 @@ func (b Basis) Words(sites, limit int) []int64 {
 // Layout says which rows a vector stores. Unless it has Sublattices, they ascend with the index.
 type Layout struct {
 	Sites, Symbols int
-	// FlipReduced keeps the rows whose last site is 0. The others are their mirror images, and are left
-	// out of dot products too. Such a space must be a [PairCounter].
+	// FlipReduced keeps the rows whose last site is 0. The others are their images under the flip, and are left
+	// out of dot products too. Such a space must be a [PairCounter], or with links a [JointCounter].
 	FlipReduced bool
 	// Groups, if there are any, cut a row into runs of sites, lowest first. A vector has an entry for
 	// each combination of their words.
@@ -79,7 +82,7 @@ func (l Layout) Length() int64 {
 		length *= float64(len(g.Words))
 	}
 	if l.FlipReduced {
-		length /= 2
+		length /= float64(l.Symbols)
 	}
 	if l.Sublattices != nil {
 		length = float64(l.Tiles(0)) * float64(l.Tiles(1)) * float64(l.Tile*l.Tile*len(l.Sublattices.group))

@@ -14,6 +14,7 @@ import (
 //
 // The transfer matrix of a model is three runs, D·K·D. With two symbols, each matrix in K has either
 // ones on its diagonal or ones off it, the same way on all sites, and its determinant has that sign.
+// If the basis has Links, so has K, and its matrices may then be any with weights up to 1.
 type Operator []Gate
 
 // Gate acts on a few sites of a row, and leaves the others alone. A pattern is the symbols at those
@@ -26,6 +27,8 @@ type Gate struct {
 	Diagonal []float64
 	// Matrix, if Diagonal is nil, lists the entries that are not 0.
 	Matrix []Entry
+	// Links go with a matrix on one site, in a Kronecker product that has one for every site.
+	Links []Link
 }
 
 // Entry is the weight of going from one pattern to another.
@@ -86,6 +89,10 @@ func (o Operator) Transposed() (transposed Operator) {
 			gate.Matrix = slices.Clone(gate.Matrix)
 			for i, entry := range gate.Matrix {
 				gate.Matrix[i].From, gate.Matrix[i].To = entry.To, entry.From
+			}
+			gate.Links = slices.Clone(gate.Links)
+			for i, link := range gate.Links {
+				gate.Links[i] = link.transposed()
 			}
 			transposed = append(transposed, gate)
 		}

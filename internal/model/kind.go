@@ -25,6 +25,8 @@ type Parameter struct {
 	Like string
 	// Unit is set for a whole number, which takes no range.
 	Unit string
+	// Words are set for a choice, which takes no range. Its value is the index of the word.
+	Words []string
 	// Coupling takes the word critical, which is then the default. Optional is shown only if it is given.
 	Coupling, Optional bool
 }

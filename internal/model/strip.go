@@ -38,7 +38,13 @@ type Strip struct {
 	Beta  float64
 	// Values is what the magnetization averages, and what a field couples to.
 	Values, Site []float64
-	Vertical     [][]float64 // symmetric
+	// Vertical[a][b] has a in the earlier row. Diagonal joins a to b one site to the right in the next row, and
+	// Antidiagonal one site to the left. Those two are nil if there is no such bond.
+	Vertical, Diagonal, Antidiagonal [][]float64
+	// Shapes are trimmed, and forbidden wherever they fit. On a ring they fit around the ends too.
+	Shapes []Shape
+	// Triangular is set if the Diagonal makes a lattice of equilateral triangles.
+	Triangular bool
 	// Bonds lie within a row. A strip of more than two symbols has just one, made by Chain.
 	Bonds  []Bond
 	Cyclic bool

@@ -3,9 +3,6 @@ package observe
 import (
 	"cmp"
 	"math"
-	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/merw-bench/merw/internal/model"
 )
@@ -64,14 +61,5 @@ func (a *Answers) UpperBound(pattern int) bool {
 	return a.LogProbabilities[pattern] == a.LogFloor && !math.IsInf(a.LogFloor, -1)
 }
 
-// Letters are the characters that stand for the symbols in a pattern: the model's own, or names of one
-// character each, or else digits.
-func Letters(strip model.Strip) string {
-	own := cmp.Or(strip.Letters, strings.Join(strip.SymbolNames, ""))
-	if distinct := slices.Compact(slices.Sorted(slices.Values([]rune(own)))); len(distinct) == strip.Symbols() &&
-		!slices.ContainsFunc(strip.SymbolNames, func(name string) bool { return len([]rune(name)) != 1 }) &&
-		!strings.ContainsAny(own, wildcards+"/[]") && !strings.ContainsFunc(own, unicode.IsSpace) {
-		return own
-	}
-	return "0123456789abcdef"[:strip.Symbols()]
-}
+// Letters are the characters that stand for the symbols in a pattern.
+func Letters(strip model.Strip) string { return strip.PatternLetters() }

@@ -30,7 +30,7 @@ func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore f
 			rarest = max(math.Exp(-e.Strip.LogSpread()*float64(window.Before+window.After+1)/float64(e.Strip.Width)), limits.Negligible)
 		} else if inRange := magnification > 1 || rarest > math.Sqrt(limits.Tiny); inRange && e.Settled(math.Log(rarest)) {
 			defer hostmem.Reclaim(bytes)
-			return newScanningModel(e.Strip, context, pairs, limits.Negligible), restore, nil
+			return NewScanningModel(e.Strip, context, pairs, limits.Negligible), restore, nil
 		}
 		hostmem.Reclaim(bytes)
 		restore()

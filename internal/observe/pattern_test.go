@@ -40,7 +40,7 @@ func TestParseRefuses(t *testing.T) {
 		"aaaaaaa": "7 sites wide", "aaa": "column 4: use 0 to 3", strings.Repeat("a/", MaxRows) + "a": `..." has 10001 rows`,
 	} {
 		if _, err := ParsePattern(text, "abc", threeSymbols(false), new(4)); !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want a refusal with %q", quote(text), err, want)
+			t.Errorf("%.40q: got %v, want a refusal with %q", text, err, want)
 		}
 	}
 }

@@ -12,11 +12,18 @@ import (
 type Context struct{ Before, After int }
 
 // Window is the sites whose pair table a model needs. The energy needs the neighbours of the middle
-// site, even those outside the context.
+// site, even those outside the context, and a saved model needs all that a rule ties to that site, as far as the strip has it.
 func (c Context) Window(strip model.Strip) backends.Window {
 	window := backends.Window{Mid: strip.Mid, Before: c.Before, After: max(c.After, 1)}
 	for _, neighbour := range strip.Neighbours() {
 		window.Before = max(window.Before, neighbour.Back)
+	}
+	if reach := strip.Reach(); reach > 0 {
+		left, right := reach, reach+1
+		if !strip.Plane {
+			left, right = min(left, strip.Mid), min(right, strip.Width-strip.Mid)
+		}
+		window.Before, window.Behind, window.After = max(window.Before, left), left, max(window.After, right)
 	}
 	return window
 }
@@ -31,28 +38,38 @@ type ScanningModel struct {
 	// Joint has the probability of each context together with each symbol, at context·symbols + symbol.
 	Joint                          []float64
 	Energy, Entropy, Magnetization float64
+	// Pairs is the pair table of the Window, which covers the rule. Only a linked strip keeps them.
+	Pairs  []float64
+	Window backends.Window
 }
 
-// newScanningModel reads the model off the pair table of the context's window. Contexts less likely than
+// NewScanningModel reads the model off the pair table of the context's window. Contexts less likely than
 // negligible count as impossible.
-func newScanningModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
+func NewScanningModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
 	window, q, neighbours := context.Window(strip), strip.Symbols(), strip.Neighbours()
 	var scan ScanningModel
 	joint := make([]float64, model.Power(q, context.Before+context.After+1))
 	// The digits of a pattern are the current row up to the middle site, then the previous row.
-	digits := make([]int, window.Before+1+window.After)
+	digits := make([]int, window.Before+1+window.Behind+window.After)
+	above := window.Before + 1 + window.Behind
+	if strip.Linked() {
+		scan.Pairs, scan.Window = pairs, window
+	}
 	for _, probability := range pairs {
 		if probability > 0 {
 			symbol, index := digits[window.Before], 0
 			for _, digit := range digits[window.Before-context.Before : window.Before] {
 				index = index*q + digit
 			}
-			for _, digit := range digits[window.Before+1:][:context.After] {
+			for _, digit := range digits[above:][:context.After] {
 				index = index*q + digit
 			}
 			joint[index*q+symbol] += probability
 
-			energy := strip.Site[symbol] + strip.Vertical[digits[window.Before+1]][symbol]
+			energy := strip.Site[symbol] + strip.Vertical[digits[above]][symbol]
+			if window.Behind > 0 {
+				energy += strip.AcrossEnergy([2]int(digits[above-1:]), [2]int(digits[window.Before-1:]))
+			}
 			for _, neighbour := range neighbours {
 				energy += neighbour.Energy[digits[window.Before-neighbour.Back]][symbol]
 			}
@@ -87,8 +104,8 @@ func newScanningModel(strip model.Strip, context Context, pairs []float64, negli
 // BareModel is the model from a pair table that leaves out any neighbour beyond the context. Its energy
 // lacks the bonds within a row.
 func BareModel(strip model.Strip, context Context, pairs []float64, negligible float64) ScanningModel {
-	strip.Bonds = nil
-	return newScanningModel(strip, context, pairs, negligible)
+	strip.Bonds, strip.Diagonal, strip.Antidiagonal, strip.Shapes = nil, nil, nil, nil
+	return NewScanningModel(strip, context, pairs, negligible)
 }
 
 // BarePatterns is the length of that table.
