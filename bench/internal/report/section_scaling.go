@@ -8,8 +8,8 @@ import (
 	"github.com/merw-bench/merw/bench/internal/dataset"
 	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
-	"github.com/merw-bench/merw/bench/internal/report/chart"
 	"github.com/merw-bench/merw/bench/internal/report/document"
+	"github.com/merw-bench/merw/internal/sys/chart"
 )
 
 var (
@@ -86,7 +86,7 @@ func (k scalingKind) table(b *builder, lines [][]*record.Record) document.Table 
 func (k scalingKind) figure(lines [][]*record.Record) document.Figure {
 	c := chart.Chart{X: chart.Axis{Label: "ranks", Whole: true}, Y: chart.Axis{Label: "time per product (s)", Log: true}}
 	for i, line := range lines {
-		total := chart.Series{Name: fmt.Sprintf(k.sizeName, k.size(line[0])), Style: nthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
+		total := chart.Series{Name: fmt.Sprintf(k.sizeName, k.size(line[0])), Style: chart.NthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
 			return chart.Point{X: float64(r.Ranks), Y: r.Seconds, Low: r.SecondsLow, High: r.SecondsHigh}
 		})}
 		communication := chart.Series{Name: total.Name + ", communication", Style: total.Style, Points: points(line, func(r *record.Record) chart.Point {
