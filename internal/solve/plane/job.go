@@ -84,6 +84,8 @@ func (j *Job) check() error {
 	const strongest, mostPatterns, mostLines = 100, 1 << 24, 1 << 12
 	strip, q := j.Strip, float64(j.Strip.Symbols())
 	switch strength := math.Abs(strip.Beta) * strip.LargestEnergy(); {
+	case strip.Linked():
+		return refusal.Errorf("the plane's solver takes no diagonal bonds, forbidden shapes or one-way vertical bonds: give a finite width")
 	case len(strip.Bonds) > 1:
 		return refusal.Errorf("the plane's solver takes bonds between nearest neighbours only: drop --j2, or give a finite width")
 	case j.Config.Precision != eigen.Float64:
