@@ -16,6 +16,8 @@ func (r *Request) CheckOutputs() error {
 		return refusal.Errorf("the free energy is infinite at beta 0: drop --thermo or change beta")
 	case r.SaveModel == "":
 		return nil
+	case r.Strip.Linked():
+		return refusal.Errorf("a saved model cannot hold diagonal bonds, shapes or a vertical bond that is not symmetric: drop --save-model")
 	case r.Strip.Parameters == nil:
 		return refusal.Errorf("the %s bar has no line-by-line scan to save: drop --save-model, or use a two-dimensional model", r.Strip.Kind)
 	}
