@@ -45,6 +45,9 @@ type Traits struct {
 	UsesBLAS bool
 	// Join, if set, comes first in main. It may keep a process that only serves others from returning.
 	Join func() (leave func())
+	// Release, if set, lets go of every device that has no open Space, so that another process can have
+	// it. The next Plan or Open takes it again.
+	Release func()
 }
 
 // Config is how to run, whatever the model.
@@ -79,8 +82,12 @@ type Plan struct {
 	// PairsInPlace is set if a pair table needs no spare vector.
 	PairsInPlace bool
 
-	// FreeDeviceBytes is above 0 if the vectors live on a device.
+	// FreeDeviceBytes is above 0 if the vectors live on a device. Variant is then its name, and DeviceKind
+	// is "GPU", "accelerator", "CPU" or "other".
 	FreeDeviceBytes int64
+	DeviceKind      string
+	// Float32Only is set for a device without float64. [PlanFor] refuses that precision on it.
+	Float32Only bool
 	// Ranks is how many processes share the vectors, or 0 for a backend that lives in this one. At
 	// most RanksPerHost of them share a host. Each runs RankThreads threads, which may be fewer than
 	// the config asks for, and has FreeRankBytes of memory.

@@ -77,6 +77,8 @@ func PlanFor(backend Backend, r Request) (Plan, error) {
 		err = refusal.Errorf("backend %s runs on no device %d: drop --device, or choose a GPU backend with --backend", name, r.Device)
 	case r.Precision == eigen.Float32 && !traits.Float32:
 		err = refusal.Errorf("backend %s has no precision %s: use f64 or another backend", name, r.Precision)
+	case r.Precision == eigen.Float64 && probed.Float32Only:
+		err = refusal.Errorf("%s has no precision %s: use --precision f32, another --device or another backend", probed.Variant, r.Precision)
 	case traits.MaxSymbols > 0 && r.Symbols > traits.MaxSymbols:
 		others := Names(func(t Traits) bool { return t.MaxSymbols == 0 || t.MaxSymbols >= r.Symbols })
 		err = refusal.Errorf("backend %s serves models with %s states, and this one has %d: use %s", name,
