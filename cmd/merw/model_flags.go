@@ -13,7 +13,6 @@ import (
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/model/modelfile"
-	"github.com/merw-bench/merw/internal/observe"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -59,17 +58,35 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 			if f.values[p.Name] = new([]value); p.Like == "" {
 				*f.values[p.Name] = []value{{p.Default, p.Coupling}}
 			}
-			parse := parseValues
-			if p.Coupling {
-				parse = parseCouplings
-			} else if p.Unit != "" {
-				parse = parseWholeValue
-			}
-			addFlag(cmd, f.values[p.Name], parse, p.Name, cmp.Or(p.Unit, "values"), p.Usage)
+			addParameter(cmd, f.values[p.Name], p)
 		}
 	}
 	addChoice(cmd, &f.boundary, "boundary", "how a row ends", "cyclic", "open")
 	cmd.MarkFlagsMutuallyExclusive("model", "model-file")
+}
+
+func addParameter(cmd *cobra.Command, target *[]value, p model.Parameter) {
+	switch {
+	case p.Words != nil:
+		addFlag(cmd, target, wordOutOf(p.Words), p.Name, "name", p.Usage)
+		complete(cmd, p.Name, p.Words)
+	case p.Unit != "":
+		addFlag(cmd, target, parseWholeValue, p.Name, p.Unit, p.Usage)
+	case p.Coupling:
+		addFlag(cmd, target, parseCouplings, p.Name, "values", p.Usage)
+	default:
+		addFlag(cmd, target, parseValues, p.Name, "values", p.Usage)
+	}
+}
+
+// wordOutOf parses one of the words, whose value is its index.
+func wordOutOf(words []string) func(string) ([]value, error) {
+	return func(text string) ([]value, error) {
+		if !slices.Contains(words, text) {
+			return nil, fmt.Errorf("use %s", strings.Join(words, " or "))
+		}
+		return []value{{number: float64(slices.Index(words, text))}}, nil
+	}
 }
 
 func parseWholeValue(text string) ([]value, error) {
@@ -107,12 +124,25 @@ func (r request) symbols() []string {
 	if strip := r.strip(); strip.SymbolNames != nil {
 		return strip.SymbolNames
 	}
-	return strings.Split(observe.Letters(r.strip()), "")
+	return strings.Split(r.strip().PatternLetters(), "")
 }
 
 type setting struct {
 	name  string
 	value any
+}
+
+// settingOf shows the value of a kind's parameter: as a word, a whole number, or any number.
+func settingOf(kind model.Kind, name string, number float64) setting {
+	for _, p := range kind.Parameters {
+		switch {
+		case p.Name == name && number >= 0 && number < float64(len(p.Words)):
+			return setting{name, p.Words[int(number)]}
+		case p.Name == name && p.Unit != "":
+			return setting{name, int(number)}
+		}
+	}
+	return setting{name, number}
 }
 
 func (r request) String() string {
@@ -229,10 +259,10 @@ func (f *modelFlags) request(kind model.Kind, width int, point map[string]value)
 				return r, err
 			}
 		}
-		if p.Unit != "" {
-			sizes = append(sizes, setting{p.Name, int(v.number)})
+		if shown := settingOf(kind, p.Name, numbers[p.Name]); p.Unit != "" {
+			sizes = append(sizes, shown)
 		} else if !p.Optional || f.cmd.Flags().Changed(p.Name) {
-			r.settings = append(r.settings, setting{p.Name, numbers[p.Name]})
+			r.settings = append(r.settings, shown)
 		}
 	}
 	r.model = kind.New(width, boundary, numbers).(merw.Model)
