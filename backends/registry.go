@@ -83,6 +83,9 @@ func PlanFor(backend Backend, r Request) (Plan, error) {
 		others := Names(func(t Traits) bool { return t.MaxSymbols == 0 || t.MaxSymbols >= r.Symbols })
 		err = refusal.Errorf("backend %s serves models with %s states, and this one has %d: use %s", name,
 			cmp.Or(map[int]string{2: "two"}[traits.MaxSymbols], fmt.Sprint("up to ", traits.MaxSymbols)), r.Symbols, either(others))
+	case r.Links != nil && !takesLinks(backend):
+		others := Names(func(t Traits) bool { other, _ := Find(t.Name); return takesLinks(other) })
+		err = refusal.Errorf("backend %s serves models whose rows meet only in symmetric vertical bonds: use %s", name, either(others))
 	case r.Sites > 0:
 		probed, err = backend.Plan(r)
 	}
