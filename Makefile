@@ -1,7 +1,7 @@
 # merw needs only Go and make. The optional backends are built where their libraries are found.
 
 .DEFAULT_GOAL := help
-TAGS :=
+TAGS =
 BUILD_NEEDS :=
 PRESET ?= quick
 ARGS ?=
@@ -19,12 +19,15 @@ help: ## List the targets
 
 build: $(BUILD_NEEDS) ## Build bin/merw
 	go build -trimpath -tags '$(TAGS)' -o bin/merw ./cmd/merw
+	$(CUDA_NOTICE)
 
 install: $(BUILD_NEEDS) ## Install merw where go install puts programs
 	go install -trimpath -tags '$(TAGS)' ./cmd/merw
+	$(CUDA_NOTICE)
 
 bench: build ## Compare the backends; PRESET=full for all suites, ARGS for more flags
 	bin/merw bench --preset $(PRESET) $(ARGS)
+	$(CUDA_NOTICE)
 
 peers: build $(PEERS_PYTHON) ## Run SciPy, PRIMME, NumPy, qsim and Qulacs beside merw
 	bin/merw bench --preset $(PRESET) --suite peer-matvec,peer-solve,peer-plane \
