@@ -83,7 +83,7 @@ type Plan struct {
 	PairsInPlace bool
 
 	// FreeDeviceBytes is above 0 if the vectors live on a device. Variant is then its name, and DeviceKind
-	// is "GPU", "accelerator", "CPU" or "other".
+	// is "gpu", "accelerator", "cpu" or "other".
 	FreeDeviceBytes int64
 	DeviceKind      string
 	// Float32Only is set for a device without float64. [PlanFor] refuses that precision on it.
