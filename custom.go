@@ -2,7 +2,6 @@ package merw
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,7 +9,10 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-const maxSymbols = 16
+const (
+	maxSymbols = 16
+	maxShapes  = 512
+)
 
 // Custom is a strip with an alphabet of 2 to 16 symbols, given by its energies. An energy of +Inf
 // forbids a symbol or a pair.
@@ -31,7 +33,7 @@ type Custom struct {
 	// site i+1 to b at site i of the next row. They may be left out.
 	Diagonal     [][]float64 `json:"-"`
 	Antidiagonal [][]float64 `json:"-"`
-	// Forbidden lists shapes of up to 3 × 3 sites that occur nowhere, written as the patterns of [Questions].
+	// Forbidden lists at most 512 shapes of up to 3 × 3 sites that occur nowhere, written as the patterns of [Questions].
 	Forbidden []string `json:"-"`
 	// Parameters are the named numbers that the energies were made from. They only label results.
 	Parameters map[string]float64 `json:"parameters,omitempty"`
@@ -57,10 +59,20 @@ func (m Custom) describe() (model.Strip, error) {
 	strip := model.Strip{
 		Kind: "custom", Name: m.Name, SymbolNames: m.Symbols, Parameters: map[string]float64{}, Narrower: narrower.describe,
 		Width: m.Width, Mid: model.Middle(m.Width), Beta: m.Beta, Cyclic: m.Boundary != Open,
-		Values: m.Values, Site: m.Site, Vertical: m.Vertical,
+		Values: m.Values, Site: m.Site, Vertical: m.Vertical, Diagonal: unlessZero(m.Diagonal), Antidiagonal: unlessZero(m.Antidiagonal),
 		Bonds: []model.Bond{{Energy: m.Horizontal, Pairs: model.Chain(m.Width, 1, m.Boundary != Open)}},
 	}
-	if strip.Forbids() && math.IsInf(strip.LogLargestEntry(), -1) {
+	if len(m.Forbidden) > maxShapes {
+		return strip, refusal.Errorf("the model forbids %d shapes: use at most %d, and join shapes by choices such as [01]", len(m.Forbidden), maxShapes)
+	}
+	for _, text := range m.Forbidden {
+		shape, err := model.ParseForbidden(text, strip.PatternLetters())
+		if err != nil {
+			return strip, err
+		}
+		strip = strip.Forbid(shape)
+	}
+	if strip.Forbids() && !strip.Linked() && math.IsInf(strip.LogLargestEntry(), -1) {
 		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since no two rows may follow one another: "+
 			"forbid fewer pairs, or try another width or boundary", m.Width)
 	}
@@ -72,31 +84,25 @@ func (m Custom) checkTables() error {
 	if q < 2 || q > maxSymbols {
 		return refusal.Errorf("the model has %d symbols: use 2 to %d", q, maxSymbols)
 	}
-	rows := slices.Concat(m.Horizontal, m.Vertical, [][]float64{m.Site, m.Values})
-	if len(m.Horizontal) != q || len(m.Vertical) != q || m.Symbols != nil && len(m.Symbols) != q ||
+	rows := slices.Concat(m.Horizontal, m.Vertical, m.Diagonal, m.Antidiagonal, [][]float64{m.Site, m.Values})
+	if len(m.Horizontal) != q || len(m.Vertical) != q || m.Diagonal != nil && len(m.Diagonal) != q || m.Antidiagonal != nil && len(m.Antidiagonal) != q ||
+		m.Symbols != nil && len(m.Symbols) != q ||
 		slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != q }) {
-		return refusal.Errorf("the model has %d site energies: give every list that length, and both tables %d × %d entries", q, q, q)
+		return refusal.Errorf("the model has %d site energies: give every list that length, and each table %d × %d entries", q, q, q)
 	}
 	for i, value := range slices.Concat(rows...) {
-		isEnergy := i < (2*q+1)*q
+		isEnergy := i < (len(rows)-1)*q
 		if !(math.Abs(value) <= 1e100) && (!isEnergy || !math.IsInf(value, 1)) {
 			return refusal.Errorf("the model holds the number %v: use numbers up to 1e100 in size, or +Inf for a forbidding energy", value)
-		}
-	}
-	for a := range q {
-		for b := range a {
-			if m.Vertical[a][b] != m.Vertical[b][a] {
-				return refusal.Errorf("the vertical energy of %s above %s is %v but the reverse is %v: the method needs a symmetric "+
-					"transfer matrix, so make them equal or exchange the two tables", m.symbol(a), m.symbol(b), m.Vertical[a][b], m.Vertical[b][a])
-			}
 		}
 	}
 	return nil
 }
 
-func (m Custom) symbol(index int) string {
-	if m.Symbols == nil {
-		return fmt.Sprint("symbol ", index)
+// unlessZero is nil for a table without effect, which would only slow the product.
+func unlessZero(table [][]float64) [][]float64 {
+	if slices.ContainsFunc(slices.Concat(table...), func(energy float64) bool { return energy != 0 }) {
+		return table
 	}
-	return fmt.Sprintf("%q", m.Symbols[index])
+	return nil
 }

@@ -12,11 +12,11 @@ type Exact struct {
 	Kaufman *Kaufman `json:"kaufman,omitempty"`
 	// Onsager is set for an Ising strip without a field. Its errors are mostly those of finite width and context.
 	Onsager *Onsager `json:"onsager,omitempty"`
-	// Baxter is set for hard squares at activity 1.
+	// Baxter is set for hard squares and hard hexagons at activity 1.
 	Baxter *Baxter `json:"baxter,omitempty"`
 }
 
-// Baxter is the capacity of the infinite hard-square lattice, in bits per site.
+// Baxter is the capacity of the infinite lattice, in bits per site.
 type Baxter struct {
 	Capacity float64 `json:"capacity"`
 	// CapacityError is that of LogLambda/(Width·ln 2), and EntropyError that of the scanning model.

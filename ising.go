@@ -1,6 +1,9 @@
 package merw
 
 import (
+	"cmp"
+	"math"
+
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -9,7 +12,8 @@ import (
 const CriticalJ float64 = model.CriticalCoupling
 
 // Ising is a strip of spins ±1 with energy -Mu·Σs - Jh·Σss along rows - Jv·Σss between rows, and
-// -J2·Σss between the sites of a row that are two apart. Symbol 1 is spin +1.
+// -J2·Σss between the sites of a row that are two apart, and -Jd·Σss across both diagonals of each face.
+// Symbol 1 is spin +1.
 type Ising struct {
 	Width    int      `json:"width"`
 	Jh       float64  `json:"jh"`
@@ -18,6 +22,10 @@ type Ising struct {
 	Mu       float64  `json:"mu"`
 	Beta     float64  `json:"beta"`
 	Boundary Boundary `json:"boundary"`
+	Jd       float64  `json:"jd,omitempty"`
+	// Jt is the coupling of the third bond of the [Triangular] Lattice.
+	Lattice Lattice `json:"lattice,omitempty"`
+	Jt      float64 `json:"jt,omitempty"`
 }
 
 // NewIsing returns the cyclic strip with Jh = Jv = j, no field, and Beta = 1.
@@ -33,12 +41,22 @@ func init() {
 			{Name: "jh", Usage: "coupling along a row (default --j)", Like: "j", Coupling: true},
 			{Name: "jv", Usage: "coupling between rows (default --j)", Like: "j", Coupling: true},
 			{Name: "j2", Usage: "coupling of sites two apart in a row (default 0)", Optional: true},
-			model.Mu, model.Beta,
+			{Name: "jd", Usage: "coupling across both diagonals of each face (default 0)", Optional: true},
+			model.Mu, model.Beta, latticeParameter,
 		},
 		New: func(width int, boundary string, v map[string]float64) any {
-			return Ising{Width: width, Jh: v["jh"], Jv: v["jv"], J2: v["j2"], Mu: v["mu"], Beta: v["beta"], Boundary: Boundary(boundary)}
+			m := Ising{Width: width, Jh: v["jh"], Jv: v["jv"], J2: v["j2"], Jd: v["jd"], Mu: v["mu"], Beta: v["beta"], Boundary: Boundary(boundary)}
+			if m.Lattice = latticeOf(v); m.Lattice == Triangular {
+				m.Jt = v["j"]
+			}
+			return m
 		},
-		Critical: func(map[string]float64) (float64, error) { return CriticalJ, nil },
+		Critical: func(v map[string]float64) (float64, error) {
+			if latticeOf(v) == Triangular {
+				return math.Log(3) / 4, nil
+			}
+			return CriticalJ, nil
+		},
 	})
 }
 
@@ -47,13 +65,24 @@ func (m Ising) describe() (model.Strip, error) {
 		m.Width = planeSample
 		return asPlane(m.describe())
 	}
-	err := check(m.Width, m.Boundary, number{"beta", m.Beta}, number{"jh", m.Jh}, number{"jv", m.Jv}, number{"j2", m.J2}, number{"mu", m.Mu})
-	if err != nil {
+	err := check(m.Width, m.Boundary, number{"beta", m.Beta}, number{"jh", m.Jh}, number{"jv", m.Jv}, number{"j2", m.J2}, number{"mu", m.Mu},
+		number{"jd", m.Jd}, number{"jt", m.Jt})
+	if err = cmp.Or(err, m.Lattice.check()); err != nil {
 		return model.Strip{}, err
+	}
+	if m.Jt != 0 && m.Lattice != Triangular {
+		return model.Strip{}, refusal.Errorf("only the triangular lattice has a third bond: set Lattice, or drop Jt")
 	}
 	strip, narrower := model.Ising{Width: m.Width, Jh: m.Jh, Jv: m.Jv, Mu: m.Mu, Beta: m.Beta, Cyclic: m.Boundary != Open}.Strip(), m
 	narrower.Width -= 2
 	strip.Narrower, strip.Parameters = narrower.describe, map[string]float64{"jh": m.Jh, "jv": m.Jv, "j2": m.J2, "mu": m.Mu}
+	if m.Jd != 0 {
+		strip.Ising, strip.Diagonal, strip.Antidiagonal, strip.Parameters["jd"] = nil, model.Spins(m.Jd), model.Spins(m.Jd), m.Jd
+	}
+	if m.Lattice == Triangular {
+		strip.Ising, strip.Diagonal, strip.Triangular = nil, model.Spins(m.Jd+m.Jt), true
+		strip.Parameters["lattice"], strip.Parameters["j"] = 1, m.Jt
+	}
 	if m.J2 == 0 {
 		return strip, nil
 	}

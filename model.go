@@ -7,7 +7,8 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-// Model is a lattice model that [Solve] accepts: [Ising], [HardSquares], [Potts], [Cubic] or [Custom].
+// Model is a lattice model that [Solve] accepts: [Ising], [Potts], [Cubic], [HardSquares], [HardHexagons], [Kings]
+// or [Custom].
 //
 // Couplings, fields and Beta may have either sign. A Beta of zero is infinite temperature, so set it.
 type Model interface {
@@ -44,6 +45,32 @@ const (
 	Cyclic Boundary = "cyclic" // the strip is a cylinder
 	Open   Boundary = "open"
 )
+
+// Lattice says which sites are neighbours.
+type Lattice string
+
+// The lattices. The empty Lattice means Square.
+const (
+	Square     Lattice = "square"
+	Triangular Lattice = "triangular" // site i is also a neighbour of site i+1 in the next row
+)
+
+var latticeParameter = model.Parameter{
+	Name: "lattice", Usage: "square, or triangular with one more bond of strength --j (default square)",
+	Words: []string{string(Square), string(Triangular)}, Optional: true,
+}
+
+// latticeOf leaves the default empty, so that results do not mention it.
+func latticeOf(values map[string]float64) Lattice {
+	return []Lattice{"", Triangular}[int(values["lattice"])]
+}
+
+func (l Lattice) check() error {
+	if l != "" && l != Square && l != Triangular {
+		return refusal.Errorf("unknown lattice %q: use square or triangular", l)
+	}
+	return nil
+}
 
 // number is a parameter with the name that messages give it.
 type number struct {

@@ -166,7 +166,7 @@ func (o Options) withDefaults() (Options, error) {
 // context shrinks a default to fit the strip, and refuses a size that was asked for and does not.
 func (o Options) context(strip model.Strip) (observe.Context, error) {
 	sites := defaultContext
-	for model.Power(strip.Symbols(), 2*sites+1) > 1<<20 {
+	for model.Power(strip.Symbols(), 2*sites+1+min(strip.Reach(), 1)) > 1<<20 {
 		sites--
 	}
 	fit := func(name string, asked *int, room int) (int, error) {

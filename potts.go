@@ -1,7 +1,9 @@
 package merw
 
 import (
+	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/merw-bench/merw/internal/model"
@@ -16,16 +18,24 @@ type Potts struct {
 	J        float64  `json:"j"`
 	Beta     float64  `json:"beta"`
 	Boundary Boundary `json:"boundary"`
+	Lattice  Lattice  `json:"lattice,omitempty"`
 }
 
 func init() {
 	model.Register(model.Kind{
-		Name:       "potts",
-		Parameters: []model.Parameter{model.J, model.Beta, {Name: "q", Usage: "states of the Potts model (default 3)", Default: 3, Unit: "count"}},
-		New: func(width int, boundary string, v map[string]float64) any {
-			return Potts{Width: width, Q: int(v["q"]), J: v["j"], Beta: v["beta"], Boundary: Boundary(boundary)}
+		Name: "potts",
+		Parameters: []model.Parameter{
+			model.J, model.Beta, {Name: "q", Usage: "states of the Potts model (default 3)", Default: 3, Unit: "count"}, latticeParameter,
 		},
-		Critical: func(v map[string]float64) (float64, error) { return math.Log1p(math.Sqrt(v["q"])), nil },
+		New: func(width int, boundary string, v map[string]float64) any {
+			return Potts{Width: width, Q: int(v["q"]), J: v["j"], Beta: v["beta"], Boundary: Boundary(boundary), Lattice: latticeOf(v)}
+		},
+		Critical: func(v map[string]float64) (float64, error) {
+			if latticeOf(v) == Triangular { // x = exp(βJ) solves x³ - 3x = q - 2
+				return math.Log(2 * real(cmplx.Cos(cmplx.Acos(complex(v["q"]/2-1, 0))/3))), nil
+			}
+			return math.Log1p(math.Sqrt(v["q"])), nil
+		},
 	})
 }
 
@@ -37,7 +47,7 @@ func (m Potts) describe() (model.Strip, error) {
 	if m.Q < 2 || m.Q > maxSymbols {
 		return model.Strip{}, refusal.Errorf("q is %d: use 2 to %d", m.Q, maxSymbols)
 	}
-	if err := check(m.Width, m.Boundary, number{"j", m.J}); err != nil {
+	if err := cmp.Or(check(m.Width, m.Boundary, number{"j", m.J}), m.Lattice.check()); err != nil {
 		return model.Strip{}, err
 	}
 	custom := Custom{Width: m.Width, Site: make([]float64, m.Q), Beta: m.Beta, Boundary: m.Boundary}
@@ -47,7 +57,11 @@ func (m Potts) describe() (model.Strip, error) {
 		custom.Horizontal[symbol][symbol] = -m.J
 	}
 	custom.Vertical = custom.Horizontal
+	parameters := map[string]float64{"j": m.J}
+	if m.Lattice == Triangular {
+		custom.Diagonal, parameters["lattice"] = custom.Horizontal, 1
+	}
 	strip, err := custom.describe()
-	strip.Kind, strip.Parameters = "potts", map[string]float64{"j": m.J}
+	strip.Kind, strip.Parameters, strip.Triangular = "potts", parameters, m.Lattice == Triangular
 	return strip, err
 }

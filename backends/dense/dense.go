@@ -18,6 +18,8 @@ type backend struct{}
 
 func (backend) Traits() backends.Traits { return backends.Traits{Name: "dense", StoresMatrix: true} }
 
+func (backend) TakesLinks() bool { return true }
+
 func (backend) Plan(r backends.Request) (backends.Plan, error) {
 	plan := backends.Plan{Variant: "gonum", Layout: r.EveryRow(), PairsInPlace: true, PairBytes: 8 * int64(r.Window.Patterns(r.Symbols))}
 	plan.HostBytes = heldBytes(plan.Layout.Length(), r.Vectors) + plan.PairBytes

@@ -20,7 +20,8 @@ type product struct {
 	*space
 	before, after backends.Operator
 	sites         [][][]float64 // by site, symbol before and symbol after
-	earlier       *product      // acts first, in an operator with more than one K
+	links         []backends.Link
+	earlier       *product // acts first, in an operator with more than one K
 }
 
 func (s *space) Compile(operator backends.Operator) (eigen.Operator, error) {
@@ -37,6 +38,7 @@ func (s *space) Compile(operator backends.Operator) (eigen.Operator, error) {
 			if p.sites != nil {
 				p = &product{space: s, earlier: p}
 			}
+			p.links = run.Links()
 			for _, gate := range run {
 				p.sites = append(p.sites, gate.Weights(s.layout.Symbols))
 			}
@@ -55,7 +57,7 @@ func (s *space) weights(diagonal backends.Operator) []float64 {
 }
 
 // matrix builds the matrix in the space's memory, unless it is there already. Each row is a Kronecker
-// product, so an entry costs at most three multiplications and no exponential.
+// product, so without links an entry costs at most three multiplications and no exponential.
 func (p *product) matrix() []float64 {
 	matrix, q := hostmem.Numbers[float64](p.memory), p.layout.Symbols
 	if p.stored == p {
@@ -74,8 +76,29 @@ func (p *product) matrix() []float64 {
 			done *= q
 		}
 		floats.Mul(row, before)
+		p.weighLinks(row, v)
 	}))
 	return matrix
+}
+
+// weighLinks takes the weights of going from every row to v.
+func (p *product) weighLinks(weights []float64, v int) {
+	if p.links == nil {
+		return
+	}
+	from, to := make([]int, p.layout.Sites), make([]int, p.layout.Sites)
+	p.layout.Spell(to, int64(v))
+	for u, weight := range weights {
+		if weight == 0 {
+			continue
+		}
+		p.layout.Spell(from, int64(u))
+		logWeight := 0.0
+		for _, link := range p.links {
+			logWeight += link.LogWeight(from, to)
+		}
+		weights[u] *= math.Exp(logWeight)
+	}
 }
 
 func (p *product) Apply(dst, src eigen.Vector, gain float64) {
@@ -98,20 +121,24 @@ func (p *product) Apply(dst, src eigen.Vector, gain float64) {
 	copy(values(dst), p.scratch)
 }
 
-// Pairs reads the matrix once. Each task owns one pattern of the current row.
 func (p *product) Pairs(x eigen.Vector, _ []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	return p.Joint(x, x, window), func(gain float64) { p.Apply(x, x, gain) }
+}
+
+// Joint reads the matrix once. Each task owns one pattern of the current row.
+func (p *product) Joint(right, left eigen.Vector, window backends.Window) []float64 {
 	words := func(sites int) int { return int(backends.Layout{Sites: sites, Symbols: p.layout.Symbols}.Length()) }
-	below, currents, run, previouses := words(window.Low()), words(window.Before+1), words(window.Mid), words(window.After)
-	matrix, psi, table := p.matrix(), values(x), make([]float64, currents*previouses)
+	below, currents, run, previouses := words(window.Low()), words(window.Before+1), words(window.Mid-window.Behind), words(window.Behind+window.After)
+	matrix, psi, phi, table := p.matrix(), values(right), values(left), make([]float64, currents*previouses)
 	p.pool.Run(currents, workers.Func(func(_, current int) {
 		for rest := range p.Length / currents {
 			v := (rest/below*currents+current)*below + rest%below
 			row := matrix[v*p.Length:]
 			for u := 0; u < p.Length; u += run {
-				table[u/run%previouses*currents+current] += psi[v] * floats.Dot(row[u:u+run], psi[u:u+run])
+				table[u/run%previouses*currents+current] += phi[v] * floats.Dot(row[u:u+run], psi[u:u+run])
 			}
 		}
 	}))
 	floats.Scale(1/floats.SumCompensated(table), table)
-	return table, func(gain float64) { p.Apply(x, x, gain) }
+	return table
 }

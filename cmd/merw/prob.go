@@ -12,6 +12,7 @@ import (
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -103,7 +104,7 @@ func (f *probFlags) strips() ([]request, error) {
 	r := request{name: saved.Kind, model: solvedModel(saved.Lattice), width: solvedWidth(saved.Lattice)}
 	r.settings = []setting{widthSetting(r.width)}
 	for _, name := range slices.Sorted(maps.Keys(saved.Parameters)) {
-		r.settings = append(r.settings, setting{name, saved.Parameters[name]})
+		r.settings = append(r.settings, settingOf(model.FindKind(saved.Kind), name, saved.Parameters[name]))
 	}
 	boundary := map[bool]merw.Boundary{true: merw.Cyclic, false: merw.Open}[saved.Cyclic]
 	r.settings = append(r.settings, setting{"beta", saved.Beta}, setting{"boundary", boundary})

@@ -40,8 +40,8 @@ func (o *solveOutput) settingColumns(r request) (columns []column) {
 		c := column{s.name, s.value, "%.6g", 9}
 		if _, whole := s.value.(int); whole {
 			c.format, c.width = "%d", 2
-		} else if s.value == infinite {
-			c.format, c.width = "%s", 2
+		} else if word, isWord := s.value.(string); isWord {
+			c.format, c.width = "%s", len(word)
 		}
 		if slices.Contains([]string{"mu", "beta", "boundary"}, s.name) && o.format == "text" &&
 			!slices.ContainsFunc(o.requests, func(other request) bool { return other.settings[i] != s }) {

@@ -11,6 +11,9 @@ import (
 // Baxter's constant 1.5030480824753322643 (OEIS A085850).
 const HardSquareCapacity = 0.5878911617753406
 
+// HardHexagonCapacity is the same for hard hexagons, whose constant is 1.3954859724793027352 (OEIS A085851).
+const HardHexagonCapacity = 0.4807676224073772
+
 // Cylinder is Kaufman's solution of a cyclic strip without a field.
 type Cylinder struct {
 	LogLambda float64 // of the whole row

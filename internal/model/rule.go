@@ -1,13 +1,10 @@
 package model
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Linked reports whether a step from row to row is more than a symmetric bond above each site, and so takes links.
 func (s Strip) Linked() bool {
-	return s.Diagonal != nil || s.Antidiagonal != nil || len(s.Shapes) > 0 || !sameTable(s.Vertical, transposed(s.Vertical))
+	return s.keepLinks || s.Diagonal != nil || s.Antidiagonal != nil || len(s.Shapes) > 0 || !sameTable(s.Vertical, transposed(s.Vertical))
 }
 
 // Reversed is the strip with its rows in the opposite order.
@@ -63,39 +60,27 @@ func (s Strip) AcrossEnergy(earlier, later [2]int) (energy float64) {
 	return energy
 }
 
-// Forbidden reports whether a patch of rows holds a whole shape or anything of infinite energy. A symbol
-// of -1 is unknown. It looks at the first of the Bonds only, and not around the ends of a row.
-func (s Strip) Forbidden(patch [][]int) bool {
-	at := func(y, x int) int {
-		if y >= len(patch) || x < 0 || x >= len(patch[y]) {
-			return -1
-		}
-		return patch[y][x]
-	}
-	bans := func(energy [][]float64, a, b int) bool { return energy != nil && b >= 0 && math.IsInf(energy[a][b], 1) }
-	for y, row := range patch {
-		for x, a := range row {
-			if a >= 0 && (math.IsInf(s.Site[a], 1) || bans(s.Bonds[0].Energy, a, at(y, x+1)) || bans(s.Vertical, a, at(y+1, x)) ||
-				bans(s.Diagonal, a, at(y+1, x+1)) || bans(s.Antidiagonal, a, at(y+1, x-1))) {
-				return true
-			}
-			if slices.ContainsFunc(s.Shapes, func(shape Shape) bool { return shape.matches(func(dy, dx int) int { return at(y+dy, x+dx) }) }) {
-				return true
-			}
-		}
-	}
-	return false
+// betweenRows lists the tables of the bonds that join two rows.
+func (s Strip) betweenRows() [][][]float64 {
+	return slices.DeleteFunc([][][]float64{s.Vertical, s.Diagonal, s.Antidiagonal}, func(table [][]float64) bool { return table == nil })
 }
 
-func (s Shape) matches(at func(y, x int) int) bool {
-	for y, cells := range s {
-		for x, symbols := range cells {
-			if symbols != nil && !slices.Contains(symbols, at(y, x)) {
-				return false
+// keepsShapes reports whether the shapes turn into one another when each symbol turns into its image.
+func (s Strip) keepsShapes(images []int) bool {
+	var relabelled []Shape
+	for _, shape := range s.Shapes {
+		image := make(Shape, len(shape))
+		for y, cells := range shape {
+			image[y] = make([][]int, len(cells))
+			for x, symbols := range cells {
+				for _, symbol := range symbols {
+					image[y][x] = append(image[y][x], images[symbol])
+				}
 			}
 		}
+		relabelled = append(relabelled, image)
 	}
-	return true
+	return s.forbidsAll(relabelled)
 }
 
 // forbidsAll reports whether each shape is one of the strip's.

@@ -26,8 +26,8 @@ func CheckWidth(width int) error {
 	return nil
 }
 
-// Strip is any model on an infinitely long strip: energies of single sites, of pairs within a row,
-// and of a site with the one above it. An energy of +Inf forbids.
+// Strip is any model on an infinitely long strip: energies of single sites, of pairs within a row
+// and of neighbours in successive rows, and forbidden shapes. An energy of +Inf forbids.
 //
 // A row is an index in base Symbols, with site 0 as the lowest digit.
 type Strip struct {
@@ -63,6 +63,8 @@ type Strip struct {
 	// Narrower describes a smaller strip that converges much alike. It keeps the parity, since odd
 	// rings may be frustrated.
 	Narrower func() (Strip, error)
+
+	keepLinks bool
 }
 
 // Bond gives each pair of sites the energy Energy[symbol at the first][symbol at the second].
@@ -109,17 +111,50 @@ func (s Strip) LogWeight(energy float64) float64 {
 
 // FlipSymmetric reports whether there are two symbols, and exchanging them changes no weight.
 func (s Strip) FlipSymmetric() bool {
-	if s.Symbols() != 2 {
-		return false
+	return s.Symbols() == 2 && s.shiftSymmetric()
+}
+
+// shiftSymmetric reports whether no weight changes when every symbol turns into the next, and the last into the first.
+func (s Strip) shiftSymmetric() bool {
+	var next []int
+	for a := range s.Site {
+		next = append(next, (a+1)%s.Symbols())
 	}
-	symmetric := func(e [][]float64) bool { return e[0][0] == e[1][1] && e[0][1] == e[1][0] }
-	return s.LogWeight(s.Site[0]) == s.LogWeight(s.Site[1]) && (s.Site[0] == s.Site[1] || s.Beta*s.Site[0] == 0) && symmetric(s.Vertical) &&
-		!slices.ContainsFunc(s.Bonds, func(b Bond) bool { return !symmetric(b.Energy) })
+	for a, b := range next {
+		if s.LogWeight(s.Site[a]) != s.LogWeight(s.Site[b]) || s.Site[a] != s.Site[b] && s.Beta*s.Site[a] != 0 {
+			return false
+		}
+		for _, table := range s.tables() {
+			for c, d := range next {
+				if table[a][c] != table[b][d] {
+					return false
+				}
+			}
+		}
+	}
+	return s.keepsShapes(next)
+}
+
+// tables lists the energies of all bonds.
+func (s Strip) tables() [][][]float64 {
+	tables := s.betweenRows()
+	for _, bond := range s.Bonds {
+		tables = append(tables, bond.Energy)
+	}
+	return tables
+}
+
+// energies lists those of all sites and bonds.
+func (s Strip) energies() []float64 {
+	return slices.Concat(s.Site, slices.Concat(slices.Concat(s.tables()...)...))
 }
 
 // MayAlternate reports whether the transfer matrix may have a negative eigenvalue, by which rows alternate.
 func (s Strip) MayAlternate() bool {
 	q := s.Symbols()
+	if s.Linked() {
+		return true
+	}
 	if q == 2 {
 		return s.LogWeight(s.Vertical[0][0])+s.LogWeight(s.Vertical[1][1]) < 2*s.LogWeight(s.Vertical[0][1])
 	}
@@ -137,18 +172,14 @@ func (s Strip) Constrained() bool {
 	return slices.Contains(slices.Concat(s.Bonds[0].Energy...), math.Inf(1))
 }
 
-// Forbids reports whether any symbol or pair is forbidden.
+// Forbids reports whether any symbol, pair or shape is forbidden.
 func (s Strip) Forbids() bool {
-	return s.Constrained() || slices.Contains(slices.Concat(s.Site, slices.Concat(s.Vertical...)), math.Inf(1))
+	return len(s.Shapes) > 0 || slices.Contains(s.energies(), math.Inf(1))
 }
 
 // LargestEnergy is the size of the largest finite energy.
 func (s Strip) LargestEnergy() (largest float64) {
-	energies := slices.Concat(s.Site, slices.Concat(s.Vertical...))
-	for _, bond := range s.Bonds {
-		energies = append(energies, slices.Concat(bond.Energy...)...)
-	}
-	for _, energy := range energies {
+	for _, energy := range s.energies() {
 		if !math.IsInf(energy, 1) {
 			largest = max(largest, math.Abs(energy))
 		}
@@ -163,7 +194,11 @@ func (s Strip) LogSpread() float64 {
 		finite := slices.DeleteFunc(slices.Concat(energies...), func(e float64) bool { return math.IsInf(e, 1) })
 		return slices.Max(finite) - slices.Min(finite)
 	}
-	spread := float64(s.Width) * (span(s.Site) + span(s.Vertical...))
+	spread := span(s.Site)
+	for _, table := range s.betweenRows() {
+		spread += span(table...)
+	}
+	spread *= float64(s.Width)
 	for _, bond := range s.Bonds {
 		spread += float64(len(bond.Pairs)) * span(bond.Energy...)
 	}
@@ -220,8 +255,8 @@ func (s Strip) Shifted(beta, field float64) Strip {
 	return s
 }
 
-// LogLargestEntry is the logarithm of the largest entry of the transfer matrix, for a strip whose
-// only bond is a Chain. It is -Inf if no two rows may follow one another.
+// LogLargestEntry is the logarithm of the largest entry of the transfer matrix, for a strip that is not
+// Linked, and whose only bond is a Chain. It is -Inf if no two rows may follow one another.
 func (s Strip) LogLargestEntry() float64 {
 	q, largest := s.Symbols(), math.Inf(-1)
 	logRung := func(pair int) float64 {

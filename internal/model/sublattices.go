@@ -15,6 +15,9 @@ import (
 func (s Strip) Sublattices(mayBecome func(a, b int) bool) (*backends.Sublattices, error) {
 	_, line := s.Line()
 	lines := s.Width / line
+	if s.Linked() {
+		return nil, errors.New("it takes rows that meet only in symmetric vertical bonds")
+	}
 	if !s.Cyclic || line%2 == 1 || lines%2 == 1 && lines > 1 {
 		return nil, errors.New("it takes a cylinder whose sides are even")
 	}
@@ -115,7 +118,8 @@ func (s Strip) RelabellingGenerators() (generators [][]int) {
 	return generators
 }
 
-// relabelling searches for what makes a symmetry of moving the sites, or returns nil. It first tries to
+// relabelling searches for what makes a symmetry of moving the sites, or returns nil. Those of a Linked strip must stay.
+// It first tries to
 // turn each symbol a into shift + step·a, or for a step of 0 to leave it alone.
 func (s Strip) relabelling(sites []int, shift, step int, mayBecome func(a, b int) bool) []int {
 	q, bonds := s.Symbols(), map[[2]int][]float64{} // by pair of sites, in both orders, and then by their symbols
@@ -131,7 +135,10 @@ func (s Strip) relabelling(sites []int, shift, step int, mayBecome func(a, b int
 			}
 		}
 	}
-	tables := [][2][]float64{{slices.Concat(s.Vertical...), slices.Concat(s.Vertical...)}} // each with what it must turn into
+	var tables [][2][]float64 // each with what it must turn into
+	for _, table := range s.betweenRows() {
+		tables = append(tables, [2][]float64{slices.Concat(table...), slices.Concat(table...)})
+	}
 	for pair, energies := range bonds {
 		table := [2][]float64{energies, bonds[[2]int{sites[pair[0]], sites[pair[1]]}]}
 		if table[1] == nil {
@@ -164,7 +171,7 @@ func (s Strip) relabelling(sites []int, shift, step int, mayBecome func(a, b int
 				}
 			}
 		}
-		if a < q {
+		if a < q || !s.keepsShapes(images) {
 			return nil
 		}
 		return images
@@ -214,6 +221,9 @@ func (s Strip) attraction(energy [][]float64) (raises, lowers bool) {
 // is the mean of that over all moves. In the Potts ferromagnet the same holds for the clusters, and the
 // only other modes are those of one cluster that keeps its symbol.
 func (s Strip) SecondSector() (mayBecome func(a, b int) bool, known bool) {
+	if s.Linked() {
+		return nil, false
+	}
 	raises, lowers := s.attraction(s.Vertical)
 	monotone, potts := raises || lowers, s.favoursEqual(s.Vertical) && slices.Min(s.Site) == slices.Max(s.Site)
 	allRaise, allLower := true, true

@@ -33,16 +33,18 @@ func (s Strip) Generic() Strip {
 		}
 		return energies
 	}
+	replaceAll := func(table [][]float64, arbitrary func(float64) float64) (scrambled [][]float64) {
+		for _, energies := range table {
+			scrambled = append(scrambled, replace(energies, arbitrary))
+		}
+		return scrambled
+	}
 
 	g := s
 	g.Beta, g.Ising, g.Site, g.Vertical, g.Bonds = 1, nil, replace(s.Site, scramble()), nil, nil
 	arbitrary := scramble()
 	for _, bond := range s.Bonds {
-		scrambled := Bond{Pairs: bond.Pairs}
-		for _, energies := range bond.Energy {
-			scrambled.Energy = append(scrambled.Energy, replace(energies, arbitrary))
-		}
-		g.Bonds = append(g.Bonds, scrambled)
+		g.Bonds = append(g.Bonds, Bond{replaceAll(bond.Energy, arbitrary), bond.Pairs})
 	}
 	// A step changes about two sites of a row, so it tells rows apart by their surroundings too.
 	arbitrary, change := scramble(), math.Log(float64(s.Width*s.Symbols())/2)+1
@@ -54,6 +56,10 @@ func (s Strip) Generic() Strip {
 			}
 		}
 	}
+	arbitrary = scramble()
+	g.Diagonal, g.Antidiagonal = replaceAll(s.Diagonal, arbitrary), replaceAll(s.Antidiagonal, arbitrary)
+	// The links stay, though the weights may no longer need them, since the vectors were made for them.
+	g.keepLinks = s.Linked()
 	return g
 }
 
@@ -79,6 +85,11 @@ func (s Strip) Levelled(tiny float64) (level Strip, logTilt, sign []float64) {
 // RowsIndependent reports whether a row has no bearing on the next, so that the transfer matrix has
 // just one eigenvalue that is not 0.
 func (s Strip) RowsIndependent() bool {
+	if s.Linked() {
+		varies := func(energy float64) bool { return s.LogWeight(energy) != 0 }
+		return !slices.ContainsFunc(s.Shapes, func(shape Shape) bool { return len(shape) > 1 }) &&
+			!slices.ContainsFunc(slices.Concat(slices.Concat(s.betweenRows()...)...), varies)
+	}
 	for a, energies := range s.Vertical {
 		for b, energy := range energies {
 			if 2*s.LogWeight(energy) != s.LogWeight(s.Vertical[a][a])+s.LogWeight(s.Vertical[b][b]) {

@@ -8,7 +8,7 @@ import (
 )
 
 // Transfer is the transfer matrix of a strip, exp(LogScale)·D·K·D, as gates. The largest entry of D is
-// 1, and so is the largest in every row of each site's matrix in K.
+// 1, and so is the largest in every row of each site's matrix in K, and in each of its links.
 type Transfer struct {
 	LogScale float64
 	// Start weighs a vector of ones into a guess at the dominant eigenvector, with all its symmetries.
@@ -25,22 +25,32 @@ func (t Transfer) Operator(logScale float64) backends.Operator {
 
 // Basis is the rows of the strip.
 func (s Strip) Basis() backends.Basis {
-	basis := backends.Basis{Sites: s.Width, Symbols: s.Symbols(), FlipSymmetric: s.FlipSymmetric()}
-	for _, energies := range s.Bonds[0].Energy {
-		forbidden := make([]bool, len(energies))
-		for right, energy := range energies {
-			forbidden[right] = math.IsInf(energy, 1)
+	q, states, energy := s.Symbols(), s.States(), s.Bonds[0].Energy
+	basis := backends.Basis{Sites: s.Width, Symbols: states, FlipSymmetric: s.Foldable()}
+	if s.Linked() {
+		basis.Links = s.Transfer().kronecker.Links()
+	}
+	for left := 0; left < states && s.Constrained(); left++ {
+		forbidden := make([]bool, states)
+		for right := range forbidden {
+			forbidden[right] = math.IsInf(energy[left%q][right%q], 1) || s.Stacked() && math.IsInf(energy[left/q][right/q], 1)
 		}
-		if s.Constrained() {
-			basis.Forbidden = append(basis.Forbidden, forbidden)
-		}
+		basis.Forbidden = append(basis.Forbidden, forbidden)
 	}
 	return basis
+}
+
+// Foldable reports whether the flip of a [backends.Basis] is a symmetry that may shorten the vectors.
+func (s Strip) Foldable() bool {
+	return (s.States() == 2 || s.Linked() && !s.Stacked()) && s.shiftSymmetric()
 }
 
 // Transfer compiles the strip. D holds half of each bond within a row, since a row takes part in two
 // steps, and as much of the weight of each symbol as K can spare.
 func (s Strip) Transfer() Transfer {
+	if s.Linked() {
+		return s.linkedTransfer()
+	}
 	q := s.Symbols()
 	rungs, logVertical := s.scaledLogs(slices.Concat(s.Vertical...), 1)
 	sites, logSite := s.scaledLogs(s.Site, 0.5)
@@ -164,10 +174,10 @@ func logHeaviest(gates backends.Operator, sites, symbols int) float64 {
 }
 
 // Filter is the gate that weighs a row by the symbol at one site. The weights lie from 0 to 1.
-func Filter(site int, weights []float64) backends.Gate {
+func (s Strip) Filter(site int, weights []float64) backends.Gate {
 	gate := backends.Gate{Sites: []int{site}}
-	for _, weight := range weights {
-		gate.Diagonal = append(gate.Diagonal, math.Log(weight))
+	for state := range s.States() {
+		gate.Diagonal = append(gate.Diagonal, math.Log(weights[state%s.Symbols()]))
 	}
 	return gate
 }
@@ -178,5 +188,5 @@ func (s Strip) Projector(site int, symbols ...int) backends.Gate {
 	for _, symbol := range symbols {
 		weights[symbol] = 1
 	}
-	return Filter(site, weights)
+	return s.Filter(site, weights)
 }

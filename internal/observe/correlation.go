@@ -6,7 +6,6 @@ import (
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
-	"github.com/merw-bench/merw/internal/model"
 )
 
 // Correlation is the mean product of two spins, and the same less the product of their means.
@@ -35,7 +34,7 @@ func (w *walker) fluctuation(x eigen.Vector, site int) (mean float64) {
 			weights[symbol] = (value - lowest) / span
 		}
 	}
-	w.Compile(backends.Operator{model.Filter(site, weights)}).Apply(x, w.psi(), 1)
+	w.Compile(backends.Operator{w.Strip.Filter(site, weights)}).Apply(x, w.psi(), 1)
 	return lowest + span*(w.deflate(x)+w.deflate(x)) // the first leaves its rounding, which may outweigh a small variance
 }
 

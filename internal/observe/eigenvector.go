@@ -56,6 +56,9 @@ func (e *Eigenvector) LogLambda() float64 { return e.LogScale + math.Log(e.Eigen
 
 func (e *Eigenvector) psi() eigen.Vector { return e.Vectors[0] }
 
+// phi weighs a row by all that may follow it, as psi does by all that went before.
+func (e *Eigenvector) phi() eigen.Vector { return e.Vectors[0] }
+
 func (e *Eigenvector) normalize() {
 	e.Space.Scale(e.psi(), 1/math.Sqrt(e.Space.Dot(e.psi(), e.psi())))
 }

@@ -2,6 +2,9 @@ package observe
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
@@ -12,7 +15,7 @@ import (
 func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore func(), _ error) {
 	limits, window := e.Limits(), context.Window(e.Strip)
 	for magnification, spares := 1.0, 0; ; {
-		pairs, finish, err := backends.Pairs(e.Space, e.Layout, e.Operator, e.psi(), e.Spares(spares), window)
+		pairs, finish, err := e.pairs(window, spares)
 		if e.Products++; err != nil {
 			return ScanningModel{}, nil, err
 		}
@@ -27,7 +30,7 @@ func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore f
 		rarest, bytes := max(e.rarest(pairs, window), limits.Negligible), 8*len(pairs)
 		if pairs == nil { // the backend takes a slower way next, so make sure that once is enough
 			spares = int(e.Rows/e.Length/4) + 1
-			rarest = max(math.Exp(-e.Strip.LogSpread()*float64(window.Before+window.After+1)/float64(e.Strip.Width)), limits.Negligible)
+			rarest = max(math.Exp(-e.Strip.LogSpread()*float64(window.Before+window.Behind+window.After+1)/float64(e.Strip.Width)), limits.Negligible)
 		} else if inRange := magnification > 1 || rarest > math.Sqrt(limits.Tiny); inRange && e.Settled(math.Log(rarest)) {
 			defer hostmem.Reclaim(bytes)
 			return NewScanningModel(e.Strip, context, pairs, limits.Negligible), restore, nil
@@ -44,21 +47,58 @@ func (e *Eigenvector) ScanningModel(context Context) (_ ScanningModel, restore f
 	}
 }
 
+// pairs is [backends.Pairs] for any strip.
+func (e *Eigenvector) pairs(window backends.Window, spares int) (table []float64, finish func(gain float64), err error) {
+	switch {
+	case e.Strip.Stacked():
+		table = e.stackedPairs(window)
+	case e.Strip.Linked():
+		table, err = backends.Joint(e.Space, e.Layout, e.Operator, e.psi(), e.phi(), e.Vectors[min(1, len(e.Vectors)-1)], window)
+	default:
+		return backends.Pairs(e.Space, e.Layout, e.Operator, e.psi(), e.Spares(spares), window)
+	}
+	return table, func(gain float64) { e.Operator.Apply(e.psi(), e.psi(), gain) }, err
+}
+
+// stackedPairs takes no product, since a state holds both rows.
+func (e *Eigenvector) stackedPairs(window backends.Window) []float64 {
+	const pieceLength = 1 << 12
+	q, states, table := e.Strip.Symbols(), make([]int, e.Strip.Width), make([]float64, window.Patterns(e.Strip.Symbols()))
+	var pieces [2][pieceLength]float64
+	for offset := int64(0); offset < e.Length; offset += pieceLength {
+		count := min(pieceLength, e.Length-offset)
+		e.Space.Read(e.psi(), offset, pieces[0][:count])
+		e.Space.Read(e.phi(), offset, pieces[1][:count])
+		for i := range count {
+			probability, index := pieces[0][i]*pieces[1][i], 0
+			if probability == 0 {
+				continue
+			}
+			e.Layout.Spell(states, offset+i)
+			for _, state := range slices.Backward(states[window.Mid-window.Behind : window.High()]) {
+				index = index*q + state/q
+			}
+			for _, state := range slices.Backward(states[window.Low() : window.Mid+1]) {
+				index = index*q + state%q
+			}
+			table[index] += probability
+		}
+	}
+	floats.Scale(1/floats.SumCompensated(table), table)
+	return table
+}
+
 // rarest is the smallest entry, leaving out the patterns that hold something forbidden. Any other zero
 // may come from a cancellation.
 func (e *Eigenvector) rarest(pairs []float64, window backends.Window) float64 {
-	s, rarest, digits := e.Strip, 1.0, make([]int, window.Before+1+window.After)
+	s, rarest, digits := e.Strip, 1.0, make([]int, window.Before+1+window.Behind+window.After)
+	previous := slices.Repeat([]int{-1}, window.High()-window.Low())
+	patch := [][]int{previous, digits[:window.Before+1]}
 	for _, probability := range pairs {
-		energy := 0.0
-		for i := 0; probability == 0 && i < len(digits); i++ {
-			switch energy += s.Site[digits[i]]; {
-			case i == window.Before+1:
-				energy += s.Vertical[digits[i]][digits[i-1]]
-			case i > 0:
-				energy += s.Bonds[0].Energy[digits[i-1]][digits[i]]
-			}
+		if probability == 0 {
+			copy(previous[window.Before-window.Behind:], digits[window.Before+1:])
 		}
-		if !math.IsInf(energy, 1) {
+		if probability != 0 || rarest > 0 && !s.Forbidden(patch) {
 			rarest = min(rarest, probability)
 		}
 		increment(digits, s.Symbols())

@@ -9,7 +9,11 @@ import (
 )
 
 // Context is how many sites the model sees: Before in its own row and After in the previous one.
-type Context struct{ Before, After int }
+type Context struct {
+	Before, After int
+	// Lean is set if the model will not be saved, so that its window need not cover the rule.
+	Lean bool
+}
 
 // Window is the sites whose pair table a model needs. The energy needs the neighbours of the middle
 // site, even those outside the context, and a saved model needs all that a rule ties to that site, as far as the strip has it.
@@ -20,6 +24,9 @@ func (c Context) Window(strip model.Strip) backends.Window {
 	}
 	if reach := strip.Reach(); reach > 0 {
 		left, right := reach, reach+1
+		if c.Lean {
+			left, right = 1, 1
+		}
 		if !strip.Plane {
 			left, right = min(left, strip.Mid), min(right, strip.Width-strip.Mid)
 		}

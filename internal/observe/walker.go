@@ -106,7 +106,7 @@ func (w *walker) floor() float64 {
 	if w.Strip.Forbids() { // the entries that DropNoise clears must be noise
 		marginBits -= math.Ilogb(w.Limits().Epsilon)
 	}
-	logRows := float64(w.Strip.Width) * math.Log(float64(w.Strip.Symbols()))
+	logRows := float64(w.Strip.Width) * math.Log(float64(w.Strip.States()))
 	if w.Strip.LogSpread()+logRows < float64(-w.smallestExponent()-marginBits)*math.Ln2 {
 		return math.Inf(-1)
 	}

@@ -65,6 +65,9 @@ func (j *Job) problem() problem {
 	for _, bond := range s.Bonds {
 		fmt.Fprint(digest, bond.Energy, bond.Pairs)
 	}
+	if s.Linked() {
+		fmt.Fprint(digest, s.Diagonal, s.Antidiagonal, s.Shapes)
+	}
 	p.Energies = fmt.Sprintf("%x", digest.Sum(nil)[:8])
 	return p
 }
@@ -88,7 +91,7 @@ func (j *Job) checkpointUnit(transfer model.Transfer) float64 {
 
 // inLargestEntry reports whether the unit is the largest entry of the matrix, and not the scale of its factors.
 func (j *Job) inLargestEntry(p problem) bool {
-	return p.Layout != "" || j.Strip.Symbols() > 2 || p.Sublattices != nil && j.Strip.Constrained()
+	return !j.Strip.Linked() && (p.Layout != "" || j.Strip.Symbols() > 2 || p.Sublattices != nil && j.Strip.Constrained())
 }
 
 // layout is the rows that the checkpoint stores. Its groups need not be those of the job.

@@ -98,7 +98,7 @@ func (j *Job) narrowed(entries int64) *Job {
 			break
 		}
 		next := new(narrower)
-		if next.Context = (observe.Context{}); j.sublattices != nil {
+		if next.Context, next.basis = (observe.Context{Lean: true}), next.Strip.Basis(); j.sublattices != nil {
 			if next, err = next.reduced(); err != nil { // a bar with an odd side
 				continue
 			}

@@ -38,6 +38,7 @@ type Request struct {
 // Job is a checked request with every choice made.
 type Job struct {
 	Request
+	basis backends.Basis
 	// served is the backend's plan for one vector.
 	served backends.Plan
 	method eigen.Method
@@ -52,7 +53,11 @@ type Job struct {
 
 // NewJob refuses what cannot be done. It allocates no vector of the strip's size.
 func NewJob(r Request) (j *Job, err error) {
-	j = &Job{Request: r, forecasts: map[eigen.Method]float64{}}
+	r.Context.Lean = r.SaveModel == ""
+	j = &Job{Request: r, basis: r.Strip.Basis(), forecasts: map[eigen.Method]float64{}}
+	if !r.Strip.Reversible() {
+		return nil, refusal.Errorf("the method needs a symmetric transfer matrix")
+	}
 	if err := j.checkStrength(); err != nil {
 		return nil, err
 	}
@@ -108,4 +113,6 @@ func (j *Job) checkStrength() error {
 }
 
 // indefinite reports whether the vectors may hold an eigenvalue near -λ.
-func (j *Job) indefinite() bool { return j.Strip.MayAlternate() && !j.staysSymmetric() }
+func (j *Job) indefinite() bool { 
+	return j.Strip.MayAlternate() && (j.Strip.Linked() || !j.staysSymmetric())
+}

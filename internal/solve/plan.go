@@ -126,7 +126,7 @@ func (j *Job) vectors(method eigen.Method) int {
 // patterns is the length of the pair table.
 func (j *Job) patterns() float64 {
 	window := j.Context.Window(j.Strip)
-	return math.Pow(float64(j.Strip.Symbols()), float64(window.Before+window.After+1))
+	return math.Pow(float64(j.Strip.Symbols()), float64(window.Before+window.Behind+window.After+1))
 }
 
 const (
@@ -152,7 +152,7 @@ func (j *Job) need(method eigen.Method) memory {
 	tables := int64(min(max(staleBytes*j.patterns(), modelBytes*j.patterns()-float64(served.PairBytes)), 1<<60))
 	tables += j.length() / 32 / int64(max(1, served.Ranks)) // those of earlier operators
 	if j.sublattices != nil && j.SaveVector != "" {
-		tables += transcriptionBytes(j.served.Layout, j.Strip.Basis().EveryRow(), j.Config.Precision)
+		tables += transcriptionBytes(j.served.Layout, j.basis.EveryRow(), j.Config.Precision)
 	}
 	need := memory{served.HostBytes + processBytes + int64(j.threads())*threadBytes + tables, served.DeviceBytes}
 	if served.Ranks > 0 {

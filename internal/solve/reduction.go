@@ -28,13 +28,19 @@ func Reduction(layout backends.Layout) string {
 
 // staysSymmetric reports whether every vector of the job is unchanged by the flip.
 func (j *Job) staysSymmetric() bool {
-	return j.Strip.FlipSymmetric() && !j.Gap && !j.Thermo && j.Inquiry == nil
+	return j.basis.FlipSymmetric && !j.Gap && !j.Thermo && j.Inquiry == nil
 }
+
+// savesEveryShift reports whether a saved vector would need more of the flip than a mirror image.
+func (j *Job) savesEveryShift() bool { return j.SaveVector != "" && j.basis.Symbols > 2 }
 
 // request is what the backend is asked for.
 func (j *Job) request(vectors int) backends.Request {
-	r := backends.Request{Basis: j.Strip.Basis(), Config: j.Config, Vectors: vectors, Window: j.Context.Window(j.Strip)}
-	r.FlipSymmetric, r.Sublattices = j.staysSymmetric() && j.Reduction != None, j.sublattices
+	r := backends.Request{Basis: j.basis, Config: j.Config, Vectors: vectors, Window: j.Context.Window(j.Strip)}
+	r.FlipSymmetric, r.Sublattices = j.staysSymmetric() && j.Reduction != None && !j.savesEveryShift(), j.sublattices
+	if j.Strip.Stacked() { // a vector holds two rows, and so their pair table
+		r.Window = backends.Window{}
+	}
 	return r
 }
 
@@ -51,7 +57,7 @@ func (j *Job) storages() ([]*Job, error) {
 	errWhole := whole.serve()
 	switch {
 	case j.Reduction == Flip && errWhole == nil && !whole.served.Layout.FlipReduced:
-		return nil, refusal.Errorf("the flip cannot halve these vectors: %s; drop --reduction", j.whyNoFlip())
+		return nil, refusal.Errorf("the flip cannot shorten these vectors: %s; drop --reduction", j.whyNoFlip())
 	case j.Reduction == Sublattice:
 		reduced, err := j.reduced()
 		if err != nil && !errors.Is(err, refusal.Err) {
@@ -68,8 +74,12 @@ func (j *Job) storages() ([]*Job, error) {
 
 func (j *Job) whyNoFlip() string {
 	switch {
-	case !j.Strip.FlipSymmetric():
-		return "it takes two states and no field"
+	case j.Strip.Stacked():
+		return "it takes shapes of at most two rows"
+	case !j.basis.FlipSymmetric:
+		return "it takes two states and no field, or diagonal bonds and a model that a shift of its symbols leaves alone"
+	case j.savesEveryShift():
+		return "--save-vector needs whole vectors of more than two states"
 	case !j.staysSymmetric():
 		return "patterns, --thermo and --gap need both of its sectors"
 	}

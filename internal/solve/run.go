@@ -62,7 +62,7 @@ func (j *Job) inspectFiles() (*checkpoint, error) {
 	if err := j.CheckFiles(); err != nil {
 		return nil, err
 	}
-	if rows := math.Pow(float64(j.Strip.Symbols()), float64(j.Strip.Width)); j.SaveVector != "" && rows > maxSavedRows {
+	if rows := math.Pow(float64(j.basis.Symbols), float64(j.Strip.Width)); j.SaveVector != "" && rows > maxSavedRows {
 		return nil, refusal.Errorf("the vector would have %.3g entries, above the limit of %.3g: drop --save-vector or lower the width", rows, float64(maxSavedRows))
 	}
 	if j.Checkpoint == "" {
@@ -110,7 +110,7 @@ func (j *Job) rows() int64 {
 	if j.sublattices == nil {
 		return j.length()
 	}
-	return j.Strip.Basis().EveryRow().Length()
+	return j.basis.EveryRow().Length()
 }
 
 // rounding bounds the relative error in an entry of a product: that of the arithmetic on each site,
@@ -118,7 +118,7 @@ func (j *Job) rows() int64 {
 func (j *Job) rounding() float64 {
 	const largestExponent = 700 // a weight that is further down plays no part
 	epsilon := eigen.LimitsOf(j.Config.Precision).Epsilon
-	return epsilon*(4+float64(j.Strip.Width)/2) + 0x1p-52*min(j.Strip.LogSpread()/8, largestExponent)
+	return epsilon*(4+float64(j.Strip.Width*(1+min(j.Strip.Reach(), 1)))/2) + 0x1p-52*min(j.Strip.LogSpread()/8, largestExponent)
 }
 
 // iterate runs to convergence and keeps the checkpoint up to date.
