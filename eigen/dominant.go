@@ -34,6 +34,7 @@ func (it *Iteration) setDefaults() {
 	it.Precision = cmp.Or(it.Precision, Float64)
 	it.Tolerance = cmp.Or(it.Tolerance, it.Limits().tolerance)
 	it.Rounding = cmp.Or(it.Rounding, it.Limits().Epsilon*(4+min(math.Sqrt(float64(it.Length)), 60)))
+	it.Indefinite = it.Indefinite || it.Transposed != nil
 	if it.Start == nil {
 		it.Start = func(x Vector) { it.mapEntries(x, func(int64, float64) float64 { return 1 }) }
 	}

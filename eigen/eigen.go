@@ -14,23 +14,32 @@ var ErrNoConvergence = errors.New("no convergence")
 // hangs on differences below the rounding of the precision. They match ErrNoConvergence too.
 var ErrUnresolved = errors.New("cannot resolve")
 
+// ErrNilpotent says that some power of the operator is 0, or underflows to that.
+var ErrNilpotent = errors.New("every eigenvalue is 0")
+
 // Method names an iteration.
 type Method string
 
-// Lanczos takes fewer products, and Power fewer vectors.
+// Lanczos takes fewer products, and Power fewer vectors. Arnoldi replaces Lanczos where the operator is not symmetric.
 const (
 	Lanczos Method = "lanczos"
+	Arnoldi Method = "arnoldi"
 	Power   Method = "power"
 )
 
 // WorkVectors is how many vectors Lanczos needs, and so do SecondEigenvalue and Resolvent.
 const WorkVectors = 4
 
-// Vectors is how many vectors the method needs, given Problem.Indefinite.
+const arnoldiVectors = 12
+
+// Vectors is how many vectors the method needs, given Problem.Indefinite. A problem with a Transposed
+// operator is always Indefinite, and takes one more for [Iteration.Left].
 func (m Method) Vectors(indefinite bool) int {
 	switch {
 	case m == Lanczos:
 		return WorkVectors
+	case m == Arnoldi:
+		return arnoldiVectors
 	case indefinite:
 		return 2
 	}
@@ -39,12 +48,14 @@ func (m Method) Vectors(indefinite bool) int {
 
 // Problem is what an Iteration solves. Only Operator, Space and Length are required.
 type Problem struct {
-	// Operator is symmetric and has no negative entry. It acts on the vectors of Space, which have
+	// Operator has no negative entry. It acts on the vectors of Space, which have
 	// Length entries in this Precision, by default Float64.
 	Operator  Operator
 	Space     Vectors
 	Length    int64
 	Precision Precision
+	// Transposed is the transpose of Operator, or nil if that is symmetric.
+	Transposed Operator
 	// Start sets x to a guess at the dominant eigenvector that has no negative entry, by default all ones.
 	Start func(x Vector)
 	// Indefinite is set if the operator may have an eigenvalue near -λ. Power iteration then takes a
@@ -108,6 +119,7 @@ type Iteration struct {
 	step  func() error
 	began int      // the count of products at which the method began
 	idle  []Vector // left by a basis
+	left  Vector   // the eigenvector of Transposed
 
 	// second bounds, relative to λ, every other eigenvalue that the vector can hold a part of.
 	second float64
@@ -122,6 +134,9 @@ type Iteration struct {
 // of an earlier iteration, it carries on from there. It takes state.Method.Vectors vectors.
 func New(problem Problem, state State, vectors []Vector) *Iteration {
 	it := &Iteration{Vectors: vectors, Problem: problem}
+	if last := len(vectors) - 1; it.Transposed != nil && last > 1 {
+		it.Vectors, it.left = vectors[:last:last], vectors[last]
+	}
 	it.setDefaults()
 	it.begin(state)
 	return it
@@ -132,7 +147,7 @@ func (it *Iteration) begin(state State) {
 	switch {
 	case state.Method == Lanczos:
 		it.step = (&lanczos{Iteration: it, kept: keptBasis{map[int]Vector{}, max(1, it.BasisStride)}}).step
-	case it.Indefinite:
+	case it.Indefinite || state.Method == Arnoldi:
 		it.step = (&shiftedPower{Iteration: it}).step
 	default:
 		it.step = (&inPlacePower{Iteration: it}).step
@@ -145,7 +160,7 @@ func (it *Iteration) Step() error {
 	const patience = 2000 // products
 	err := it.step()
 	crawls := errors.Is(err, ErrNoConvergence) && it.Tolerance > 8*it.Limits().Epsilon || !it.Converged && it.Products-it.began == patience
-	if it.Method == Power && crawls && it.grow(WorkVectors) == nil {
+	if it.Method == Power && it.Transposed == nil && crawls && it.grow(WorkVectors) == nil {
 		it.begin(State{Method: Lanczos, Products: it.Products})
 		err = nil
 	}

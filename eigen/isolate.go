@@ -18,6 +18,9 @@ type Probe func(x Vector)
 // which a small residual does not: the start may have missed a phase, or hold two in the wrong
 // proportion. If there is a greater eigenvalue, the iteration moves on to that one.
 func (it *Iteration) Isolate(probe Probe) error {
+	if it.Transposed != nil {
+		return it.isolateBothSides(probe)
+	}
 	if len(it.Vectors) < WorkVectors {
 		if agrees, err := it.solveAgain(probe); agrees || err != nil {
 			return err

@@ -24,6 +24,10 @@ func (it *Iteration) Settle(logProbability float64) error {
 	if it.Settled(logProbability) {
 		return nil
 	}
+	if it.Transposed != nil {
+		it.distance = it.distanceFor(2*logProbability - 2)
+		return it.onBothSides(func() error { return it.relax(it.Vectors[solution], 200) })
+	}
 	const (
 		fewSteps  = 12  // cost less than a look at the residual, entry by entry
 		manySteps = 400 // justify more memory
