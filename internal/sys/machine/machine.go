@@ -31,9 +31,12 @@ type Description struct {
 func Describe() Description {
 	cpu := &cpuid.CPU
 	d := Description{
-		CPU: cmp.Or(strings.Join(strings.Fields(cpu.BrandName), " "), runtime.GOARCH+" CPU"), Threads: Threads(),
+		CPU: strings.Join(strings.Fields(cpu.BrandName), " "), Threads: Threads(),
 		L1Bytes: max(cpu.Cache.L1D, 0), L2Bytes: max(cpu.Cache.L2, 0), L3Bytes: max(cpu.Cache.L3, 0),
 		Virtual: cpu.VM(), OS: runtime.GOOS, Arch: runtime.GOARCH,
+	}
+	if d.CPU == "" {
+		d.CPU = cmp.Or(processorFromSystem("/"), runtime.GOARCH+" CPU")
 	}
 	if memory, err := mem.VirtualMemory(); err == nil {
 		limit, _ := cgroupMemory(os.DirFS("/"))
@@ -46,13 +49,21 @@ func Describe() Description {
 // the container's CPU limit.
 func Threads() int { return runtime.GOMAXPROCS(0) }
 
-// FreeMemory is what the process can still take without swapping or passing a container's limit.
+// FreeMemory is what the process can still take without swapping, or passing a container's limit or a ulimit.
 func FreeMemory() int64 {
 	_, free := cgroupMemory(os.DirFS("/"))
+	_, addresses := ulimitMemory(os.DirFS("/"), Threads())
+	free = min(free, addresses)
 	if memory, err := mem.VirtualMemory(); err == nil {
 		free = min(free, int64(min(memory.Available, math.MaxInt64)))
 	}
 	return free
+}
+
+// Ulimited reports whether memory that is mapped and never touched counts against a limit.
+func Ulimited() bool {
+	limit, _ := ulimitMemory(os.DirFS("/"), Threads())
+	return limit < math.MaxInt64
 }
 
 // PeakResident is the most memory this process has held, or 0 where the system does not say.
