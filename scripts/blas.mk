@@ -17,8 +17,21 @@ TAGS += blas
 export CGO_LDFLAGS := $(CGO_LDFLAGS) $(BLAS_LIBS)
 endif
 
-.PHONY: test-blas
+.PHONY: test-blas test-blas-builds
 
 test-blas: ## Test the BLAS backend
 	$(BLAS_ENV) go test -trimpath -tags blas ./backends/blas
 	$(BLAS_ENV) go test -trimpath -tags blas -run 'Reference|HardStrips|NoField' .
+
+# The packages are unpacked and not installed, which would change the BLAS of every program on the machine.
+blas_builds := .tools/openblas
+
+test-blas-builds: $(blas_builds)/serial $(blas_builds)/openmp ## Test it on Debian's serial and OpenMP builds of OpenBLAS
+	$(BLAS_ENV) go test -trimpath -tags blas -c -o $(blas_builds)/blas.test ./backends/blas
+	LD_LIBRARY_PATH=$$(echo $(blas_builds)/serial/usr/lib/*/openblas-serial) $(blas_builds)/blas.test -library serial
+	LD_LIBRARY_PATH=$$(echo $(blas_builds)/openmp/usr/lib/*/openblas-openmp) $(blas_builds)/blas.test -library OpenMP
+
+$(blas_builds)/serial $(blas_builds)/openmp:
+	mkdir -p $@.part
+	cd $@.part && apt-get download -qq libopenblas0-$(@F) && dpkg -x *.deb . && rm *.deb
+	mv $@.part $@

@@ -5,29 +5,11 @@ package blas
 import (
 	"github.com/merw-bench/merw/kernels"
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/netlib/blas/netlib"
 )
 
-// routines are the library's functions for one number type.
-type routines[T kernels.Float] struct {
-	gemm func(tA, tB blas.Transpose, m, n, k int, alpha T, a []T, lda int, b []T, ldb int, beta T, c []T, ldc int)
-	scal func(n int, alpha T, x []T, incX int)
-	axpy func(n int, alpha T, x []T, incX int, y []T, incY int)
-	dot  func(n int, x []T, incX int, y []T, incY int) float64
-}
-
-var (
-	library        netlib.Implementation
-	doubleRoutines = routines[float64]{library.Dgemm, library.Dscal, library.Daxpy, library.Ddot}
-	// OpenBLAS's dsdot rounds its products to float32, so the float32 dot product stays in Go.
-	singleRoutines = routines[float32]{library.Sgemm, library.Sscal, library.Saxpy,
-		func(n int, x []float32, _ int, y []float32, _ int) float64 {
-			return kernels.Portable[float32]{}.Dot(x[:n], y)
-		}}
-)
-
-// scratchLength keeps a matrix product in L1, and too small for a library to start threads of its own.
-const scratchLength = 2048
+// scratchLength is the most numbers that one call mixes. Each call takes the lock of OpenBLAS's allocator, for
+// which many threads would queue, so calls are as large as stays in L2.
+const scratchLength = 8192
 
 // set is a kernels.Set in which a group of sites is one small Kronecker matrix.
 type set[T kernels.Float] struct {
@@ -105,8 +87,29 @@ func (s *set[T]) expand(weights kernels.HeadWeights[T]) []T {
 }
 
 func (s *set[T]) Rows(x, matrix []T, grid kernels.Grid, _ kernels.Ahead[T]) {
-	for block := range grid.Repeat {
-		s.mixBlock(x[block*grid.Stride<<grid.Bits:], matrix, grid, nil)
+	blockLength, together := grid.Stride<<grid.Bits, scratchLength/(grid.Len<<grid.Bits)
+	if together < 2 || grid.Repeat == 1 {
+		for block := range grid.Repeat {
+			s.mixBlock(x[block*blockLength:], matrix, grid, nil)
+		}
+		return
+	}
+	for block := 0; block < grid.Repeat; block += together {
+		part := grid
+		part.Repeat = min(together, grid.Repeat-block)
+		s.mixShortBlocks(x[block*blockLength:], matrix, part)
+	}
+}
+
+// mixShortBlocks sets the blocks side by side, so that one call mixes them all.
+func (s *set[T]) mixShortBlocks(x, matrix []T, grid kernels.Grid) {
+	size, n := 1<<grid.Bits, grid.Repeat*grid.Len
+	for row := range size {
+		copyRuns(s.input[row*n:], grid.Len, x[row*grid.Stride:], size*grid.Stride, grid.Repeat, grid.Len)
+	}
+	s.gemm(blas.NoTrans, blas.NoTrans, size, n, size, 1, matrix, size, s.input, n, 0, s.output, n)
+	for row := range size {
+		copyRuns(x[row*grid.Stride:], size*grid.Stride, s.output[row*n:], grid.Len, grid.Repeat, grid.Len)
 	}
 }
 
@@ -129,9 +132,7 @@ func (s *set[T]) mixBlock(x, matrix []T, grid kernels.Grid, weights *kernels.Row
 		n := min(scratchLength/size, grid.Len-column)
 		source, stride := x[column:], grid.Stride
 		if size*stride > s.maxIndex {
-			for row := range size {
-				copy(s.input[row*n:][:n], source[row*stride:])
-			}
+			copyRuns(s.input, n, source, stride, size, n)
 			source, stride = s.input, n
 		}
 		s.gemm(blas.NoTrans, blas.NoTrans, size, n, size, 1, matrix, size, source, stride, 0, s.output, n)
@@ -143,14 +144,14 @@ func (s *set[T]) mixBlock(x, matrix []T, grid kernels.Grid, weights *kernels.Row
 		case n == grid.Stride:
 			copy(x, output)
 		default:
-			copyRows(x[column:], output, n, grid.Stride)
+			copyRuns(x[column:], grid.Stride, output, n, size, n)
 		}
 	}
 }
 
-func copyRows[T kernels.Float](dst, rows []T, length, stride int) {
-	for offset := 0; len(rows) > 0; offset, rows = offset+stride, rows[length:] {
-		copy(dst[offset:], rows[:length])
+func copyRuns[T kernels.Float](dst []T, dstStride int, src []T, srcStride, runs, length int) {
+	for run := range runs {
+		copy(dst[run*dstStride:][:length], src[run*srcStride:])
 	}
 }
 
