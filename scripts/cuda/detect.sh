@@ -1,18 +1,34 @@
 #!/bin/sh
 # Answers the questions of scripts/cuda.mk about this machine, without a download.
 #
-#   detect.sh header      prints the path of an installed cuda.h of release 12, if there is one
-#   detect.sh buildable   prints 1 if there is a driver, a C compiler, and that header or pip
+#   detect.sh driver    prints 1 if there is an NVIDIA driver
+#   detect.sh headers   prints the path of each installed cuda.h of release 12 or later
+#
+# CUDA_DIRS, a list like PATH, replaces the folders in which toolkits are looked for.
 set -u
 
-header() {
-	for root in "${CUDA_HOME:-/usr/local/cuda}" /usr/local/cuda-12* /opt/cuda /usr; do
-		if grep -qsE '^#define CUDA_VERSION 12[0-9]{3}' "$root/include/cuda.h"; then
-			echo "$root/include/cuda.h"
-			return
-		fi
+toolkits() {
+	if [ -n "${CUDA_DIRS:-}" ]; then
+		echo "$CUDA_DIRS" | tr : '\n'
+		return
+	fi
+	nvcc=$(command -v nvcc)
+	printf '%s\n' "${CUDA_HOME:-}" "${CUDA_PATH:-}" "${CUDA_ROOT:-}" "${nvcc%/bin/nvcc}" "${CONDA_PREFIX:-}" \
+		/usr/local/cuda /usr/local/cuda-* /opt/cuda /opt/nvidia/hpc_sdk/*/*/cuda /usr
+	# PyTorch, JAX and CuPy bring the header with them.
+	python3 -c 'import sys; [print(f"{p}/nvidia/{n}") for p in sys.path if p for n in ("cuda_runtime", "cu13")]' 2>/dev/null
+}
+
+headers() {
+	toolkits | while IFS= read -r root; do
+		[ -n "$root" ] || continue
+		for header in "$root/include/cuda.h" "$root"/targets/*/include/cuda.h; do
+			if grep -qsE '^#define CUDA_VERSION (1[2-9]|[2-9][0-9])[0-9]{3}' "$header"; then
+				echo "$header"
+				break
+			fi
+		done
 	done
-	return 1
 }
 
 driver() {
@@ -26,10 +42,7 @@ driver() {
 }
 
 case $1 in
-header) header ;;
-buildable)
-	[ "$(uname -s)" = Linux ] && [ "${CGO_ENABLED:-1}" != 0 ] && driver && ${CC:-cc} --version >/dev/null 2>&1 &&
-		{ header || python3 -m pip --version; } >/dev/null 2>&1 && echo 1
-	;;
+driver) [ "$(uname -s)" = Linux ] && driver && echo 1 ;;
+headers) headers ;;
 esac
 exit 0
