@@ -54,8 +54,10 @@ type Case struct {
 	Model string `json:"model"`
 	// Backend is a backend of merw or, in the peer suites, also the name of a peer.
 	Backend string `json:"backend"`
-	// Variant is the instruction set, BLAS kernel or GPU.
+	// Variant is the instruction set, BLAS kernel or name of the device.
 	Variant string `json:"variant,omitempty"`
+	// DeviceKind is GPU, CPU or another kind of backends.Plan, if the vectors live on a device.
+	DeviceKind string `json:"device_kind,omitempty"`
 	// Width is 0 for the plane, whose Solver is "corner". Bond is the bond dimension that it was given, if any.
 	Width int `json:"width"`
 	Bond  int `json:"bond,omitempty"`
@@ -75,6 +77,15 @@ type Case struct {
 	// MaxMemoryBytes is the budget that the planner was given, if any.
 	MaxMemoryBytes int64 `json:"max_memory_bytes,omitempty"`
 }
+
+// Two kinds of device.
+const (
+	GPU = "gpu"
+	CPU = "cpu"
+)
+
+// OnDevice reports whether the vectors, and so the sweeps, are in a device's memory.
+func (c Case) OnDevice() bool { return c.DeviceKind != "" }
 
 // OnPlane reports whether the width is infinite.
 func (c Case) OnPlane() bool { return c.Width == 0 }
