@@ -31,6 +31,7 @@ func (p *plan) solveTrial(c record.Case, s series) trial {
 	planned, err := merw.NewPlan(job, options)
 	if t.obstacle = err; !c.OnPlane() {
 		t.Reduction, options.Reduction = planned.Reduction, planned.Reduction // so that the record tells what ran
+		t.deviceBytes, t.freeDeviceBytes = planned.PlannedDeviceBytes, s.FreeDeviceBytes
 	}
 	t.sample = func(ctx context.Context) (outcome, error) {
 		result, err := merw.Solve(ctx, job, options)
@@ -54,6 +55,7 @@ func (p *plan) processTrial(c record.Case, s series) trial {
 	if limit := cmp.Or(c.MaxMemoryBytes, p.MaxMemory); limit > 0 {
 		arguments = append(arguments, fmt.Sprint("--max-memory=", limit))
 	}
+	t.deviceBytes = 0                    // they take turns on the device
 	t.once = c.Suite != record.PeerSolve // the peers are timed many times
 	t.sample = func(ctx context.Context) (outcome, error) {
 		arguments := slices.Concat(arguments, strings.Fields(m.flags(c)))
@@ -69,6 +71,7 @@ func (p *plan) processTrial(c record.Case, s series) trial {
 			}
 			arguments = append(arguments, "--model-file="+path)
 		}
+		releaseDevices("") // or a GPU in exclusive-process mode would refuse the child
 		var stderr bytes.Buffer
 		command := exec.CommandContext(ctx, p.Executable, arguments...)
 		command.Stderr = &stderr

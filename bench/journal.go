@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/merw-bench/merw/bench/internal/record"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -20,6 +22,7 @@ import (
 type journal struct {
 	run, stem string // the stem is the path without its suffix
 	records   []record.Record
+	unlock    func()
 }
 
 // fingerprint is equal for runs that may continue one another: same request, binary and machine.
@@ -34,13 +37,30 @@ func fingerprint(settings Settings, machine record.Machine) string {
 	return fmt.Sprintf("%x", hash.Sum(nil)[:4])
 }
 
-// openJournal takes up the latest unfinished run with this fingerprint, or begins a new one.
+// openJournal takes up the latest unfinished run with this fingerprint, or begins a new one. Until it is unlocked,
+// an equal command in that folder is refused, since it would take this run for an interrupted one.
 func openJournal(dir, fingerprint string, fresh bool) (*journal, error) {
-	entries, _ := os.ReadDir(dir)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, refusal.Errorf("cannot keep records: %w; choose another --out", err)
 	}
+	unlock, err := atomicfile.Lock(filepath.Join(dir, fingerprint))
+	if errors.Is(err, atomicfile.ErrLocked) {
+		return nil, refusal.Errorf("the same benchmark is running in %s: wait for it, or choose another --out", dir)
+	} else if err != nil {
+		return nil, refusal.Errorf("%w; choose another --out", err)
+	}
+	j, err := readJournal(dir, fingerprint, fresh)
+	if err != nil {
+		unlock()
+		return nil, err
+	}
+	j.unlock = unlock
+	return j, nil
+}
+
+func readJournal(dir, fingerprint string, fresh bool) (*journal, error) {
 	j := &journal{run: time.Now().UTC().Format("20060102T150405.000Z") + "-" + fingerprint}
+	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		if run, found := strings.CutSuffix(entry.Name(), record.UnfinishedSuffix); found && !fresh && strings.HasSuffix(run, "-"+fingerprint) {
 			j.run = run

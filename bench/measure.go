@@ -72,6 +72,9 @@ func (p *plan) measure(ctx context.Context, batch group) (entrants []*entrant, e
 	var lender *entrant
 	for _, t := range p.withLender(batch) {
 		e := &entrant{trial: t}
+		if t.OnDevice() {
+			releaseDevices(t.Backend)
+		}
 		if t.open != nil {
 			e.runner, e.err = t.open(ctx)
 		}

@@ -52,7 +52,7 @@ const peerOverhead = 768 << 20
 
 func (p *plan) peerTrial(c record.Case, name string) trial {
 	kind := peerKinds[name]
-	c.Backend, c.Variant, c.Solver, c.Precision = name, "", "", kind.precision
+	c.Backend, c.Variant, c.DeviceKind, c.Solver, c.Precision = name, "", "", "", kind.precision
 	if c.Suite == record.PeerSolve {
 		c.Reduction = solve.Flip
 	} else if c.OnPlane() {

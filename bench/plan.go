@@ -26,6 +26,8 @@ type preset struct {
 	// A case is timed up to maxSamples times. After minSamples it stops once patience is used up.
 	maxSamples int
 	patience   time.Duration
+	// A device takes no further width of a suite once a sample has taken longer than this.
+	deviceLimit time.Duration
 }
 
 const (
@@ -35,10 +37,13 @@ const (
 )
 
 var presets = map[string]preset{
-	quick: {suites: []string{record.Matvec, record.Reduced, record.Solve, record.Plane, record.Pairs}, maxSamples: 9, patience: time.Second},
+	quick: {
+		suites:     []string{record.Matvec, record.Reduced, record.Solve, record.Plane, record.Pairs},
+		maxSamples: 9, patience: time.Second, deviceLimit: 200 * time.Millisecond,
+	},
 	full: {
 		suites:   []string{record.Matvec, record.Reduced, record.Solve, record.Plane, record.Pairs, record.Threads, record.Memory, record.Accuracy},
-		everyISA: true, maxSamples: 15, patience: 12 * time.Second,
+		everyISA: true, maxSamples: 15, patience: 12 * time.Second, deviceLimit: 5 * time.Second,
 	},
 }
 
@@ -151,7 +156,7 @@ func (p *plan) groups() (groups []group, err error) {
 	if len(groups) == 0 {
 		return nil, refusal.Errorf("no case of these suites can run: change --width, --backend or --max-memory")
 	}
-	return groups, nil
+	return oneDeviceAtATime(groups), nil
 }
 
 // widths is the widths asked for, or else those of the preset.

@@ -13,6 +13,7 @@ import (
 	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/publish"
 	"github.com/merw-bench/merw/bench/internal/report"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -47,11 +48,19 @@ func Report(s ReportSettings, out io.Writer) error {
 	if len(data.Invalid) > 0 {
 		warn(plain.Count(len(data.Invalid), "invalid row") + " left out of the rankings and plots")
 	}
+	var inputs []string
+	for _, path := range s.Paths {
+		files, _ := dataset.Find(path) // Load has read them
+		inputs = append(inputs, files...)
+	}
 	buffered := bufio.NewWriter(out)
 	if s.Dir == "" {
+		if err := atomicfile.CheckApart("-", inputs...); err != nil && out == os.Stdout {
+			return err
+		}
 		return cmp.Or(formats[0].Stream(buffered, data), buffered.Flush())
 	}
-	written, err := report.WriteFolder(s.Dir, data, formats)
+	written, err := report.WriteFolder(s.Dir, data, formats, inputs...)
 	for _, path := range written {
 		fmt.Fprintln(buffered, path)
 	}

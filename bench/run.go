@@ -68,6 +68,7 @@ func Run(ctx context.Context, settings Settings, out io.Writer) error {
 	if s.journal, err = openJournal(p.Dir, fingerprint(settings, s.machine), p.Fresh); err != nil {
 		return err
 	}
+	defer s.unlock()
 	for _, note := range p.notes {
 		s.note(note)
 	}
@@ -120,6 +121,14 @@ func (s *session) find(c record.Case) int {
 
 func (s *session) do(ctx context.Context, g group) error {
 	pending := dataset.Filter(g, func(t trial) bool { return s.find(t.Case) < 0 })
+	pending = slices.DeleteFunc(pending, func(t trial) bool {
+		reason := s.plan.outpaced(t.Case, s.records)
+		if reason != "" && !slices.Contains(s.plan.notes, reason) {
+			s.plan.notes = append(s.plan.notes, reason)
+			s.note(reason)
+		}
+		return reason != ""
+	})
 	s.done += len(g) - len(pending)
 	for _, batch := range s.plan.batches(pending) {
 		s.starting(batch[0].Case, s.done, s.total)

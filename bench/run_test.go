@@ -224,3 +224,14 @@ func TestReducedProductIsCheckedAndRecordsNameTheirReduction(t *testing.T) {
 		t.Error("a wrong product passes")
 	}
 }
+
+func TestEqualRunsInOneFolderDoNotClash(t *testing.T) {
+	run := newSettings(t, record.Pairs, 8, 9)
+	var second error
+	if err := Run(t.Context(), run, onWrite(func() { second = Run(t.Context(), run, io.Discard) })); err != nil {
+		t.Fatal(err)
+	}
+	if _, records := saved(t, run.Dir); len(records) != 2 || !errors.Is(second, merw.ErrRefused) || !strings.Contains(second.Error(), "is running") {
+		t.Errorf("%d records, and the second run gave %v", len(records), second)
+	}
+}

@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -23,9 +25,14 @@ func (p *plan) newSeries(backend backends.Backend, config backends.Config) (s se
 	config.Precision, config.Device = eigen.Float64, p.Device
 	if probed, err := backend.Plan(backends.Request{Config: config}); err == nil && probed.FreeDeviceBytes == 0 {
 		config.Device = 0
+	} else if probed.Float32Only {
+		config.Precision = eigen.Float32
 	}
 	s = series{backend: backend, config: config, Traits: backend.Traits()}
 	s.Plan, err = backends.PlanFor(backend, backends.Request{Config: config})
+	if s.onDevice() {
+		s.DeviceKind = cmp.Or(s.DeviceKind, "other")
+	}
 	return s, err
 }
 
@@ -63,6 +70,9 @@ func (p *plan) findSeries() (err error) {
 			if err == nil && s.Ranks == 1 && len(p.Backends) == 0 {
 				err = refusal.Errorf("backend %s has one rank: run make scaling, or start merw with mpirun -np 2", name)
 			}
+			if err == nil && s.DeviceKind == record.CPU && len(p.Backends) == 0 {
+				err = refusal.Errorf("backend %s runs on a CPU here, %s: name it with --backend to time it", name, s.Variant)
+			}
 			switch {
 			case err != nil && (len(p.Backends) > 0 || len(p.ISAs) > 0 && isa != ""):
 				return err
@@ -71,6 +81,15 @@ func (p *plan) findSeries() (err error) {
 			case !slices.ContainsFunc(p.series, s.is):
 				p.series = append(p.series, s)
 			}
+		}
+	}
+	for _, s := range p.series {
+		if s.onDevice() {
+			note := fmt.Sprintf("backend %s runs on %s (%s)", s.Name, s.Variant, s.DeviceKind)
+			if s.Float32Only {
+				note += ", which has no f64"
+			}
+			p.notes = append(p.notes, note)
 		}
 	}
 	if len(p.ISAs) > 0 && !slices.ContainsFunc(p.series, func(s series) bool { return s.config.ISA != "" }) {

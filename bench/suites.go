@@ -42,8 +42,8 @@ var suites = map[string]struct {
 // those that solve leave the solver to the planner.
 func (p *plan) newCase(suite string, s series, width int) record.Case {
 	c := record.Case{
-		Suite: suite, Model: record.Ising, Backend: s.Name, Variant: s.Variant, Width: width,
-		Precision: string(p.precision()), Threads: p.Threads, J: merw.CriticalJ,
+		Suite: suite, Model: record.Ising, Backend: s.Name, Variant: s.Variant, DeviceKind: s.DeviceKind, Width: width,
+		Precision: string(p.precisions(s.config.Precision)[0]), Threads: p.Threads, J: merw.CriticalJ,
 	}
 	switch suite {
 	case record.Solve, record.Accuracy, record.Widest, record.PeerSolve:
@@ -60,13 +60,32 @@ func (p *plan) newCase(suite string, s series, width int) record.Case {
 // paperWidth is where the paper stops, and with it the stored matrix unless that is asked for.
 const paperWidth = 14
 
-// acrossBackends makes a group of all series for each width.
+// acrossBackendSuites are those that acrossBackends lists.
+var acrossBackendSuites = []string{record.Matvec, record.Reduced, record.Solve, record.Pairs}
+
+// acrossBackends times all series at each width, and the devices beyond those of a preset.
 func (p *plan) acrossBackends(suite string, widths []int, newTrial func(record.Case, series) trial) (groups []group) {
 	for _, width := range widths {
+		groups = append(groups, p.atWidth(suite, width, newTrial, func(series) bool { return true })...)
+	}
+	if len(p.Widths) == 0 && len(widths) > 0 {
+		groups = append(groups, p.widerOnDevices(suite, slices.Max(widths), newTrial)...)
+	}
+	return groups
+}
+
+// atWidth makes a group of the chosen series for each precision.
+func (p *plan) atWidth(suite string, width int, newTrial func(record.Case, series) trial, chosen func(series) bool) (groups []group) {
+	for _, precision := range p.precisions(eigen.Float64, eigen.Float32) {
 		var g group
 		for _, s := range p.series {
-			t := newTrial(p.newCase(suite, s, width), s)
-			inPaper := t.Model == record.Ising && width <= paperWidth && p.precision() == eigen.Float64
+			if !chosen(s) || !p.takes(s, precision) {
+				continue
+			}
+			c := p.newCase(suite, s, width)
+			c.Precision = string(precision)
+			t := newTrial(c, s)
+			inPaper := t.Model == record.Ising && width <= paperWidth && precision == eigen.Float64
 			if inPaper || !s.StoresMatrix || len(p.Backends) > 0 {
 				g = append(g, t)
 			}
@@ -198,10 +217,10 @@ func (p *plan) widestSuite() (groups []group) {
 			c.Model, c.J, c.MaxMemoryBytes = m.name, record.CriticalJ[m.name], p.MaxMemory
 			inField, single := c, c
 			inField.Mu, single.Precision = 0.1, string(eigen.Float32)
-			if m.name == record.Ising && p.precision() == eigen.Float64 {
+			if m.name == record.Ising && c.Precision == string(eigen.Float64) {
 				groups = append(groups, p.widest(inField, s)...)
 			}
-			if m.name == record.Ising && p.Precision == "" {
+			if m.name == record.Ising && p.Precision == "" && single != c {
 				groups = append(groups, p.widest(single, s)...)
 			}
 			groups = append(groups, p.widest(c, s)...)

@@ -29,11 +29,14 @@ func inPeerSuite(c record.Case) bool {
 }
 
 // Series names a backend with its variant, as in simd/avx2, unless it is one of the baselines.
-// Several ranks follow, as in mpi/avx2×4.
+// Several ranks follow, as in mpi/avx2×4, and so does the kind of a device that is no GPU.
 func Series(c record.Case) string {
 	if ranks := c.Ranks; ranks > 1 {
 		c.Ranks = 0
 		return fmt.Sprint(Series(c), "×", ranks)
+	}
+	if c.OnDevice() && c.DeviceKind != record.GPU {
+		return fmt.Sprintf("%s/%s (%s)", c.Backend, c.Variant, c.DeviceKind)
 	}
 	if traits := Traits(c.Backend); c.Variant == "" || traits.Reference || traits.StoresMatrix {
 		return c.Backend
@@ -44,7 +47,7 @@ func Series(c record.Case) string {
 // Problem is a case without the choices that belong to whoever solves it. Times for one problem
 // can be set side by side.
 func Problem(c record.Case) record.Case {
-	c.Backend, c.Variant, c.Ranks = "", "", 0
+	c.Backend, c.Variant, c.DeviceKind, c.Ranks = "", "", "", 0
 	if inPeerSuite(c) {
 		c.Precision, c.Solver = "", ""
 	}
@@ -81,7 +84,7 @@ func CompareCases(a, b record.Case) int {
 
 // CompareSeries orders by backend, and puts avx512 before avx2.
 func CompareSeries(a, b record.Case) int {
-	return cmp.Or(compareBackends(a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant), cmp.Compare(a.Ranks, b.Ranks))
+	return cmp.Or(compareBackends(a.Backend, b.Backend), cmp.Compare(b.Variant, a.Variant), cmp.Compare(a.DeviceKind, b.DeviceKind), cmp.Compare(a.Ranks, b.Ranks))
 }
 
 // compareBackends puts clusters first, then the baselines after the other registered backends, and

@@ -19,11 +19,14 @@ type Dataset struct {
 	Invalid  []*record.Record
 }
 
-// New points into the records. It drops exact copies, fills in missing reductions, and marks the Pareto fronts anew.
+// New points into the records. It drops exact copies, fills in what older records lack, and marks the Pareto fronts anew.
 func New(records []record.Record) *Dataset {
 	all := make([]*record.Record, len(records))
 	for i := range records {
 		records[i].Pareto, records[i].Reduction = false, cmp.Or(records[i].Reduction, releasedReduction(records[i].Case))
+		if records[i].Backend == "cuda" { // the only backend with a device before records had its kind
+			records[i].DeviceKind = cmp.Or(records[i].DeviceKind, record.GPU)
+		}
 		all[i] = &records[i]
 	}
 	order := func(a, b *record.Record) int {

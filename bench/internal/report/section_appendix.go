@@ -30,6 +30,12 @@ var machineFacts = []struct {
 		}
 		return system
 	}},
+	{"Devices", func(r *record.Record) string {
+		if !r.OnDevice() {
+			return ""
+		}
+		return fmt.Sprintf("%s (%s)", r.Variant, r.DeviceKind)
+	}},
 	{"Libraries", func(r *record.Record) string {
 		if r.Library == "" || dataset.IsPeer(r.Case) {
 			return ""

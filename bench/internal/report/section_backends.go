@@ -21,12 +21,19 @@ func backendsPart(work string) func(*builder, []*record.Record) document.Part {
 			numberColumn("GFLOP/s", func(r *record.Record) string { return plain.Number(r.GFLOPPerSecond) }),
 			memoryColumn)
 		detail.Detail = true
-		return document.Part{
-			Tables:  append(b.backendsByWidth(work, records), detail),
-			Figures: []document.Figure{timeFigure(work, records, lineSettings), sweepsFigure(work, records)},
+		figures := []document.Figure{timeFigure(work, records, lineSettings)}
+		if suite := records[0].Suite; suite == record.Matvec || suite == record.Reduced {
+			figures = append(figures, bandwidthFigure(work, records))
 		}
+		for _, place := range dataset.GroupBy(records, onDevice) {
+			figures = append(figures, sweepsFigure(work, place))
+		}
+		return document.Part{Tables: append(b.backendsByWidth(work, records), detail), Figures: figures}
 	}
 }
+
+// onDevice parts the records whose sweeps are of different memories, and so cannot be compared.
+func onDevice(r *record.Record) bool { return r.OnDevice() }
 
 func seriesNames(records []*record.Record) []string {
 	records = slices.Clone(records)
@@ -79,9 +86,18 @@ func (b *builder) backendsByWidth(work string, records []*record.Record) (tables
 				return timeWithSpread(r)
 			}))
 		}
-		columns = append(columns, numberColumn("Best, in sweeps", func(head *record.Record) string {
-			return plain.Number(slices.MinFunc(rowOf[head], compareTimes).Sweeps)
-		}))
+		for i, heading := range []string{"Best, in sweeps", "Best device, in its sweeps"} {
+			if i == 0 && slices.ContainsFunc(shown, onDevice) {
+				heading = "Best host, in sweeps"
+			}
+			columns = append(columns, numberColumn(heading, func(head *record.Record) string {
+				rivals := dataset.Filter(rowOf[head], func(r *record.Record) bool { return r.OnDevice() == (i == 1) })
+				if len(rivals) == 0 {
+					return plain.Absent
+				}
+				return plain.Number(slices.MinFunc(rivals, compareTimes).Sweeps)
+			}))
+		}
 		tables = append(tables, caseTable(caption, heads, partSettings.Without(dataset.Backend), dataset.Settings{dataset.Width}, columns...))
 	}
 	return tables
@@ -94,6 +110,17 @@ func timeFigure(work string, records []*record.Record, settings dataset.Settings
 	}
 }
 
+func bandwidthFigure(work string, records []*record.Record) document.Figure {
+	return document.Figure{
+		Name: "bandwidth", Caption: "Useful bandwidth: the vector read once and written once for each " + work + ".",
+		Chart: chart.Chart{X: widthAxis, Y: chart.Axis{Label: "bandwidth (GB/s)", Log: true}, Series: backendSeries(records, lineSettings, func(r *record.Record) chart.Point {
+			gigabytes := r.GBPerSecond * r.Seconds
+			return chart.Point{X: float64(r.Width), Y: r.GBPerSecond, Low: gigabytes / r.SecondsHigh, High: gigabytes / r.SecondsLow}
+		})},
+	}
+}
+
+// sweepsFigure takes records of the host, or of devices.
 func sweepsFigure(work string, records []*record.Record) document.Figure {
 	c := chart.Chart{
 		X: widthAxis, Y: chart.Axis{Label: "time per " + work + " (sweeps)", Log: true},
@@ -101,6 +128,10 @@ func sweepsFigure(work string, records []*record.Record) document.Figure {
 			scale := r.Sweeps / r.Seconds
 			return chart.Point{X: float64(r.Width), Y: r.Sweeps, Low: r.SecondsLow * scale, High: r.SecondsHigh * scale}
 		}),
+	}
+	if records[0].OnDevice() {
+		c.Y.Label = "time per " + work + " (device sweeps)"
+		return document.Figure{Name: "device-sweeps", Caption: "The time per " + work + " in sweeps of the device's own memory.", Chart: c}
 	}
 	if records[0].Suite == record.Matvec {
 		c.Rules = []chart.Rule{{Name: "2 sweeps: the limit beyond the cache", At: 2}}

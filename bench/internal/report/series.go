@@ -85,5 +85,3 @@ const (
 	roundingError = 1e-16
 	roundingNote  = " Smaller values are drawn at 1e-16."
 )
-
-var nthStyle = chart.NthStyle

@@ -20,14 +20,14 @@ type Format struct {
 	name, alias, file string
 	fromRecords       func(io.Writer, *dataset.Dataset) error
 	fromDocument      func(*document.Document) ([]byte, error)
-	plots             string // the extension of the plot files that it refers to
+	plots             chart.Format // of the plot files that it refers to
 	optional          bool
 }
 
 var formats = []Format{
-	{name: "markdown", alias: "md", file: "report.md", plots: ".svg", fromDocument: func(d *document.Document) ([]byte, error) { return d.Markdown(""), nil }},
+	{name: "markdown", alias: "md", file: "report.md", plots: chart.SVG, fromDocument: func(d *document.Document) ([]byte, error) { return d.Markdown(""), nil }},
 	{name: "csv", file: "records.csv", fromRecords: writeCSV},
-	{name: "latex", alias: "tex", file: "report.tex", plots: ".pdf", fromDocument: func(d *document.Document) ([]byte, error) { return d.LaTeX(), nil }},
+	{name: "latex", alias: "tex", file: "report.tex", plots: chart.PDF, fromDocument: func(d *document.Document) ([]byte, error) { return d.LaTeX(), nil }},
 	{name: "html", file: "index.html", fromDocument: (*document.Document).HTML},
 	{name: "benchfmt", file: "benchfmt.txt", fromRecords: writeBenchfmt, optional: true},
 }
@@ -77,42 +77,46 @@ func (f Format) write(w io.Writer, data *dataset.Dataset, build func() *document
 	return err
 }
 
-// WriteFolder writes the formats and their plots, and returns the paths of the main files.
-func WriteFolder(dir string, data *dataset.Dataset, chosen []Format) (paths []string, err error) {
-	if err := makeFolder(dir); err != nil {
-		return nil, err
+// WriteFolder writes the formats and their plots, and returns the paths of the main files. It writes nothing if
+// one of them would replace an input.
+func WriteFolder(dir string, data *dataset.Dataset, chosen []Format, inputs ...string) (paths []string, err error) {
+	type output struct {
+		path  string
+		write func(io.Writer) error
 	}
+	var outputs []output
 	build := sync.OnceValue(func() *document.Document { return newBuilder(data).document() })
 	for _, f := range chosen {
+		var figures []document.Figure
 		if f.plots != "" {
-			if err := writePlots(dir, build().Figures(), f.plots); err != nil {
-				return nil, err
-			}
+			figures = build().Figures()
 		}
-		path := filepath.Join(dir, f.file)
-		if err := atomicfile.Write(path, func(w io.Writer) error { return f.write(w, data, build) }); err != nil {
+		for _, figure := range figures {
+			outputs = append(outputs, output{filepath.Join(dir, filepath.FromSlash(figure.File(string(f.plots)))), func(w io.Writer) error {
+				content, err := f.plots.Draw(figure.Chart)
+				if err == nil {
+					_, err = w.Write(content)
+				}
+				return err
+			}})
+		}
+		paths = append(paths, filepath.Join(dir, f.file))
+		outputs = append(outputs, output{paths[len(paths)-1], func(w io.Writer) error { return f.write(w, data, build) }})
+	}
+	for _, o := range outputs {
+		if err := atomicfile.CheckApart(o.path, inputs...); err != nil {
 			return nil, err
 		}
-		paths = append(paths, path)
+	}
+	for _, o := range outputs {
+		if err := makeFolder(filepath.Dir(o.path)); err != nil {
+			return nil, err
+		}
+		if err := atomicfile.Write(o.path, o.write); err != nil {
+			return nil, err
+		}
 	}
 	return paths, nil
-}
-
-func writePlots(dir string, figures []document.Figure, extension string) error {
-	for _, figure := range figures {
-		path := filepath.Join(dir, filepath.FromSlash(figure.File(extension)))
-		if err := makeFolder(filepath.Dir(path)); err != nil {
-			return err
-		}
-		content, err := chart.Format(extension).Draw(figure.Chart)
-		if err == nil {
-			err = atomicfile.WriteBytes(path, content)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func makeFolder(dir string) error {
