@@ -114,7 +114,7 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 			a.Vertical.EntropyError = new(a.Vertical.Entropy - exact.Baxter.Capacity)
 		}
 	}
-	return a, nil
+	return a, result.unsaved
 }
 
 func newCorrelations(measured []observe.Correlation) (correlations []Correlation) {

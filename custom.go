@@ -72,9 +72,9 @@ func (m Custom) describe() (model.Strip, error) {
 		}
 		strip = strip.Forbid(shape)
 	}
-	if strip.Forbids() && !strip.Linked() && math.IsInf(strip.LogLargestEntry(), -1) {
-		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since no two rows may follow one another: "+
-			"forbid fewer pairs, or try another width or boundary", m.Width)
+	if strip.Forbids() && (strip.Linked() && strip.AllowsNothing() || !strip.Linked() && math.IsInf(strip.LogLargestEntry(), -1)) {
+		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since its rows cannot go on for ever: "+
+			"forbid less, or try another width or boundary", m.Width)
 	}
 	return strip, nil
 }

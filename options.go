@@ -24,7 +24,7 @@ type Options struct {
 	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda", "mpi", "dense" or one that you register
 	ISA       string // forces the instruction set of simd: "avx512", "avx2" or "neon"
 	Device    int    // the GPU of cuda
-	Solver    string // "auto" (the faster one that fits in memory), "lanczos" or "power"
+	Solver    string // "auto" (the faster one that fits in memory), "power", or "lanczos" and "arnoldi", which each stand for the one that suits the matrix
 	Precision string // "f64" or "f32"; it is never lowered unasked
 	Threads   int    // the default is all that the process may use
 
@@ -141,8 +141,8 @@ func (o Options) withDefaults() (Options, error) {
 	}
 
 	switch {
-	case o.Solver != auto && o.Solver != string(eigen.Lanczos) && o.Solver != string(eigen.Power):
-		return o, refusal.Errorf("unknown solver %q: use auto, lanczos or power", o.Solver)
+	case !slices.Contains([]eigen.Method{auto, eigen.Lanczos, eigen.Arnoldi, eigen.Power}, eigen.Method(o.Solver)):
+		return o, refusal.Errorf("unknown solver %q: use auto, lanczos, arnoldi or power", o.Solver)
 	case !slices.Contains([]string{auto, solve.None, solve.Flip, solve.Sublattice}, o.Reduction):
 		return o, refusal.Errorf("unknown reduction %q: use auto, none, flip or sublattice", o.Reduction)
 	case o.NoSymmetry && o.Reduction != solve.None:

@@ -38,6 +38,8 @@ type Result struct {
 	Plan
 
 	Table Table `json:"table"`
+
+	unsaved error
 }
 
 // Table holds Pr(+1 | context) at index before<<After | after, where before and after are the bits

@@ -25,6 +25,8 @@ var (
 // Solve finds the dominant eigenvector of the model's transfer matrix and the scanning model that
 // follows from it. It looks at ctx between products. Calls may run side by side, but each plans as
 // if the free memory were its own.
+//
+// If the answer is found and only a file cannot be written, as on a full disk, the result comes with the error.
 func Solve(ctx context.Context, model Model, options Options) (*Result, error) {
 	started := time.Now()
 	job, err := newJob(model, options, nil)
@@ -32,7 +34,10 @@ func Solve(ctx context.Context, model Model, options Options) (*Result, error) {
 		return nil, err
 	}
 	result, _, err := job.run(ctx, started)
-	return result, err
+	if err != nil {
+		return nil, err
+	}
+	return result, result.unsaved
 }
 
 // job is a planned strip or plane.
@@ -59,7 +64,7 @@ func newResult(plan solve.Plan, s *solve.Solution, started time.Time) *Result {
 		LogLambda: s.LogLambda, Energy: s.Energy, Entropy: s.Entropy, Magnetization: s.Magnetization, Table: s.Table,
 		Thermo: (*Thermo)(s.Thermo), Gap: (*Gap)(s.Gap), Unresolved: s.Unresolved,
 		Residual: s.Residual, ResidualEstimated: s.ResidualEstimated, Matvecs: s.Products, ResumedMatvecs: s.ResumedProducts,
-		PeakBytes: s.PeakBytes, Plan: Plan(plan),
+		PeakBytes: s.PeakBytes, Plan: Plan(plan), unsaved: s.Unsaved,
 	}
 	if s.Timed {
 		r.Seconds = time.Since(started).Seconds()

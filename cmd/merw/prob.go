@@ -125,9 +125,13 @@ func (f *probFlags) ask(r request, out *solveOutput) error {
 	bar := console.NewProgress(os.Stderr, -1)
 	answers, err := merw.Ask(f.cmd.Context(), r.model, f.questions, f.optionsFor(r, bar))
 	bar.Clear()
-	if err != nil {
+	if answers == nil {
 		return err
 	}
+	return cmp.Or(f.write(r, answers, out), err)
+}
+
+func (f *probFlags) write(r request, answers *merw.Answers, out *solveOutput) error {
 	out.warnUnresolved(r, answers.Solution)
 	switch {
 	case out.format == "json":

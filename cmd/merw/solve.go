@@ -88,8 +88,8 @@ func (f *solveFlags) solve(r request, out *solveOutput) error {
 	bar := console.NewProgress(os.Stderr, -1)
 	result, err := merw.Solve(f.cmd.Context(), r.model, f.optionsFor(r, bar))
 	bar.Clear()
-	if err != nil {
+	if result == nil {
 		return err
 	}
-	return out.result(r, result)
+	return cmp.Or(out.result(r, result), err)
 }

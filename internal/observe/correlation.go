@@ -11,11 +11,11 @@ import (
 // Correlation is the mean product of two spins, and the same less the product of their means.
 type Correlation struct{ Product, Connected float64 }
 
-// deflate takes ψ out of x, and returns how much of it there was.
-func (w *walker) deflate(x eigen.Vector) (overlap float64) {
+// deflate takes one of ψ and φ out of x, and returns how much of it there was. The other measures that.
+func (w *walker) deflate(x, own, other eigen.Vector) (overlap float64) {
 	m := w.Space
-	overlap = m.Dot(w.psi(), x)
-	m.Combine(x, eigen.Sum{{Scale: 1, Vector: x}, {Scale: -overlap, Vector: w.psi()}})
+	overlap = m.Dot(other, x)
+	m.Combine(x, eigen.Sum{{Scale: 1, Vector: x}, {Scale: -overlap, Vector: own}})
 	return overlap
 }
 
@@ -25,8 +25,8 @@ func (w *walker) spinRange() (lowest, span float64) {
 	return lowest, slices.Max(w.Strip.Values) - lowest
 }
 
-// fluctuation sets x to (s - mean)·ψ for the spin s at the site, in units of the span of its values.
-func (w *walker) fluctuation(x eigen.Vector, site int) (mean float64) {
+// fluctuation sets x to (s - mean)·own for the spin s at the site, in units of the span of its values.
+func (w *walker) fluctuation(x, own, other eigen.Vector, site int) (mean float64) {
 	lowest, span := w.spinRange()
 	weights := make([]float64, w.Strip.Symbols())
 	for symbol, value := range w.Strip.Values {
@@ -34,8 +34,8 @@ func (w *walker) fluctuation(x eigen.Vector, site int) (mean float64) {
 			weights[symbol] = (value - lowest) / span
 		}
 	}
-	w.Compile(backends.Operator{w.Strip.Filter(site, weights)}).Apply(x, w.psi(), 1)
-	return lowest + span*(w.deflate(x)+w.deflate(x)) // the first leaves its rounding, which may outweigh a small variance
+	w.Compile(backends.Operator{w.Strip.Filter(site, weights)}).Apply(x, own, 1)
+	return lowest + span*(w.deflate(x, own, other)+w.deflate(x, own, other)) // the first leaves its rounding, which may outweigh a small variance
 }
 
 // correlation is that of two spins whose fluctuations, carried to one row, are x and y.
@@ -45,26 +45,30 @@ func (w *walker) correlation(x, y scaled, means float64) Correlation {
 	return Correlation{Product: connected + means, Connected: connected}
 }
 
-// along correlates the middle site with itself, 0 to distance rows later. Both spins move towards
-// one another, so a product serves two distances. With ψ kept out of the vector, the connected part
-// is no difference of large numbers, and stays accurate as it decays.
+// along correlates the middle site with itself, 0 to distance rows later. If the matrix is symmetric, both
+// spins move towards one another, so a product serves two distances. With ψ kept out of the vector, the
+// connected part is no difference of large numbers, and stays accurate as it decays.
 func (w *walker) along(distance int) []Correlation {
-	x, spare := scaled{vector: w.Vectors[1]}, w.Vectors[2]
+	x, y, mean := scaled{vector: w.Vectors[1]}, scaled{vector: w.Vectors[2]}, 0.0
 	// A rare phase that lasts long can carry the far correlations, so ψ matters down to where the slowest
 	// mode would have taken the variance.
 	w.settle(func() []float64 {
-		w.fluctuation(x.vector, w.Strip.Mid)
-		return []float64{math.Log(max(w.Space.Dot(x.vector, x.vector)*math.Pow((1-w.Gap())/2, float64(distance)), w.Limits().Negligible))}
+		mean = w.fluctuation(x.vector, w.psi(), w.phi(), w.Strip.Mid)
+		w.fluctuation(y.vector, w.phi(), w.psi(), w.Strip.Mid)
+		return []float64{math.Log(max(w.Space.Dot(x.vector, y.vector)*math.Pow((1-w.Gap())/2, float64(distance)), w.Limits().Negligible))}
 	})
-	mean := w.fluctuation(x.vector, w.Strip.Mid)
-	correlations := []Correlation{w.correlation(x, x, mean*mean)}
+	correlations := []Correlation{w.correlation(x, y, mean*mean)}
 	for len(correlations) <= distance && !w.stopped() {
 		w.rescale(&x)
-		next := scaled{vector: spare, exponent: x.exponent}
-		w.advance(next.vector, x.vector)
-		w.deflate(next.vector)
-		correlations = append(correlations, w.correlation(x, next, mean*mean), w.correlation(next, next, mean*mean))
-		x, spare = next, x.vector
+		earlier := x
+		if w.Transposed == nil {
+			x.vector, y = y.vector, earlier
+		}
+		w.advance(w.forwards(), x.vector, earlier.vector)
+		w.deflate(x.vector, w.psi(), w.phi())
+		if correlations = append(correlations, w.correlation(x, y, mean*mean)); w.Transposed == nil {
+			correlations = append(correlations, w.correlation(x, x, mean*mean))
+		}
 	}
 	return correlations[:min(distance+1, len(correlations))]
 }
@@ -82,7 +86,7 @@ func (w *walker) across(distance int) (correlations []Correlation) {
 		correlations = nil
 		for apart := 0; apart <= min(distance, farthest) && !w.stopped(); apart++ {
 			left := w.Strip.Centre(apart + 1)
-			means := w.fluctuation(x.vector, left) * w.fluctuation(y.vector, left+apart)
+			means := w.fluctuation(x.vector, w.psi(), w.phi(), left) * w.fluctuation(y.vector, w.phi(), w.psi(), left+apart)
 			correlations = append(correlations, w.correlation(x, y, means))
 			logs = append(logs, w.logSensitivity(x.vector, y.vector))
 		}

@@ -57,10 +57,14 @@ func (e *Eigenvector) LogLambda() float64 { return e.LogScale + math.Log(e.Eigen
 func (e *Eigenvector) psi() eigen.Vector { return e.Vectors[0] }
 
 // phi weighs a row by all that may follow it, as psi does by all that went before.
-func (e *Eigenvector) phi() eigen.Vector { return e.Vectors[0] }
+func (e *Eigenvector) phi() eigen.Vector { return e.Left() }
 
+// normalize gives ψ the norm 1, and φ the product 1 with it.
 func (e *Eigenvector) normalize() {
 	e.Space.Scale(e.psi(), 1/math.Sqrt(e.Space.Dot(e.psi(), e.psi())))
+	if e.Transposed != nil {
+		e.Space.Scale(e.phi(), 1/e.Space.Dot(e.phi(), e.psi()))
+	}
 }
 
 func (e *Eigenvector) decline(name, reason string) {

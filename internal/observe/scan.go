@@ -45,7 +45,7 @@ type ScanningModel struct {
 	// Joint has the probability of each context together with each symbol, at context·symbols + symbol.
 	Joint                          []float64
 	Energy, Entropy, Magnetization float64
-	// Pairs is the pair table of the Window, which covers the rule. Only a linked strip keeps them.
+	// Pairs is the pair table of the Window, which covers the rule. A Lean context keeps neither.
 	Pairs  []float64
 	Window backends.Window
 }
@@ -59,7 +59,7 @@ func NewScanningModel(strip model.Strip, context Context, pairs []float64, negli
 	// The digits of a pattern are the current row up to the middle site, then the previous row.
 	digits := make([]int, window.Before+1+window.Behind+window.After)
 	above := window.Before + 1 + window.Behind
-	if strip.Linked() {
+	if !context.Lean {
 		scan.Pairs, scan.Window = pairs, window
 	}
 	for _, probability := range pairs {

@@ -11,7 +11,7 @@ import (
 
 // walker takes ψ through rows of projectors Π, by the paper's formula
 //
-//	Pr(Π1 … Πl) = ψ·Π1 (M/λ) Π2 … (M/λ) Πl ψ
+//	Pr(Π1 … Πl) = ψ·Π1 (M/λ) Π2 … (M/λ) Πl φ
 //
 // After its first error it does nothing more, and returns meaningless values.
 type walker struct {
@@ -34,9 +34,24 @@ func (w *walker) stopped() bool {
 	return w.err != nil
 }
 
-// advance sets dst to M·src/λ.
-func (w *walker) advance(dst, src eigen.Vector) {
-	w.Operator.Apply(dst, src, 1/w.Eigenvalue)
+// heading is where a walk starts, and the matrix of its steps.
+type heading struct {
+	start  eigen.Vector
+	matrix eigen.Operator
+}
+
+func (w *walker) forwards() heading { return heading{w.psi(), w.Operator} }
+
+func (w *walker) backwards() heading {
+	if w.Transposed == nil {
+		return w.forwards()
+	}
+	return heading{w.phi(), w.Transposed}
+}
+
+// advance sets dst to src, one row further on.
+func (w *walker) advance(h heading, dst, src eigen.Vector) {
+	h.matrix.Apply(dst, src, 1/w.Eigenvalue)
 	*w.products++
 }
 
@@ -65,7 +80,12 @@ func (w *walker) rescale(x *scaled) {
 
 // walk takes ψ through the rows into x, and on to the row after them if beyond is set.
 func (w *walker) walk(x eigen.Vector, rows []backends.Operator, beyond bool) scaled {
-	at := scaled{vector: w.psi()}
+	return w.walkFrom(w.forwards(), x, rows, beyond)
+}
+
+// walkFrom takes the rows in the order in which it meets them.
+func (w *walker) walkFrom(h heading, x eigen.Vector, rows []backends.Operator, beyond bool) scaled {
+	at := scaled{vector: h.start}
 	for i, filters := range rows {
 		if at.zero || w.stopped() {
 			break
@@ -78,7 +98,7 @@ func (w *walker) walk(x eigen.Vector, rows []backends.Operator, beyond bool) sca
 			w.rescale(&at)
 		}
 		if !at.zero && (beyond || i < len(rows)-1) {
-			w.advance(x, at.vector)
+			w.advance(h, x, at.vector)
 			at.vector = x
 		}
 	}
@@ -153,6 +173,6 @@ func (w *walker) logProbability(pattern Pattern) float64 {
 		return 0
 	}
 	return w.settle(func() []float64 {
-		return []float64{w.logDot(scaled{vector: w.psi()}, w.walk(w.Vectors[1], pattern.Rows, false), w.floor())}
+		return []float64{w.logDot(scaled{vector: w.phi()}, w.walk(w.Vectors[1], pattern.Rows, false), w.floor())}
 	})[0]
 }

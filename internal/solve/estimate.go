@@ -75,6 +75,9 @@ func (j *Job) predictCost(method eigen.Method) float64 {
 	if method.Vectors(j.indefinite()) > 1 {
 		cost = products*(1+vectorCost) + table
 	}
+	if j.twoSided {
+		cost *= 2
+	}
 	// The proof of the answer is half a trip of Lanczos, or a second solve.
 	if _, known := observe.KnownSecond(j.Strip); !known && j.vectors(method) >= eigen.WorkVectors {
 		cost *= 1.3

@@ -4,6 +4,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/merw-bench/merw/backends"
@@ -39,6 +40,8 @@ type Request struct {
 type Job struct {
 	Request
 	basis backends.Basis
+	// twoSided is set if the matrix is not symmetric, and so has a left vector of its own.
+	twoSided bool
 	// served is the backend's plan for one vector.
 	served backends.Plan
 	method eigen.Method
@@ -55,11 +58,15 @@ type Job struct {
 func NewJob(r Request) (j *Job, err error) {
 	r.Context.Lean = r.SaveModel == ""
 	j = &Job{Request: r, basis: r.Strip.Basis(), forecasts: map[eigen.Method]float64{}}
-	if !r.Strip.Reversible() {
-		return nil, refusal.Errorf("the method needs a symmetric transfer matrix")
-	}
 	if err := j.checkStrength(); err != nil {
 		return nil, err
+	}
+	// Lanczos is Arnoldi's method for a symmetric matrix, so either name asks for the one that applies.
+	j.Methods, j.twoSided = slices.Clone(r.Methods), !r.Strip.Reversible()
+	for i, method := range j.Methods {
+		if method != eigen.Power {
+			j.Methods[i] = map[bool]eigen.Method{false: eigen.Lanczos, true: eigen.Arnoldi}[j.twoSided]
+		}
 	}
 	storages, err := j.storages()
 	if err != nil {
@@ -113,6 +120,6 @@ func (j *Job) checkStrength() error {
 }
 
 // indefinite reports whether the vectors may hold an eigenvalue near -λ.
-func (j *Job) indefinite() bool { 
+func (j *Job) indefinite() bool {
 	return j.Strip.MayAlternate() && (j.Strip.Linked() || !j.staysSymmetric())
 }

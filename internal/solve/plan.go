@@ -94,11 +94,14 @@ func (j *Job) fits(method eigen.Method) bool {
 
 // allow raises the plan to so many vectors, if they fit.
 func (j *Job) allow(vectors int) error {
-	larger := *j
+	larger, all := *j, vectors
+	if j.twoSided {
+		vectors-- // the left one is counted apart
+	}
 	if larger.minVectors = vectors; !larger.fits(j.method) {
 		need := larger.need(j.method)
 		return fmt.Errorf("%w: two phases are close, and telling them apart takes %d vectors, or %s; allow more memory or lower the width",
-			eigen.ErrNoConvergence, vectors, humanize.IBytes(uint64(max(need.host, need.device))))
+			eigen.ErrNoConvergence, all, humanize.IBytes(uint64(max(need.host, need.device))))
 	}
 	j.minVectors = max(j.minVectors, vectors)
 	return nil
@@ -120,7 +123,13 @@ func (j *Job) vectors(method eigen.Method) int {
 	if j.Gap || j.Thermo {
 		vectors = max(vectors, eigen.WorkVectors)
 	}
-	return vectors
+	if !j.twoSided {
+		return vectors
+	}
+	if j.Gap || j.Thermo {
+		vectors = max(vectors, eigen.Arnoldi.Vectors(true))
+	}
+	return vectors + 1 // the left one
 }
 
 // patterns is the length of the pair table.
@@ -186,7 +195,7 @@ func (j *Job) refuseMemory(method eigen.Method, allowed int64) error {
 		remedy += " or use a backend that stores no matrix"
 	case j.Gap || j.Thermo:
 		remedy += " or drop --gap and --thermo"
-	case method == eigen.Lanczos:
+	case method != eigen.Power:
 		remedy += " or use --solver power"
 	case 32*j.patterns() > float64(j.length()):
 		remedy += " or the context"

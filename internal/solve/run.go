@@ -3,12 +3,14 @@ package solve
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
 
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -20,6 +22,8 @@ type Solution struct {
 	Gap        *observe.Gap
 	Answers    observe.Answers
 	Unresolved []string
+	// Unsaved is why a file could not be written once the answer was known.
+	Unsaved error
 
 	Residual                  float64
 	ResidualEstimated         bool
@@ -31,6 +35,16 @@ type Solution struct {
 
 // Run looks at ctx between products, and only after it has refused what it can.
 func (j *Job) Run(ctx context.Context) (_ *Solution, err error) {
+	if err := j.CheckFiles(); err != nil {
+		return nil, err
+	}
+	if j.Checkpoint != "" {
+		unlock, err := atomicfile.Lock(j.Checkpoint)
+		if err != nil {
+			return nil, err
+		}
+		defer unlock()
+	}
 	saved, err := j.inspectFiles()
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
@@ -49,8 +63,11 @@ func (j *Job) Run(ctx context.Context) (_ *Solution, err error) {
 		}
 		return cmp.Or(e.Err(), ctx.Err())
 	}
-	if err = j.iterate(e); err == nil {
+	if err = j.iterate(e, s); err == nil {
 		err = j.measure(e, s)
+	}
+	if errors.Is(err, eigen.ErrNilpotent) && j.Strip.Forbids() && j.Strip.LogSpread() < -math.Log(e.Limits().Tiny) {
+		err = refusal.Errorf("the model has no allowed configuration at width %d, since its rows cannot go on for ever: forbid less", j.Strip.Width)
 	}
 	j.method, s.Residual, s.ResidualEstimated, s.Unresolved = e.Method, e.Residual, e.Estimated, e.Unresolved
 	s.Products, s.PeakBytes = e.Products, e.Space.Usage().PeakBytes
@@ -59,9 +76,6 @@ func (j *Job) Run(ctx context.Context) (_ *Solution, err error) {
 
 // inspectFiles refuses a file that would fail after the work, and finds the checkpoint to resume.
 func (j *Job) inspectFiles() (*checkpoint, error) {
-	if err := j.CheckFiles(); err != nil {
-		return nil, err
-	}
 	if rows := math.Pow(float64(j.basis.Symbols), float64(j.Strip.Width)); j.SaveVector != "" && rows > maxSavedRows {
 		return nil, refusal.Errorf("the vector would have %.3g entries, above the limit of %.3g: drop --save-vector or lower the width", rows, float64(maxSavedRows))
 	}
@@ -88,6 +102,9 @@ func (j *Job) open(saved *checkpoint) (_ *observe.Eigenvector, err error) {
 			nudged := j.Strip.Shifted(change*j.Strip.Beta, 0).Transfer()
 			return e.Compile(nudged.Operator(nudged.LogScale + e.LogScale - transfer.LogScale))
 		},
+	}
+	if j.twoSided {
+		problem.Transposed = e.Compile(transfer.Operator(e.LogScale).Transposed())
 	}
 	for i := 0; i < len(vectors) && err == nil; i++ {
 		vectors[i], err = e.Space.NewVector()
@@ -122,7 +139,7 @@ func (j *Job) rounding() float64 {
 }
 
 // iterate runs to convergence and keeps the checkpoint up to date.
-func (j *Job) iterate(e *observe.Eigenvector) error {
+func (j *Job) iterate(e *observe.Eigenvector, s *Solution) error {
 	for lastSaved := time.Now(); ; {
 		if err := e.Step(); err != nil {
 			return err
@@ -133,8 +150,8 @@ func (j *Job) iterate(e *observe.Eigenvector) error {
 		}
 		done := e.Converged || stop != nil
 		if j.Checkpoint != "" && e.Err() == nil && (done || time.Since(lastSaved) >= j.CheckpointInterval) {
-			if err := j.saveCheckpoint(e); err != nil {
-				return err
+			if s.Unsaved = j.saveCheckpoint(e); s.Unsaved != nil && !e.Converged {
+				return s.Unsaved
 			}
 			if stop != nil {
 				return fmt.Errorf("%w; the same command resumes from %s", stop, j.Checkpoint)
@@ -163,12 +180,15 @@ func (j *Job) measure(e *observe.Eigenvector, s *Solution) error {
 	if s.LogLambda = e.LogLambda(); err == nil {
 		s.ScanningModel, restore, err = e.ScanningModel(j.Context)
 	}
-	if err = cmp.Or(err, e.Err()); err == nil && j.SaveModel != "" {
-		err = j.Save(s.ScanningModel)
-	}
-	if err != nil || j.SaveVector == "" {
+	if err = cmp.Or(err, e.Err()); err != nil {
 		return err
 	}
-	restore()
-	return saveNPY(j.SaveVector, e)
+	if j.SaveModel != "" {
+		s.Unsaved = errors.Join(s.Unsaved, j.Save(s.ScanningModel))
+	}
+	if j.SaveVector != "" {
+		restore()
+		s.Unsaved = errors.Join(s.Unsaved, saveNPY(j.SaveVector, e))
+	}
+	return nil
 }

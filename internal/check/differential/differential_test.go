@@ -79,7 +79,7 @@ func runCases(first, count int, e engines) verdicts {
 			for i := int(taken.Add(1)) - 1; i < count; i = int(taken.Add(1)) - 1 {
 				if t := drawTrial(*seedFlag, first+i, e); t != nil {
 					all[i] = judge(t)
-					t.strip.rows, t.strip.energies, t.strip.totals = nil, nil, nil // a long run keeps every verdict
+					t.strip.rows, t.strip.energies, t.strip.totals, t.strip.steps = nil, nil, nil, nil // a long run keeps every verdict
 				}
 			}
 		})

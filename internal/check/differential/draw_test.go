@@ -37,6 +37,9 @@ func drawTrial(seed uint64, index int, e engines) *trial {
 		t.options = merw.Options{Precision: cmp.Or(*precisionFlag, precision), Solver: cmp.Or(*solverFlag, solver), Threads: pick(d, 1, 1, 1, 1, 2, 3)}
 		d.request(t)
 		if keepTight := d.chance(tightChance[t.options.Precision]); e.assign(engineDice, t) {
+			if t.strip.allowsNothing() {
+				return t
+			}
 			if t.tight = symmetricGap(t.strip) < tolerances[t.options.Precision].tight; !t.tight || keepTight {
 				return t
 			}
@@ -58,7 +61,7 @@ func (d dice) family() family {
 // request draws what is asked of the strip.
 func (d dice) request(t *trial) {
 	s, o := t.strip, &t.options
-	o.Gap, o.Thermo = d.chance(0.3), d.chance(0.25) && o.Precision == "f64"
+	o.Gap, o.Thermo = d.chance(0.3) && len(s.steps) <= 32, d.chance(0.25) && o.Precision == "f64"
 	if d.chance(0.6) {
 		o.Before, o.After = new(d.between(0, s.mid)), new(d.between(0, s.sites-s.mid))
 	}

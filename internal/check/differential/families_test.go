@@ -15,7 +15,7 @@ type family struct {
 	draw  func(dice) merw.Model
 }
 
-// The first five are broad, and the others aim at what a solver finds hard.
+// Some are broad, and the others aim at what a solver finds hard.
 var families = []family{
 	{"ising", 16, func(d dice) merw.Model { return d.ising(d.coupling) }},
 	{"cubic", 5, func(d dice) merw.Model { return d.cubic(d.coupling(), d.field()) }},
@@ -28,6 +28,10 @@ var families = []family{
 	{"tiny-field", 18, dice.tinyField},
 	{"near-zero", 6, dice.nearZero},
 	{"cold", 6, dice.cold},
+	{"diagonals", 9, dice.diagonals},
+	{"rules", 6, func(d dice) merw.Model { return d.rule(pick(d, 0, 0, d.uniform(0.05, 0.3))) }},
+	{"shapes", 6, dice.shapes},
+	{"cycles", 2, dice.cycles},
 }
 
 type dice struct{ *rand.Rand }

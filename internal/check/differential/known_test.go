@@ -93,7 +93,7 @@ func TestOracleSolvesTheWholeMatrix(t *testing.T) {
 	for i := range 10 * len(families) {
 		model := families[i%len(families)].draw(d)
 		s := newStrip(model)
-		if _, err := merw.NewPlan(model, merw.Options{}); err != nil || len(s.rows) > 128 {
+		if _, err := merw.NewPlan(model, merw.Options{}); err != nil || len(s.rows) > 128 || s.linked() {
 			continue
 		}
 		o := newOracle(s, leastBits)

@@ -15,7 +15,7 @@ func (o *oracle) joint(before, after int) vector {
 		next := o.step(o.keep(o.psi, func(row []int) bool { return o.word(row[o.mid:][:after]) == word }))
 		for v, row := range o.rows {
 			context := o.word(row[o.mid-before:o.mid])*afters + word
-			o.addProduct(&joint[context*o.q+row[o.mid]], &next[v], &o.psi[v])
+			o.addProduct(&joint[context*o.q+row[o.mid]], &next[v], &o.phi[v])
 		}
 	}
 	return joint
@@ -24,17 +24,17 @@ func (o *oracle) joint(before, after int) vector {
 // verticalJoint is joint for a scan down the columns.
 func (o *oracle) verticalJoint(before, after int) vector {
 	// Each vector has walked through one word in a column. The row it reached first is most significant.
-	walk := func(site, rows int) []vector {
-		walked := []vector{o.psi}
+	walk := func(start vector, step func(vector) vector, site, rows int) []vector {
+		walked := []vector{start}
 		for range rows {
 			walked = sequence(len(walked)*o.q, func(i int) vector {
-				return o.step(o.keep(walked[i/o.q], func(row []int) bool { return row[site] == i%o.q }))
+				return step(o.keep(walked[i/o.q], func(row []int) bool { return row[site] == i%o.q }))
 			})
 		}
 		return walked
 	}
 	below := max(0, after-1)
-	heads, tails := walk(o.mid, before), walk(o.mid-1, below)
+	heads, tails := walk(o.psi, o.step, o.mid, before), walk(o.phi, o.stepBack, o.mid-1, below)
 	joint := make(vector, power(o.q, before+after+1))
 	for upwards, tail := range tails {
 		downwards := o.word(sequence(below, func(i int) int { return upwards / power(o.q, i) % o.q }))
@@ -82,7 +82,7 @@ func (o *oracle) probability(pattern string, column int) number {
 			return true
 		})
 	}
-	return o.dot(x, o.psi)
+	return o.dot(x, o.phi)
 }
 
 // correlation comes with the product of the two standard deviations.
@@ -91,19 +91,20 @@ type correlation struct {
 	variance float64
 }
 
-// fluctuation is (value - mean)·ψ at a site. Values count from that of the likeliest row, so that a
+// fluctuation is (value - mean)·ψ at a site, and the same of φ. Values count from that of the likeliest row, so that a
 // nearly frozen site loses nothing to cancellation.
-func (o *oracle) fluctuation(site int) vector {
-	likeliest := slices.MaxFunc(o.orbits, func(a, b []int) int { return o.psi[a[0]].Cmp(&o.psi[b[0]]) })[0]
+func (o *oracle) fluctuation(site int) (past, future vector) {
+	probabilities := o.entrywise(o.psi, o.phi)
+	likeliest := slices.MaxFunc(o.orbits, func(a, b []int) int { return probabilities[a[0]].Cmp(&probabilities[b[0]]) })[0]
 	origin, x := o.of(o.values[o.rows[likeliest][site]]), make(vector, len(o.psi))
 	for u, row := range o.rows {
-		o.addProduct(&x[u], o.sub(o.of(o.values[row[site]]), origin), &o.psi[u])
+		x[u].Set(o.sub(o.of(o.values[row[site]]), origin))
 	}
-	o.deflate(x)
-	return x
+	o.addMultiple(x, o.neg(o.dot(x, probabilities)), slices.Repeat(vector{*o.of(1)}, len(x)))
+	return o.entrywise(x, o.psi), o.entrywise(x, o.phi)
 }
 
-func (o *oracle) deflate(x vector) { o.addMultiple(x, o.neg(o.dot(x, o.psi)), o.psi) }
+func (o *oracle) deflate(x vector) { o.addMultiple(x, o.neg(o.dot(x, o.phi)), o.psi) }
 
 // correlate takes the fluctuations of two sites, with the second carried to the row of the first.
 func (o *oracle) correlate(x, y vector, means, variance number) correlation {
@@ -112,8 +113,8 @@ func (o *oracle) correlate(x, y vector, means, variance number) correlation {
 }
 
 func (o *oracle) along(distance int) []correlation {
-	x, mean := o.fluctuation(o.mid), o.meanValue(o.mid)
-	carried, variance := x, o.dot(x, x)
+	carried, x := o.fluctuation(o.mid)
+	mean, variance := o.meanValue(o.mid), o.dot(carried, x)
 	return sequence(distance+1, func(apart int) correlation {
 		if apart > 0 {
 			carried = o.step(carried)
@@ -129,7 +130,8 @@ func (o *oracle) across(distance int) []correlation {
 	}
 	return sequence(min(distance, farthest)+1, func(apart int) correlation {
 		left := o.centred(apart + 1)
-		x, y := o.fluctuation(left), o.fluctuation(left+apart)
-		return o.correlate(x, y, o.mul(o.meanValue(left), o.meanValue(left+apart)), o.add(o.dot(x, x), o.dot(y, y)))
+		x, xFuture := o.fluctuation(left)
+		y, yFuture := o.fluctuation(left + apart)
+		return o.correlate(x, yFuture, o.mul(o.meanValue(left), o.meanValue(left+apart)), o.add(o.dot(x, xFuture), o.dot(y, yFuture)))
 	})
 }

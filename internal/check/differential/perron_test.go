@@ -8,11 +8,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// pencil is the eigenproblem entries·x = λ·sizes·x, with symmetric entries that are not negative.
+// pencil is the eigenproblem entries·x = λ·sizes·x, with entries that are not negative.
 type pencil struct {
 	*arithmetic
 	entries []vector
 	sizes   vector
+	oneWay  bool // the entries need not be symmetric
 }
 
 const (
@@ -36,7 +37,7 @@ func (p pencil) dominant() (lambda number, x vector) {
 // largest tries every family of orbits that the others never meet.
 func (p pencil) largest() (lambda number, x vector) {
 	lambda = p.zero()
-	for _, family := range connected(len(p.sizes), p.neighbours) {
+	for _, family := range p.families() {
 		if value, part := p.within(family).perron(); value.Cmp(lambda) > 0 {
 			lambda, x = value, make(vector, len(p.sizes))
 			for i, a := range family {
@@ -45,6 +46,13 @@ func (p pencil) largest() (lambda number, x vector) {
 		}
 	}
 	return lambda, x
+}
+
+func (p pencil) families() [][]int {
+	if p.oneWay {
+		return recurrent(len(p.sizes), func(a, b int) bool { return p.entries[a][b].Sign() != 0 })
+	}
+	return connected(len(p.sizes), p.neighbours)
 }
 
 func (p pencil) neighbours(a int) (next []int) {
@@ -64,7 +72,7 @@ func (p pencil) within(family []int) pencil {
 		}
 		return picked
 	}
-	return pencil{p.arithmetic, sequence(len(family), func(i int) vector { return pick(p.entries[family[i]]) }), pick(p.sizes)}
+	return pencil{p.arithmetic, sequence(len(family), func(i int) vector { return pick(p.entries[family[i]]) }), pick(p.sizes), p.oneWay}
 }
 
 // perron is Noda's inverse iteration on an irreducible pencil. Its shift stays above λ, so solving
@@ -76,8 +84,13 @@ func (p pencil) perron() (number, vector) {
 	if n == 1 {
 		return p.quo(&p.entries[0][0], &p.sizes[0]), x
 	}
-	rough, exponent := p.roughEigenvalues()
-	ceiling := shift(p.of(rough[n-1]*(1+1e-12)), exponent)
+	var ceiling number
+	if p.oneWay {
+		ceiling = p.ceiling()
+	} else {
+		rough, exponent := p.roughEigenvalues()
+		ceiling = shift(p.of(rough[n-1]*(1+1e-12)), exponent)
+	}
 	for range 500 {
 		factors, above := p.factor(p.add(ceiling, shift(ceiling, bracketSlack/2-p.bits)))
 		if above != 0 {
@@ -132,38 +145,48 @@ func eigenvalues(matrix *mat.SymDense) []float64 {
 	return values
 }
 
-// factor writes at·sizes - entries as (1 - L)·P·(1 - L)ᵀ, and returns L with 1/P on its diagonal. By
-// Sylvester's law, there is an eigenvalue above at for each negative pivot.
-func (p pencil) factor(at number) (factors []vector, above int) {
+// factor writes at·sizes - entries as (1 - L)·P·(1 - U)ᵀ, and returns L and U with 1/P on their diagonals. If
+// the two are equal then, by Sylvester's law, there is an eigenvalue above at for each negative pivot. Otherwise
+// that holds for phases that all but tie, and no pivot is negative just if at is above them all.
+func (p pencil) factor(at number) (factors [2][]vector, above int) {
 	for a := range p.sizes {
-		scaled, row := make(vector, a), make(vector, a+1)
-		pivot := p.sub(p.mul(at, &p.sizes[a]), &p.entries[a][a])
-		for b := range a {
-			p.addProduct(scaled[b].Set(&p.entries[a][b]), p.dot(scaled[:b], factors[b]), p.of(1))
-			p.addProduct(&row[b], &scaled[b], &factors[b][b])
+		var scaled, rows [2]vector
+		for side := range 2 {
+			if scaled[side], rows[side] = scaled[0], rows[0]; side == 1 && !p.oneWay {
+				break
+			}
+			scaled[side], rows[side] = make(vector, a), make(vector, a+1)
+			for b, other := range factors[1-side] {
+				entry := [2]number{&p.entries[a][b], &p.entries[b][a]}[side]
+				p.addProduct(scaled[side][b].Set(entry), p.dot(scaled[side][:b], other), p.of(1))
+				p.addProduct(&rows[side][b], &scaled[side][b], &other[b])
+			}
 		}
-		if pivot = p.sub(pivot, p.dot(scaled, row)); pivot.Sign() == 0 {
-			return nil, len(p.sizes)
+		pivot := p.sub(p.sub(p.mul(at, &p.sizes[a]), &p.entries[a][a]), p.dot(scaled[0], rows[1]))
+		if pivot.Sign() == 0 {
+			return factors, len(p.sizes)
 		} else if pivot.Sign() < 0 {
 			above++
 		}
-		row[a].Quo(p.of(1), pivot)
-		factors = append(factors, row)
+		for side, row := range rows {
+			row[a].Quo(p.of(1), pivot)
+			factors[side] = append(factors[side], row)
+		}
 	}
 	return factors, above
 }
 
 // solve overwrites x.
-func (p pencil) solve(factors []vector, x vector) vector {
-	for a, row := range factors {
+func (p pencil) solve(factors [2][]vector, x vector) vector {
+	for a, row := range factors[0] {
 		for b := range a {
 			p.addProduct(&x[a], &row[b], &x[b])
 		}
 	}
-	for a, row := range factors {
+	for a, row := range factors[0] {
 		x[a].Mul(&x[a], &row[a])
 	}
-	for a, row := range slices.Backward(factors) {
+	for a, row := range slices.Backward(factors[1]) {
 		p.addMultiple(x, &x[a], row[:a])
 	}
 	return x

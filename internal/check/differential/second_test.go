@@ -28,6 +28,9 @@ func bitsToResolve(decay float64) int {
 // on until its polynomials rule out anything larger. Eigenvalues ±λ1 tie if their decays differ by
 // less than tie.
 func (o *oracle) second(tie float64) second {
+	if o.matrix != nil {
+		return o.secondBySquaring()
+	}
 	random := rand.New(rand.NewPCG(1, 1))
 	previous, x := make(vector, len(o.psi)), make(vector, len(o.psi))
 	for u := range x {

@@ -22,10 +22,13 @@ type strip struct {
 	values, site  []float64
 	vertical      [][]float64
 	bonds         []bond
+	diagonals     [2][][]float64 // to the right, and to the left
+	shapes        []string
 
 	rows     [][]int
-	energies []number // of each row, exact; nil if it is forbidden
-	totals   []number // of the values in each row, exact
+	energies []number   // of each row, exact; nil if it is forbidden
+	totals   []number   // of the values in each row, exact
+	steps    [][]number // between the rows of a linked strip
 }
 
 type bond struct {
@@ -74,12 +77,21 @@ func newStrip(model merw.Model) *strip {
 	spins := func(mu, jv float64) {
 		s.letters, s.values, s.site, s.vertical = "-+", []float64{-1, 1}, []float64{mu, -mu}, spinBond(jv)
 	}
+	apart := [][]float64{{0, 0}, {0, forbidden}}
+	hard := func(m merw.HardSquares) {
+		shape(m.Width, 1, m.Boundary, 1)
+		s.values, s.site, s.vertical = []float64{0, 1}, []float64{0, -math.Log(m.Activity)}, apart
+		chain(0, s.sites, 1, apart)
+	}
 	switch m := model.(type) {
 	case merw.Ising:
 		shape(m.Width, 1, m.Boundary, m.Beta)
 		spins(m.Mu, m.Jv)
 		chain(0, s.sites, 1, spinBond(m.Jh))
 		chain(0, s.sites, 2, spinBond(m.J2))
+		if m.Jd != 0 || m.Lattice == merw.Triangular {
+			s.diagonals = [2][][]float64{spinBond(m.Jd + m.Jt), spinBond(m.Jd)}
+		}
 	case merw.Cubic:
 		shape(min(m.Width, m.Depth), max(m.Width, m.Depth), m.Boundary, m.Beta)
 		spins(m.Mu, m.J)
@@ -88,28 +100,41 @@ func newStrip(model merw.Model) *strip {
 		}
 		chain(0, s.sites, s.line, s.vertical)
 	case merw.HardSquares:
-		shape(m.Width, 1, m.Boundary, 1)
-		s.values, s.site, s.vertical = []float64{0, 1}, []float64{0, -math.Log(m.Activity)}, [][]float64{{0, 0}, {0, forbidden}}
-		chain(0, s.sites, 1, s.vertical)
+		hard(m)
+	case merw.HardHexagons:
+		hard(merw.HardSquares(m))
+		s.diagonals[0] = apart
+	case merw.Kings:
+		hard(merw.HardSquares(m))
+		s.diagonals = [2][][]float64{apart, apart}
 	case merw.Potts:
 		shape(m.Width, 1, m.Boundary, m.Beta)
 		s.values, s.site, s.vertical = slices.Repeat([]float64{-1 / float64(m.Q-1)}, m.Q), make([]float64, m.Q), pottsBond(m.Q, m.J)
-		s.values[0] = 1
+		if s.values[0] = 1; m.Lattice == merw.Triangular {
+			s.diagonals[0] = s.vertical
+		}
 		chain(0, s.sites, 1, s.vertical)
 	case merw.Custom:
 		shape(m.Width, 1, m.Boundary, m.Beta)
 		s.values, s.site, s.vertical = m.Values, m.Site, m.Vertical
+		s.diagonals, s.shapes = [2][][]float64{m.Diagonal, m.Antidiagonal}, m.Forbidden
 		chain(0, s.sites, 1, m.Horizontal)
 	default:
 		panic(fmt.Sprintf("the oracle has no definition of %T", model))
 	}
 	s.q = len(s.site)
-	s.listRows()
+	if s.listRows(); s.linked() {
+		s.listSteps()
+	}
 	return s
 }
 
 func (s *strip) listRows() {
-	for index := range power(s.q, s.sites) {
+	states := s.q
+	if s.stacked() {
+		states *= s.q
+	}
+	for index := range power(states, s.sites) {
 		var row []int
 		var energies, values []float64
 		for ; len(row) < s.sites; index /= s.q {
@@ -154,7 +179,7 @@ func (s *strip) centred(sites int) int {
 }
 
 func (s *strip) largestEnergy() float64 {
-	energies := slices.Concat(s.site, slices.Concat(s.vertical...))
+	energies := slices.Concat(s.site, slices.Concat(slices.Concat(s.vertical, s.diagonals[0], s.diagonals[1])...))
 	for _, b := range s.bonds {
 		energies = append(energies, slices.Concat(b.energy...)...)
 	}

@@ -26,18 +26,32 @@ func (s *strip) orbits(keepTotals bool) [][]int {
 	return slices.DeleteFunc(orbits, func(orbit []int) bool { return s.energies[orbit[0]] == nil })
 }
 
+func same(x, y number) bool { return x == y || x != nil && y != nil && x.Cmp(y) == 0 }
+
 // images is where each row goes, or nil if that changes the weight of one.
 func (s *strip) images(move func(site int) int, relabel []int, keepTotals bool) (images []int) {
-	same := func(x, y number) bool { return x == y || x != nil && y != nil && x.Cmp(y) == 0 }
-	for u, row := range s.rows {
-		v := 0
+	image := func(row []int) (v int) {
 		for site := s.sites - 1; site >= 0; site-- {
 			v = v*s.q + relabel[row[move(site)]]
+		}
+		return v
+	}
+	for u, row := range s.rows {
+		v := image(row)
+		if s.stacked() {
+			v += image(s.previous(u)) * power(s.q, s.sites)
 		}
 		if !same(s.energies[u], s.energies[v]) || keepTotals && !same(s.totals[u], s.totals[v]) {
 			return nil
 		}
 		images = append(images, v)
+	}
+	for u, steps := range s.steps {
+		for v, energy := range steps {
+			if !same(energy, s.steps[images[u]][images[v]]) {
+				return nil
+			}
+		}
 	}
 	return images
 }

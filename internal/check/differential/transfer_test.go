@@ -9,6 +9,7 @@ type transfer struct {
 	orbits   [][]int
 	diagonal vector   // D
 	kernel   []vector // K
+	matrix   []vector // of a linked strip, by the earlier row and then the later
 }
 
 // nudge raises β by a fraction of itself, and the logarithm of a site's weight by field times its value.
@@ -31,6 +32,16 @@ func newTransfer(s *strip, bits int, by nudge) *transfer {
 			t.diagonal[u].Set(half)
 		}
 	}
+	if s.linked() {
+		t.matrix = sequence(len(s.rows), func(int) vector { return make(vector, len(s.rows)) })
+		for _, family := range s.families() {
+			for i := range len(family) * len(family) {
+				if u, v := family[i/len(family)], family[i%len(family)]; s.steps[u][v] != nil {
+					t.addProduct(&t.matrix[u][v], exp(t.mul(minusBeta, s.steps[u][v])), t.mul(&t.diagonal[u], &t.diagonal[v]))
+				}
+			}
+		}
+	}
 	for _, energies := range s.vertical {
 		weights := make(vector, s.q)
 		for b, energy := range energies {
@@ -43,8 +54,15 @@ func newTransfer(s *strip, bits int, by nudge) *transfer {
 	return t
 }
 
-// times is M·x.
+// times takes x on to the next row.
 func (t *transfer) times(x vector) vector {
+	if t.matrix != nil {
+		next := make(vector, len(x))
+		for u, weights := range t.matrix {
+			t.addMultiple(next, &x[u], weights)
+		}
+		return next
+	}
 	return t.timesWith(x, func(int) []vector { return t.kernel })
 }
 
@@ -66,6 +84,9 @@ func (t *transfer) timesWith(x vector, kernelAt func(site int) []vector) vector 
 
 // reduced is M on the vectors that are constant on each orbit.
 func (t *transfer) reduced() pencil {
+	if t.matrix != nil {
+		return t.dense()
+	}
 	p := pencil{arithmetic: t.arithmetic, sizes: make(vector, len(t.orbits))}
 	// An entry of K ⊗ … ⊗ K is the product of one for each half of the row.
 	lowSites := t.sites / 2

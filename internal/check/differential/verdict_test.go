@@ -67,6 +67,12 @@ func judge(t *trial) (v *verdict) {
 		}
 	}()
 	answers, err := t.run()
+	if t.strip.allowsNothing() {
+		if !errors.Is(err, merw.ErrRefused) {
+			v.note(wrong, "a rule that allows nothing", " gives the error %v", err)
+		}
+		return v
+	}
 	c := comparison{newOracle(t.strip, leastBits), v, tolerances[t.options.Precision]}
 	if c.psi == nil {
 		v.note(ambiguous, "only log_lambda is checked", "")
