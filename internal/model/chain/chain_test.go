@@ -58,6 +58,8 @@ func TestBesselClosedForm(t *testing.T) {
 		m := Model{H: h, Points: 101}
 		s := solve(t, m)
 		near(t, m, "log_lambda", s.LogLambda, math.Log(101*i0), 1e-14)
+		near(t, m, "log_z", s.LogZ, math.Log(i0), 1e-14)
+		near(t, m, "log_z in a basis", solve(t, Model{H: h, Points: 9, Basis: 50}).LogZ, math.Log(i0), 1e-14)
 		near(t, m, "mean_sx", s.MeanSx, i1/i0, 1e-14)
 		near(t, m, "mean_szsz", s.MeanSzSz, 0, 1e-14)
 	}
@@ -91,8 +93,8 @@ func TestSmallGridsAndLargeCouplings(t *testing.T) {
 			near(t, m, "mean_szsz", s.MeanSzSz, (logLambda(m.J+step, m.H, n)-logLambda(m.J-step, m.H, n))/(2*step), 1e-4)
 			var total float64
 			for i := range n * n {
-				total += s.Joint(i/n, i%n)
-				near(t, m, "mirrored joint", s.Joint(s.mirror(i/n), s.mirror(i%n)), s.Joint(i/n, i%n), 1e-14)
+				total += s.joint(i/n, i%n)
+				near(t, m, "mirrored joint", s.joint(s.mirror(i/n), s.mirror(i%n)), s.joint(i/n, i%n), 1e-14)
 			}
 			near(t, m, "total", total, 1, 1e-14)
 		}
@@ -106,7 +108,7 @@ func TestRareAnglesKeepTheirDigits(t *testing.T) {
 		for a := range m.Points {
 			var marginal float64
 			for b := range m.Points {
-				marginal += s.Joint(a, b)
+				marginal += s.joint(a, b)
 			}
 			rarest = min(rarest, marginal)
 			near(t, m, "ψ·Mψ/λψ²", marginal/(s.psi[a]*s.psi[a])/math.Exp(s.LogLambda-s.logScale), 1, 1e-12)
@@ -124,7 +126,10 @@ func TestTiedPeaksAreDeclined(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	for _, m := range []Model{{Points: 1}, {Points: maxPoints + 1}, {J: 2e6, Points: 9}, {H: math.NaN(), Points: 9}} {
+	for _, m := range []Model{
+		{Points: 1}, {Points: maxPoints + 1}, {J: 2e6, Points: 9}, {H: math.NaN(), Points: 9},
+		{Points: 9, Basis: maxBasis + 1}, {Points: 9, Basis: -1}, {J: 2e4, Points: 9, Basis: 9},
+	} {
 		if _, err := Solve(t.Context(), m); !errors.Is(err, refusal.Err) {
 			t.Errorf("%+v: got %v, want a refusal", m, err)
 		}
