@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/model"
 )
 
@@ -12,6 +13,8 @@ type Inquiry struct {
 	Patterns []Pattern
 	Distance int      // of correlations, or 0 for none
 	Vertical *Context // of the scanning model laid along the strip
+	// SavedWindow is what the pair table of that model must hold if it is to be saved.
+	SavedWindow backends.Window
 }
 
 // Answers has a part for each question of an Inquiry.
