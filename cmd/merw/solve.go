@@ -15,6 +15,7 @@ import (
 type solveFlags struct {
 	stripFlags
 	dryRun bool
+	plot   solvePlot
 }
 
 func newSolveCommand() *cobra.Command {
@@ -28,6 +29,7 @@ With --width inf it solves the infinite plane, and estimates its errors.`,
 		Example: `  merw solve --width 20 --j 0.44
   merw solve --width inf --j 0.43 --thermo
   merw solve --width 8-20:4 --j 0.1:1:0.05 --format csv
+  merw solve --width 6,10,14 --j 0.2:0.7:0.02 --thermo --plot curves.png
   merw solve --width 30 --j critical --max-memory 8GiB --dry-run
   merw solve --width 24 --j 0.5 --mu 0.01 --checkpoint run.ckpt --json
   merw solve --model hard-squares --width 24 --before 5 --after 5 --save-model squares.json
@@ -44,6 +46,7 @@ With --width inf it solves the infinite plane, and estimates its errors.`,
 	f.addSolverFlags(cmd, "keep whole vectors: the same as --reduction none", "save to this `file` at intervals and on interruption, and resume from it")
 	flags.StringVar(&o.SaveVector, "save-vector", "", "write the eigenvector to this .npy `file`")
 	flags.StringVar(&o.SaveModel, "save-model", "", "write the scanning model to this JSON `file`, for --model-in")
+	f.plot.addFlag(cmd)
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the plan, its memory and a time estimate, and stop")
 	cobra.CheckErr(cmd.MarkFlagRequired("width"))
 	return cmd
@@ -66,10 +69,11 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 		_, err := merw.NewPlan(r.model, f.optionsFor(r, nil))
 		return err
 	}
+	do := f.solve
 	if f.dryRun {
-		return f.each(requests, check, f.plan)
+		do = f.plan
 	}
-	return f.each(requests, check, f.solve)
+	return f.plot.around(cmd, requests, func() error { return f.each(requests, check, do) })
 }
 
 func (f *solveFlags) plan(r request, out *solveOutput) error {
@@ -88,6 +92,7 @@ func (f *solveFlags) solve(r request, out *solveOutput) error {
 	bar := console.NewProgress(os.Stderr, -1)
 	result, err := merw.Solve(f.cmd.Context(), r.model, f.optionsFor(r, bar))
 	bar.Clear()
+	f.plot.keep(result)
 	if result == nil {
 		return err
 	}
