@@ -3,7 +3,9 @@ package textfile
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"iter"
@@ -17,16 +19,16 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-// Read returns the file as UTF-8 with LF line ends. Its errors are refusals that call the file by
-// its kind, such as "model file".
+// Read returns the file as UTF-8 with LF line ends, and unpacks it if it is in gzip's format. The limit holds both
+// before and after that. Its errors are refusals that call the file by its kind, such as "model file".
 func Read(path, kind string, maxBytes int64) (string, error) {
-	content, err := readUpTo(path, maxBytes+1)
-	if err != nil {
-		return "", refusal.Errorf("cannot read the %s %s: %w", kind, path, WithoutPath(err))
-	}
-	if int64(len(content)) > maxBytes {
+	content, err := readUpTo(path, maxBytes)
+	if errors.Is(err, errTooLarge) {
 		limit := strings.Replace(humanize.IBytes(uint64(maxBytes)), ".0", "", 1)
 		return "", refusal.Errorf("%s is larger than the limit of %s for a %s: check that it is the right file", path, limit, kind)
+	}
+	if err != nil {
+		return "", refusal.Errorf("cannot read the %s %s: %w", kind, path, WithoutPath(err))
 	}
 	text, _, err := transform.Bytes(Decoder(content), content)
 	if err != nil || bytes.IndexByte(text, 0) >= 0 {
@@ -43,13 +45,48 @@ func WithoutPath(err error) error {
 	return err
 }
 
+var errTooLarge = errors.New("too large")
+
 func readUpTo(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, limit))
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > limit {
+		return nil, errTooLarge
+	}
+	content, err := readAll(file, limit)
+	if err != nil {
+		return nil, err
+	}
+	for mark, tool := range otherPackers {
+		if bytes.HasPrefix(content, []byte(mark)) {
+			return nil, fmt.Errorf("it is packed with %s: unpack it first, or use gzip", tool)
+		}
+	}
+	if !bytes.HasPrefix(content, []byte("\x1f\x8b")) {
+		return content, nil
+	}
+	unpacked, err := gzip.NewReader(bytes.NewReader(content))
+	if err == nil {
+		content, err = readAll(unpacked, limit)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("its gzip stream is damaged or cut off (%w)", err)
+	}
+	return content, nil
+}
+
+// otherPackers are known by the first bytes of their files.
+var otherPackers = map[string]string{"\xfd7zXZ": "xz", "BZh91AY": "bzip2", "\x28\xb5\x2f\xfd": "zstd", "PK\x03\x04": "zip"}
+
+func readAll(r io.Reader, limit int64) ([]byte, error) {
+	content, err := io.ReadAll(io.LimitReader(r, limit+1))
+	if int64(len(content)) > limit {
+		return nil, errTooLarge
+	}
+	return content, err
 }
 
 // Decoder turns a file that begins with these bytes, two at least, into UTF-8.
