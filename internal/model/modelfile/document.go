@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -34,6 +36,7 @@ type value struct {
 	kind  unstable.Kind
 	text  string  // of a scalar
 	items []value // of an array
+	name  string  // of a parameter, in its own letter case
 }
 
 // number reads an integer or a float in any of TOML's spellings.
@@ -41,6 +44,9 @@ func (v value) number() (float64, bool) {
 	var holder struct{ Number float64 }
 	if v.kind != unstable.Integer && v.kind != unstable.Float {
 		return 0, false
+	}
+	if whole, err := strconv.ParseInt(v.text, 0, 64); err == nil && strings.ContainsAny(v.text, "xob") {
+		return float64(whole), true
 	}
 	err := toml.Unmarshal([]byte("Number = "+v.text), &holder)
 	return holder.Number, err == nil
@@ -60,29 +66,32 @@ func (v value) String() string {
 
 // document is the top-level values of a file, in order, with their keys in lower case.
 type document struct {
-	path   string
-	text   []byte
-	values []value
+	path     string
+	text     []byte
+	lineEnds []int
+	values   []value
+	// parameters are the entries of that table, however TOML spells it.
+	parameters []value
 }
 
 func parse(path string, text []byte) (*document, error) {
-	d := &document{path: path, text: text}
+	d := &document{path: path, text: slices.Clip(text)}
+	for offset, c := range text {
+		if c == '\n' {
+			d.lineEnds = append(d.lineEnds, offset)
+		}
+	}
 	var parser unstable.Parser
-	parser.Reset(text)
+	var section []string
+	parser.Reset(d.text)
 	for parser.NextExpression() {
-		expression := parser.Expression()
-		at, parts := place{path: path}, []string(nil)
-		for key := expression.Key(); key.Next(); {
-			at.line, parts = d.lineAt(int(key.Node().Raw.Offset)), append(parts, string(key.Node().Data))
-		}
-		at.key = strings.ToLower(strings.Join(parts, "."))
-		if expression.Kind != unstable.KeyValue {
+		if expression := parser.Expression(); expression.Kind == unstable.KeyValue {
+			d.add(section, expression)
+		} else {
+			var at place
+			at, section = d.key(nil, expression)
 			d.values = append(d.values, value{place: at, kind: expression.Kind})
-			continue
 		}
-		v := d.convert(expression.Value(), at)
-		v.line = at.line
-		d.values = append(d.values, v)
 	}
 	if err := parser.Error(); err != nil {
 		return nil, d.syntaxError(err)
@@ -90,8 +99,36 @@ func parse(path string, text []byte) (*document, error) {
 	return d, nil
 }
 
+// key gives the whole dotted key of an entry that lies within a table.
+func (d *document) key(table []string, entry *unstable.Node) (at place, parts []string) {
+	const deepest = 8 // beyond that a key is only quoted in a message
+	at.path, parts = d.path, slices.Clone(table)
+	for key := entry.Key(); key.Next() && len(parts) < deepest; {
+		at.line, parts = d.lineAt(int(key.Node().Raw.Offset)), append(parts, fmt.Sprintf("%.60s", key.Node().Data))
+	}
+	at.key = strings.ToLower(strings.Join(parts, "."))
+	return at, parts
+}
+
+func (d *document) add(table []string, entry *unstable.Node) {
+	at, parts := d.key(table, entry)
+	v := d.convert(entry.Value(), at)
+	v.line = at.line
+	if len(parts) > 1 && strings.EqualFold(parts[0], parametersKey) {
+		v.name = strings.Join(parts[1:], ".")
+		v.key = parametersKey + "." + v.name
+		d.parameters = append(d.parameters, v)
+		return
+	}
+	d.values = append(d.values, v)
+	for inner := entry.Value().Children(); v.key == parametersKey && v.kind == unstable.InlineTable && inner.Next(); {
+		d.add(parts, inner.Node())
+	}
+}
+
 func (d *document) lineAt(offset int) int {
-	return 1 + bytes.Count(d.text[:offset], []byte("\n"))
+	before, _ := slices.BinarySearch(d.lineEnds, offset)
+	return 1 + before
 }
 
 func (d *document) lastLine() int {
@@ -138,5 +175,6 @@ func (d *document) syntaxError(err error) error {
 	if !utf8.Valid(d.text[offset:min(len(d.text), offset+1)]) && !utf8.Valid(d.text) {
 		return at.refuse("the text is not UTF-8: save the file as UTF-8")
 	}
-	return at.refuse("not valid TOML (%v): check brackets, commas and quotes, and write numbers as 1, -0.5 or inf", err)
+	return at.refuse("not valid TOML (%v): check brackets, commas and quotes, write numbers as 1, -0.5 or inf, "+
+		"and put an expression in quotes", err)
 }

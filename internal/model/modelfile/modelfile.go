@@ -1,4 +1,6 @@
 // Package modelfile reads a user's own lattice model from TOML. docs/model-files.md has the format.
+//
+// Every error is a refusal, and one about the content names the file, line and key.
 package modelfile
 
 import (
@@ -6,7 +8,6 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -16,12 +17,18 @@ import (
 )
 
 const (
-	newestFormat = 1
-	minSymbols   = 2
-	maxSymbols   = 16
+	newestFormat  = 2
+	parametersKey = "parameters"
 )
 
-var keys = []string{"format", "name", "symbols", "values", "site", "horizontal", "vertical"}
+// keys are those that each format knows, and neededKeys those that it cannot do without.
+var (
+	keys = map[int][]string{
+		1: {"format", "name", "symbols", "values", "site", "horizontal", "vertical"},
+		2: {"format", "name", "symbols", "values", "site", "horizontal", "vertical", "diagonal", "antidiagonal", "forbidden", parametersKey},
+	}
+	neededKeys = map[int][]string{1: {"symbols", "site", "horizontal", "vertical"}, 2: {"symbols"}}
+)
 
 // maxBytes is some hundred times what the largest alphabet needs.
 const maxBytes = 1 << 20
@@ -29,26 +36,57 @@ const maxBytes = 1 << 20
 // Text pasted from a web page or a PDF brings no-break spaces and minus signs.
 var unpaste = strings.NewReplacer("\u00a0", " ", "\u2212", "-")
 
-// Read returns the model with Beta 1 and no width or boundary. Every error is a refusal, and one
-// about the content names the file, line and key.
-func Read(path string) (merw.Custom, error) {
-	text, err := textfile.Read(path, "model file", maxBytes)
-	if err != nil {
-		return merw.Custom{}, err
-	}
-	d, err := parse(path, []byte(unpaste.Replace(text)))
-	if err != nil {
-		return merw.Custom{}, err
-	}
-	// A newer format may have other keys, so its number is the mistake to report.
-	if err := cmp.Or(d.checkFormat(), d.checkKeys()); err != nil {
-		return merw.Custom{}, err
-	}
-	return d.model()
+// File is a model whose energies may depend on parameters.
+type File struct {
+	// Parameters are in the order of the file.
+	Parameters []Parameter
+
+	document *document
+	format   int
+	// fixed is what no parameter changes, with the default Values.
+	fixed merw.Custom
+	// formulas has the rows of each table that the file gives, by its key. A list is a table of one row.
+	formulas map[string][][]formula
 }
 
-func (d *document) checkFormat() error {
-	v, present := d.find("format")
+// Read returns the model of a file at the default values of its parameters, as [File.Model] does.
+func Read(path string) (merw.Custom, error) {
+	f, err := Open(path)
+	if err != nil {
+		return merw.Custom{}, err
+	}
+	return f.Model(nil)
+}
+
+// Open reads and checks a file.
+func Open(path string) (*File, error) {
+	text, err := textfile.Read(path, "model file", maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return decode(path, text)
+}
+
+func decode(path, text string) (f *File, err error) {
+	f = &File{format: 1, formulas: map[string][][]formula{}}
+	if f.document, err = parse(path, []byte(unpaste.Replace(text))); err != nil {
+		return nil, err
+	}
+	// A newer format may have other keys, so its number is the first mistake to report.
+	for _, step := range []func() error{f.readFormat, f.checkKeys, f.readParameters, f.checkNeededKeys, f.readAlphabet, f.readTables, f.readForbidden} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	m, err := f.Model(nil)
+	if err == nil && f.format == 1 {
+		err = f.checkSymmetric(m)
+	}
+	return f, err
+}
+
+func (f *File) readFormat() error {
+	v, present := f.document.find("format")
 	format, _ := v.number()
 	switch {
 	case !present:
@@ -58,140 +96,125 @@ func (d *document) checkFormat() error {
 	case format > newestFormat:
 		return v.refuse("format %v is newer than format %d, the last that this merw reads: update merw", v, newestFormat)
 	}
+	f.format = int(format)
 	return nil
 }
 
-func (d *document) checkKeys() error {
-	lines := map[string]int{}
-	for _, v := range d.values {
+func (f *File) checkKeys() error {
+	const needsNewer = "this needs format = %d, at the top of the file"
+	lines, known := map[string]int{}, keys[f.format]
+	for _, v := range f.document.values {
+		section := v.kind == unstable.Table || v.kind == unstable.ArrayTable
 		switch {
-		case v.kind == unstable.Table || v.kind == unstable.ArrayTable:
-			return v.refuse("a model file has no [sections]: write each key as key = value")
-		case !slices.Contains(keys, v.key):
-			return v.refuse("unknown: use %s", strings.Join(keys, ", "))
+		case !slices.Contains(known, v.key) && slices.Contains(keys[newestFormat], v.key):
+			return v.refuse(needsNewer, newestFormat)
+		case v.key == parametersKey && v.kind != unstable.Table && v.kind != unstable.InlineTable:
+			return v.refuse("write a line [parameters], and below it lines such as J = 1")
+		case section && v.key != parametersKey:
+			return v.refuse("a model file has no [sections] but [parameters]: write each key as key = value")
+		case !slices.Contains(known, v.key):
+			return v.refuse("unknown: use %s", strings.Join(known, ", "))
 		case lines[v.key] != 0:
 			return v.refuse("already given on line %d: keep one", lines[v.key])
 		}
 		lines[v.key] = v.line
 	}
-	for _, key := range []string{"symbols", "site", "horizontal", "vertical"} {
-		if v, present := d.find(key); !present {
-			return v.refuse("missing at the end of the file: a model needs symbols, site, horizontal and vertical")
+	if f.format == 1 && len(f.document.parameters) > 0 {
+		return f.document.parameters[0].refuse(needsNewer, newestFormat)
+	}
+	return nil
+}
+
+func (f *File) checkNeededKeys() error {
+	for _, key := range neededKeys[f.format] {
+		if v, present := f.document.find(key); !present {
+			return v.refuse("missing at the end of the file: a model of format %d needs %s", f.format, strings.Join(neededKeys[f.format], ", "))
 		}
 	}
 	return nil
 }
 
-func (d *document) model() (m merw.Custom, err error) {
-	m.Beta, m.Name = 1, strings.TrimSuffix(filepath.Base(d.path), filepath.Ext(d.path))
-	if name, present := d.find("name"); present {
+func (f *File) readAlphabet() (err error) {
+	m, path := &f.fixed, f.document.path
+	m.Beta, m.Name = 1, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	if name, present := f.document.find("name"); present {
 		if name.kind != unstable.String {
-			return m, name.refuse("%v is not a name: write a string in quotes", name)
+			return name.refuse("%v is not a name: write a string in quotes", name)
 		}
 		m.Name = cmp.Or(strings.Join(strings.Fields(name.text), " "), m.Name)
 	}
-	symbols, _ := d.find("symbols")
-	if m.Symbols, m.Values, err = readSymbols(symbols); err != nil {
-		return m, err
-	}
-	size := len(m.Symbols)
-	if values, present := d.find("values"); present {
-		if m.Values, err = readList(values, size, readValue); err != nil {
-			return m, err
+	symbols, _ := f.document.find("symbols")
+	m.Symbols, m.Values, err = readSymbols(symbols)
+	return err
+}
+
+func (f *File) readTables() (err error) {
+	size := len(f.fixed.Symbols)
+	rowOf := func(r role) func(value) ([]formula, error) {
+		return func(list value) ([]formula, error) {
+			return readList(list, size, func(v value) (formula, error) { return f.readFormula(v, r) })
 		}
 	}
-	site, _ := d.find("site")
-	horizontal, _ := d.find("horizontal")
-	vertical, _ := d.find("vertical")
-	readRow := func(row value) ([]float64, error) { return readList(row, size, readEnergy) }
-	if m.Site, err = readRow(site); err != nil {
-		return m, err
-	}
-	if m.Horizontal, err = readList(horizontal, size, readRow); err != nil {
-		return m, err
-	}
-	if m.Vertical, err = readList(vertical, size, readRow); err != nil {
-		return m, err
-	}
-	return m, checkSymmetric(vertical, m)
-}
-
-// readSymbols also gives the default values: the symbols if all are numbers, else their indices.
-func readSymbols(list value) (symbols []string, values []float64, err error) {
-	if list.kind != unstable.Array {
-		return nil, nil, list.refuse(`%v is not a list: write one such as [-1, 1] or ["empty", "full"]`, list)
-	}
-	if count := len(list.items); count < minSymbols || count > maxSymbols {
-		return nil, nil, list.refuse("an alphabet of %d is out of range: use %d to %d symbols", count, minSymbols, maxSymbols)
-	}
-	var indices []float64
-	for i, item := range list.items {
-		symbol := strings.TrimSpace(item.text)
-		number, numeric := item.number()
-		if item.kind == unstable.String {
-			number, err = strconv.ParseFloat(symbol, 64)
-			numeric = err == nil
+	for _, v := range f.document.values {
+		switch v.key {
+		case "values", "site":
+			f.formulas[v.key] = make([][]formula, 1)
+			f.formulas[v.key][0], err = rowOf(map[string]role{"values": asValue, "site": asEnergy}[v.key])(v)
+		case "horizontal", "vertical", "diagonal", "antidiagonal":
+			f.formulas[v.key], err = readList(v, size, rowOf(asEnergy))
 		}
-		numeric = numeric && finite(number)
-		switch {
-		case !numeric && (item.kind != unstable.String || symbol == ""):
-			return nil, nil, item.refuse("%v is not a symbol: use a finite number or a name in quotes", item)
-		case slices.Contains(symbols, symbol) || numeric && slices.Contains(values, number):
-			return nil, nil, item.refuse("%v appears twice: give each symbol once", item)
-		case numeric:
-			values = append(values, number)
-		}
-		symbols, indices = append(symbols, symbol), append(indices, float64(i))
-	}
-	if len(values) < len(symbols) {
-		values = indices
-	}
-	return symbols, values, nil
-}
-
-// readList reads a list with an entry for each symbol.
-func readList[T any](list value, size int, read func(value) (T, error)) (entries []T, err error) {
-	if list.kind != unstable.Array {
-		return nil, list.refuse("%v is not a list: write %d entries in brackets, one for each symbol", list, size)
-	}
-	if len(list.items) != size {
-		return nil, list.refuse("a list has length %d, not %d: give one entry for each symbol", len(list.items), size)
-	}
-	entries = make([]T, size)
-	for i, item := range list.items {
-		if entries[i], err = read(item); err != nil {
-			return nil, err
+		if err != nil {
+			return err
 		}
 	}
-	return entries, nil
+	return nil
 }
 
-// finite keeps to the numbers that a model takes.
-func finite(number float64) bool { return math.Abs(number) <= 1e100 }
-
-func readValue(v value) (float64, error) {
-	number, ok := v.number()
-	if !ok || !finite(number) {
-		return 0, v.refuse("%v is not a value: use a number up to 1e100 in size", v)
+// Model has Beta 1 and no width or boundary. Parameters that are not set, by their exact names, keep their defaults.
+func (f *File) Model(set map[string]float64) (m merw.Custom, err error) {
+	m = f.fixed
+	parameters, labels, err := f.evaluate(set)
+	if err != nil {
+		return m, err
 	}
-	return number, nil
-}
-
-func readEnergy(v value) (float64, error) {
-	energy, ok := v.number()
-	if !ok || !finite(energy) && !math.IsInf(energy, 1) {
-		return 0, v.refuse("%v is not an energy: use a number up to 1e100 in size, or inf to forbid", v)
+	tables := map[string][][]float64{"values": {m.Values}, "site": zeros(1, len(m.Symbols))}
+	for _, v := range f.document.values {
+		for i, row := range f.formulas[v.key] {
+			if i == 0 {
+				tables[v.key] = zeros(len(f.formulas[v.key]), len(row))
+			}
+			for j, entry := range row {
+				if tables[v.key][i][j], err = entry.at(f, parameters); err != nil {
+					return m, err
+				}
+			}
+		}
 	}
-	return energy, nil
+	for _, key := range []string{"horizontal", "vertical"} {
+		if tables[key] == nil {
+			tables[key] = zeros(len(m.Symbols), len(m.Symbols))
+		}
+	}
+	m.Parameters, m.Values, m.Site = labels, tables["values"][0], tables["site"][0]
+	m.Horizontal, m.Vertical, m.Diagonal, m.Antidiagonal = tables["horizontal"], tables["vertical"], tables["diagonal"], tables["antidiagonal"]
+	return m, nil
 }
 
-func checkSymmetric(table value, m merw.Custom) error {
-	for i, row := range table.items {
-		for j, entry := range row.items[:i] {
+func zeros(rows, columns int) (table [][]float64) {
+	for range rows {
+		table = append(table, make([]float64, columns))
+	}
+	return table
+}
+
+func (f *File) checkSymmetric(m merw.Custom) error {
+	table := f.formulas["vertical"]
+	for i, row := range table {
+		for j, entry := range row[:i] {
 			if m.Vertical[i][j] != m.Vertical[j][i] {
-				return entry.refuse("the pair (%[1]q, %[2]q) has energy %[3]v but (%[2]q, %[1]q) has %[4]v, and the solvers need a symmetric "+
-					"transfer matrix: make them equal, or swap horizontal and vertical if only this table is not symmetric",
-					m.Symbols[i], m.Symbols[j], entry, table.items[j].items[i])
+				return entry.refuse("the pair (%[1]q, %[2]q) has energy %[3]v but (%[2]q, %[1]q) has %[4]v, and format 1 has a symmetric "+
+					"transfer matrix: make them equal, or write format = 2 if that is meant",
+					m.Symbols[i], m.Symbols[j], entry.value, table[j][i].value)
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package modelfile
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -16,9 +17,9 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-func fixture(t testing.TB) string {
+func fixture(t testing.TB, format int) string {
 	t.Helper()
-	content, err := os.ReadFile("testdata/format-1.toml")
+	content, err := os.ReadFile(fmt.Sprintf("testdata/format-%d.toml", format))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +36,7 @@ func readString(t *testing.T, text string) (merw.Custom, error) {
 }
 
 func TestFormat1ReadsTheSameHoweverItIsSaved(t *testing.T) {
-	inf, clean := math.Inf(1), fixture(t)
+	inf, clean := math.Inf(1), fixture(t, 1)
 	want := merw.Custom{
 		Name: "Widom-Rowlinson", Symbols: []string{"A", "empty", "B"}, Values: []float64{1, 0, -1}, Site: []float64{-0.25, 0, -0.25},
 		Horizontal: [][]float64{{0, 0.5, inf}, {0, 0, 0}, {inf, 0, 0}}, Vertical: [][]float64{{0, 0, inf}, {0, 0, 0}, {inf, 0, -1}}, Beta: 1,
@@ -61,7 +62,10 @@ func TestFormat1ReadsTheSameHoweverItIsSaved(t *testing.T) {
 }
 
 func TestDefaults(t *testing.T) {
-	for symbols, want := range map[string][]float64{`[-1, 0.5]`: {-1, 0.5}, `["+1", "-1"]`: {1, -1}, `[7, "hole"]`: {0, 1}, `["inf", "2"]`: {0, 1}} {
+	for symbols, want := range map[string][]float64{
+		`[-1, 0.5]`: {-1, 0.5}, `["+1", "-1"]`: {1, -1}, `[7, "hole"]`: {0, 1}, `["inf", "2"]`: {0, 1},
+		`[0xA, 0b1_0]`: {10, 2}, `[0o17, 1_000]`: {15, 1000},
+	} {
 		got, err := readString(t, "symbols = "+symbols+"\nsite = [0, 0]\nhorizontal = [[0, 0], [0, 0]]\nvertical = [[0, 0], [0, 0]]")
 		if err != nil || !slices.Equal(got.Values, want) || got.Name != "m" {
 			t.Errorf("%s: got %+v, %v", symbols, got, err)
@@ -71,7 +75,9 @@ func TestDefaults(t *testing.T) {
 
 func TestMistakesNameFileLineAndKey(t *testing.T) {
 	for _, c := range []struct{ old, mistake, want string }{
-		{"format = 1", "format = 2\ncolour = 1", ":2: key format: format 2 is newer"},
+		{"format = 1", "format = 3\ncolour = 1", ":2: key format: format 3 is newer"},
+		{"site =", "forbidden = []\nsite =", ":6: key forbidden: this needs format = 2"},
+		{"site =", "parameters.J = 1\nsite =", ":6: key parameters.J: this needs format = 2"},
 		{"format = 1", `format = "one"`, ":2: key format: the string \"one\" is not a format"},
 		{"site =", "sites =", ":6: key sites: unknown"},
 		{"site =", "#", ":16: key site: missing"},
@@ -98,7 +104,7 @@ func TestMistakesNameFileLineAndKey(t *testing.T) {
 		{"[inf, 0, -1]", "[inf, 2, -1]", `:15: key vertical: the pair ("B", "empty") has energy 2 but ("empty", "B") has 0`},
 		{"# Every", "#" + strings.Repeat(" ", maxBytes), " is larger than the limit of 1 MiB"},
 	} {
-		_, err := readString(t, strings.Replace(fixture(t), c.old, c.mistake, 1))
+		_, err := readString(t, strings.Replace(fixture(t, 1), c.old, c.mistake, 1))
 		if !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), "m.toml"+c.want) || strings.Contains(err.Error(), "\n") {
 			t.Errorf("got %v, want a refusal with %q", err, c.want)
 		}
@@ -106,7 +112,7 @@ func TestMistakesNameFileLineAndKey(t *testing.T) {
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
-	text := strings.TrimSpace(fixture(t))
+	text := strings.TrimSpace(fixture(t, 1))
 	for length := range len(text) {
 		if _, err := readString(t, text[:length]); !errors.Is(err, refusal.Err) {
 			t.Fatalf("cut at %d: got %v", length, err)
