@@ -51,10 +51,13 @@ func newCriticalSearch(f *modelFlags) (s criticalSearch, err error) {
 		return s, err
 	}
 	s.parameter = kind.Parameters[0].Name
+	if kind.file != nil {
+		s.parameter = "beta"
+	}
 	point := map[string]value{}
 	for _, parameter := range kind.Parameters {
 		p := parameter.Name
-		switch values := *f.values[p]; {
+		switch values := kind.values[p]; {
 		case p == s.parameter && f.cmd.Flags().Changed(p):
 			return s, refusal.Errorf("%s is what this command looks for: drop --%[1]s", p)
 		case p == s.parameter || values == nil:
@@ -67,12 +70,12 @@ func newCriticalSearch(f *modelFlags) (s criticalSearch, err error) {
 	switch {
 	case *f.values["jh"] != nil && *f.values["jv"] != nil:
 		return s, refusal.Errorf("--jh and --jv together leave no coupling to look for: drop one")
-	case point["mu"].number != 0 && point["beta"].number > 0:
+	case kind.file == nil && point["mu"].number != 0 && point["beta"].number > 0:
 		return s, refusal.Errorf("a ferromagnet in a field of %g has no critical point: drop --mu, or give --beta -1 for the antiferromagnet", point["mu"].number)
 	}
 	at := func(width int, parameter float64) (request, error) {
 		point[s.parameter] = value{number: parameter}
-		return f.request(kind, width, point)
+		return kind.request(width, point)
 	}
 	s.family = func(width int, parameter float64) (merw.Model, error) {
 		r, err := at(width, parameter)
@@ -99,7 +102,7 @@ func runCritical(cmd *cobra.Command, f *scalingFlags) error {
 		return err
 	}
 	if transition.Verdict == scaling.CannotTell {
-		transition.Reason = pointToPlane(transition.Reason, &f.model, search.sample, "over a range of "+search.parameter+" shows where order sets in")
+		transition.Reason = pointToPlane(transition.Reason, search.sample, "over a range of "+search.parameter+" shows where order sets in")
 	}
 	if !f.json {
 		return search.writeText(cmd.OutOrStdout(), transition)

@@ -51,7 +51,7 @@ func runExtrapolate(cmd *cobra.Command, f *scalingFlags) error {
 			return err
 		}
 		if limit.Verdict == scaling.CannotTell {
-			limit.Reason = pointToPlane(limit.Reason, &f.model, requests[point], "solves the plane itself")
+			limit.Reason = pointToPlane(limit.Reason, requests[point], "solves the plane itself")
 		}
 		parts := []any{limit}
 		if limit.Verdict == scaling.Critical && limit.CentralCharge == nil && f.json {

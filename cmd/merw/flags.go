@@ -4,10 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -23,19 +24,42 @@ type parsed[T any] struct {
 	target     *T
 	parse      func(string) (T, error)
 	text, kind string
+	keepCase   bool
 }
 
 func (p *parsed[T]) String() string { return p.text }
 func (p *parsed[T]) Type() string   { return p.kind }
 
+// Text pasted from a paper or a web page has other dashes for the minus sign.
+var plainDashes = strings.NewReplacer("\u2212", "-", "\u2010", "-", "\u2011", "-", "\u2012", "-", "\u2013", "-", "\uff0d", "-")
+
 func (p *parsed[T]) Set(text string) (err error) {
-	p.text = text
-	*p.target, err = p.parse(strings.ToLower(strings.TrimSpace(text)))
+	p.text, text = text, plainDashes.Replace(strings.TrimSpace(text))
+	if !p.keepCase {
+		text = strings.ToLower(text)
+	}
+	*p.target, err = p.parse(text)
 	return err
 }
 
+// doubts has, for a kind of flag, the warnings about a text that is valid but was probably meant otherwise.
+var doubts = map[string]func(text string) []string{"values": doubtNumbers, "size": doubtSize}
+
 func addFlag[T any](cmd *cobra.Command, target *T, parse func(string) (T, error), name, kind, usage string) {
-	cmd.Flags().Var(&parsed[T]{target: target, parse: parse, kind: kind}, name, usage)
+	parseAndWarn := func(text string) (T, error) {
+		result, err := parse(text)
+		if doubt := doubts[kind]; doubt != nil && err == nil {
+			warnOfFlag(cmd, "--"+name+" ", doubt(text))
+		}
+		return result, err
+	}
+	cmd.Flags().Var(&parsed[T]{target: target, parse: parseAndWarn, kind: kind}, name, usage)
+}
+
+func warnOfFlag(cmd *cobra.Command, prefix string, warnings []string) {
+	for _, warning := range warnings {
+		warner(cmd)(prefix + warning)
+	}
 }
 
 // addChoice is a flag that names something, in any letter case. What it names is checked where it is used.
@@ -129,31 +153,98 @@ func parseSize(text string) (int64, error) {
 	return int64(size), nil
 }
 
+// doubtSize notices a bare number that is too few bytes for any run. Batch systems count in larger units.
+func doubtSize(text string) []string {
+	const mostGiB = 512
+	switch number, err := strconv.ParseFloat(text, 64); {
+	case err != nil || number >= humanize.MiByte:
+		return nil
+	case number <= mostGiB:
+		return []string{fmt.Sprintf("%s is read as bytes: did you mean %[1]sGiB?", text)}
+	}
+	return []string{fmt.Sprintf("%s is read as bytes: did you mean %[1]sMiB?", text)}
+}
+
+// addDuration is a flag for a time, whose default is the target's present value.
+func addDuration(cmd *cobra.Command, target *time.Duration, name, usage string) {
+	cmd.Flags().Var(&parsed[time.Duration]{target: target, parse: parseDuration, text: target.String(), kind: "duration"}, name, usage)
+}
+
+var (
+	longTimeUnit = regexp.MustCompile(`\s*(?:(s)ec(?:ond)?s?|(m)in(?:ute)?s?|(h)(?:ou)?rs?)|\s+`)
+	clockTime    = regexp.MustCompile(`^(\d+):(\d\d):(\d\d)$`)
+)
+
+func parseDuration(text string) (time.Duration, error) {
+	duration, err := time.ParseDuration(text)
+	if err == nil {
+		return duration, nil
+	}
+	for _, meant := range []string{longTimeUnit.ReplaceAllString(text, "$1$2$3"), text + "s", clockTime.ReplaceAllString(text, "${1}h${2}m${3}s")} {
+		if _, err := time.ParseDuration(meant); err == nil {
+			return 0, fmt.Errorf("did you mean %s? The units are s, m and h", meant)
+		}
+	}
+	return 0, errors.New("use a time such as 90s, 5m or 1h30m")
+}
+
 // parseWidths reads a list of widths and ranges: 20, 8-20, 8-20:2, or several with commas.
 func parseWidths(text string) (widths []int, err error) {
-	const maxSpan = 1000
 	for _, item := range splitList(text) {
-		if width, err := strconv.Atoi(item); err == nil && width != merw.Infinite {
-			widths = append(widths, width)
-			continue
+		some := widthRange(item)
+		if some == nil {
+			return nil, fmt.Errorf("%suse a width such as 20, a rising range such as 8-20 or 8-20:2, or a list of those", suggestWidths(item))
 		}
-		span, stepText, hasStep := strings.Cut(item, ":")
-		if !hasStep {
-			stepText = "1"
-		}
-		fromText, toText, _ := strings.Cut(span, "-")
-		from, errFrom := strconv.Atoi(fromText)
-		to, errTo := strconv.Atoi(toText)
-		step, errStep := parseCount(stepText)
-		if errors.Join(errFrom, errTo, errStep) != nil || to < from || to > maxSpan || step > maxSpan {
-			return nil, errors.New("use a width such as 20, a rising range such as 8-20 or 8-20:2, or a list of those")
-		}
-		for width := from; width <= to; width += step {
-			widths = append(widths, width)
-		}
+		widths = append(widths, some...)
 	}
 	slices.Sort(widths)
 	return slices.Compact(widths), nil
+}
+
+// widthRange is nil if the item is neither a width nor a range.
+func widthRange(item string) (widths []int) {
+	const maxSpan = 1000
+	if width, err := strconv.Atoi(item); err == nil && width != merw.Infinite {
+		return []int{width}
+	}
+	span, stepText, hasStep := strings.Cut(item, ":")
+	if !hasStep {
+		stepText = "1"
+	}
+	fromText, toText, _ := strings.Cut(span, "-")
+	from, errFrom := strconv.Atoi(fromText)
+	to, errTo := strconv.Atoi(toText)
+	step, errStep := parseCount(stepText)
+	if errors.Join(errFrom, errTo, errStep) != nil || to > maxSpan || step > maxSpan {
+		return nil
+	}
+	for width := from; width <= to; width += step {
+		widths = append(widths, width)
+	}
+	return widths
+}
+
+var looseWidths = regexp.MustCompile(`^(\d+) *(?:-|:|\.\.+|to) *(\d+)(?:[:-](\d+))?$`)
+
+// suggestWidths respells a range that falls, or is written as in another language.
+func suggestWidths(item string) string {
+	match := looseWidths.FindStringSubmatch(item)
+	if match == nil {
+		return ""
+	}
+	number := func(i int) int { n, _ := strconv.Atoi(match[i]); return n }
+	from, to, step := number(1), number(2), number(3)
+	if step > max(from, to) { // MATLAB has the step in the middle
+		to, step = step, to
+	}
+	meant := fmt.Sprintf("%d-%d", min(from, to), max(from, to))
+	if step > 1 {
+		meant += fmt.Sprint(":", step)
+	}
+	if widthRange(meant) == nil {
+		return ""
+	}
+	return "did you mean " + meant + "? Otherwise "
 }
 
 // parseWidthsOrPlane is parseWidths with the word "inf".
@@ -180,59 +271,4 @@ func widthSetting(width int) setting {
 		return setting{"width", infinite}
 	}
 	return setting{"width", width}
-}
-
-// value is a number, or the critical coupling, which depends on β.
-type value struct {
-	number   float64
-	critical bool
-}
-
-// parseCouplings is parseNumbers with the word "critical".
-func parseCouplings(text string) (values []value, err error) {
-	for _, item := range splitList(text) {
-		if item == "critical" {
-			values = append(values, value{critical: true})
-			continue
-		}
-		numbers, err := parseNumbers(item)
-		if err != nil {
-			return nil, fmt.Errorf("%w, or the word critical", err)
-		}
-		for _, number := range numbers {
-			values = append(values, value{number: number})
-		}
-	}
-	return values, nil
-}
-
-// parseNumbers reads a list of numbers and ranges FROM:TO:STEP. Steps are added as exact decimals,
-// so 0.1:1:0.05 holds 0.15 and ends at 1.
-func parseNumbers(text string) (numbers []float64, err error) {
-	errSyntax := errors.New("use a finite number, a range such as 0.1:1:0.05, or a list of those")
-	for _, item := range splitList(text) {
-		var parts []*big.Rat
-		for part := range strings.SplitSeq(item, ":") {
-			number, err := strconv.ParseFloat(part, 64)
-			exact, finite := new(big.Rat).SetString(strconv.FormatFloat(number, 'g', -1, 64))
-			if err != nil || !finite {
-				return nil, errSyntax
-			}
-			parts = append(parts, exact)
-		}
-		if len(parts) == 1 {
-			parts = append(parts, parts[0], big.NewRat(1, 1))
-		}
-		if len(parts) != 3 || parts[2].Sign() == 0 || parts[0].Cmp(parts[1]) == parts[2].Sign() {
-			return nil, errSyntax
-		}
-		for at := new(big.Rat).Set(parts[0]); at.Cmp(parts[1]) != parts[2].Sign(); at.Add(at, parts[2]) {
-			if len(numbers) == maxRows {
-				return nil, fmt.Errorf("use at most %d values", maxRows)
-			}
-			number, _ := at.Float64()
-			numbers = append(numbers, number)
-		}
-	}
-	return numbers, nil
 }

@@ -23,10 +23,7 @@ func (f *scalingFlags) add(cmd *cobra.Command, widthUsage, defaultTolerance stri
 	cmd.Flags().SortFlags = false
 	f.model.add(cmd)
 	cmd.Flags().Lookup("width").Usage = widthUsage
-	cmd.Flags().Lookup("model").Usage = "lattice model: ising, hard-squares, potts"
-	for _, refused := range []string{"depth", "boundary"} {
-		cmd.Flags().Lookup(refused).Hidden = true
-	}
+	cmd.Flags().Lookup("boundary").Hidden = true
 	addEngineFlags(cmd, &f.options)
 	addFlag(cmd, &f.options.Tolerance, parseTolerance, "tol", "number", "relative residual to reach (default "+defaultTolerance+")")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object to a line")
@@ -39,18 +36,12 @@ func (f *scalingFlags) solver(bar *console.Progress) scaling.Solver {
 }
 
 // pointToPlane adds to the reason why widths cannot tell, if the plane's solver takes the model.
-func pointToPlane(reason string, f *modelFlags, point request, advice string) string {
-	kind, err := f.chosen()
+func pointToPlane(reason string, r request, advice string) string {
+	plane, err := r.onPlane()
+	if err == nil {
+		_, err = merw.NewPlan(plane.model, merw.Options{})
+	}
 	if err != nil {
-		return reason
-	}
-	values := map[string]float64{"beta": 1, "activity": 1, "q": 2}
-	for _, s := range point.settings {
-		if number, isNumber := s.value.(float64); isNumber {
-			values[s.name] = number
-		}
-	}
-	if _, err := merw.NewPlan(kind.New(merw.Infinite, "", values).(merw.Model), merw.Options{}); err != nil {
 		return reason
 	}
 	return reason + "; merw solve --width inf " + advice
@@ -65,11 +56,20 @@ func (r request) without(names ...string) request {
 // writeScalingJSON prints one object: the model, its settings, and the keys of each part.
 func writeScalingJSON(w io.Writer, r request, parts ...any) error {
 	var all []any
-	if custom, own := r.model.(merw.Custom); own {
+	parameters := map[string]any{}
+	custom, own := r.model.(merw.Custom)
+	if own {
 		all = append(all, map[string]any{"name": custom.Name})
 	}
 	for _, s := range r.settings {
-		all = append(all, map[string]any{s.name: s.value})
+		if _, ofFile := custom.Parameters[s.name]; ofFile {
+			parameters[s.name] = s.value
+		} else {
+			all = append(all, map[string]any{s.name: s.value})
+		}
+	}
+	if len(parameters) > 0 {
+		all = append(all, map[string]any{"parameters": parameters})
 	}
 	return writeJSONLine(w, r, append(all, parts...)...)
 }
