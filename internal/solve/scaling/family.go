@@ -29,7 +29,7 @@ func inspect(m merw.Model) (t traits, err error) {
 		return t, err
 	case s.Plane:
 		return t, refusal.Errorf("scaling compares finite widths: drop inf, or solve the plane itself with merw solve --width inf")
-	case s.Parameters == nil:
+	case s.Kind == "cubic":
 		return t, refusal.Errorf("a %s bar has too few sizes within reach to scale: use a plane lattice, or solve one bar at a time", s.Kind)
 	case !s.Cyclic:
 		return t, refusal.Errorf("the edges of an open strip add terms in 1/w that hide the limit: use the cyclic boundary")
