@@ -14,8 +14,11 @@ var ErrNoConvergence = errors.New("no convergence")
 // hangs on differences below the rounding of the precision. They match ErrNoConvergence too.
 var ErrUnresolved = errors.New("cannot resolve")
 
-// ErrNilpotent says that some power of the operator is 0, or underflows to that.
+// ErrNilpotent matches the failure where some power of the operator is 0, or underflows to that. It matches
+// ErrNoConvergence too.
 var ErrNilpotent = errors.New("every eigenvalue is 0")
+
+var errNeedsSymmetry = fmt.Errorf("%w: the operator must be symmetric", errors.ErrUnsupported)
 
 // Method names an iteration.
 type Method string
@@ -119,7 +122,11 @@ type Iteration struct {
 	step  func() error
 	began int      // the count of products at which the method began
 	idle  []Vector // left by a basis
-	left  Vector   // the eigenvector of Transposed
+
+	left Vector // the eigenvector of Transposed
+	balancing
+	// negligible is the probability that underflow in either of two eigenvectors may spoil.
+	negligible float64
 
 	// second bounds, relative to λ, every other eigenvalue that the vector can hold a part of.
 	second float64
@@ -131,7 +138,8 @@ type Iteration struct {
 }
 
 // New starts state.Method from vectors[0], which the caller has set. Given the State and the live vectors
-// of an earlier iteration, it carries on from there. It takes state.Method.Vectors vectors.
+// of an earlier iteration, it carries on from there. It takes state.Method.Vectors vectors, and with a
+// Transposed operator keeps one more, the last, for [Iteration.Left].
 func New(problem Problem, state State, vectors []Vector) *Iteration {
 	it := &Iteration{Vectors: vectors, Problem: problem}
 	if last := len(vectors) - 1; it.Transposed != nil && last > 1 {
@@ -143,26 +151,36 @@ func New(problem Problem, state State, vectors []Vector) *Iteration {
 }
 
 func (it *Iteration) begin(state State) {
+	if state.Method == Lanczos && it.Transposed != nil {
+		state.Method = Arnoldi
+	}
 	it.State, it.Converged, it.Estimated, it.began = state, false, false, state.Products
 	switch {
 	case state.Method == Lanczos:
 		it.step = (&lanczos{Iteration: it, kept: keptBasis{map[int]Vector{}, max(1, it.BasisStride)}}).step
-	case it.Indefinite || state.Method == Arnoldi:
+	case state.Method == Arnoldi:
+		it.step = (&arnoldi{Iteration: it}).step
+	case it.Indefinite:
 		it.step = (&shiftedPower{Iteration: it}).step
 	default:
 		it.step = (&inPlacePower{Iteration: it}).step
 	}
 }
 
-// Step does at most two products. A power iteration that crawls gives way to Lanczos, if that is
-// allowed its vectors.
+// Step does at most two products, unless Arnoldi has to balance the operator. A power iteration that
+// crawls gives way to Lanczos or Arnoldi, if that is allowed its vectors.
 func (it *Iteration) Step() error {
 	const patience = 2000 // products
 	err := it.step()
 	crawls := errors.Is(err, ErrNoConvergence) && it.Tolerance > 8*it.Limits().Epsilon || !it.Converged && it.Products-it.began == patience
-	if it.Method == Power && it.Transposed == nil && crawls && it.grow(WorkVectors) == nil {
+	switch {
+	case it.Method != Power || !crawls:
+	case it.grow(it.workVectors()) == nil:
 		it.begin(State{Method: Lanczos, Products: it.Products})
 		err = nil
+	case it.Transposed != nil:
+		_, nilpotent := it.growth(balanceSteps[1])
+		err = cmp.Or(nilpotent, err)
 	}
 	return cmp.Or(it.Space.Err(), err)
 }
@@ -180,12 +198,26 @@ func (it *Iteration) converge(method Method) error {
 	}
 }
 
+// workVectors is how many vectors the faster method takes.
+func (it *Iteration) workVectors() int {
+	if it.Transposed != nil {
+		return it.krylovVectors()
+	}
+	return WorkVectors
+}
+
 // grow makes sure of so many vectors.
 func (it *Iteration) grow(vectors int) error {
 	if len(it.Vectors) >= vectors {
 		return nil
 	}
-	if err := it.Allow(vectors); err != nil {
+	apart := 0
+	for _, x := range []Vector{it.left, it.scale} {
+		if x != nil {
+			apart++
+		}
+	}
+	if err := it.Allow(vectors + apart); err != nil {
 		return err
 	}
 	for len(it.Vectors) < vectors {
@@ -200,23 +232,36 @@ func (it *Iteration) grow(vectors int) error {
 
 // apply sets dst to gain·M·src/λ, and counts the product.
 func (it *Iteration) apply(dst, src Vector, gain float64) error {
+	return it.multiply(it.Operator, dst, src, gain/it.Eigenvalue)
+}
+
+func (it *Iteration) multiply(operator Operator, dst, src Vector, gain float64) error {
 	if err := it.Proceed(); err != nil {
 		return err
 	}
-	it.Operator.Apply(dst, src, gain/it.Eigenvalue)
+	operator.Apply(dst, src, gain)
 	it.Products++
 	return it.Space.Err()
 }
 
 // Unresolved is the error for an answer that rounding hides.
 func (it *Iteration) Unresolved(what string) error {
-	return unresolvedError{fmt.Sprintf("%v in %s: %s", ErrUnresolved, it.Precision, what)}
+	return failure{fmt.Sprintf("%v in %s: %s", ErrUnresolved, it.Precision, what), ErrUnresolved}
 }
 
-type unresolvedError struct{ text string }
+// failure is a kind of ErrNoConvergence.
+type failure struct {
+	text string
+	kind error
+}
 
-func (e unresolvedError) Error() string { return e.text }
-func (unresolvedError) Unwrap() []error { return []error{ErrUnresolved, ErrNoConvergence} }
+func (f failure) Error() string   { return f.text }
+func (f failure) Unwrap() []error { return []error{f.kind, ErrNoConvergence} }
+
+// vanishes is the error for a positive vector that products have taken to 0.
+func (it *Iteration) vanishes() error {
+	return failure{fmt.Sprintf("%v: %v, or below the range of %s", ErrNoConvergence, ErrNilpotent, it.Precision), ErrNilpotent}
+}
 
 // Unconverged is the error for giving up now.
 func (it *Iteration) Unconverged(remedy string) error {
@@ -237,9 +282,16 @@ func (it *Iteration) outOfRange() error {
 	return fmt.Errorf("%w: the weights leave the range of %s; use weaker couplings or --precision f64", ErrNoConvergence, it.Precision)
 }
 
+func (it *Iteration) inRange(eigenvalue float64) bool {
+	return eigenvalue > it.Limits().smallestEigenvalue*max(1, it.Amplification) && !math.IsInf(eigenvalue, 0)
+}
+
 // record takes a new estimate, unless the weights have left the range of the number type.
 func (it *Iteration) record(eigenvalue, residual float64) error {
-	if !(eigenvalue > it.Limits().smallestEigenvalue*max(1, it.Amplification)) || math.IsInf(eigenvalue, 0) || math.IsNaN(residual) || math.IsInf(residual, 0) {
+	if eigenvalue == 0 {
+		return failure{it.outOfRange().Error(), ErrNilpotent}
+	}
+	if !it.inRange(eigenvalue) || math.IsNaN(residual) || math.IsInf(residual, 0) {
 		return it.outOfRange()
 	}
 	// A vector that rounding maps onto itself still has a residual of the size of that rounding.

@@ -5,7 +5,7 @@ import "math"
 // visit hands the vectors to do piece by piece, for work that Vectors has no operation for. Then
 // it stores the piece of dst, which is nil or the first of them.
 func (it *Iteration) visit(dst Vector, do func(offset int64, pieces [][]float64), vectors ...Vector) {
-	const pieceLength = 1 << 16
+	pieceLength := int64(1<<16) / int64(max(1, len(vectors)/4))
 	m, pieces := it.Space, make([][]float64, len(vectors))
 	for offset := int64(0); offset < it.Length; offset += pieceLength {
 		for i, x := range vectors {
@@ -30,10 +30,12 @@ func (it *Iteration) mapEntries(x Vector, f func(index int64, entry float64) flo
 	}, x)
 }
 
-// normalize scales x to norm 1.
-func (it *Iteration) normalize(x Vector) {
-	it.Space.Scale(x, 1/math.Sqrt(it.Space.Dot(x, x)))
+func (it *Iteration) fill(x Vector, value float64) {
+	it.mapEntries(x, func(int64, float64) float64 { return value })
 }
+
+// normalize scales x to norm 1.
+func (it *Iteration) normalize(x Vector) { it.Space.Scale(x, 1/it.norm(x)) }
 
 // deflate takes orthonormal vectors out of x, and returns the norm of what is left.
 func (it *Iteration) deflate(x Vector, known ...Vector) float64 {

@@ -16,7 +16,8 @@ type Probe func(x Vector)
 
 // Isolate proves that the eigenvalue of a converged iteration is the dominant one and stands apart,
 // which a small residual does not: the start may have missed a phase, or hold two in the wrong
-// proportion. If there is a greater eigenvalue, the iteration moves on to that one.
+// proportion. If there is a greater eigenvalue, the iteration moves on to that one. With a
+// Transposed operator it also finds the left eigenvector.
 func (it *Iteration) Isolate(probe Probe) error {
 	if it.Transposed != nil {
 		return it.isolateBothSides(probe)
@@ -74,12 +75,13 @@ func (it *Iteration) Restart(probe Probe) error {
 	return it.Isolate(probe)
 }
 
-// Assume takes the place of Isolate where theory bounds the second eigenvalue, relative to λ.
+// Assume takes the place of Isolate where theory bounds the second eigenvalue, relative to λ, of a symmetric operator.
 func (it *Iteration) Assume(second float64) {
 	it.second, it.distance, it.phaseGap = second, it.Residual/(1-second), 0
 }
 
 // Gap bounds 1 - λ1/λ from below, among the eigenvectors with the symmetries of the dominant one.
+// Of a complex λ1 it takes the real part.
 func (it *Iteration) Gap() float64 {
 	if it.Mixed() {
 		return it.phaseGap
@@ -93,12 +95,11 @@ func (it *Iteration) Mixed() bool { return it.phaseGap > 0 }
 // survey brackets the greatest eigenvalue that the probe holds besides the known vectors, relative
 // to λ. It stops early on finding one too close to λ, and the bound is then meaningless.
 func (it *Iteration) survey(probe Probe, known ...Vector) (found, bound float64, err error) {
-	m, x, limits := it.Space, it.Vectors[current], it.Limits()
+	m, x := it.Space, it.Vectors[current]
 	probe(x)
 	whole := math.Sqrt(m.Dot(x, x))
 	norm := it.deflate(x, known...)
-	// A greater gain would raise rounding errors, which lack the symmetries, into view.
-	gain := norm / whole * min(math.Sqrt(float64(max(it.Length, it.Rows)))/limits.faintestPhase, 0.1/limits.Epsilon)
+	gain := norm / whole * it.surveyGain()
 	if gain <= 1 {
 		return 0, 0, nil
 	}
@@ -115,6 +116,12 @@ func (it *Iteration) survey(probe Probe, known ...Vector) (found, bound float64,
 		return found > 1-it.SmallestGap() || bound <= max(math.Sqrt(found), 0.25)
 	})
 	return found, bound, err
+}
+
+// surveyGain is what brings out the faintest phase of a probe. More would raise rounding errors, which
+// lack the symmetries, into view.
+func (it *Iteration) surveyGain() float64 {
+	return min(math.Sqrt(float64(max(it.Length, it.Rows)))/it.Limits().faintestPhase, 0.1/it.Limits().Epsilon)
 }
 
 // solveAgain stands in for the survey where there are too few vectors: it solves from the probe, and

@@ -22,8 +22,11 @@ type Tilted struct {
 
 // MixPhases resolves a tie between two phases that the tilt sets apart. Their proportion hangs on two
 // tiny numbers, which it finds without subtracting anything near λ: how much the tilt raises each
-// phase, and how fast one leaks into the other. It returns ErrTie if the tie is of another kind.
+// phase, and how fast one leaks into the other. It returns ErrTie if the tie is of another kind. The operator is symmetric.
 func (it *Iteration) MixPhases(t Tilted, probe Probe) error {
+	if it.Transposed != nil {
+		return errNeedsSymmetry
+	}
 	if err := it.grow(MixVectors); err != nil {
 		return err
 	}

@@ -11,7 +11,11 @@ type ResolventStep struct {
 // Resolvent solves (1 - M/λ)·y = b by conjugate gradients, orthogonally to the eigenvector, which must have
 // norm 1. It finds b in Vectors[1], and reduces the residual there to tolerance times the larger of
 // 1 and ‖b‖. It keeps no solution, but hands each step to take, which returns false to stop.
+// The operator is symmetric; others take [Iteration.Response].
 func (it *Iteration) Resolvent(tolerance float64, take func(ResolventStep) bool) error {
+	if it.Transposed != nil {
+		return errNeedsSymmetry
+	}
 	m, psi := it.Space, it.Vectors[solution]
 	residual, direction, product := it.Vectors[current], it.Vectors[previous], it.Vectors[image]
 	norm := it.deflate(residual, psi)

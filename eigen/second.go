@@ -4,8 +4,12 @@ import "math"
 
 // SecondEigenvalue returns the eigenvalue that comes second in size, over the first, and how far
 // rounding may have moved that ratio. It takes an isolated eigenvector and WorkVectors vectors. If those
-// are reduced by a symmetry, it sees only the eigenvectors that have it.
+// are reduced by a symmetry, it sees only the eigenvectors that have it. The operator is symmetric; others
+// take [Iteration.Subdominant].
 func (it *Iteration) SecondEigenvalue() (ratio, rounding float64, err error) {
+	if it.Transposed != nil {
+		return 0, 0, errNeedsSymmetry
+	}
 	if ratio, rounding, err = it.secondFromRandom(false); err != nil || math.Abs(ratio) > it.SmallestGap() {
 		return ratio, rounding, err
 	}
@@ -20,7 +24,7 @@ func (it *Iteration) SecondEigenvalue() (ratio, rounding float64, err error) {
 func (it *Iteration) secondFromRandom(weighEntries bool) (ratio, rounding float64, err error) {
 	psi, x := it.Vectors[solution], it.Vectors[current]
 	it.normalize(psi)
-	it.randomize(x, 0)
+	it.randomize(x, fixedRandom(), 0)
 	norm, scale := it.deflate(x, psi), 1.0
 	if weighEntries && norm > 0 {
 		if norm, scale, err = it.dropLightEntries(norm); err != nil {

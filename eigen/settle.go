@@ -6,13 +6,17 @@ import (
 )
 
 // Settled reports whether the vector is good enough for a probability with this natural logarithm.
-// An iteration is accurate in norm only, and an error δ changes a probability p by up to 2δ√p.
+// An iteration is accurate in norm only, and an error δ changes a probability p by up to 2δ√p, or by
+// up to 2δ if there are two eigenvectors.
 func (it *Iteration) Settled(logProbability float64) bool {
 	return it.distance <= it.distanceFor(logProbability)
 }
 
 func (it *Iteration) distanceFor(logProbability float64) float64 {
 	limits := it.Limits()
+	if it.Transposed != nil {
+		logProbability *= 2
+	}
 	entry := limits.entryTolerance * max(it.Tolerance, limits.Epsilon) * math.Exp(logProbability/2) / 2
 	return max(min(entry, max(it.normTolerance(), it.Residual)), limits.Tiny)
 }
@@ -24,24 +28,29 @@ func (it *Iteration) Settle(logProbability float64) error {
 	if it.Settled(logProbability) {
 		return nil
 	}
-	if it.Transposed != nil {
-		it.distance = it.distanceFor(2*logProbability - 2)
-		return it.onBothSides(func() error { return it.relax(it.Vectors[solution], 200) })
-	}
+	// The probability may come out somewhat smaller on the better vector.
+	return it.settleTo(it.distanceFor(logProbability - 2))
+}
+
+func (it *Iteration) settleTo(target float64) error {
 	const (
 		fewSteps  = 12  // cost less than a look at the residual, entry by entry
 		manySteps = 400 // justify more memory
 	)
-	// The probability may come out somewhat smaller on the better vector.
-	target := it.distanceFor(logProbability - 2)
 	rounds := max(1, math.Ceil((math.Log(target)-math.Log(it.distance))/math.Log(it.roundDecay())))
 	if 2*rounds > manySteps {
-		_ = it.grow(WorkVectors) // if that is refused, power steps do
+		_ = it.grow(it.workVectors()) // if that is refused, power steps do
 	}
 	var err error
-	if 2*rounds > fewSteps && len(it.Vectors) > 1 {
+	switch {
+	case it.Transposed != nil: // no eigenvalue bounds the pace of its power steps, so only the residual can tell
+		overlap := it.overlap()
+		if err = it.onBothSides(func() error { return it.refine(target * overlap) }); err == nil {
+			err = it.conclude()
+		}
+	case 2*rounds > fewSteps && len(it.Vectors) > 1:
 		err = it.refine(target)
-	} else {
+	default:
 		err = it.relax(it.Vectors[solution], int(min(rounds, math.MaxInt32)))
 	}
 	if err != nil {
@@ -54,21 +63,31 @@ func (it *Iteration) Settle(logProbability float64) error {
 // DropNoise clears the entries of a fully settled unit vector that underflow can account for, and
 // reports whether there were any. They are what is left of entries that the dominant phase never reaches.
 func (it *Iteration) DropNoise() (dropped bool) {
-	noise := it.underflow() / it.Limits().Epsilon
-	it.mapEntries(it.Vectors[solution], func(_ int64, entry float64) float64 {
-		if math.Abs(entry) > noise {
-			return entry
+	_ = it.onBothSides(func() error {
+		x := it.Vectors[solution]
+		noise := it.underflow() / it.Limits().Epsilon
+		weighedNoise := noise
+		if it.Transposed != nil {
+			noise, weighedNoise = noise*math.Sqrt(it.Space.Dot(x, x)), noise*it.norm(x)
 		}
-		dropped = dropped || entry != 0
-		return 0
+		it.visit(x, func(_ int64, pieces [][]float64) {
+			for i, entry := range pieces[0] {
+				if size := math.Abs(entry); !(size > noise && size*it.weight(pieces, i) > weighedNoise) {
+					pieces[0][i], dropped = 0, dropped || entry != 0
+				}
+			}
+		}, it.withScale(x)...)
+		return nil
 	})
 	return dropped
 }
 
 // Relax takes two power steps, which fill in any entry that a cancellation left at exactly 0.
 func (it *Iteration) Relax() error {
-	it.distance *= it.roundDecay()
-	return it.relax(it.Vectors[solution], 1)
+	if it.Transposed == nil {
+		it.distance *= it.roundDecay()
+	}
+	return it.onBothSides(func() error { return it.relax(it.Vectors[solution], 1) })
 }
 
 // relax takes rounds of two power steps. Where there are negative eigenvalues, one of the two is
@@ -116,30 +135,48 @@ func (it *Iteration) refine(target float64) error {
 		if err != nil || largest == 0 {
 			return err
 		}
-		if len(it.Vectors) < WorkVectors || pass < 2 && gap > 0.5 {
+		if len(it.Vectors) < it.workVectors() || pass < 2 && gap > 0.5 {
 			continue
 		}
-		it.mapEntries(it.Vectors[current], func(_ int64, residual float64) float64 {
-			if math.Abs(residual) > largest {
-				return 0
-			}
-			return residual / largest
-		})
-		err = it.Resolvent(max(1e-10, it.Rounding/gap), func(step ResolventStep) bool {
-			// A slower mode lacks the symmetries, and solving for it would magnify rounding errors.
-			// Only if it keeps coming up is there something to correct.
-			if step.Gap < slowest {
-				slowest = max(slowest/2, it.SmallestGap()/4)
-				return false
-			}
-			it.Space.Combine(x, Sum{{Scale: 1, Vector: x}, {Scale: largest * step.Length, Vector: step.Direction}})
-			return true
-		})
+		slower, err := it.correct(largest, target*gap, slowest)
 		if corrections++; err != nil {
 			return err
 		}
+		if slower { // only if such a mode keeps coming up is there something to correct
+			slowest = max(slowest/2, it.SmallestGap()/4)
+		}
 	}
 	return it.Unresolved("the weights of rare rows do not settle; use weaker couplings or --precision f64")
+}
+
+// correct solves for the error of the eigenvector, from the entries of its defect up to the largest. It stops
+// at a mode with a gap below the slowest: that lacks the symmetries, and would magnify rounding errors.
+func (it *Iteration) correct(largest, allowed, slowest float64) (slower bool, err error) {
+	x, residual, tolerance := it.Vectors[solution], it.Vectors[current], max(1e-10, it.Rounding/(1-it.second))
+	it.visit(residual, func(_ int64, pieces [][]float64) {
+		for i, entry := range pieces[0] {
+			if pieces[0][i] = entry / largest; math.Abs(entry)*it.weight(pieces, i) > largest {
+				pieces[0][i] = 0
+			}
+		}
+	}, it.withScale(residual)...)
+	if it.Transposed == nil {
+		err = it.Resolvent(tolerance, func(step ResolventStep) bool {
+			if slower = step.Gap < slowest; !slower {
+				it.Space.Combine(x, Sum{{Scale: 1, Vector: x}, {Scale: largest * step.Length, Vector: step.Direction}})
+			}
+			return !slower
+		})
+		return slower, err
+	}
+	target := max(tolerance*it.norm(residual), allowed/largest/4)
+	left, err := it.solveBeside(current, target, slowest, func(terms []Term, _ float64) {
+		for i := range terms {
+			terms[i].Scale *= largest
+		}
+		Add(it.Space, x, append([]Term{{Scale: 1, Vector: x}}, terms...))
+	})
+	return left > target, err
 }
 
 // defect normalizes x, updates the eigenvalue, and leaves Mx/λ - x in Vectors[current]. It returns the
@@ -150,7 +187,7 @@ func (it *Iteration) defect(x Vector, allowed float64) (largest float64, err err
 	if err := it.apply(residual, x, 1); err != nil {
 		return 0, err
 	}
-	quotient := m.Dot(x, residual) / m.Dot(x, x)
+	quotient := it.dot(x, residual) / it.dot(x, x)
 	it.Eigenvalue *= quotient
 	m.Combine(residual, Sum{{Scale: 1 / quotient, Vector: residual}, {Scale: -1, Vector: x}})
 
@@ -158,10 +195,11 @@ func (it *Iteration) defect(x Vector, allowed float64) (largest float64, err err
 	it.visit(nil, func(_ int64, pieces [][]float64) {
 		for i, entry := range pieces[0] {
 			if size := math.Abs(pieces[1][i]); !(size <= 2*it.Rounding*(math.Abs(entry)+8*underflow)) {
+				size *= it.weight(pieces, i)
 				largest, square = max(largest, size), square+size/allowed*(size/allowed)
 			}
 		}
-	}, x, residual)
+	}, it.withScale(x, residual)...)
 	if math.IsNaN(largest) {
 		return 0, it.outOfRange()
 	}

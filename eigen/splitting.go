@@ -9,19 +9,19 @@ import (
 // entries of one phase, and negative on the others.
 type Sides func(heaviest int64) func(index int64) float64
 
-// cut divides the first vector between two others.
+// cut divides the eigenvector between two vectors. The first takes its part from the left eigenvector.
 func (it *Iteration) cut(parts [2]Vector, sides Sides) {
-	x, heaviest, weight := it.Vectors[solution], int64(0), 0.0
+	wholes, heaviest, weight := []Vector{it.Left(), it.Vectors[solution]}, int64(0), 0.0
 	it.visit(nil, func(offset int64, pieces [][]float64) {
 		for i, entry := range pieces[0] {
-			if entry > weight {
-				heaviest, weight = offset+int64(i), entry
+			if probability := max(0, entry) * pieces[1][i]; probability > weight {
+				heaviest, weight = offset+int64(i), probability
 			}
 		}
-	}, x)
+	}, wholes...)
 	side := sides(heaviest)
 	for i, part := range parts {
-		it.Space.Combine(part, Sum{{Scale: 1, Vector: x}})
+		it.Space.Combine(part, Sum{{Scale: 1, Vector: wholes[i]}})
 		it.mapEntries(part, func(index int64, entry float64) float64 {
 			return max(0, entry) * float64(1+(1-2*i)*cmp.Compare(side(index), 0)) / 2
 		})
@@ -33,24 +33,28 @@ func (it *Iteration) cut(parts [2]Vector, sides Sides) {
 // that keeps its digits. It is NaN if the rate does not settle.
 func (it *Iteration) Splitting(sides Sides) (float64, error) {
 	const maxRounds = 256
-	if err := it.Settle(2 * math.Log(it.Rounding)); err != nil {
+	if err := cmp.Or(it.grow(3), it.Settle(2*math.Log(it.Rounding))); err != nil {
 		return 0, err
 	}
 	m, psi, parts := it.Space, it.Vectors[solution], [2]Vector(it.Vectors[current:])
-	it.normalize(psi)
+	operators := [2]Operator{it.Operator, it.Operator}
+	if it.Transposed != nil {
+		operators[0] = it.Transposed
+	}
+	overlap := it.overlap()
 	it.cut(parts, sides)
 	// The parts hold the second eigenvector with opposite signs, and the product of those shares is 1 - overlap.
 	logShares, rate := 0.0, 0.0
 	for rounds := 1; rounds <= maxRounds; rounds *= 2 {
-		for _, part := range parts {
+		for i, part := range parts {
 			for range 2 * rounds { // an even number, since λ1 may be negative
-				if err := it.apply(part, part, 1); err != nil {
+				if err := it.multiply(operators[i], part, part, 1/it.Eigenvalue); err != nil {
 					return 0, err
 				}
 			}
 		}
 		earlierShares, earlierRate := logShares, rate
-		logShares = math.Log1p(-m.Dot(parts[0], parts[1]) / (m.Dot(parts[0], psi) * m.Dot(parts[1], psi)))
+		logShares = math.Log1p(-overlap * m.Dot(parts[0], parts[1]) / (m.Dot(parts[0], psi) * m.Dot(parts[1], it.Left())))
 		if rate = (earlierShares - logShares) / float64(4*rounds); math.Abs(rate-earlierRate) < it.Limits().Accuracy*rate {
 			return rate, nil
 		}
