@@ -16,9 +16,8 @@ type Spectrum struct {
 	Values []complex128
 	// Doubts say how far rounding may have moved each. They are within 10 times Limits.Accuracy of its size.
 	Doubts []float64
-	// Basis spans their eigenvectors and perhaps a few more, up to multiples of the dominant one. M/λ takes Basis[j]
-	// to the sum of Matrix[i][j]·Basis[i]. The vectors are among those of the iteration, which other work overwrites.
-	Basis  []Vector
+	// Matrix is M/λ on a basis that spans their eigenvectors and perhaps a few more, up to multiples of the dominant
+	// one. The basis is left in Vectors[1:], and column j has the image of its vector j.
 	Matrix [][]float64
 }
 
@@ -54,6 +53,9 @@ func (it *Iteration) Subdominant(count int) (Spectrum, error) {
 	if err != nil {
 		return Spectrum{}, err
 	}
+	if err := it.conclude(); err != nil {
+		return Spectrum{}, err
+	}
 	spectrum, err := it.searchSpectrum(len(other.Values), random)
 	if err != nil {
 		return Spectrum{}, err
@@ -61,7 +63,7 @@ func (it *Iteration) Subdominant(count int) (Spectrum, error) {
 	for i, value := range spectrum.Values {
 		spectrum.Doubts[i] += math.Abs(cmplx.Abs(value) - cmplx.Abs(other.Values[i]))
 	}
-	return it.resolved(spectrum, 0), it.conclude()
+	return it.resolved(spectrum, 0), nil
 }
 
 // resolved cuts the values off at the first that is in doubt or no larger than the floor.
@@ -248,7 +250,7 @@ func (s *spectrumSearch) purge() (Spectrum, error) {
 	count := min(s.count, len(locked))
 	keep := form.blockEnd(count - 1)
 	form.rotate(s.Space, locked, keep)
-	spectrum := Spectrum{Values: form.values[:count], Doubts: s.doubts(form, residuals)[:count], Basis: slices.Clone(locked[:keep])}
+	spectrum := Spectrum{Values: form.values[:count], Doubts: s.doubts(form, residuals)[:count]}
 	s.first, s.known, s.sizes = current+keep, slices.Clone(s.Vectors[:current+keep]), nil
 	for i, value := range form.values[:keep] {
 		s.sizes, spectrum.Matrix = append(s.sizes, cmplx.Abs(value)), append(spectrum.Matrix, form.t.RawRowView(i)[:keep])

@@ -3,6 +3,7 @@ package observe
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 )
 
 // Gap is merw.Gap.
@@ -14,18 +15,21 @@ type Gap struct {
 
 // MeasureGap finds the second eigenvalue in any symmetry sector, and declines what rounding would spoil.
 func (e *Eigenvector) MeasureGap() (*Gap, error) {
-	// Below this splitting, the second eigenvalue from Lanczos is too coarse to confirm a finer one.
+	// Below this splitting, the second eigenvalue from the iteration is too coarse to confirm a finer one.
 	smallest := 256 * e.Limits().Epsilon
 	if e.Strip.RowsIndependent() {
 		return &Gap{LogLambda: e.LogLambda() + math.Log(smallest), CorrelationLength: new(0.0)}, nil
 	}
-	ratio, rounding, err := e.SecondEigenvalue()
+	ratio, rounding, err := e.second()
 	if err != nil {
 		return nil, err
 	}
-	size, resolution := math.Abs(ratio), rounding/(10*e.Limits().Accuracy)
+	if e.Transposed != nil {
+		smallest = max(smallest, 8*rounding)
+	}
+	size, resolution := cmplx.Abs(ratio), rounding/(10*e.Limits().Accuracy)
 	splitting := max(0, -math.Log(size)) // the dominant eigenvalue is isolated, so only rounding exceeds it
-	gap := &Gap{LogLambda: e.LogLambda() - splitting, Negative: ratio < 0}
+	gap := &Gap{LogLambda: e.LogLambda() - splitting, Negative: imag(ratio) == 0 && real(ratio) < 0}
 	if !(size*max(1, splitting) > resolution) {
 		gap.LogLambda, gap.Negative = math.NaN(), false
 		e.decline("second eigenvalue", "it is lost in the rounding of the first, and the correlation length is a fraction of a row; "+
@@ -49,4 +53,25 @@ func (e *Eigenvector) MeasureGap() (*Gap, error) {
 	}
 	gap.CorrelationLength = new(1 / splitting)
 	return gap, nil
+}
+
+// second is the second eigenvalue over the first, and how far rounding may have moved that. It is 0 if rounding hides it.
+func (e *Eigenvector) second() (ratio complex128, rounding float64, err error) {
+	if e.Transposed == nil {
+		value, rounding, err := e.SecondEigenvalue()
+		return complex(value, 0), rounding, err
+	}
+	spectrum, err := e.Subdominant(1)
+	if len(spectrum.Values) == 0 {
+		return 0, e.Rounding, err
+	}
+	return realWithin(spectrum.Values[0], spectrum.Doubts[0]), spectrum.Doubts[0], err
+}
+
+// realWithin drops an imaginary part that rounding can account for, as when it parts a double eigenvalue.
+func realWithin(value complex128, doubt float64) complex128 {
+	if math.Abs(imag(value)) <= 4*doubt {
+		return complex(real(value), 0)
+	}
+	return value
 }

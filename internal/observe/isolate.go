@@ -34,10 +34,13 @@ func (e *Eigenvector) Prove() error {
 }
 
 // isolate mixes two phases that a tiny field sets apart. That is also more accurate than the iteration
-// where they do not quite tie.
+// where they do not quite tie. It takes a symmetric matrix.
 func (e *Eigenvector) isolate() error {
 	probe := e.newProbe(e.Strip)
 	err := e.Isolate(probe)
+	if e.Transposed != nil {
+		return err
+	}
 	narrow, tie := max(4*e.SmallestGap(), 1e-5), errors.Is(err, eigen.ErrTie)
 	level, logTilt, sign := e.Strip.Levelled(8 * narrow)
 	if !slices.Contains(sign, 1) || !tie && (err != nil || e.Gap() >= narrow || e.Allow(eigen.MixVectors) != nil) {
