@@ -55,8 +55,8 @@ func Report(s ReportSettings, out io.Writer) error {
 	}
 	buffered := bufio.NewWriter(out)
 	if s.Dir == "" {
-		if err := atomicfile.CheckApart("-", inputs...); err != nil && out == os.Stdout {
-			return err
+		if out == os.Stdout && atomicfile.CheckApart("-", inputs...) != nil {
+			return refusal.Errorf("stdout goes to one of the record files: send it to another file")
 		}
 		return cmp.Or(formats[0].Stream(buffered, data), buffered.Flush())
 	}

@@ -86,6 +86,11 @@ func TestPandasKeepsTheCases(t *testing.T) {
 	if got := mustRead(t, retyped.Replace(text)); !reflect.DeepEqual(got, rounded) {
 		t.Errorf("got %+v\nwant %+v", got, rounded)
 	}
+	for _, moment := range []string{"2026-12-21 06:08:20+00:00", "2026-12-21T06:08:20.000", "2026-12-21T07:08:20+0100"} {
+		if got := mustRead(t, strings.Replace(text, "2026-12-21T06:08:20Z", moment, 1))[0].Time; !got.Equal(whole[0].Time) {
+			t.Errorf("%s is read as %v", moment, got)
+		}
+	}
 	if r := mustRead(t, strings.Replace(text, `"check_error":0.0`, `"check_error":1.797693135e+308`, 1))[0]; r.CheckError != math.MaxFloat64 {
 		t.Errorf("the largest number came back as %v", r.CheckError)
 	}
@@ -98,6 +103,7 @@ func TestDamageNamesItsLine(t *testing.T) {
 		line + "\r" + line[:16] + "\n" + line:                        "f:2: the record is cut off",
 		line + "\n\nhello":                                           "f:3: not a merw record",
 		strings.Replace(line, `"threads":`, `"threads":2.5,"x":`, 1): "f:1: not a merw record",
+		strings.Replace(line, `"j":`, `"j":null,"x":`, 1):            "no coupling",
 		`{"format":{"0":1}}`:                                         `orient="records"`,
 		`{"format":2.0,"width":"wide"}`:                              "upgrade merw",
 		`{"run":"` + strings.Repeat("x", MaxRecordBytes):             "longer than",

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -17,8 +18,9 @@ func parse(object []byte) (r Record, err error) {
 	if !utf8.Valid(object) {
 		return r, errors.New("the text is not UTF-8: save the file as UTF-8")
 	}
+	r.J = math.NaN() // so that a missing one is not read as 0
 	if err = json.Unmarshal(object, &r); err != nil {
-		r, err = parseFromPandas(object)
+		err = parseFromPandas(object, &r)
 	}
 	if r.Format > Format { // first, since a later format may give a key another type
 		return r, fmt.Errorf("the record has format version %d, and this merw reads up to %d: upgrade merw", r.Format, Format)
@@ -44,16 +46,16 @@ func notRecord(reason error) error {
 }
 
 // parseFromPandas undoes what a data frame does to types. A column with gaps has 3.0 for 3 and 1.0 for true, and
-// one of times has milliseconds since 1970.
-func parseFromPandas(object []byte) (r Record, err error) {
+// one of times has milliseconds since 1970, or text with a space or without a zone.
+func parseFromPandas(object []byte, r *Record) error {
 	var fields map[string]any
 	decoder := json.NewDecoder(bytes.NewReader(object))
 	decoder.UseNumber()
 	if err := decoder.Decode(&fields); err != nil {
-		return r, err
+		return err
 	}
 	if _, byColumn := fields["format"].(map[string]any); byColumn {
-		return r, errors.New(`it holds a table by columns; give pandas orient="records"`)
+		return errors.New(`it holds a table by columns; give pandas orient="records"`)
 	}
 	toFloats(fields)
 	for _, key := range []string{"valid", "pareto"} {
@@ -64,10 +66,18 @@ func parseFromPandas(object []byte) (r Record, err error) {
 	if milliseconds, isNumber := fields["time"].(float64); isNumber && math.Abs(milliseconds) < 1e14 {
 		fields["time"] = time.UnixMilli(int64(milliseconds)).UTC()
 	}
-	if object, err = json.Marshal(fields); err == nil { // which writes a whole float64 without a point
-		err = json.Unmarshal(object, &r)
+	if text, isText := fields["time"].(string); isText {
+		for _, layout := range []string{"2006-01-02T15:04:05Z07:00", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05"} {
+			if moment, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
+				fields["time"] = moment.UTC()
+			}
+		}
 	}
-	return r, err
+	object, err := json.Marshal(fields) // which writes a whole float64 without a point
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(object, r)
 }
 
 // toFloats also takes back the largest number, which rounding carries out of range.
@@ -89,6 +99,8 @@ func (r *Record) check() error {
 		return errors.New("no format version")
 	case r.Suite == "" || r.Backend == "" || r.Machine.Label == "":
 		return errors.New("no suite, backend or machine label")
+	case math.IsNaN(r.J):
+		return errors.New("no coupling j")
 	case r.Width < 0 || r.Width > 1024 || r.OnPlane() && r.Solver != plane.Solver:
 		return fmt.Errorf("width %d", r.Width)
 	case r.Valid && (!plausibleTime(r.Seconds) || slices.ContainsFunc(r.Samples, func(s float64) bool { return !plausibleTime(s) })):
