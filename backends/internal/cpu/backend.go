@@ -3,7 +3,7 @@
 //
 // Two symbols without forbidden neighbours are stored in pages, and mixed by butterflies. Any other
 // basis is stored by groups of sites, and mixed by small sparse matrices. A basis with sublattices is
-// stored by the orbits of its two halves, whatever its symbols.
+// stored by the orbits of its two halves, whatever its symbols. One with links is stored by groups too.
 package cpu
 
 import (
@@ -54,8 +54,9 @@ type storage[T kernels.Float] struct {
 	*paging
 	cuts
 	rows backends.Layout
-	// Both are nil for pages of two symbols.
+	// All are nil for pages of two symbols.
 	grouped *grouping
+	linked  *linking
 	halved  *halving
 	newSet  func() kernels.Set[T]
 	threads int
@@ -70,6 +71,9 @@ func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], 
 	}
 	s = storage[T]{rows: butterfly.Layout(r), newSet: newSet, threads: r.Threads}
 	switch {
+	case len(r.Links) > 0:
+		s.linked = newLinking(r, kernels.Size[T]())
+		s.rows, s.cuts, s.paging = s.linked.stored, s.linked.cuts, newFlatPaging(s.linked.stored.Length())
 	case r.Sublattices != nil:
 		s.halved = newHalving(r, kernels.Size[T](), newSet().Shape())
 		s.rows, s.paging = s.halved.Layout, newFlatPaging(s.halved.Length())
@@ -101,11 +105,15 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	}
 	p := backends.Plan{Layout: s.rows, PairsInPlace: s.grouped == nil}
 	p.HostBytes = int64(r.Vectors)*hostmem.Resident(s.extent*kernels.Size[T]()) + s.tableBytes()
-	paged := s.grouped == nil && s.halved == nil
+	paged := s.grouped == nil && s.halved == nil && s.linked == nil
 	if paged {
 		p.HostBytes += 3 * s.diagonalBytes()
 	}
 	switch {
+	case s.linked != nil:
+		var productBytes int64
+		productBytes, p.PairBytes = s.linked.bytes(r, newSet().Shape(), s.threads)
+		p.HostBytes += productBytes
 	case r.Window.After > 0 && paged:
 		pairs := newContractionShape(s.paging, r.Window)
 		p.PairBytes = pairs.bytes(pairs.scratchBytes(s.threads, kernels.Size[T]()))
@@ -118,6 +126,9 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 
 // tableBytes allows for three compiled operators, and the scratch of the workers.
 func (s storage[T]) tableBytes() int64 {
+	if s.linked != nil { // whose tables depend on the links
+		return 0
+	}
 	if s.halved != nil {
 		return s.halved.tableBytes(s.threads)
 	}

@@ -33,6 +33,9 @@ type compiled[T kernels.Float] struct {
 const shortLength = 1 << 17
 
 func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
+	if s.linked != nil {
+		return s.compileLinked(operator)
+	}
 	if s.halves != nil {
 		stages, err := s.compileHalves(operator)
 		return &compiled[T]{s, stages}, err
@@ -73,6 +76,24 @@ func (s *space[T]) Compile(operator backends.Operator) (eigen.Operator, error) {
 	return c, nil
 }
 
+// sandwich is a run of matrices between two of diagonals. Any may be empty, but after only follows matrices.
+type sandwich struct{ before, matrices, after backends.Operator }
+
+// sandwiches cuts an operator into at least one.
+func sandwiches(operator backends.Operator) (parts []sandwich) {
+	runs := slices.Collect(operator.Runs())
+	take := func(diagonal bool) (run backends.Operator) {
+		if len(runs) > 0 && (runs[0][0].Diagonal != nil) == diagonal {
+			run, runs = runs[0], runs[1:]
+		}
+		return run
+	}
+	for len(runs) > 0 || len(parts) == 0 {
+		parts = append(parts, sandwich{take(true), take(false), take(true)})
+	}
+	return parts
+}
+
 func (c *compiled[T]) Apply(dst, src eigen.Vector, gain float64) {
 	applyStages(c.stages, numbers[T](dst), numbers[T](src), gain)
 }
@@ -96,6 +117,10 @@ func (c *compiled[T]) Step(step eigen.Step) (srcSquare, srcDotDst float64) {
 			return first.step(step)
 		}
 	case *kronecker[T]:
+		if last == 0 {
+			return first.multiply(dst, src, 1, newFusion[T](step))
+		}
+	case *linkProduct[T]:
 		if last == 0 {
 			return first.multiply(dst, src, 1, newFusion[T](step))
 		}

@@ -24,20 +24,13 @@ type lineProduct[T kernels.Float] struct {
 
 // compileHalves makes a stage of each Kronecker product, with the diagonals around it.
 func (s *space[T]) compileHalves(operator backends.Operator) (stages []stage[T], err error) {
-	runs := slices.Collect(operator.Runs())
-	take := func(diagonal bool) (run backends.Operator) {
-		if len(runs) > 0 && (runs[0][0].Diagonal != nil) == diagonal {
-			run, runs = runs[0], runs[1:]
-		}
-		return run
-	}
-	for len(runs) > 0 || len(stages) == 0 {
+	for _, part := range sandwiches(operator) {
 		p := &lineProduct[T]{space: s}
-		if p.before, err = s.halves.newDiagonal(take(true), 0); err != nil {
+		if p.before, err = s.halves.newDiagonal(part.before, 0); err != nil {
 			return nil, err
 		}
-		if kronecker := take(false); len(kronecker) == s.rows.Sites {
-			if p.after, err = s.halves.newDiagonal(take(true), 1); err != nil {
+		if kronecker := part.matrices; len(kronecker) == s.rows.Sites {
+			if p.after, err = s.halves.newDiagonal(part.after, 1); err != nil {
 				return nil, err
 			}
 			p.matrix = kronecker[0].Weights(s.rows.Symbols)

@@ -25,6 +25,8 @@ type space[T kernels.Float] struct {
 	plannedVectors int
 	spelled        []uint8 // see lineSymbols
 	halves         *halves[T]
+	shared         []T // see linkRoom
+	releaseShared  func()
 
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
@@ -154,6 +156,7 @@ func (s *space[T]) Err() error { return s.err }
 
 func (s *space[T]) Close() (err error) {
 	s.pool.Close()
+	s.dropLinkRoom()
 	for _, region := range s.regions {
 		err = errors.Join(err, region.Free())
 	}

@@ -16,6 +16,9 @@ func taskCount(units int) int { return min(units, max(16, min(units/32, maxTasks
 
 const maxTasks = 4096
 
+// tableTasks is how many tasks a pair table is cut into. Each has so many sums of its own.
+func tableTasks(sums int) int { return min(512, max(4, (1<<19)/sums)) }
+
 // terms is an eigen.Sum in the form that Combine takes. A missing term is zero times the first
 // vector, which costs no memory traffic.
 type terms[T kernels.Float] struct {
