@@ -60,6 +60,8 @@ type storage[T kernels.Float] struct {
 	halved  *halving
 	newSet  func() kernels.Set[T]
 	threads int
+	// origin is the index of the first entry. It is 0 unless the space holds only a part of each vector.
+	origin int
 }
 
 // minThreadedBytes is the size below which handing work to other threads costs more than it saves.
@@ -103,6 +105,10 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	if err != nil {
 		return backends.Plan{}, err
 	}
+	return s.plan(r), nil
+}
+
+func (s storage[T]) plan(r backends.Request) backends.Plan {
 	p := backends.Plan{Layout: s.rows, PairsInPlace: s.grouped == nil}
 	p.HostBytes = int64(r.Vectors)*hostmem.Resident(s.extent*kernels.Size[T]()) + s.tableBytes()
 	paged := s.grouped == nil && s.halved == nil && s.linked == nil
@@ -118,10 +124,10 @@ func plan[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 		pairs := newContractionShape(s.paging, r.Window)
 		p.PairBytes = pairs.bytes(pairs.scratchBytes(s.threads, kernels.Size[T]()))
 	case r.Window.After > 0 && s.halved != nil:
-		p.PairBytes = s.halved.pairBytes(r, newSet().Shape(), s.threads)
+		p.PairBytes = s.halved.pairBytes(r, s.newSet().Shape(), s.threads)
 	}
 	p.HostBytes += p.PairBytes
-	return p, nil
+	return p
 }
 
 // tableBytes allows for three compiled operators, and the scratch of the workers.

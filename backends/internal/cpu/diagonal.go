@@ -74,10 +74,10 @@ func (s *space[T]) newDiagonal(run backends.Operator) *diagonal[T] {
 	shapes, row, sheetLength := map[int]*sheetShape{}, make([]int, s.rows.Sites), s.lineLength*s.sheetLines
 	d.sheets = make([]sheet, s.length/sheetLength)
 	for i := range d.sheets {
-		s.rows.Spell(row, int64(i*sheetLength))
+		s.rows.Spell(row, int64(s.origin+i*sheetLength))
 		key, logFactor := shapeKey.Pattern(row, s.rows.Symbols), above.LogWeight(row, s.rows.Symbols)
 		if shapes[key] == nil {
-			shapes[key] = d.newShape(inSheet, i*sheetLength)
+			shapes[key] = d.newShape(inSheet, s.origin+i*sheetLength)
 		}
 		d.sheets[i] = sheet{math.Exp(logFactor + shapes[key].logScale), shapes[key]}
 	}

@@ -52,6 +52,9 @@ func (m *kronecker[T]) pairs(current []T, spares [][]T, window backends.Window) 
 			table[j.pattern] += partial[i]
 		}
 	}
+	if m.others != nil {
+		m.others.total(table)
+	}
 	for pattern := range table {
 		table[pattern] *= m.weights[window.Mid][pattern/currents%v.symbols][pattern%currents/(currents/v.symbols)]
 	}

@@ -13,6 +13,7 @@ type kronecker[T kernels.Float] struct {
 	weights       [][][]float64 // by site, symbol before and symbol after; nil where there is no matrix
 	programs      []program[T]  // by group; empty for one without a matrix
 	before, after *diagonal[T]  // may be nil
+	upperPrograms []program[T]  // for the groups that reach other parts, once they are needed
 }
 
 func (s *space[T]) newKronecker(run backends.Operator) *kronecker[T] {
@@ -56,6 +57,9 @@ func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSqu
 	srcSquare = m.sum((m.length+v.blockLength-1)/v.blockLength, func(worker, block int) float64 {
 		return m.mixBlock(worker, dst, src, block*v.blockLength, &f)
 	})
+	if m.others != nil {
+		m.others.mixUpperGroups(m, dst)
+	}
 	// finish weighs a run of the result, and returns its part of the dot product.
 	finish := func(set kernels.Set[T], start, count int) float64 {
 		result := dst[start:][:count]

@@ -22,11 +22,17 @@ type halving struct {
 	backends.Layout
 	symmetries, halfSites int
 	line                  array
+	// In the memory at hand, tiles along the second half are pitch tiles apart, and so many come before its start.
+	pitch, skipped int
+	// So many spaces hold a part of each vector. This one sums the slabs of the tiles of the first half in a range.
+	parts              int
+	slabFirst, slabEnd int
 }
 
 func newHalving(r backends.Request, numberBytes int, shape kernels.Shape) *halving {
 	h := &halving{Layout: r.EveryRow(), symmetries: len(r.Sublattices.Group()), halfSites: r.Sites / 2}
 	h.Sublattices, h.Tile, h.line = r.Sublattices, kernels.CellBytes/numberBytes, newArray(r.Symbols, h.halfSites, 1, shape)
+	h.pitch, h.parts, h.slabEnd = h.Tiles(0), 1, h.Tiles(0)
 	return h
 }
 
@@ -36,7 +42,7 @@ func (h *halving) tileLength() int { return h.Tile * h.runLength() }
 
 // tileStart takes the tile's number along the first half, and along the second.
 func (h *halving) tileStart(first, second int) int {
-	return (second*h.Tiles(0) + first) * h.tileLength()
+	return (second*h.pitch + first - h.skipped) * h.tileLength()
 }
 
 // runStart is where a tile along the first half has the line of an orbit of the second.
@@ -129,10 +135,12 @@ func (h *halving) newMap(half int, place func(word int) int, spare int) kernels.
 // fillHalves sets the entries to the value times their scale.
 func (s *space[T]) fillHalves(x []T, value float64) {
 	h := s.halves
-	s.each(h.Tiles(1), maxTasks, func(worker, _, second int) {
+	rowLength := h.Tiles(0) * h.tileLength()
+	s.each(len(x)/rowLength, maxTasks, func(worker, _, row int) {
+		second := s.origin/rowLength + row
 		for first := range h.Tiles(0) {
 			for line, share := range h.shares[1][second*h.Tile:][:h.Tile] {
-				run := x[h.tileStart(first, second)+line*h.runLength():][:h.runLength()]
+				run := x[h.tileStart(first, row)+line*h.runLength():][:h.runLength()]
 				s.sets[worker].Multiply(run[:h.Tile], h.ones, h.shares[0][first*h.Tile:], T(value*math.Sqrt(float64(h.symmetries)))*share)
 				repeat(run, h.Tile)
 			}

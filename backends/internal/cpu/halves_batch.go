@@ -108,7 +108,7 @@ func (h *halving) pairBytes(r backends.Request, kernel kernels.Shape, threads in
 	fast, slow := newBatchShape(h, window, kernel), newBatchShape(h, r.Window, kernel)
 	bytes := slow.bytes(2, threads)
 	if _, fits := slow.spareSlab(r.Vectors - 1); !fits {
-		bytes += hostmem.Resident(slow.ownSlab().cells * h.Tiles(0) * kernels.CellBytes)
+		bytes += hostmem.Resident(slow.ownSlab().cells * slow.slabTiles() * kernels.CellBytes)
 	}
 	return max(bytes, fast.bytes(1, threads)) + wordBytes*power(int64(h.Symbols), h.halfSites)
 }
@@ -119,6 +119,7 @@ type line[T kernels.Float] struct {
 	tiles            [][]T
 	offset, symmetry int
 	weight           T
+	inSlab           bool
 }
 
 // tilesOf has the vector from each tile of the first half on.
@@ -132,7 +133,7 @@ func (h *halves[T]) tilesOf(x []T) (tiles [][]T) {
 func (h *halves[T]) storedLine(tiles [][]T, word int, weight float64) line[T] {
 	place := int(h.Sublattices.Orbits(1).Places[word])
 	orbit := place / h.symmetries
-	return line[T]{tiles, h.runStart(0, orbit), place % h.symmetries, T(weight) / h.shares[1][orbit]}
+	return line[T]{tiles: tiles, offset: h.runStart(0, orbit), symmetry: place % h.symmetries, weight: T(weight) / h.shares[1][orbit]}
 }
 
 // quotientMap has a part for each symmetry, which undoes that on the cells of a run. It adds.
@@ -184,6 +185,9 @@ func (b *batch[T]) row(which, word int) []T { return b.copies[which][word*b.rowC
 
 // load fills one copy with lines, by lane and by what the window sees of the second half. Lanes past the count are 0.
 func (b *batch[T]) load(which, count int, find func(lane, seen int) line[T]) {
+	if b.space.others != nil {
+		count, find = b.space.others.fetchLines(b, count, find)
+	}
 	h, seenWords, run := b.space.halves, power(b.Symbols, len(b.seen)), b.runLength()
 	lines, starts := make([]line[T], seenWords*b.Tile), make([]int, seenWords)
 	for i := range lines {
@@ -236,6 +240,9 @@ func (b *batch[T]) totals() (table []float64, norms [][]float64) {
 	total := make([]float64, b.sumsLength())
 	for sums := range slices.Chunk(b.sums, len(total)) {
 		floats.Add(total, sums)
+	}
+	if b.space.others != nil {
+		b.space.others.total(total)
 	}
 	for i := b.patterns; i < len(total); i++ {
 		total[i] = math.Sqrt(total[i])

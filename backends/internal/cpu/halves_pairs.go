@@ -89,7 +89,7 @@ func (p *lineProduct[T]) countByRoot(x []T, root *siteRoot, asked backends.Windo
 	}
 	words, weights := h.leastWords(len(b.outside), mirror)
 	tiles := h.tilesOf(x)
-	for first := 0; first < len(words); first += h.Tile {
+	for first := 0; first < len(words); first += h.Tile * h.parts {
 		b.load(0, len(words)-first, func(lane, seen int) line[T] {
 			return h.storedLine(tiles, b.secondWord(words[first+lane], seen), weights[first+lane])
 		})

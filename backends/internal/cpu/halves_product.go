@@ -55,6 +55,9 @@ func (p lineProduct[T]) with(before *lineDiagonal[T], matrix [][]float64, after 
 func (p *lineProduct[T]) apply(dst, src []T, gain float64) { p.multiply(dst, src, gain, fusion[T]{}) }
 
 func (p *lineProduct[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSquare, srcDotDst float64) {
+	if p.others != nil {
+		return p.others.multiplyHalves(p, dst, src, gain, f)
+	}
 	firstGain := 1.0
 	if p.after == nil {
 		firstGain = gain

@@ -32,12 +32,15 @@ func (s *batchShape) ownSlab() slabShape {
 	return s.newSlabShape(max(leastCells, int(s.Length())/s.Tile/4) / s.Tiles(0))
 }
 
+// slabTiles is the most tiles of the first half whose slabs one space sums.
+func (s *batchShape) slabTiles() int { return (s.Tiles(0) + s.parts - 1) / s.parts }
+
 // spareSlab is the one that so many vectors hold, unless they are no use.
 func (s *batchShape) spareSlab(vectors int) (_ slabShape, fits bool) {
 	if vectors < 1 {
 		return slabShape{}, false
 	}
-	cells := int(s.Length()) / s.Tile / ((s.Tiles(0) + vectors - 1) / vectors)
+	cells := s.Tiles(1) / s.parts * s.Tiles(0) * s.runLength() / ((s.slabTiles() + vectors - 1) / vectors)
 	slab := s.newSlabShape(cells)
 	return slab, slab.cells <= cells && slab.innerSites >= s.ownSlab().innerSites
 }
@@ -51,7 +54,7 @@ func (p *lineProduct[T]) countBySlabs(x []T, spares [][]T, window backends.Windo
 	slab, fits := shape.spareSlab(len(spares))
 	if !fits {
 		slab = shape.ownSlab()
-		room, release := borrow[T](p.space, slab.cells*h.Tiles(0)*kernels.CellBytes)
+		room, release := borrow[T](p.space, slab.cells*shape.slabTiles()*kernels.CellBytes)
 		defer release()
 		spares = [][]T{room}
 	}
@@ -59,17 +62,21 @@ func (p *lineProduct[T]) countBySlabs(x []T, spares [][]T, window backends.Windo
 		return make([]float64, shape.patterns)
 	}
 	sums, tiles, innerWords := make([][]T, h.Tiles(0)), h.tilesOf(x), power(h.Symbols, slab.innerSites)
-	for tile := range sums {
-		sums[tile] = spares[tile%len(spares)][tile/len(spares)*slab.cells*h.Tile:][:slab.cells*h.Tile]
+	for tile := range h.slabEnd - h.slabFirst {
+		sums[h.slabFirst+tile] = spares[tile%len(spares)][tile/len(spares)*slab.cells*h.Tile:][:slab.cells*h.Tile]
 	}
 	onHidden := newMixer(&shape.hidden, p.sets[0], slices.Repeat([][][]float64{p.matrix}, shape.hiddenSites))
 
 	tops, weights := h.leastWords(slab.topSites, nil)
 	for i, top := range tops {
-		p.sumSlab(&shape, slab, sums, tiles, top)
-		for first := 0; first < innerWords; first += h.Tile {
+		if p.others != nil {
+			p.others.sumSlab(p, &shape, slab, sums, x, top)
+		} else {
+			p.sumSlab(&shape, slab, sums, tiles, top)
+		}
+		for first := 0; first < innerWords; first += h.Tile * h.parts {
 			b.load(0, innerWords-first, func(lane, seen int) line[T] {
-				return line[T]{tiles: sums, offset: slab.place(seen*innerWords+first+lane) * h.Tile, weight: T(weights[i])}
+				return line[T]{tiles: sums, offset: slab.place(seen*innerWords+first+lane) * h.Tile, weight: T(weights[i]), inSlab: true}
 			})
 			p.each(shape.tile.words(), maxTasks, func(worker, _, word int) { onHidden.mix(p.sets[worker], b.row(0, word), blockHooks[T]{}) })
 			b.load(1, innerWords-first, func(lane, seen int) line[T] {

@@ -27,6 +27,7 @@ type space[T kernels.Float] struct {
 	halves         *halves[T]
 	shared         []T // see linkRoom
 	releaseShared  func()
+	others         otherParts[T] // nil if the vectors are whole
 
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
@@ -34,6 +35,17 @@ type space[T kernels.Float] struct {
 
 	heldBytes, peakBytes int64
 	err                  error
+}
+
+// otherParts does the steps that reach beyond a space which holds only a part of each vector.
+type otherParts[T kernels.Float] interface {
+	mixUpperGroups(m *kronecker[T], x []T)
+	multiplyHalves(p *lineProduct[T], dst, src []T, gain float64, f fusion[T]) (srcSquare, srcDotDst float64)
+	// fetchLines gives each part a cell's worth of the lanes, and returns those of this one.
+	fetchLines(b *batch[T], count int, find func(lane, seen int) line[T]) (int, func(lane, seen int) line[T])
+	sumSlab(p *lineProduct[T], shape *batchShape, slab slabShape, sums [][]T, x []T, top int)
+	// total adds the values of all other parts.
+	total(values []float64)
 }
 
 type vector[T kernels.Float] struct{ data []T }
@@ -45,6 +57,10 @@ func open[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], cac
 	if err != nil {
 		return nil, err
 	}
+	return openArranged(arranged, r)
+}
+
+func openArranged[T kernels.Float](arranged storage[T], r backends.Request) (_ backends.Space, err error) {
 	s := &space[T]{storage: arranged, plannedVectors: r.Vectors, scratch: make([][]T, arranged.threads)}
 	if s.halved != nil {
 		s.regions = make([]*hostmem.Region, 1)

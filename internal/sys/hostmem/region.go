@@ -12,6 +12,13 @@ import (
 // HugePage is the alignment of large regions.
 const HugePage = 2 << 20
 
+// Pages is where regions come from: by default, straight from the system. A library that must see memory come
+// and go may replace it before there is any region.
+var Pages = struct {
+	Map   func(size int) (zeroed []byte, _ error)
+	Unmap func([]byte) error
+}{mapPages, unmapPages}
+
 // Region is zeroed memory that must be freed.
 type Region struct {
 	mapping []byte
@@ -40,7 +47,7 @@ func Map(size int) (*Region, error) {
 	if size >= HugePage {
 		alignment = HugePage
 	}
-	mapping, err := mapPages(int(Resident(size)) + alignment)
+	mapping, err := Pages.Map(int(Resident(size)) + alignment)
 	if err != nil {
 		return nil, fmt.Errorf("cannot allocate %s: %w; lower --max-memory or the width", humanize.IBytes(uint64(size)), err)
 	}
@@ -63,5 +70,5 @@ func (r *Region) Free() error {
 		return nil
 	}
 	*r = Region{}
-	return unmapPages(mapping)
+	return Pages.Unmap(mapping)
 }
