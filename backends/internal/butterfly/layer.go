@@ -51,10 +51,23 @@ func newLayer(run backends.Operator, sites int) *Layer {
 	if run[0].Diagonal != nil || len(run[0].Sites) != 1 {
 		return nil
 	}
-	plain, flipped := &Layer{Sites: make([]kernels.SiteMatrix, sites)}, &Layer{Sites: make([]kernels.SiteMatrix, sites), Flip: true}
-	isPlain, isFlipped := true, len(run) == sites
+	matrices := make([][][]float64, sites)
 	for _, gate := range run {
-		w, site := gate.Weights(2), gate.Sites[0]
+		matrices[gate.Sites[0]] = gate.Weights(2)
+	}
+	return NewLayer(matrices)
+}
+
+// NewLayer takes a matrix for each site, by the symbol before and the one after, or nil for the identity.
+// It returns nil unless they have ones in the right places.
+func NewLayer(matrices [][][]float64) *Layer {
+	plain, flipped := &Layer{Sites: make([]kernels.SiteMatrix, len(matrices))}, &Layer{Sites: make([]kernels.SiteMatrix, len(matrices)), Flip: true}
+	isPlain, isFlipped := true, true
+	for site, w := range matrices {
+		if w == nil {
+			isFlipped = false
+			continue
+		}
 		plain.Sites[site], flipped.Sites[site] = kernels.SiteMatrix{ToDown: w[1][0], ToUp: w[0][1]}, kernels.SiteMatrix{ToDown: w[1][1], ToUp: w[0][0]}
 		isPlain, isFlipped = isPlain && w[0][0] == 1 && w[1][1] == 1, isFlipped && w[0][1] == 1 && w[1][0] == 1
 	}
