@@ -118,7 +118,7 @@ func (s storage[T]) plan(r backends.Request) backends.Plan {
 	switch {
 	case s.linked != nil:
 		var productBytes int64
-		productBytes, p.PairBytes = s.linked.bytes(r, newSet().Shape(), s.threads)
+		productBytes, p.PairBytes = s.linked.bytes(r, s.newSet().Shape(), s.threads)
 		p.HostBytes += productBytes
 	case r.Window.After > 0 && paged:
 		pairs := newContractionShape(s.paging, r.Window)
