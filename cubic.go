@@ -47,6 +47,7 @@ func (m Cubic) describe() (model.Strip, error) {
 	narrower := m
 	narrower.Width, narrower.Depth = line, lines-1
 	strip.Kind, strip.Narrower = "cubic", narrower.describe
+	strip.Parameters = map[string]float64{"j": m.J, "mu": m.Mu, "depth": float64(lines)}
 	strip.Ising, strip.Mid, strip.Bonds[0].Pairs = nil, model.Middle(lines)*line+model.Middle(line), nil
 	for first := 0; first < strip.Width; first += line {
 		for _, pair := range model.Chain(line, 1, strip.Cyclic) {

@@ -109,9 +109,10 @@ func spinAt(f *field.Field, x, y int) float64 { return 2*float64(f.Row(y)[x]) - 
 
 func checkScanned(model *savedmodel.Model, f *field.Field, o *outcome) {
 	var a alignment
+	walker := model.Walk(f.Shape, f.Row)
 	for y := 1; y < f.Height; y++ {
 		for x := 1; x < f.Width; x++ {
-			a.add(spinAt(f, x, y), spinAt(f, x-1, y)+spinAt(f, x, y-1), model.Probabilities(f.Row(y-1), f.Row(y), x)[1])
+			a.add(spinAt(f, x, y), spinAt(f, x-1, y)+spinAt(f, x, y-1), model.Probabilities(walker.From(x, y))[1])
 		}
 	}
 	a.report("the model's probabilities", o)

@@ -22,12 +22,15 @@ import (
 	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
+const fieldOutUsage = "write the field to this .png, .pbm, .npy, .txt or .csv `file`"
+
 // codingJob is what the four commands share: a file in, a file out and a model.
 type codingJob struct {
 	in, out, modelIn string
-	json             bool
+	json, byValue    bool
 	verb             string
 	model            *savedmodel.Model
+	values           []float64 // of the symbols, if byValue
 	coder            *coder.Coder
 	stopSpinner      func()
 }
@@ -56,6 +59,7 @@ func (j *codingJob) attach(cmd *cobra.Command, outUsage string, run func(*cobra.
 	flags.SortFlags = false
 	addModelIn(cmd, &j.modelIn)
 	flags.StringVar(&j.out, "out", "", outUsage)
+	addValuesFlag(cmd, &j.byValue, map[bool]string{true: "write", false: "read"}[outUsage == fieldOutUsage])
 	flags.BoolVar(&j.json, "json", false, "print one JSON object")
 	cobra.CheckErr(cmd.MarkFlagRequired("out"))
 	return cmd
@@ -73,6 +77,9 @@ func (j *codingJob) load(cmd *cobra.Command) (err error) {
 		j.model, err = savedmodel.Load(j.modelIn)
 	} else {
 		j.model, err = savedmodel.HardSquares()
+	}
+	if err == nil {
+		j.values, err = spinValues(j.model, j.byValue)
 	}
 	return err
 }
@@ -106,8 +113,12 @@ func (j *codingJob) refuse(ctx context.Context, err error) error {
 	return refusal.Errorf("cannot %s %s: %w", j.verb, j.in, textfile.WithoutPath(err))
 }
 
-func (j *codingJob) readField(ctx context.Context) (*field.Field, error) {
-	f, err := field.Read(ctx, j.in, j.model.Symbols())
+func (j *codingJob) readField(cmd *cobra.Command) (*field.Field, error) {
+	in := field.Input{States: j.model.Symbols(), Volume: j.model.Volume(), Values: j.model.Numbers(), ByValue: j.byValue}
+	in.Ambiguous = func() {
+		warner(cmd)(fmt.Sprintf("the numbers in %s are read as symbols, counted from 0: give --values if they are the spins %v", j.in, in.Values))
+	}
+	f, err := in.Read(cmd.Context(), j.in)
 	if errors.Is(err, field.ErrAlphabet) {
 		err = fmt.Errorf("%w, or name the field's own model with --model-in", err)
 	}
@@ -119,6 +130,7 @@ type codingSummary struct {
 	Out         string  `json:"out"`
 	Width       int     `json:"width"`
 	Height      int     `json:"height"`
+	Depth       int     `json:"depth,omitempty"`
 	Symbols     int     `json:"symbols"`
 	Model       string  `json:"model"`
 	Bytes       int     `json:"bytes"`
@@ -127,13 +139,17 @@ type codingSummary struct {
 
 func (j *codingJob) summary(shape field.Shape, bytes int) codingSummary {
 	return codingSummary{
-		j.out, shape.Width, shape.Height, shape.States, j.model.Identity().String(),
+		j.out, shape.Width, shape.Height, shape.Depth, shape.States, j.model.Identity().String(),
 		bytes, 8 * float64(bytes) / float64(shape.Sites()),
 	}
 }
 
+func (s codingSummary) shape() field.Shape {
+	return field.Shape{Width: s.Width, Height: s.Height, Depth: s.Depth}
+}
+
 func (s codingSummary) String() string {
-	return fmt.Sprintf("%s: %dx%d sites, %d bytes, %.6f bits a site\n", s.Out, s.Width, s.Height, s.Bytes, s.BitsPerSite)
+	return fmt.Sprintf("%s: %s sites, %d bytes, %.6f bits a site\n", s.Out, s.shape().Size(), s.Bytes, s.BitsPerSite)
 }
 
 func (j *codingJob) print(w io.Writer, summary fmt.Stringer) error {

@@ -21,8 +21,9 @@ func newCompressCommand() *cobra.Command {
 	cmd := j.attach(&cobra.Command{
 		Use:   "compress FIELD --model-in FILE --out CODED",
 		Short: "Compress a field without loss",
-		Long: `Compress a PNG, PBM or NumPy field with an ANS coder that the scanning model drives, and print
-its size beside the ideal length, PNG and gzip. Keep the model file: decompress needs that very one.`,
+		Long: `Compress a field with an ANS coder that the scanning model drives, and print its size beside the
+ideal length, PNG and gzip. It may be a PNG, PBM or PGM image, a NumPy array (.npy or .npz), or rows
+of numbers as text or CSV. Keep the model file: decompress needs that very one.`,
 		Example: `  merw solve --width 20 --j 0.4 --before 6 --after 6 --save-model ising.json
   merw sample --model-in ising.json --size 2048x2048 --seed 1 --out field.png
   merw compress field.png --model-in ising.json --out field.mrw`,
@@ -39,7 +40,7 @@ func (j *codingJob) compress(cmd *cobra.Command) error {
 	if err := atomicfile.CheckWritable(j.out); err != nil {
 		return err
 	}
-	f, err := j.readField(ctx)
+	f, err := j.readField(cmd)
 	if err != nil {
 		return err
 	}
@@ -79,7 +80,7 @@ type compressSummary struct {
 
 func (s compressSummary) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s: %dx%d sites\n\n", s.Out, s.Width, s.Height)
+	fmt.Fprintf(&text, "%s: %s sites\n\n", s.Out, s.shape().Size())
 	row := func(name string, bytes float64) {
 		excess := "-"
 		if s.IdealBytes != nil && *s.IdealBytes >= 1 && name != "ideal" {
@@ -87,7 +88,7 @@ func (s compressSummary) String() string {
 		}
 		_ = console.WriteRow(&text, []console.Cell{ // a Builder does not fail
 			{"", -5, name}, {"bytes", 10, fmt.Sprintf("%.0f", bytes)},
-			{"bits a site", 0, fmt.Sprintf("%.6f", 8*bytes/float64(s.Width*s.Height))}, {"over ideal", 10, excess},
+			{"bits a site", 0, fmt.Sprintf("%.6f", 8*bytes/float64(s.shape().Sites()))}, {"over ideal", 10, excess},
 		}, name == "merw")
 	}
 	row("merw", float64(s.Bytes))

@@ -15,9 +15,10 @@ func newDecompressCommand() *cobra.Command {
 	cmd := j.attach(&cobra.Command{
 		Use:     "decompress CODED --model-in FILE --out FIELD",
 		Short:   "Restore a compressed field",
-		Long:    `Restore a field from merw compress, with the model file that compressed it.`,
+		Long:    `Restore a field from merw compress, with the model file that compressed it. Spins that were
+read by their values come back so.`,
 		Example: `  merw decompress field.mrw --model-in ising.json --out restored.png`,
-	}, "write the field to this .png, .pbm or .npy `file`", j.decompress)
+	}, fieldOutUsage, j.decompress)
 	cobra.CheckErr(cmd.MarkFlagRequired("model-in"))
 	return cmd
 }
@@ -33,10 +34,14 @@ func (j *codingJob) decompress(cmd *cobra.Command) error {
 	if err != nil {
 		return j.refuse(ctx, err)
 	}
-	if err := field.CheckOutput(j.out, coded.Shape); err != nil {
+	out := field.Output{Path: j.out, Values: j.values}
+	if coded.ByValue {
+		out.Values = j.model.Numbers()
+	}
+	if err := out.Check(coded.Shape); err != nil {
 		return err
 	}
-	switch err := field.Write(j.out, coded.Shape, field.Until(ctx, coded.Rows)); {
+	switch err := out.Write(coded.Shape, field.Until(ctx, coded.Rows)); {
 	case errors.Is(err, coder.ErrWords):
 		return j.refuse(ctx, coder.ErrWords)
 	case err != nil:

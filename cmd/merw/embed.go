@@ -20,7 +20,7 @@ which no two black sites share a side, at close to their capacity of 0.58789 bit
 The data is not encrypted.`,
 		Example: `  merw embed letter.txt --out field.png
   merw embed letter.txt --model-in potts.json --columns 640 --out field.npy`,
-	}, "write the field to this .png, .pbm or .npy `file`", func(cmd *cobra.Command) error { return j.embed(cmd, columns) })
+	}, fieldOutUsage, func(cmd *cobra.Command) error { return j.embed(cmd, columns) })
 	addFlag(cmd, &columns, parseCount, "columns", "count", "width of the field (default about as many as its rows)")
 	return cmd
 }
@@ -28,7 +28,11 @@ The data is not encrypted.`,
 func (j *codingJob) embed(cmd *cobra.Command, columns int) error {
 	ctx := cmd.Context()
 	// The rows are not known yet, and the format does not depend on them.
-	if err := field.CheckOutput(j.out, field.Shape{Width: max(columns, 1), Height: 1, States: j.model.Symbols()}); err != nil {
+	out, shape := field.Output{Path: j.out, Values: j.values}, field.Shape{Width: max(columns, 1), Height: 1, States: j.model.Symbols()}
+	if j.model.Volume() {
+		shape.Depth = 1
+	}
+	if err := out.Check(shape); err != nil {
 		return err
 	}
 	data, err := j.readData(cmd)
@@ -39,13 +43,13 @@ func (j *codingJob) embed(cmd *cobra.Command, columns int) error {
 	if err != nil {
 		return j.refuse(ctx, err)
 	}
-	if err := field.Write(j.out, f.Shape, field.Until(ctx, f.Rows)); err != nil {
+	if err := out.Write(f.Shape, field.Until(ctx, f.Rows)); err != nil {
 		return err
 	}
 	return j.print(cmd.OutOrStdout(), j.summary(f.Shape, len(data)))
 }
 
-// readData stops a byte past the limit, or on Ctrl-C while a terminal or a pipe keeps it waiting.
+// readData looks at the size of a file first. With a stream it stops a byte past the limit, or on Ctrl-C while a terminal or a pipe keeps it waiting.
 func (j *codingJob) readData(cmd *cobra.Command) ([]byte, error) {
 	source := cmd.InOrStdin()
 	if j.in != "-" {
@@ -55,6 +59,11 @@ func (j *codingJob) readData(cmd *cobra.Command) ([]byte, error) {
 		}
 		defer file.Close()
 		source = file
+	}
+	if file, ok := source.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > coder.MaxData {
+			return nil, coder.ErrTooMuch
+		}
 	}
 	var data []byte
 	done := make(chan error, 1)

@@ -29,7 +29,7 @@ func (j *codingJob) extract(cmd *cobra.Command) error {
 			return err
 		}
 	}
-	f, err := j.readField(ctx)
+	f, err := j.readField(cmd)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/sampler"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/sys/console"
@@ -13,16 +14,19 @@ import (
 
 // sampleSummary has all that is needed to draw the same field again.
 type sampleSummary struct {
-	Out     string  `json:"out,omitempty"`
-	Width   int     `json:"width"`
-	Height  int     `json:"height"`
-	Symbols int     `json:"symbols"`
-	Seed    uint64  `json:"seed"`
-	Sweeps  int     `json:"sweeps"`
-	Model   string  `json:"model"`
-	Before  int     `json:"before"`
-	After   int     `json:"after"`
-	Seconds float64 `json:"seconds"`
+	Out     string `json:"out,omitempty"`
+	Width   int    `json:"width"`
+	Height  int    `json:"height"`
+	Depth   int    `json:"depth,omitempty"`
+	Symbols int    `json:"symbols"`
+	Seed    uint64 `json:"seed"`
+	Sweeps  int    `json:"sweeps"`
+	Model   string `json:"model"`
+	Before  int    `json:"before"`
+	After   int    `json:"after"`
+	// ContextSites counts those and any that the rule adds.
+	ContextSites int     `json:"context_sites"`
+	Seconds      float64 `json:"seconds"`
 
 	Field *sampler.Statistics `json:"field,omitempty"`
 	Strip *savedmodel.Solved  `json:"strip,omitempty"`
@@ -30,8 +34,12 @@ type sampleSummary struct {
 
 func (s sampleSummary) String() string {
 	text := &strings.Builder{}
-	fmt.Fprintf(text, "%s: %dx%d, seed %d, context %d+%d, %d sweeps, %s\n",
-		cmp.Or(s.Out, "not saved"), s.Width, s.Height, s.Seed, s.Before, s.After, s.Sweeps, console.Seconds(s.Seconds))
+	context := fmt.Sprintf("%d+%d", s.Before, s.After)
+	if s.ContextSites != s.Before+s.After {
+		context = fmt.Sprintf("of %d sites", s.ContextSites)
+	}
+	fmt.Fprintf(text, "%s: %s, seed %d, context %s, %d sweeps, %s\n",
+		cmp.Or(s.Out, "not saved"), field.Shape{Width: s.Width, Height: s.Height, Depth: s.Depth}.Size(), s.Seed, context, s.Sweeps, console.Seconds(s.Seconds))
 	if s.Field != nil {
 		s.printStatistics(text)
 	}

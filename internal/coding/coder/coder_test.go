@@ -45,6 +45,11 @@ func builtIn(t fatal) *Coder { return New(must(savedmodel.HardSquares())(t)) }
 // potts is the model of the fixtures.
 func potts(t fatal) *Coder { return New(must(savedmodel.Load("testdata/potts.json"))(t)) }
 
+// stored is a model of version 2. That by columns forbids the shape 1?/11.
+func stored(t fatal, name string) *Coder {
+	return New(must(savedmodel.Load("../savedmodel/testdata/" + name + "-v2.json"))(t))
+}
+
 func fixture(t fatal, name string) []byte { return must(os.ReadFile("testdata/" + name))(t) }
 
 // colouring forbids equal neighbours among three symbols, and a fourth symbol anywhere.
@@ -59,6 +64,7 @@ func lively(t testing.TB) []*Coder {
 	return []*Coder{
 		builtIn(t), potts(t), colouring(t), solved(t, merw.NewIsing(8, 0.4), 3, 2), solved(t, merw.NewIsing(8, -0.3), 0, 0),
 		solved(t, merw.NewIsing(8, 0.2), 0, 3), solved(t, merw.NewIsing(8, 0.2), 2, 0), solved(t, merw.Potts{Width: 3, Q: 16, J: 0.5, Beta: 1}, 1, 1),
+		stored(t, "kings"), stored(t, "columns"), stored(t, "cubic"),
 	}
 }
 
@@ -66,26 +72,30 @@ func lively(t testing.TB) []*Coder {
 func frozen(t testing.TB) *Coder { return solved(t, merw.NewIsing(8, 400), 2, 2) }
 
 // draw makes a field by the saved model's own plain interface, and gives its ideal length. A uniform
-// field takes any allowed symbol, however unlikely.
+// field takes any allowed symbol, however unlikely. A volume has two layers.
 func draw(m *savedmodel.Model, width, height int, seed uint64, uniform bool) (f *field.Field, bits float64) {
-	f, _ = field.New(field.Shape{Width: width, Height: height, States: m.Symbols()})
-	random := rand.New(rand.NewPCG(seed, 0))
-	for y := range height {
-		previous, row := rowAbove(f, y), f.Row(y)
-		for x := range row {
-			p, symbol := m.Probabilities(previous, row, x), random.IntN(f.States)
-			left, above := neighbours(previous, row, x)
-			for !m.Allowed(left, above, symbol) || !uniform && random.Float64() >= p[symbol] {
+	f, _ = field.New(field.Shape{Width: width, Height: height, Depth: len(m.Layers), States: m.Symbols()})
+	random, walker := rand.New(rand.NewPCG(seed, 0)), m.Walk(f.Shape, f.Row)
+	for line := range f.Lines() {
+		for x := range width {
+			at := walker.From(x, line)
+			p, symbol := m.Probabilities(at), random.IntN(f.States)
+			for math.IsInf(m.Rule.Energy(at, symbol), 1) || !uniform && random.Float64() >= p[symbol] {
 				symbol = random.IntN(f.States)
 			}
-			row[x], bits = uint8(symbol), bits-math.Log2(p[symbol])
+			f.Row(line)[x], bits = uint8(symbol), bits-math.Log2(p[symbol])
 		}
+	}
+	if m.ByColumns {
+		f = f.Transposed()
 	}
 	return f, bits
 }
 
 func drawShape(t *rapid.T, m *savedmodel.Model) (*field.Field, float64) {
-	return draw(m, rapid.IntRange(1, 20).Draw(t, "width"), rapid.IntRange(1, 8).Draw(t, "height"), rapid.Uint64().Draw(t, "seed"), true)
+	f, bits := draw(m, rapid.IntRange(1, 20).Draw(t, "width"), rapid.IntRange(1, 8).Draw(t, "height"), rapid.Uint64().Draw(t, "seed"), true)
+	f.ByValue = m.Numbers() != nil && rapid.Bool().Draw(t, "by value")
+	return f, bits
 }
 
 func decompress(c *Coder, coded []byte) (*field.Field, error) {
@@ -93,14 +103,16 @@ func decompress(c *Coder, coded []byte) (*field.Field, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &field.Field{Shape: z.Shape}
+	f := &field.Field{Shape: z.Shape, ByValue: z.ByValue}
 	return f, z.Rows(func(row []uint8) error {
 		f.Symbols = append(f.Symbols, row...)
 		return nil
 	})
 }
 
-func same(f, g *field.Field) bool { return f.Shape == g.Shape && slices.Equal(f.Symbols, g.Symbols) }
+func same(f, g *field.Field) bool {
+	return f.Shape == g.Shape && f.ByValue == g.ByValue && slices.Equal(f.Symbols, g.Symbols)
+}
 
 func TestIdealLengthIsThatOfTheSavedModel(t *testing.T) {
 	coders := append(lively(t), frozen(t))
@@ -119,11 +131,9 @@ func TestBuiltInModelIsFixedAndAgreesWithAFreshSolve(t *testing.T) {
 		t.Errorf("the identity is now %s, so no embedded field can be read", got)
 	}
 	fresh := solved(t, merw.HardSquares{Width: 24, Activity: 1}, 4, 4).model
-	for before := range 5 {
-		for after := range 5 {
-			if distance := floats.Distance(m.Table(before, after), fresh.Table(before, after), math.Inf(1)); !(distance < 1e-10) {
-				t.Errorf("the table of %d + %d sites is off by %g", before, after, distance)
-			}
+	for i, part := range m.Parts {
+		if distance := floats.Distance(part.Table, fresh.Parts[i].Table, math.Inf(1)); !(distance < 1e-10) {
+			t.Errorf("the table of %v is off by %g", part.Offsets, distance)
 		}
 	}
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/merw-bench/merw/internal/coding/field"
 )
 
-// CompressedVersion is that of the files that Compress makes, and the newest that Open reads.
-const CompressedVersion = 1
+// CompressedVersion is the newest that Open reads. Compress writes the oldest that holds the field.
+const CompressedVersion = 2
 
 var compressedMagic = [4]byte{0x89, 'M', 'R', 'W'}
 
@@ -24,17 +24,32 @@ type compressedHeader struct {
 	Length        uint64 // of the words
 }
 
+// headerExtension follows the header from version 2.
+type headerExtension struct {
+	Depth   uint32
+	ByValue bool
+}
+
 // Compress codes a field, or says where the model forbids it.
 func (c *Coder) Compress(ctx context.Context, f *field.Field) ([]byte, error) {
-	if err := c.checkAllowed(ctx, f); err != nil {
+	s := c.walk(c.turned(f))
+	if err := c.checkAllowed(ctx, s); err != nil {
 		return nil, fmt.Errorf("%w: change the field, or use a model that allows it", err)
 	}
 	e := ans.NewEncoder(ans.MinState)
-	if err := c.encode(ctx, e, f, 0, len(f.Symbols), math.MaxInt); err != nil {
+	if err := c.encode(ctx, e, s, 0, len(f.Symbols), math.MaxInt); err != nil {
 		return nil, err
 	}
 	_, words := e.Finish(0)
-	return seal(compressedHeader{stamp{compressedMagic, CompressedVersion, idOf(c.model)}, uint32(f.Width), uint32(f.Height), uint64(len(words))}, words), nil
+	header := compressedHeader{stamp{compressedMagic, 1, idOf(c.model)}, uint32(f.Width), uint32(f.Height), uint64(len(words))}
+	if f.Depth == 0 && !f.ByValue {
+		return seal(header, words), nil
+	}
+	header.Stamp.Version = 2
+	return seal(struct {
+		Header    compressedHeader
+		Extension headerExtension
+	}{header, headerExtension{uint32(f.Depth), f.ByValue}}, words), nil
 }
 
 // Compressed is a coded field that is whole and of the coder's model.
@@ -42,6 +57,8 @@ type Compressed struct {
 	field.Shape
 	// Bytes is the size of the file.
 	Bytes int
+	// ByValue is that of the field.
+	ByValue bool
 
 	coder *Coder
 	words []byte
@@ -52,7 +69,11 @@ type Compressed struct {
 func (c *Coder) Open(r io.Reader) (*Compressed, error) {
 	var file bytes.Buffer
 	var header compressedHeader
+	var extension headerExtension
 	err := binary.Read(io.TeeReader(r, &file), binary.BigEndian, &header)
+	if err == nil && header.Stamp.Version == 2 {
+		err = binary.Read(io.TeeReader(r, &file), binary.BigEndian, &extension)
+	}
 	switch {
 	case err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
 		return nil, err
@@ -64,9 +85,9 @@ func (c *Coder) Open(r io.Reader) (*Compressed, error) {
 	if err := header.Stamp.checkVersion(CompressedVersion); err != nil {
 		return nil, err
 	}
-	shape := field.Shape{Width: int(header.Width), Height: int(header.Height), States: c.states}
+	shape := field.Shape{Width: int(header.Width), Height: int(header.Height), Depth: int(extension.Depth), States: c.states}
 	if shape.CheckInMemory() != nil {
-		return nil, damaged("it claims %dx%d sites, and the limits are %d a side and %d in all", header.Width, header.Height, field.MaxSide, field.MaxSites)
+		return nil, damaged("it claims %s sites, and the limits are %d a side and %d in all", shape.Size(), field.MaxSide, field.MaxSites)
 	}
 	if longest := 4*uint64(shape.Sites()) + 8; header.Length > longest {
 		return nil, damaged("it claims %d bytes, and its field can take at most %d", header.Length, longest)
@@ -86,7 +107,10 @@ func (c *Coder) Open(r io.Reader) (*Compressed, error) {
 	if err := c.checkModel(header.Stamp); err != nil {
 		return nil, err
 	}
-	return &Compressed{shape, file.Len(), c, file.Bytes()[start:][:header.Length]}, nil
+	if (shape.Depth > 0) != c.model.Volume() || extension.ByValue && c.model.Numbers() == nil {
+		return nil, damaged("its header does not fit its model")
+	}
+	return &Compressed{shape, file.Len(), extension.ByValue, c, file.Bytes()[start:][:header.Length]}, nil
 }
 
 // ErrWords is for a file whose checksum is right although Compress did not make it.
@@ -94,19 +118,22 @@ var ErrWords = damaged("its content does not make a field of its size")
 
 // Rows decodes the field, as a [field.Source]. The rows count only if it returns no error.
 func (z *Compressed) Rows(put func(row []uint8) error) error {
-	c, d := z.coder, ans.NewDecoder(0, z.words)
-	rows := [2][]uint8{make([]uint8, z.Width), make([]uint8, z.Width)}
-	var previous []uint8
-	for y := range z.Height {
-		row := rows[y%2]
-		c.scanRow(previous, row, func(x, at int) { row[x] = uint8(d.Get(c.spans[at:][:c.states])) })
+	return z.coder.model.Turn(z.coder.model.Scanned(z.Shape), z.lines)(put)
+}
+
+func (z *Compressed) lines(put func(line []uint8) error) error {
+	c, d, shape := z.coder, ans.NewDecoder(0, z.words), z.coder.model.Scanned(z.Shape)
+	recent := c.model.Recent(shape)
+	walker := c.model.Walk(shape, recent)
+	for line := range shape.Lines() {
+		row := recent(line)
+		walker.Visit(line, 0, shape.Width, func(x, place int) { row[x] = uint8(d.Get(c.spans[place:][:c.states])) })
 		if d.Starved() {
 			return ErrWords
 		}
 		if err := put(row); err != nil {
 			return err
 		}
-		previous = row
 	}
 	if d.State() != ans.MinState || d.Len() > 0 {
 		return ErrWords

@@ -64,9 +64,32 @@ func TestForbiddenFieldIsRefusedWithItsPosition(t *testing.T) {
 	}
 }
 
+func TestForbiddenShapeIsRefusedWithItsPosition(t *testing.T) {
+	f := &field.Field{Shape: field.Shape{Width: 4, Height: 2, States: 2}, Symbols: []uint8{0, 0, 1, 0, 0, 1, 1, 1}}
+	_, err := stored(t, "kings").Compress(t.Context(), f)
+	wantError(t, err, "row 1, column 1 holds 1, which the model forbids below and to the left of 1:")
+	_, err = stored(t, "columns").Compress(t.Context(), f)
+	wantError(t, err, "row 1, column 3 holds 1, which the model forbids as part of the shape 1?/11:")
+}
+
+func TestCompressedVersion2(t *testing.T) {
+	c, coded := stored(t, "cubic"), fixture(t, "volume-v2.mrw")
+	want := must(field.Input{States: 2, Volume: true, Values: []float64{-1, 1}}.Read(t.Context(), "testdata/volume.npy"))(t)
+	if !want.ByValue || !same(must(decompress(c, coded))(t), want) {
+		t.Error("the fixture decodes to another field")
+	}
+	if !bytes.Equal(must(c.Compress(t.Context(), want))(t), coded) {
+		t.Error("the field is coded differently")
+	}
+	for i := len(compressedMagic); i < len(coded); i++ {
+		_, err := decompress(c, coded[:i])
+		wantError(t, err, "cut or altered")
+	}
+}
+
 func TestCompressedVersion1(t *testing.T) {
 	c, coded := potts(t), fixture(t, "potts-v1.mrw")
-	want := must(field.Read(t.Context(), "testdata/embedded-potts-v1.png", 3))(t)
+	want := must(field.Input{States: 3}.Read(t.Context(), "testdata/embedded-potts-v1.png"))(t)
 	if !same(must(decompress(c, coded))(t), want) {
 		t.Error("the fixture decodes to another field")
 	}
@@ -102,7 +125,7 @@ func TestDamagedFileIsRefused(t *testing.T) {
 			refuses(altered, "altered")
 		}
 	}
-	refuses(forged(t, func(h *compressedHeader) { h.Stamp.Version = 2 }), "version 2")
+	refuses(forged(t, func(h *compressedHeader) { h.Stamp.Version = 3 }), "version 3")
 	refuses(forged(t, func(h *compressedHeader) { h.Width, h.Height = math.MaxUint32, math.MaxUint32 }), "claims 4294967295x4294967295")
 	refuses(forged(t, func(h *compressedHeader) { h.Length = math.MaxUint64 }), "claims 18446744073709551615 bytes")
 	refuses(forged(t, func(h *compressedHeader) { h.Width, h.Height, h.Length = 1<<15, 1<<15, 1<<32 }), "of its 4294967329 bytes")
@@ -131,13 +154,16 @@ func TestInterruption(t *testing.T) {
 // FuzzDecompress repairs the checksum, to get past it. Whatever decodes must be an allowed field that
 // survives another trip.
 func FuzzDecompress(f *testing.F) {
-	c := colouring(f)
-	for _, width := range []int{1, 9} {
-		sample, _ := draw(c.model, width, 5, 1, true)
-		coded := must(c.Compress(f.Context(), sample))(f)
-		f.Add(coded[:len(coded)-checksumBytes])
+	coders := []*Coder{colouring(f), stored(f, "columns"), stored(f, "cubic")}
+	for i, c := range coders {
+		for _, width := range []int{1, 9} {
+			sample, _ := draw(c.model, width, 5, 1, true)
+			coded := must(c.Compress(f.Context(), sample))(f)
+			f.Add(coded[:len(coded)-checksumBytes], uint8(i))
+		}
 	}
-	f.Fuzz(func(t *testing.T, content []byte) {
+	f.Fuzz(func(t *testing.T, content []byte, model uint8) {
+		c := coders[int(model)%len(coders)]
 		if got, err := decompress(c, seal(struct{}{}, content)); err == nil {
 			if again := must(decompress(c, must(c.Compress(t.Context(), got))(t)))(t); !same(again, got) {
 				t.Fatalf("%v came back as %v", got, again)

@@ -20,6 +20,9 @@ func TestAnyDataRoundTrips(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		data, columns := rapid.SliceOfN(rapid.Byte(), 0, 100).Draw(t, "data"), rapid.SampledFrom([]int{0, 1, 2, 7, 1000}).Draw(t, "columns")
 		for _, c := range coders {
+			if c.model.Volume() && columns == 1000 { // a layer of a million sites
+				continue
+			}
 			f := must(c.Embed(t.Context(), data, columns))(t)
 			if columns > 0 && f.Width != columns {
 				t.Fatalf("%d columns", f.Width)
@@ -58,8 +61,11 @@ func TestMebibyteIsCloseToCapacity(t *testing.T) {
 }
 
 func TestEmbeddedVersion1(t *testing.T) {
-	for path, c := range map[string]*Coder{"testdata/embedded-v1.png": builtIn(t), "testdata/embedded-potts-v1.png": potts(t)} {
-		f := must(field.Read(t.Context(), path, c.states))(t)
+	for path, c := range map[string]*Coder{
+		"testdata/embedded-v1.png": builtIn(t), "testdata/embedded-potts-v1.png": potts(t),
+		"testdata/embedded-columns-v1.png": stored(t, "columns"),
+	} {
+		f := must(field.Input{States: c.states}.Read(t.Context(), path))(t)
 		if got := must(c.Extract(t.Context(), f))(t); string(got) != fixtureText {
 			t.Errorf("%s holds %q", path, got)
 		}
@@ -70,7 +76,7 @@ func TestEmbeddedVersion1(t *testing.T) {
 }
 
 func TestEveryAlteredSiteIsNoticed(t *testing.T) {
-	for _, c := range []*Coder{builtIn(t), potts(t), colouring(t)} {
+	for _, c := range []*Coder{builtIn(t), potts(t), colouring(t), stored(t, "kings")} {
 		f := must(c.Embed(t.Context(), []byte(fixtureText), 0))(t)
 		refuses := func(symbols []uint8) {
 			t.Helper()
@@ -97,7 +103,7 @@ func headed(c *Coder, header embeddedHeader) *field.Field {
 	f, _ := field.New(field.Shape{Width: 1000, Height: 1, States: c.states})
 	w := plainWriter{bits: bitsOf(seal(header, nil))}
 	for x := range f.Symbols {
-		f.Symbols[x] = w.symbol(x, c.allowed(nil, f.Symbols, x))
+		f.Symbols[x] = w.symbol(x, c.allowed(c.walk(f).Place(x, 0)))
 	}
 	return f
 }

@@ -12,7 +12,8 @@ import (
 )
 
 // Extract returns the data that Embed stored in the field.
-func (c *Coder) Extract(ctx context.Context, f *field.Field) ([]byte, error) {
+func (c *Coder) Extract(ctx context.Context, stored *field.Field) ([]byte, error) {
+	f := c.walk(c.turned(stored))
 	header, first, err := c.readHead(f)
 	if err != nil {
 		return nil, err
@@ -41,7 +42,7 @@ func (c *Coder) Extract(ctx context.Context, f *field.Field) ([]byte, error) {
 }
 
 // readHead also gives the first site after the header.
-func (c *Coder) readHead(f *field.Field) (header embeddedHeader, end int, err error) {
+func (c *Coder) readHead(f scan) (header embeddedHeader, end int, err error) {
 	r := plainReader{c, f, 0, 1}
 	if !bytes.Equal(r.bytes(len(embeddedMagic)), embeddedMagic[:]) {
 		return header, 0, errors.New("it holds no data that this model can read: use an unaltered field from merw embed, with the same --model-in")
@@ -63,13 +64,14 @@ func (c *Coder) readHead(f *field.Field) (header embeddedHeader, end int, err er
 }
 
 // readTail gives the decoder's last state, or 0, and the site where that begins.
-func (c *Coder) readTail(f *field.Field) (state uint64, start int) {
+func (c *Coder) readTail(f scan) (state uint64, start int) {
 	r := plainReader{c, f, len(f.Symbols) - 1, -1}
 	bit, ok := r.bit()
 	for ok && bit == 0 {
 		bit, ok = r.bit()
 	}
-	if marker := r.site + 1; !ok || marker/f.Width != f.Height-1 {
+	// A scan by columns may go on past its data, to the width that was asked for.
+	if marker := r.site + 1; !ok || marker < len(f.Symbols)-slab(f.Shape)*f.Width && !c.model.ByColumns {
 		return 0, 0
 	}
 	content := r.bytes(stateBytes)

@@ -4,8 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"slices"
-
-	"github.com/merw-bench/merw/internal/coding/field"
 )
 
 // Plain bits need no probabilities, so a header can be read with the wrong model, and no state, so the
@@ -47,16 +45,16 @@ func (w *plainWriter) symbol(site int, allowed []int) uint8 {
 // plainReader walks over a field by steps of 1 or -1.
 type plainReader struct {
 	coder      *Coder
-	field      *field.Field
+	scan       scan
 	site, step int // site is the next to look at
 }
 
 // bit is not ok at the end of the field, or at a symbol that no plainWriter chose.
 func (r *plainReader) bit() (bit uint8, ok bool) {
-	for f := r.field; r.site >= 0 && r.site < len(f.Symbols); {
+	for f := r.scan; r.site >= 0 && r.site < len(f.Symbols); {
 		site := r.site
 		r.site += r.step
-		allowed := r.coder.allowed(rowAbove(f, site/f.Width), f.Row(site/f.Width), site%f.Width)
+		allowed := r.coder.allowed(f.Place(site%f.Width, site/f.Width))
 		if choice := slices.Index(allowed, int(f.Symbols[site])); choice != 0 || len(allowed) > 1 {
 			return uint8(choice) ^ mask(site), choice == 0 || choice == 1
 		}

@@ -9,7 +9,7 @@ import (
 )
 
 // modelID is the start of a model's identity: enough to tell a mistake.
-type modelID [8]byte
+type modelID [savedmodel.NameBytes]byte
 
 func idOf(model *savedmodel.Model) modelID {
 	identity := model.Identity()
@@ -32,7 +32,7 @@ func (s stamp) checkVersion(newest uint8) error {
 
 func (c *Coder) checkModel(s stamp) error {
 	if s.Model != idOf(c.model) {
-		remedy := "give --model-in the file whose identity begins so"
+		remedy := "give --model-in the file whose identity begins so, which has that in its name if it was solved again"
 		if builtIn, err := savedmodel.HardSquares(); err == nil && idOf(builtIn) == s.Model {
 			remedy = "drop --model-in, since that is the built-in one"
 		}

@@ -20,7 +20,7 @@ import (
 
 // pattern is the field of testdata/make.py.
 func pattern(states int) *Field {
-	f, _ := New(Shape{11, 5, states})
+	f, _ := New(Shape{11, 5, 0, states})
 	for i := range f.Symbols {
 		x, y := i%f.Width, i/f.Width
 		f.Symbols[i] = uint8((x*x/3 + 5*y + x*y/2) % states)
@@ -39,7 +39,7 @@ func noise(shape Shape, seed uint64) *Field {
 
 func encoded(t interface{ Fatal(...any) }, name string, f *Field) []byte {
 	var file bytes.Buffer
-	encode, err := encoderFor(name, f.Shape)
+	encode, err := Output{Path: name}.encoder(f.Shape)
 	if err == nil {
 		err = encode(&file, f.Shape, checked(f.Shape, f.Rows))
 	}
@@ -51,13 +51,13 @@ func encoded(t interface{ Fatal(...any) }, name string, f *Field) []byte {
 
 func TestRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		name := rapid.SampledFrom([]string{"f.png", "f.PNG", "f.Npy", "f.pbm"}).Draw(t, "name")
-		shape := Shape{rapid.IntRange(1, 40).Draw(t, "width"), rapid.IntRange(1, 9).Draw(t, "height"), 2}
+		name := rapid.SampledFrom([]string{"f.png", "f.PNG", "f.Npy", "f.pbm", "f.txt", "f.csv"}).Draw(t, "name")
+		shape := Shape{rapid.IntRange(1, 40).Draw(t, "width"), rapid.IntRange(1, 9).Draw(t, "height"), 0, 2}
 		if name != "f.pbm" {
 			shape.States = rapid.IntRange(2, MaxStates).Draw(t, "states")
 		}
 		want := noise(shape, rapid.Uint64().Draw(t, "seed"))
-		got, err := decode(context.Background(), bytes.NewReader(encoded(t, name, want)), shape.States)
+		got, err := (Input{States: shape.States}).decode(context.Background(), bytes.NewReader(encoded(t, name, want)))
 		if err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("read %v, %v; want %v", got, err, want)
 		}
@@ -65,16 +65,16 @@ func TestRoundTrip(t *testing.T) {
 }
 
 func TestFileOfSeveralChunks(t *testing.T) {
-	want, path := noise(Shape{701, 500, 16}, 1), filepath.Join(t.TempDir(), "f.png")
-	if err := Write(path, want.Shape, want.Rows); err != nil {
+	want, path := noise(Shape{701, 500, 0, 16}, 1), filepath.Join(t.TempDir(), "f.png")
+	if err := (Output{Path: path}).Write(want.Shape, want.Rows); err != nil {
 		t.Fatal(err)
 	}
-	if got, err := Read(t.Context(), path, 16); err != nil || !reflect.DeepEqual(got, want) {
+	if got, err := (Input{States: 16}).Read(t.Context(), path); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("the field changed, or %v", err)
 	}
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if _, err := Read(stopped, path, 16); !errors.Is(err, context.Canceled) || errors.Is(err, refusal.Err) {
+	if _, err := (Input{States: 16}).Read(stopped, path); !errors.Is(err, context.Canceled) || errors.Is(err, refusal.Err) {
 		t.Errorf("an interrupted read gave %v", err)
 	}
 }
@@ -91,7 +91,7 @@ func TestFailedWriteKeepsTheFile(t *testing.T) {
 		"row 0 is not":        func(put func([]uint8) error) error { return put([]uint8{2: 3, 8: 0}) },
 		"the source gave out": func(func([]uint8) error) error { return errors.New("the source gave out") },
 	} {
-		err := Write(path, Shape{9, 2, 3}, rows)
+		err := (Output{Path: path}).Write(Shape{9, 2, 0, 3}, rows)
 		if content, _ := os.ReadFile(path); err == nil || !strings.Contains(err.Error(), want) || string(content) != "old" {
 			t.Errorf("got %v and the file %q, want %q and the old file", err, content, want)
 		}
@@ -100,10 +100,10 @@ func TestFailedWriteKeepsTheFile(t *testing.T) {
 
 func TestCheckOutput(t *testing.T) {
 	for name, shape := range map[string]Shape{
-		"f.jpg": {4, 4, 2}, "f.pbm": {4, 4, 3}, "absent/f.png": {4, 4, 2},
-		"empty.png": {0, 4, 2}, "wide.png": {MaxSide + 1, 4, 2}, "states.npy": {4, 4, 17},
+		"volume.png": {4, 4, 4, 2}, "layer.npy": {1 << 16, 1 << 16, 1, 2}, "f.jpg": {4, 4, 0, 2}, "f.pbm": {4, 4, 0, 3}, "absent/f.png": {4, 4, 0, 2},
+		"empty.png": {0, 4, 0, 2}, "wide.png": {MaxSide + 1, 4, 0, 2}, "states.npy": {4, 4, 0, 17},
 	} {
-		if err := CheckOutput(filepath.Join(t.TempDir(), name), shape); !errors.Is(err, refusal.Err) {
+		if err := (Output{Path: filepath.Join(t.TempDir(), name)}).Check(shape); !errors.Is(err, refusal.Err) {
 			t.Errorf("%s of %v: got %v, want a refusal", name, shape, err)
 		}
 	}
@@ -115,7 +115,7 @@ func BenchmarkWrite(b *testing.B) {
 		states int
 	}{{"f.png", 2}, {"f.png", 3}, {"f.png", 16}, {"f.pbm", 2}, {"f.npy", 2}} {
 		b.Run(fmt.Sprint(c.name, "/", c.states), func(b *testing.B) {
-			f := noise(Shape{2048, 2048, c.states}, 1)
+			f := noise(Shape{2048, 2048, 0, c.states}, 1)
 			b.SetBytes(f.Sites())
 			for b.Loop() {
 				encoded(b, c.name, f)
@@ -127,7 +127,7 @@ func BenchmarkWrite(b *testing.B) {
 // Noise cannot be compressed, so both sizes are its bits and a little more.
 func TestSizesOfNoise(t *testing.T) {
 	for states, bits := range map[int]int64{2: 1, 4: 2, 16: 4} {
-		f := noise(Shape{4000, 50, states}, 1)
+		f := noise(Shape{4000, 50, 0, states}, 1)
 		asPNG, errPNG := f.PNGBytes(t.Context())
 		asGzip, errGzip := f.GzipBytes(t.Context())
 		if least := f.Sites() * bits / 8; errPNG != nil || errGzip != nil || asGzip < least || asPNG < asGzip || asPNG > least+300 {

@@ -15,26 +15,47 @@ import (
 
 const npyMagic = "\x93NUMPY"
 
-func encodeNPY(w io.Writer, shape Shape, rows Source) error {
+func (o Output) encodeNPY(w io.Writer, shape Shape, rows Source) error {
 	const headerBytes = 128 // a multiple of 64 that holds any shape
-	text := fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%d, %d), }", shape.Height, shape.Width)
+	element, pack := "|u1", func(row []uint8) []byte { return row }
+	if o.Values != nil {
+		element, pack = spellNPY(o.Values)
+	}
+	sides := fmt.Sprintf("%d, %d", shape.Height, shape.Width)
+	if shape.Depth > 0 {
+		sides = fmt.Sprintf("%d, %s", shape.Depth, sides)
+	}
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", element, sides)
 	const textBytes = headerBytes - len(npyMagic) - 4
 	header := fmt.Sprintf("%s\x01\x00%c\x00%-*s\n", npyMagic, textBytes, textBytes-1, text)
-	return writeRows(w, header, rows, func(row []uint8) []byte { return row })
+	return writeRows(w, header, rows, pack)
+}
+
+// spellNPY takes int8 if that holds the values, and else float64.
+func spellNPY(values []float64) (element string, pack func(row []uint8) []byte) {
+	var small, large [][]byte
+	for _, value := range values {
+		if large = append(large, binary.LittleEndian.AppendUint64(nil, math.Float64bits(value))); float64(int8(value)) == value {
+			small = append(small, []byte{byte(int8(value))})
+		}
+	}
+	if len(small) == len(values) {
+		return "|i1", spelling(small)
+	}
+	return "<f8", spelling(large)
 }
 
 // npyLayout is what the header says of the array.
 type npyLayout struct {
-	Shape
-	kind               byte // b, i, u or f
-	size               int
-	bigEndian, fortran bool
+	npyElement
+	sides   []int
+	fortran bool
 }
 
 var (
-	npyType  = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)(b1|[iu][1248]|f[48])['"]`)
+	npyType  = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)(b1|[iu][1248]|f(?:2|4|8|12|16)|c(?:8|16|24|32))['"]`)
 	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(\s*(\d+)L?\s*,\s*(\d+)L?\s*,?\s*\)`)
+	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(((?:\s*\d+L?\s*,)+\s*\d+L?)\s*,?\s*\)`)
 )
 
 func readNPYHeader(r io.Reader) (string, error) {
@@ -59,89 +80,98 @@ func readNPYHeader(r io.Reader) (string, error) {
 	return string(text), err
 }
 
-func parseNPYHeader(text string, states int) (npyLayout, error) {
-	element, order, shape := npyType.FindStringSubmatch(text), npyOrder.FindStringSubmatch(text), npyShape.FindStringSubmatch(text)
-	if element == nil || order == nil || shape == nil {
-		return npyLayout{}, fmt.Errorf("its NumPy header is %.100q: save a two-dimensional array of integers, booleans, float32 or float64", strings.TrimSpace(text))
-	}
-	height, errHeight := strconv.Atoi(shape[1])
-	width, errWidth := strconv.Atoi(shape[2])
-	if errHeight != nil || errWidth != nil {
-		return npyLayout{}, fmt.Errorf("a field of %.30sx%.30s is out of range: use sides from 1 to %d", shape[2], shape[1], MaxSide)
-	}
-	layout := npyLayout{
-		Shape: Shape{width, height, states},
-		kind:  element[2][0], size: int(element[2][1] - '0'),
-		bigEndian: element[1] == ">", fortran: order[1] == "True",
-	}
-	return layout, layout.CheckInMemory()
-}
-
-// value is the number in one element. Integers too large to be exact are far outside any alphabet.
-func (l *npyLayout) value(element []byte) float64 {
-	var bits uint64
-	for i, b := range element {
-		if l.bigEndian {
-			i = l.size - 1 - i
-		}
-		bits |= uint64(b) << (8 * i)
-	}
-	switch unused := 64 - 8*l.size; {
-	case l.kind == 'i':
-		return float64(int64(bits<<unused) >> unused)
-	case l.kind == 'f' && l.size == 4:
-		return float64(math.Float32frombits(uint32(bits)))
-	case l.kind == 'f':
-		return math.Float64frombits(bits)
-	case l.kind == 'b':
-		bits = min(bits, 1) // NumPy takes any other byte for True, and Pillow's arrays hold 255
-	}
-	return float64(bits)
-}
-
-// position is the row and column of the file's element i.
-func (l *npyLayout) position(i int) (y, x int) {
-	if l.fortran {
-		return i % l.Height, i / l.Height
-	}
-	return i / l.Width, i % l.Width
-}
-
-func decodeNPY(r *bufio.Reader, states int) (*Field, error) {
+// readNPYLayout refuses an array of fewer than two dimensions.
+func readNPYLayout(r io.Reader) (l npyLayout, err error) {
 	text, err := readNPYHeader(r)
 	if err != nil {
-		return nil, err
+		return l, err
 	}
-	layout, err := parseNPYHeader(text, states)
+	element, order, shape := npyType.FindStringSubmatch(text), npyOrder.FindStringSubmatch(text), npyShape.FindStringSubmatch(text)
+	if element == nil || order == nil || shape == nil {
+		return l, fmt.Errorf("its NumPy header is %.100q: save a two-dimensional array of integers, booleans or real numbers", strings.TrimSpace(text))
+	}
+	l.kind, l.bigEndian, l.fortran = element[2][0], element[1] == ">", order[1] == "True"
+	l.size, _ = strconv.Atoi(element[2][1:])
+	for digits := range strings.SplitSeq(shape[1], ",") {
+		side, err := strconv.Atoi(strings.TrimSuffix(strings.TrimSpace(digits), "L"))
+		if err != nil || side == 0 {
+			return l, fmt.Errorf("an array of shape (%.60s) is out of range: use sides from 1 to %d", shape[1], MaxSide)
+		}
+		l.sides = append(l.sides, side)
+	}
+	return l, nil
+}
+
+// shape drops surplus sides of 1, as of a stack of one image or of an image with one channel.
+func (in Input) shape(sides []int) (Shape, error) {
+	dimensions := 2
+	if in.Volume {
+		dimensions++
+	}
+	kept := slices.Clone(sides)
+	for len(kept) > dimensions && kept[0] == 1 {
+		kept = kept[1:]
+	}
+	for len(kept) > dimensions && kept[len(kept)-1] == 1 {
+		kept = kept[:len(kept)-1]
+	}
+	if len(kept) < dimensions {
+		return Shape{}, errFlat
+	}
+	if len(kept) > dimensions {
+		return Shape{}, fmt.Errorf("its array has the sides %.60s, and the model has %d dimensions: save one field to a file", fmt.Sprint(sides), dimensions)
+	}
+	slices.Reverse(kept)
+	kept = append(kept, 0)
+	shape := Shape{kept[0], kept[1], kept[2], in.States}
+	return shape, shape.CheckInMemory()
+}
+
+// position is the column and line of the file's element i.
+func (l *npyLayout) position(shape Shape, i int) (x, line int) {
+	if depth := max(shape.Depth, 1); l.fortran {
+		return i / shape.Lines(), i%depth*shape.Height + i/depth%shape.Height
+	}
+	return i % shape.Width, i / shape.Width
+}
+
+func (in Input) decodeNPY(r *bufio.Reader) (*Field, error) {
+	layout, err := readNPYLayout(r)
 	if err != nil {
 		return nil, err
 	}
-	var symbols []uint8
-	buffer := make([]byte, 1<<15)
-	for left := layout.Sites(); left > 0; left = layout.Sites() - int64(len(symbols)) {
-		piece := buffer[:min(int64(len(buffer)), left*int64(layout.size))]
+	f, numbers := &Field{}, in.newPalette()
+	if f.Shape, err = in.shape(layout.sides); err != nil {
+		return nil, err
+	}
+	const pieceLength = 1 << 12
+	buffer := make([]byte, pieceLength*layout.size)
+	for left := int(f.Sites()); left > 0; left -= pieceLength {
+		piece := buffer[:min(pieceLength, left)*layout.size]
 		if _, err := io.ReadFull(r, piece); err != nil {
 			return nil, err
 		}
 		for element := range slices.Chunk(piece, layout.size) {
 			value := layout.value(element)
-			if value < 0 || value >= float64(states) || value != math.Trunc(value) {
-				y, x := layout.position(len(symbols))
-				return nil, fmt.Errorf("row %d, column %d holds %v, %w: use the symbols 0 to %d", y, x, value, ErrAlphabet, states-1)
+			place, ok := numbers.place(value)
+			if !ok {
+				return nil, numbers.refuse(f.Position(layout.position(f.Shape, len(f.Symbols))), value)
 			}
-			symbols = append(symbols, uint8(value))
+			f.Symbols = append(f.Symbols, place)
 		}
 	}
-	if _, err := r.ReadByte(); !errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("there is more than the %dx%d array of its header: keep one array to a file", layout.Width, layout.Height)
+	if _, err := r.ReadByte(); err == nil {
+		return nil, fmt.Errorf("there is more than the %s array of its header: keep one array to a file", f.Size())
+	} else if !errors.Is(err, io.EOF) {
+		return nil, err
 	}
-	f := &Field{layout.Shape, symbols}
-	if layout.fortran {
-		f.Symbols = make([]uint8, len(symbols))
-		for i, symbol := range symbols {
-			y, x := layout.position(i)
-			f.Symbols[y*f.Width+x] = symbol
+	if stored := f.Symbols; layout.fortran {
+		f.Symbols = make([]uint8, len(stored))
+		for i, place := range stored {
+			x, line := layout.position(f.Shape, i)
+			f.Row(line)[x] = place
 		}
 	}
+	numbers.resolve(f)
 	return f, nil
 }

@@ -5,49 +5,46 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/transform"
-
-	"github.com/merw-bench/merw/internal/sys/textfile"
 )
-
-var errFormat = errors.New("it is not a PNG, PBM or NumPy file: save the field as one of those")
 
 func encodePBM(w io.Writer, shape Shape, rows Source) error {
 	header, packed := fmt.Sprintf("P4\n%d %d\n", shape.Width, shape.Height), make([]uint8, shape.packedRow())
 	return writeRows(w, header, rows, func(row []uint8) []byte { return packBits(packed, row, 0) })
 }
 
-// pbmText reads the parts of a PBM file that are text.
+// pbmText reads the parts of a PBM or PGM file that are text.
 type pbmText struct{ *bufio.Reader }
 
-func decodePBM(r *bufio.Reader, states int) (*Field, error) {
-	beginning, _ := r.Peek(2) // a shorter file fails below
-	text := pbmText{bufio.NewReader(transform.NewReader(r, textfile.Decoder(beginning)))}
-	if letter, err := text.visible(); err != nil || letter != 'P' && letter != 'p' {
-		return nil, errFormat
-	}
-	kind, _ := text.ReadByte()
-	if kind != '1' && kind != '4' {
+// netpbmStart matches the beginning of a PBM or PGM file, or of one of their relatives.
+var netpbmStart = regexp.MustCompile(`^(?:[ \t-\r]|#[^\r\n]*[\r\n])*[Pp]([1-7])[ \t-\r#]`)
+
+// decodeNetpbm begins after the digit that gives the kind of file.
+func decodeNetpbm(r *bufio.Reader, kind byte, states int) (*Field, error) {
+	text := pbmText{r}
+	if !strings.ContainsRune("1245", rune(kind)) {
 		return nil, errFormat
 	}
 	f := &Field{Shape: Shape{States: states}}
 	var err error
-	if f.Width, err = text.side("width"); err != nil {
+	if f.Width, err = text.number("the width in its header", MaxSide); err != nil {
 		return nil, err
 	}
-	if f.Height, err = text.side("height"); err != nil {
+	if f.Height, err = text.number("the height in its header", MaxSide); err != nil {
 		return nil, err
 	}
 	if err = f.CheckInMemory(); err != nil {
 		return nil, err
 	}
-	if kind == '1' {
+	switch kind {
+	case '1':
 		err = text.plainRows(f)
-	} else {
+	case '4':
 		err = rawRows(text.Reader, f)
+	default:
+		err = text.greyRows(f, kind == '2')
 	}
 	if err != nil {
 		return nil, err
@@ -85,15 +82,21 @@ func (t pbmText) visible() (byte, error) {
 	}
 }
 
-// side reads a number and the one space after it.
-func (t pbmText) side(name string) (side int, err error) {
+// number reads one, and the one space after it if the file goes on.
+func (t pbmText) number(name string, most int) (number int, err error) {
 	c, err := t.visible()
+	if err != nil {
+		return 0, err
+	}
 	for ; err == nil && !isSpace(c); c, err = t.next() {
-		if side = side*10 + int(c-'0'); c < '0' || c > '9' || side > MaxSide {
-			return 0, fmt.Errorf("the %s in its PBM header is not a whole number from 1 to %d", name, MaxSide)
+		if number = number*10 + int(c-'0'); c < '0' || c > '9' || number > most {
+			return 0, fmt.Errorf("%s is not a whole number up to %d", name, most)
 		}
 	}
-	return side, err
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return number, err
 }
 
 func (t pbmText) plainRows(f *Field) error {

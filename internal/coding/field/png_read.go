@@ -25,7 +25,7 @@ func decodePNG(ctx context.Context, r io.Reader, states int) (*Field, error) {
 	if err != nil {
 		return nil, damagedPNG(err)
 	}
-	shape := Shape{config.Width, config.Height, states}
+	shape := Shape{Width: config.Width, Height: config.Height, States: states}
 	if err := shape.CheckInMemory(); err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func decodePNG(ctx context.Context, r io.Reader, states int) (*Field, error) {
 	if err != nil {
 		return nil, damagedPNG(err)
 	}
-	f := &Field{shape, make([]uint8, shape.Sites())}
+	f := &Field{Shape: shape, Symbols: make([]uint8, shape.Sites())}
 	symbolAt := symbolReader(picture)
 	for y := range f.Height {
 		if err := ctx.Err(); err != nil {

@@ -28,6 +28,20 @@ func (rows Source) Watched(watch func(row []uint8) error) Source {
 	}
 }
 
+// Transposed is the columns of a rectangle of that shape, which it holds in memory.
+func (rows Source) Transposed(shape Shape) Source {
+	return func(put func([]uint8) error) error {
+		f, err := New(shape)
+		if err == nil {
+			err = f.Fill(rows)
+		}
+		if err != nil {
+			return err
+		}
+		return f.Transposed().Rows(put)
+	}
+}
+
 // Until is the source, which stops when the context does.
 func Until(ctx context.Context, rows Source) Source {
 	return rows.Watched(func([]uint8) error { return ctx.Err() })
@@ -47,40 +61,64 @@ func writeRows(w io.Writer, header string, rows Source, pack func(row []uint8) [
 // encoder writes one format. It can rely on the number and the content of the rows.
 type encoder func(w io.Writer, shape Shape, rows Source) error
 
-func encoderFor(path string, shape Shape) (encoder, error) {
+// Output is a file to write a field to, in the format that its extension names.
+type Output struct {
+	Path string
+	// Values, if any, take the place of the symbols in an array or a text. An image has its greys all the same.
+	Values []float64
+}
+
+func (o Output) encoder(shape Shape) (encoder, error) {
 	if err := shape.Check(); err != nil {
 		return nil, err
 	}
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".png":
+	switch extension := strings.ToLower(filepath.Ext(o.Path)); {
+	case extension == ".npy":
+		return o.encodeNPY, nil
+	case shape.Depth > 0:
+		return nil, refusal.Errorf("%q cannot hold a volume: end it in .npy", o.Path)
+	case extension == ".png":
 		return encodeFastPNG, nil
-	case ".npy":
-		return encodeNPY, nil
-	case ".pbm":
-		if shape.States > 2 {
-			return nil, refusal.Errorf("%s cannot hold %d states, as PBM has 2: use .png or .npy", path, shape.States)
-		}
+	case extension == ".pbm" && shape.States > 2:
+		return nil, refusal.Errorf("%s cannot hold %d states, as PBM has 2: use .png or .npy", o.Path, shape.States)
+	case extension == ".pbm":
 		return encodePBM, nil
+	case extension == ".txt":
+		return o.textEncoder(" "), nil
+	case extension == ".csv":
+		return o.textEncoder(","), nil
 	}
-	return nil, refusal.Errorf("%q does not name a field format: end it in .png, .pbm or .npy", path)
+	return nil, refusal.Errorf("%q does not name a field format: end it in .png, .pbm or .npy, or in .txt or .csv", o.Path)
 }
 
-// CheckOutput refuses, before long work, a path or a shape that Write would fail on.
-func CheckOutput(path string, shape Shape) error {
-	if _, err := encoderFor(path, shape); err != nil {
+// Check refuses, before long work, a path or a shape that Write would fail on.
+func (o Output) Check(shape Shape) error {
+	if _, err := o.encoder(shape); err != nil {
 		return err
 	}
-	return atomicfile.CheckWritable(path)
+	return atomicfile.CheckWritable(o.Path)
 }
 
-// Write stores the rows in the format that the path's extension names, in memory proportional to one
-// row. After an error, the source's included, the file is as it was.
-func Write(path string, shape Shape, rows Source) error {
-	encode, err := encoderFor(path, shape)
+// Write stores the rows, in memory proportional to one row. After an error, the source's included, the
+// file is as it was.
+func (o Output) Write(shape Shape, rows Source) error {
+	encode, err := o.encoder(shape)
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return encode(w, shape, checked(shape, rows)) })
+	return atomicfile.Write(o.Path, func(w io.Writer) error { return encode(w, shape, checked(shape, rows)) })
+}
+
+// spelling writes each symbol of a row as its own bytes.
+func spelling(spelled [][]byte) func(row []uint8) []byte {
+	var line []byte
+	return func(row []uint8) []byte {
+		line = line[:0]
+		for _, symbol := range row {
+			line = append(line, spelled[symbol]...)
+		}
+		return line
+	}
 }
 
 // checked stops a source that does not keep to the shape.
@@ -94,8 +132,8 @@ func checked(shape Shape, rows Source) Source {
 			y++
 			return put(row)
 		})
-		if err == nil && y != shape.Height {
-			return fmt.Errorf("the field has %d rows, not %d", y, shape.Height)
+		if err == nil && y != shape.Lines() {
+			return fmt.Errorf("the field has %d rows, not %d", y, shape.Lines())
 		}
 		return err
 	}

@@ -22,28 +22,52 @@ func reach(l *savedmodel.Lattice) int {
 	return 1
 }
 
-// CheckSweeps refuses a field that Sweep cannot hold, or could not change.
-func CheckSweeps(l *savedmodel.Lattice, shape field.Shape) error {
-	if least := 2*reach(l) + 1; shape.Width < least || shape.Height < 3 {
-		return refusal.Errorf("sweeps leave the edges as they are, and a field of %dx%d is all edge: use at least %dx3, or drop --sweeps", shape.Width, shape.Height, least)
+// frame is how many sites at each edge a sweep leaves as they are: as far as a bond or a shape reaches.
+func frame(rule *savedmodel.Rule) savedmodel.Offset {
+	var spans []savedmodel.Offset
+	for _, bond := range rule.Bonds {
+		spans = append(spans, bond.Offset)
+	}
+	for _, shape := range rule.Shapes {
+		for _, a := range shape.Cells {
+			for _, b := range shape.Cells {
+				spans = append(spans, a.Offset.Minus(b.Offset))
+			}
+		}
+	}
+	return savedmodel.Offset{}.Minus(savedmodel.Around(spans...).Low)
+}
+
+// CheckSweeps refuses a scan that Sweep cannot hold, or could not change.
+func CheckSweeps(m *savedmodel.Model, shape field.Shape) error {
+	edge := frame(&m.Rule)
+	if least := (field.Shape{Width: 2*edge.X + 1, Height: 2*edge.Y + 1, Depth: 3 * edge.Z}); !covers(shape, least) {
+		return refusal.Errorf("sweeps leave the edges as they are, and a field of %s is all edge: use at least %s, or drop --sweeps", m.Scanned(shape).Size(), m.Scanned(least).Size())
 	}
 	if shape.Sites() > field.MaxSites {
-		return refusal.Errorf("sweeps hold the field in memory, and %dx%d is above the limit of %d sites: use a smaller one, or drop --sweeps", shape.Width, shape.Height, field.MaxSites)
+		return refusal.Errorf("sweeps hold the field in memory, and %s is above the limit of %d sites: use a smaller one, or drop --sweeps", m.Scanned(shape).Size(), field.MaxSites)
 	}
 	return nil
 }
 
+func covers(shape, least field.Shape) bool {
+	return shape.Width >= least.Width && shape.Height >= least.Height && shape.Depth >= least.Depth
+}
+
 // Sweep does Metropolis sweeps, and reports each. The edges stay as they are: they stand for the
 // rest of the lattice, where free edges would pull the field towards that of a finite sample.
-func Sweep(ctx context.Context, l *savedmodel.Lattice, f *field.Field, sweeps int, seed uint64, report func(done int)) error {
+func Sweep(ctx context.Context, m *savedmodel.Model, f *field.Field, sweeps int, seed uint64, report func(done int)) error {
 	var sweep func()
-	if coupling, ok := ferromagnet(l); ok {
+	switch coupling, ok := ferromagnet(&m.Lattice); {
+	case !m.Plain() || m.ByColumns:
+		sweep = newRuleSweep(ctx, m, f, seed)
+	case ok:
 		spins := NewFramed(f.Width, f.Height, coupling, seed)
 		spins.Pack(f)
 		defer spins.Unpack(f)
 		sweep = spins.Sweep
-	} else {
-		sweep = newSiteSweep(ctx, l, f, seed)
+	default:
+		sweep = newSiteSweep(ctx, &m.Lattice, f, seed)
 	}
 	for done := 1; done <= sweeps && ctx.Err() == nil; done++ {
 		sweep()
@@ -66,7 +90,7 @@ func ferromagnet(l *savedmodel.Lattice) (coupling float64, ok bool) {
 // rowUpdate offers a change to every other site of a row from the first column on, with a draw each.
 type rowUpdate func(up, row, down []uint8, first int, draws []uint32)
 
-// newSiteSweep sweeps any model, a site at a time. It takes every other site of a row, so that no
+// newSiteSweep sweeps any plain lattice, a site at a time. It takes every other site of a row, so that no
 // update waits for the one before.
 func newSiteSweep(ctx context.Context, l *savedmodel.Lattice, f *field.Field, seed uint64) func() {
 	generator, draws, update := newRandom(seed, sweepStream), newDraws(f.Width/2), newSymbolUpdate(l)
@@ -97,7 +121,7 @@ func newBitUpdate(l *savedmodel.Lattice) rowUpdate {
 	for index := range chances {
 		bit := func(place int) int { return index >> place & 1 }
 		costOf := func(symbol int) float64 {
-			energy := l.Energy(bit(1), bit(2), symbol) + l.Horizontal[symbol][bit(3)] + l.Vertical[symbol][bit(4)]
+			energy := l.Site[symbol] + l.Horizontal[bit(1)][symbol] + l.Vertical[bit(2)][symbol] + l.Horizontal[symbol][bit(3)] + l.Vertical[symbol][bit(4)]
 			if reach(l) == 2 {
 				energy += l.Second[bit(5)][symbol] + l.Second[symbol][bit(6)]
 			}
@@ -128,17 +152,9 @@ func newSymbolUpdate(l *savedmodel.Lattice) rowUpdate {
 	}
 	return func(up, row, down []uint8, x int, draws []uint32) {
 		for _, draw := range draws {
-			// The whole part of the scaled draw picks another symbol, and the fraction decides.
-			scaled, old := uint64(draw)*uint64(q-1), row[x]%most
-			proposed := uint8(scaled >> drawBits)
-			if proposed >= old {
-				proposed++
-			}
+			old := row[x] % most
+			proposed, fraction := propose(old, q, draw)
 			h, v := &inRow[row[x-1]*most+row[x+1]], &inColumn[up[x]*most+down[x]]
-			fraction := float64(int64(scaled%certain)) * (1 / (offered * certain))
-			if fraction >= 1 {
-				proposed = old
-			}
 			if fraction*h[old]*v[old] < h[proposed%most]*v[proposed%most] {
 				old = proposed
 			}
@@ -146,6 +162,19 @@ func newSymbolUpdate(l *savedmodel.Lattice) rowUpdate {
 			x += 2
 		}
 	}
+}
+
+// propose picks another symbol by the whole part of a scaled draw, or the old one if the site is not offered a change.
+// The fraction is left to decide.
+func propose(old uint8, symbols int, draw uint32) (proposed uint8, fraction float64) {
+	scaled := uint64(draw) * uint64(symbols-1)
+	if proposed = uint8(scaled >> drawBits); proposed >= old {
+		proposed++
+	}
+	if fraction = float64(int64(scaled%certain)) * (1 / (offered * certain)); fraction >= 1 {
+		proposed = old
+	}
+	return proposed, fraction
 }
 
 // weigh sets the Boltzmann weights of the symbols, the largest being 1.

@@ -17,23 +17,33 @@ import (
 )
 
 func sweep(t *testing.T, m *savedmodel.Model, f *field.Field, sweeps int, seed uint64) {
-	if err := Sweep(t.Context(), &m.Lattice, f, sweeps, seed, func(int) {}); err != nil {
+	if err := Sweep(t.Context(), m, f, sweeps, seed, func(int) {}); err != nil {
 		t.Fatal(err)
 	}
 }
 
-func fieldEnergy(m *savedmodel.Model, f *field.Field) (energy float64) {
+// fieldEnergy adds up the lattice's own tables, and is +Inf if the strip forbids the scan.
+func fieldEnergy(m varied, f *field.Field) (energy float64) {
+	if m.forbids(f) {
+		return math.Inf(1)
+	}
+	if m.ByColumns {
+		f = f.Transposed()
+	}
 	for site, symbol := range f.Symbols {
+		x, y, z := site%f.Width, site/f.Width%f.Height, site/f.Width/f.Height
+		bond := func(table []savedmodel.Energies, dx, dy, dz int) {
+			if table != nil && x >= dx && x-dx < f.Width && y >= dy && z >= dz {
+				energy += table[f.Symbols[site-dx-f.Width*(dy+f.Height*dz)]][symbol]
+			}
+		}
 		energy += m.Site[symbol]
-		if site%f.Width > 0 {
-			energy += m.Horizontal[f.Symbols[site-1]][symbol]
-		}
-		if site%f.Width > 1 && m.Second != nil {
-			energy += m.Second[f.Symbols[site-2]][symbol]
-		}
-		if site >= f.Width {
-			energy += m.Vertical[f.Symbols[site-f.Width]][symbol]
-		}
+		bond(m.Horizontal, 1, 0, 0)
+		bond(m.Second, 2, 0, 0)
+		bond(m.Vertical, 0, 1, 0)
+		bond(m.Diagonal, 1, 1, 0)
+		bond(m.Antidiagonal, -1, 1, 0)
+		bond(m.Layers, 0, 0, 1)
 	}
 	return energy
 }
@@ -47,16 +57,24 @@ func TestSweepsReachBoltzmannsDistribution(t *testing.T) {
 		Horizontal: [][]float64{{0, 0.9, -0.4}, {-0.3, no, 0}, {0.6, 0, 0.2}}, Vertical: [][]float64{{0, 0.4, 0}, {0.4, -0.5, 0.1}, {0, 0.1, no}},
 	}
 	twoLopsided := merw.Custom{Width: 4, Beta: 1, Site: []float64{0, 0.3}, Horizontal: [][]float64{{0, 0.9}, {-0.3, 0.1}}, Vertical: model.Spins(0.2)}
-	for i, model := range []merw.Model{
+	const byColumns = 9 // from this model on
+	for i, lattice := range []merw.Model{
 		merw.NewIsing(4, 0.3), merw.NewIsing(4, 0), merw.Ising{Width: 6, Jh: 0.3, Jv: -0.2, J2: 0.25, Mu: 0.1, Beta: 1.2},
 		merw.HardSquares{Width: 4, Activity: 1}, lopsided, twoLopsided,
+		slanted(6, "1?1/?1?", "11/1?"), merw.Kings{Width: 6, Activity: 2}, merw.Cubic{Width: 3, Depth: 3, J: 0.3, Mu: 0.1, Beta: 1},
+		slanted(6, "11/1?"), merw.Ising{Width: 6, Jh: 0.3, Jv: -0.2, J2: 0.25, Beta: 1},
 	} {
-		m := solve(t, model, 1, 1)
-		f := draw(t, m, 2+2*reach(&m.Lattice), 4, 3)
-		if m.Kind == "hard-squares" {
+		m := solve(t, lattice, 1, 1)
+		if i >= byColumns {
+			m = solveVertically(t, lattice, 1, 1)
+		}
+		strip, _ := model.Describe(lattice)
+		edge := frame(&m.Rule)
+		f := draw(t, m, 2+2*edge.X, 2+2*edge.Y, 3)
+		if m.Kind == "hard-squares" || m.Kind == "kings" {
 			clear(f.Symbols) // or the frame would leave few states
 		}
-		first := f.Width + reach(&m.Lattice)
+		first := (edge.Z*f.Height+edge.Y)*f.Width + edge.X
 		inside, q := []int{first, first + 1, first + f.Width, first + f.Width + 1}, m.Symbols()
 		want, got := make([]float64, m.Words(4)), make([]float64, m.Words(4))
 		for state := range want {
@@ -64,12 +82,14 @@ func TestSweepsReachBoltzmannsDistribution(t *testing.T) {
 			for place, site := range inside {
 				trial.Symbols[site] = uint8(state / m.Words(place) % q)
 			}
-			want[state] = math.Exp(-m.Beta * fieldEnergy(m, &trial))
+			want[state] = math.Exp(-m.Beta * fieldEnergy(varied{m, strip}, &trial))
 		}
 		floats.Scale(1/floats.Sum(want), want)
 
 		step := newSiteSweep(t.Context(), &m.Lattice, f, 1)
-		if coupling, ok := ferromagnet(&m.Lattice); ok != (i == 0) {
+		if coupling, ok := ferromagnet(&m.Lattice); !m.Plain() || m.ByColumns {
+			step = newRuleSweep(t.Context(), m, f, 1)
+		} else if ok != (i == 0) {
 			t.Fatalf("model %d counts as a ferromagnet: %v", i, ok)
 		} else if ok {
 			spins := NewFramed(f.Width, f.Height, coupling, 1)

@@ -4,28 +4,43 @@ package sampler
 
 import (
 	"context"
+	"slices"
 
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 )
 
-// Scanner draws fields line by line.
+// Scanner draws fields line by line. Its shapes and rows are those of the scan: see [savedmodel.Model.Scanned].
 type Scanner struct {
 	model *savedmodel.Model
-	// thresholds has symbols-1 rising entries for each full context, and a site's symbol is how many
-	// of them its draw reaches. Here the sites above are the high digits of a context and the sites
-	// to the left the low ones, so that the symbol just drawn is the last thing that an index needs.
+	// thresholds has symbols-1 rising entries at the place of each context, and a site's symbol is how many
+	// of them its draw reaches.
 	thresholds []uint32
+	// The rest serves the inside of a rectangle, where a context is two runs of sites. Here the sites above
+	// are the high digits of a context and the sites to the left the low ones, so that the symbol just drawn
+	// is the last thing that an index needs.
+	before, behind, after int
+	inside                []uint32
 }
 
-// NewScanner prepares the model's full context for speed.
+// NewScanner prepares the model for speed.
 func NewScanner(model *savedmodel.Model) *Scanner {
-	q, table := model.Symbols(), model.Table(model.Before, model.After)
-	lefts, aboves := model.Words(model.Before), model.Words(model.After)
-	s := &Scanner{model, make([]uint32, 0, lefts*aboves*(q-1))}
+	q, full := model.Symbols(), model.Full()
+	s := &Scanner{model: model, thresholds: make([]uint32, 0, model.Places())}
+	for _, part := range model.Parts {
+		for probabilities := range slices.Chunk(part.Table, q) {
+			s.thresholds = append(appendThresholds(s.thresholds, probabilities), certain)
+		}
+	}
+	if model.Volume() {
+		return s
+	}
+	s.before, s.behind, s.after = model.Extent()
+	lefts, aboves := model.Words(s.before), model.Words(s.behind+s.after)
+	s.inside = make([]uint32, 0, lefts*aboves*(q-1))
 	for above := range aboves {
 		for left := range lefts {
-			s.thresholds = appendThresholds(s.thresholds, table[(left*aboves+above)*q:][:q])
+			s.inside = append(s.inside, s.thresholds[full.Start+(left*aboves+above)*q:][:q-1]...)
 		}
 	}
 	return s
@@ -47,64 +62,68 @@ func appendThresholds(thresholds []uint32, probabilities []float64) []uint32 {
 
 // line is a row being drawn.
 type line struct {
-	above, symbols []uint8 // above is nil in the first row
+	walker         *savedmodel.Walker
+	number         int
+	above, symbols []uint8 // above is nil in the first row, and in a volume
 	draws          []uint32
 }
 
-// Rows draws the field of a seed while its rows are taken, and holds three of them.
-func (s *Scanner) Rows(ctx context.Context, width, height int, seed uint64) field.Source {
+// Rows draws the field of a seed while its rows are taken. It holds three of them, or a layer of a volume.
+func (s *Scanner) Rows(ctx context.Context, shape field.Shape, seed uint64) field.Source {
 	return func(put func([]uint8) error) error {
-		generator := newRandom(seed, scanStream)
-		upper := line{symbols: make([]uint8, width), draws: newDraws(width)}
-		lower := line{symbols: make([]uint8, width), draws: newDraws(width)}
-		spare := make([]uint8, width)
-		for y := 0; y < height; y += 2 {
+		generator, recent := newRandom(seed, scanStream), s.model.Recent(shape)
+		walker := s.model.Walk(shape, recent)
+		pair := [2]line{{walker: walker, draws: newDraws(shape.Width)}, {walker: walker, draws: newDraws(shape.Width)}}
+		for y := 0; y < shape.Lines(); y += 2 {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			generator.fill(upper.draws)
-			generator.fill(lower.draws)
-			lower.above = upper.symbols
-			s.drawPair(upper, lower)
-			for _, row := range [][]uint8{upper.symbols, lower.symbols}[:min(2, height-y)] {
-				if err := put(row); err != nil {
+			lines := pair[:min(2, shape.Lines()-y)]
+			for i := range lines {
+				l := &lines[i]
+				if l.number, l.symbols = y+i, recent(y+i); l.number > 0 && s.inside != nil {
+					l.above = recent(l.number - 1)
+				}
+				generator.fill(l.draws)
+			}
+			s.drawLines(lines)
+			for _, l := range lines {
+				if err := put(l.symbols); err != nil {
 					return err
 				}
 			}
-			upper.above, lower.symbols, spare = lower.symbols, spare, lower.symbols
 		}
 		return nil
 	}
 }
 
-// drawPair draws two rows. Each site waits for a table entry that its left neighbour picks, so with
+// drawLines draws one row or two. Each site waits for a table entry that its left neighbour picks, so with
 // two symbols the lower row follows the upper at a distance, and the two wait at the same time.
-func (s *Scanner) drawPair(upper, lower line) {
-	width, before, after := len(upper.symbols), s.model.Before, s.model.After
-	upperDone, lowerDone := 0, 0
-	bitContext := s.model.Symbols() == 2 && before > 0 && after > 0
-	if count := width - before - 2*after; bitContext && upper.above != nil && count > 0 {
-		s.draw(upper, 0, before+after)
-		s.draw(lower, 0, before)
-		s.drawBitPair(upper, lower, before, count)
-		upperDone, lowerDone = before+after+count, before+count
+func (s *Scanner) drawLines(lines []line) {
+	var done [2]int
+	upper, width := lines[0], len(lines[0].symbols)
+	bitContext := s.model.Symbols() == 2 && s.before > 0 && s.after > 0
+	if count := width - s.before - 2*s.after; bitContext && len(lines) == 2 && upper.above != nil && count > 0 {
+		s.draw(upper, 0, s.before+s.after)
+		s.draw(lines[1], 0, s.before)
+		s.drawBitPair(upper, lines[1], s.before, count)
+		done = [2]int{s.before + s.after + count, s.before + count}
 	}
-	s.draw(upper, upperDone, width)
-	s.draw(lower, lowerDone, width)
+	for i, l := range lines {
+		s.draw(l, done[i], width)
+	}
 }
 
 // draw draws the sites from one column up to another.
 func (s *Scanner) draw(l line, from, to int) {
-	fullTo := min(to, len(l.symbols)-s.model.After)
-	for x := from; x < to; x++ {
-		if l.above != nil && x >= s.model.Before && x < fullTo {
-			s.drawFull(l, x, fullTo)
-			x = fullTo - 1
-			continue
-		}
-		var room [savedmodel.MaxSymbols]uint32
-		l.symbols[x] = pick(appendThresholds(room[:0], s.model.Probabilities(l.above, l.symbols, x)), l.draws[x])
+	others := s.model.Symbols() - 1
+	visit := func(x, place int) { l.symbols[x] = pick(s.thresholds[place:][:others], l.draws[x]) }
+	if first, end := max(from, s.before), min(to, len(l.symbols)-s.after); l.above != nil && first < end {
+		l.walker.Visit(l.number, from, first, visit)
+		s.drawInside(l, first, end)
+		from = end
 	}
+	l.walker.Visit(l.number, from, to, visit)
 }
 
 func pick(thresholds []uint32, draw uint32) uint8 {
@@ -115,33 +134,41 @@ func pick(thresholds []uint32, draw uint32) uint8 {
 	return uint8(symbol)
 }
 
-// context is the index into thresholds of a site with a full context.
-func (s *Scanner) context(l line, x int) int {
-	return s.model.Context(l.above[x:x+s.model.After], l.symbols[x-s.model.Before:x])
+// context numbers a full context as inside does.
+func (s *Scanner) context(l line, x int) (context int) {
+	for _, sites := range [2][]uint8{l.above[x-s.behind : x+s.after], l.symbols[x-s.before : x]} {
+		for _, symbol := range sites {
+			context = context*s.model.Symbols() + int(symbol)
+		}
+	}
+	return context
 }
 
-// drawFull draws sites that have a full context, and a column to spare on its right.
-func (s *Scanner) drawFull(l line, from, to int) {
+// drawInside draws sites that have a full context, and a column to spare on its right.
+func (s *Scanner) drawInside(l line, from, to int) {
 	m := s.model
-	q, lefts, all := m.Symbols(), m.Words(m.Before), m.Words(m.Before+m.After)
-	context := s.context(l, from)
-	for x := from; x < to; x++ {
-		symbol := pick(s.thresholds[context*(q-1):][:q-1], l.draws[x])
-		l.symbols[x] = symbol
+	q, lefts, all := m.Symbols(), m.Words(s.before), m.Words(len(m.Offsets))
+	context, inside := s.context(l, from), s.inside
+	draws := l.draws[from:to]
+	symbols, lostLeft := l.symbols[from:][:len(draws)], l.symbols[from-s.before:][:len(draws)]
+	lostAbove, gainedAbove := l.above[from-s.behind:][:len(draws)], l.above[from+s.after:][:len(draws)]
+	for i, draw := range draws {
+		symbol := pick(inside[context*(q-1):][:q-1], draw)
+		symbols[i] = symbol
 		// Both parts of the context move on by a digit: each loses its first site and gains a last.
-		context = context*q - int(l.above[x])*all + (int(l.above[x+m.After])-int(l.symbols[x-m.Before]))*lefts + int(symbol)
+		context = context*q - int(lostAbove[i])*all + (int(gainedAbove[i])-int(lostLeft[i]))*lefts + int(symbol)
 	}
 }
 
 // drawBitPair draws count sites of the lower row from column x, and as many of the upper row from
-// After columns further right.
+// after columns further right.
 func (s *Scanner) drawBitPair(upper, lower line, x, count int) {
-	after, entering := s.model.After, uint32(1)<<s.model.Before
+	after, entering := s.after, uint32(1)<<s.before
 	upperContext, lowerContext := uint32(s.context(upper, x+after)), uint32(s.context(lower, x))
 	above := upper.above[x+2*after:][:count]
 	upperSymbols, upperDraws := upper.symbols[x+after:][:count], upper.draws[x+after:][:count]
 	lowerSymbols, lowerDraws := lower.symbols[x:][:count], lower.draws[x:][:count]
-	thresholds := s.thresholds
+	thresholds := s.inside
 	kept := uint32(len(thresholds)-1) &^ entering
 	for i, next := range above {
 		upperBit := 1 ^ below(upperDraws[i], thresholds[upperContext])
@@ -154,9 +181,5 @@ func (s *Scanner) drawBitPair(upper, lower line, x, count int) {
 
 // Draw fills a field that is held whole.
 func (s *Scanner) Draw(ctx context.Context, f *field.Field, seed uint64) error {
-	rest := f.Symbols
-	return s.Rows(ctx, f.Width, f.Height, seed)(func(row []uint8) error {
-		rest = rest[copy(rest, row):]
-		return nil
-	})
+	return f.Fill(s.Rows(ctx, f.Shape, seed))
 }

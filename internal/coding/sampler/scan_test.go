@@ -1,9 +1,9 @@
 package sampler
 
 import (
-	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math"
 	"testing"
@@ -24,58 +24,158 @@ func colourings(width int) merw.Custom {
 	return merw.Custom{Width: width, Site: []float64{0, 0.2, -0.4}, Horizontal: unequal, Vertical: unequal, Beta: 1}
 }
 
-func variedModels(t *testing.T) []*savedmodel.Model {
-	ising := merw.Ising{Width: 10, Jh: 0.3, Jv: -0.2, J2: 0.15, Mu: 0.1, Beta: 1}
-	return []*savedmodel.Model{
-		solve(t, ising, 3, 2), solve(t, ising, 1, 1), solve(t, ising, 0, 2), solve(t, ising, 2, 0), solve(t, ising, 0, 0),
-		solve(t, merw.NewIsing(8, 0.3), 2, 4), solve(t, merw.NewIsing(8, 40), 3, 3),
-		solve(t, merw.HardSquares{Width: 10, Activity: 1}, 3, 4), solve(t, merw.HardSquares{Width: 7, Activity: 1e6}, 4, 3),
-		solve(t, merw.Potts{Width: 5, Q: 5, J: 0.7, Beta: 1}, 1, 2), solve(t, colourings(6), 3, 3),
+// slanted has every kind of bond, none of them symmetric.
+func slanted(width int, shapes ...string) merw.Custom {
+	return merw.Custom{
+		Width: width, Beta: 1, Site: []float64{0, -0.2}, Forbidden: shapes,
+		Horizontal: [][]float64{{0, 0.5}, {0.2, -0.1}}, Vertical: [][]float64{{0, -0.4}, {0.1, 0}},
+		Diagonal: [][]float64{{0, 0.2}, {0.5, 0}}, Antidiagonal: [][]float64{{0.1, 0}, {-0.3, 0}},
 	}
 }
 
-func firstForbidden(m *savedmodel.Model, f *field.Field) (x, y int, found bool) {
-	for site, symbol := range f.Symbols {
-		x, y := site%f.Width, site/f.Width
-		if x > 0 && !m.Allowed(int(f.Row(y)[x-1]), savedmodel.Outside, int(symbol)) || y > 0 && !m.Allowed(savedmodel.Outside, int(f.Row(y - 1)[x]), int(symbol)) {
-			return x, y, true
+func isolatedMemory(width int) merw.Custom {
+	none := [][]float64{{0, 0}, {0, 0}}
+	return merw.Custom{Width: width, Beta: 1, Site: none[0], Horizontal: none, Vertical: none, Forbidden: []string{"11", "1?/?1", "?1/1?"}}
+}
+
+// varied is a saved model with the strip that tells what it forbids.
+type varied struct {
+	*savedmodel.Model
+	strip model.Strip
+}
+
+func variedModels(t *testing.T) (models []varied) {
+	ising := merw.Ising{Width: 10, Jh: 0.3, Jv: -0.2, J2: 0.15, Mu: 0.1, Beta: 1}
+	for _, c := range []struct {
+		model         merw.Model
+		before, after int
+		vertical      bool
+	}{
+		{ising, 3, 2, false}, {ising, 1, 1, false}, {ising, 0, 2, false}, {ising, 2, 0, false}, {ising, 0, 0, false}, {ising, 2, 3, true},
+		{merw.NewIsing(8, 0.3), 2, 4, false}, {merw.NewIsing(8, 40), 3, 3, false},
+		{merw.HardSquares{Width: 10, Activity: 1}, 3, 4, false}, {merw.HardSquares{Width: 7, Activity: 1e6}, 4, 3, false},
+		{merw.Potts{Width: 5, Q: 5, J: 0.7, Beta: 1}, 1, 2, false}, {colourings(6), 3, 3, false},
+		{merw.Kings{Width: 8, Activity: 3}, 0, 0, false}, {merw.HardHexagons{Width: 6, Activity: 2}, 2, 3, false}, {isolatedMemory(8), 3, 3, false},
+		{merw.Potts{Width: 5, Q: 3, J: 0.4, Beta: 1, Lattice: "triangular"}, 2, 2, false},
+		{slanted(7, "1?1/?1?", "1??/?11", "111"), 1, 1, false}, {slanted(6, "1?/11"), 2, 2, true},
+		{merw.Cubic{Width: 4, Depth: 4, J: 0.2, Beta: 1}, 6, 6, false}, {merw.Cubic{Width: 2, Depth: 3, J: 0.2, Mu: 0.1, Beta: 1}, 0, 0, false},
+	} {
+		strip, _ := model.Describe(c.model)
+		if c.vertical {
+			models = append(models, varied{solveVertically(t, c.model, c.before, c.after), strip})
+		} else {
+			models = append(models, varied{solve(t, c.model, c.before, c.after), strip})
 		}
 	}
-	return 0, 0, false
+	return models
+}
+
+func (v varied) forbids(lines *field.Field) bool {
+	if v.ByColumns {
+		lines = lines.Transposed()
+	}
+	patch := make([][]int, lines.Lines())
+	for site, symbol := range lines.Symbols {
+		patch[site/lines.Width] = append(patch[site/lines.Width], int(symbol))
+	}
+	return v.strip.Forbidden(patch)
 }
 
 func TestScanEqualsThePlainLoopAndForbidsNothing(t *testing.T) {
 	models := variedModels(t)
 	rapid.Check(t, func(rt *rapid.T) {
-		m, seed := models[rapid.IntRange(0, len(models)-1).Draw(rt, "model")], rapid.Uint64().Draw(rt, "seed")
-		f := draw(t, m, rapid.IntRange(1, 150).Draw(rt, "width"), rapid.IntRange(1, 12).Draw(rt, "height"), seed)
-		generator, draws := newRandom(seed, scanStream), newDraws(f.Width)
-		var above []uint8
-		for y := range f.Height {
-			generator.fill(draws)
-			row := make([]uint8, f.Width)
-			for x := range row {
-				rest := (float64(draws[x]) + 0.5) / certain
-				for _, p := range m.Probabilities(above, row, x) {
-					if rest -= p; rest > 0 {
-						row[x]++
+		width, height, seed := rapid.SampledFrom([]int{1, 2, 3, 4, 5, 7, 9, 12, 23, 270}).Draw(rt, "width"), rapid.IntRange(1, 6).Draw(rt, "height"), rapid.Uint64().Draw(rt, "seed")
+		for i, m := range models {
+			f := draw(t, m.Model, width, height, seed)
+			generator, draws, walker := newRandom(seed, scanStream), newDraws(width), m.Walk(f.Shape, f.Row)
+			for line := range f.Lines() {
+				generator.fill(draws)
+				for x, got := range f.Row(line) {
+					want, rest := uint8(0), (float64(draws[x])+0.5)/certain
+					for _, p := range m.Probabilities(walker.From(x, line)) {
+						if rest -= p; rest > 0 {
+							want++
+						}
+					}
+					if got != want {
+						rt.Fatalf("model %d: %s holds %d, want %d", i, f.Position(x, line), got, want)
 					}
 				}
 			}
-			if above = row; !bytes.Equal(row, f.Row(y)) {
-				rt.Fatalf("row %d is %v, want %v", y, f.Row(y), row)
+			if m.forbids(f) {
+				rt.Fatalf("model %d: the scan made something forbidden: %v", i, f)
+			}
+			if CheckSweeps(m.Model, f.Shape) == nil {
+				sweep(t, m.Model, f, 3, seed)
+			}
+			if m.forbids(f) {
+				rt.Fatalf("model %d: the sweeps made something forbidden: %v", i, f)
 			}
 		}
-		if x, y, found := firstForbidden(m, f); found {
-			rt.Fatalf("the scan made a forbidden pair at %d, %d", x, y)
-		}
-		if CheckSweeps(&m.Lattice, f.Shape) == nil {
-			sweep(t, m, f, 3, seed)
-		}
-		if x, y, found := firstForbidden(m, f); found {
-			rt.Fatalf("the sweeps made a forbidden pair at %d, %d", x, y)
-		}
 	})
+}
+
+// The volume is counted here by its coordinates alone. The same counts must reject a model of a coupling 3% off.
+func TestVolumesFollowTheirConditionalProbabilities(t *testing.T) {
+	const side = 100
+	bar := merw.Cubic{Width: 4, Depth: 4, J: 0.15, Mu: 0.05, Beta: 1}
+	m := solve(t, bar, 3, 2)
+	bar.J *= 1.03
+	other := solve(t, bar, 3, 2)
+	f, _ := field.New(shapeFor(m, side, side, side))
+	if err := NewScanner(m).Draw(t.Context(), f, 1); err != nil {
+		t.Fatal(err)
+	}
+	counts := make([]float64, len(m.Full().Table))
+	for site, symbol := range f.Symbols {
+		if x, y := site%side, site/side%side; min(x, y, side-1-x, side-1-y) >= 2 && site >= side*side {
+			context := 0
+			for _, o := range m.Offsets {
+				context = 2*context + int(f.Symbols[site+o.X+side*o.Y+side*side*o.Z])
+			}
+			counts[2*context+int(symbol)]++
+		}
+	}
+	excess := func(table []float64) (chiSquared float64) {
+		for i, count := range counts {
+			expected := table[i] * (count + counts[i^1])
+			chiSquared += (count - expected) * (count - expected) / expected
+		}
+		freedom := float64(len(counts) / 2)
+		return (chiSquared - freedom) / math.Sqrt(2*freedom)
+	}
+	if own, wrong := excess(m.Full().Table), excess(other.Full().Table); !(math.Abs(own) < 4 && wrong > 4) {
+		t.Errorf("chi squared is %.1f standard deviations high, and %.1f for the wrong model", own, wrong)
+	}
+}
+
+func TestBiasOfVolumesFallsAsTheContextGrows(t *testing.T) {
+	bar := merw.Cubic{Width: 4, Depth: 4, J: 0.1, Beta: 1}
+	bias := func(m *savedmodel.Model) float64 {
+		return statistics(t, m, shapeFor(m, 150, 150, 150)).Energy/m.Solved.Energy - 1
+	}
+	if three, ten := bias(solve(t, bar, 1, 1)), bias(solve(t, bar, 4, 6)); !(three < -0.015 && math.Abs(ten) < -three/2) {
+		t.Errorf("three neighbours have a bias of %v, and ten sites of %v", three, ten)
+	}
+}
+
+// The blocks of a scan by columns must be those of the strip, and not their mirror images.
+func TestColumnsKeepTheirDirection(t *testing.T) {
+	strip := slanted(8, "1?/11")
+	m := solveVertically(t, strip, 3, 4)
+	var questions merw.Questions
+	for block := range 16 {
+		questions.Patterns = append(questions.Patterns, fmt.Sprintf("%02b/%02b", block/4, block%4))
+	}
+	answers, err := merw.Ask(t.Context(), strip, questions, merw.Options{Backend: backendFor(strip)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for block, share := range statistics(t, m, shapeFor(m, 800, 800, 0)).Blocks {
+		if want := answers.Patterns[block].Probability; math.Abs(share-want) > 0.003 {
+			t.Errorf("%s has the share %v, want %v", questions.Patterns[block], share, want)
+		}
+	}
 }
 
 func TestNoDrawPicksAnImpossibleSymbol(t *testing.T) {
@@ -85,9 +185,9 @@ func TestNoDrawPicksAnImpossibleSymbol(t *testing.T) {
 	}
 }
 
-func statistics(t *testing.T, m *savedmodel.Model, rows field.Source) Statistics {
-	tally := NewTally(m)
-	if err := tally.Counting(rows)(func([]uint8) error { return nil }); err != nil {
+func statistics(t *testing.T, m *savedmodel.Model, shape field.Shape) Statistics {
+	tally := NewTally(m, shape)
+	if err := tally.Counting(NewScanner(m).Rows(t.Context(), shape, 1))(func([]uint8) error { return nil }); err != nil {
 		t.Fatal(err)
 	}
 	return tally.Statistics()
@@ -99,7 +199,7 @@ func TestBiasFallsAsTheContextGrows(t *testing.T) {
 	earlier := 1.0
 	for _, sites := range []int{1, 2, 3, 8} {
 		m := solve(t, merw.NewIsing(18, j), min(sites, 4), sites)
-		s := statistics(t, m, NewScanner(m).Rows(t.Context(), 3000, 3000, 1))
+		s := statistics(t, m, shapeFor(m, 3000, 3000, 0))
 		bias := max(math.Abs(s.Energy/plane.Energy-1), math.Abs(s.Entropy/plane.Entropy-1))
 		if !(bias < earlier/1.5) || sites == 8 && bias > 0.002 {
 			t.Errorf("%d sites have a bias of %v, after %v", sites, bias, earlier)
@@ -112,8 +212,9 @@ func TestFieldsHaveTheFiguresOfTheirStrip(t *testing.T) {
 	for _, m := range []*savedmodel.Model{
 		solve(t, merw.HardSquares{Width: 14, Activity: 1}, 4, 5), solve(t, merw.Potts{Width: 8, Q: 3, J: 0.5, Beta: 1}, 2, 4),
 		solve(t, merw.Ising{Width: 12, Jh: 0.2, Jv: -0.15, J2: 0.1, Mu: 0.2, Beta: 1}, 4, 5),
+		solve(t, merw.Kings{Width: 10, Activity: 1}, 3, 4), solve(t, isolatedMemory(10), 3, 4), solve(t, slanted(8, "111"), 3, 4),
 	} {
-		s := statistics(t, m, NewScanner(m).Rows(t.Context(), 1500, 1500, 1))
+		s := statistics(t, m, shapeFor(m, 1500, 1500, 0))
 		if miss := max(math.Abs(s.Energy-m.Solved.Energy), math.Abs(s.Entropy-m.Solved.Entropy), math.Abs(s.Magnetization-m.Solved.Magnetization)); !(miss < 0.003) {
 			t.Errorf("%s: the field has %+v, and the strip %+v", m.Kind, s.Solved, m.Solved)
 		}
@@ -123,9 +224,10 @@ func TestFieldsHaveTheFiguresOfTheirStrip(t *testing.T) {
 // The sums pin the fields of a seed, which must be the same on every platform and in every release.
 func TestSeedsKeepTheirFields(t *testing.T) {
 	for name, want := range map[string][2]uint32{
-		"ising": {0x24ba9833, 0xa4917e85}, "hard-squares": {0x60a1e585, 0x1836a6b1}, "potts": {0xe6bff16b, 0x53b8598f},
+		"kings-v2": {0x0e602e2e, 0x8f5645a9}, "columns-v2": {0xeb9d344d, 0xe6799852}, "cubic-v2": {0x9f416bca, 0xdd8eed0c},
+		"ising-v1": {0x24ba9833, 0xa4917e85}, "hard-squares-v1": {0x60a1e585, 0x1836a6b1}, "potts-v1": {0xe6bff16b, 0x53b8598f},
 	} {
-		m, err := savedmodel.Load("../savedmodel/testdata/" + name + "-v1.json")
+		m, err := savedmodel.Load("../savedmodel/testdata/" + name + ".json")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -141,8 +243,8 @@ func TestSeedsKeepTheirFields(t *testing.T) {
 func TestCancellationStops(t *testing.T) {
 	m := solve(t, merw.NewIsing(6, 0.3), 2, 2)
 	ctx, cancel := context.WithCancel(t.Context())
-	errScan := NewScanner(m).Rows(ctx, 100, math.MaxInt32, 1)(func([]uint8) error { cancel(); return nil })
-	errSweep := Sweep(ctx, &m.Lattice, draw(t, m, 9, 9, 1), math.MaxInt32, 1, func(int) {})
+	errScan := NewScanner(m).Rows(ctx, shapeFor(m, 100, field.MaxSide, 0), 1)(func([]uint8) error { cancel(); return nil })
+	errSweep := Sweep(ctx, m, draw(t, m, 9, 9, 1), math.MaxInt32, 1, func(int) {})
 	if !errors.Is(errScan, context.Canceled) || !errors.Is(errSweep, context.Canceled) {
 		t.Errorf("the scan ended with %v and the sweeps with %v", errScan, errSweep)
 	}

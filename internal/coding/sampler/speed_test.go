@@ -7,24 +7,52 @@ import (
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/model"
 )
 
 func solve(t testing.TB, model merw.Model, before, after int) *savedmodel.Model {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "model.json")
-	if _, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, SaveModel: path, Threads: 1}); err != nil {
-		t.Fatal(err)
+	_, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, SaveModel: path, Threads: 1, Backend: backendFor(model)})
+	return load(t, path, err)
+}
+
+// backendFor takes the reference backend for a small strip with links.
+func backendFor(m merw.Model) string {
+	if strip, _ := model.Describe(m); strip.Linked() {
+		return "dense"
 	}
-	saved, err := savedmodel.Load(path)
+	return ""
+}
+
+func solveVertically(t testing.TB, _ merw.Model, _, _ int) *savedmodel.Model {
+	t.Skip("Ask does not save the vertical model yet")
+	return nil
+}
+
+func load(t testing.TB, path string, err error) (m *savedmodel.Model) {
+	t.Helper()
+	if err == nil {
+		m, err = savedmodel.Load(path)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	return saved
+	return m
 }
 
+// shapeFor has so many layers if the model is of volumes.
+func shapeFor(m *savedmodel.Model, width, height, layers int) field.Shape {
+	if !m.Volume() {
+		layers = 0
+	}
+	return field.Shape{Width: width, Height: height, Depth: layers, States: m.Symbols()}
+}
+
+// draw makes a scan, with three layers for a volume.
 func draw(t testing.TB, m *savedmodel.Model, width, height int, seed uint64) *field.Field {
 	t.Helper()
-	f, err := field.New(field.Shape{Width: width, Height: height, States: m.Symbols()})
+	f, err := field.New(shapeFor(m, width, height, 3))
 	if err == nil {
 		err = NewScanner(m).Draw(t.Context(), f, seed)
 	}
@@ -51,8 +79,13 @@ func BenchmarkSites(b *testing.B) {
 	}{
 		{"ising-3+3", solve(b, ising, 3, 3)}, {"ising-4+10", solve(b, ising, 4, 10)}, {"ising-9+10", solve(b, ising, 9, 10)},
 		{"hard-squares-5+5", solve(b, merw.HardSquares{Width: 14, Activity: 1}, 5, 5)}, {"potts-3+3", solve(b, potts, 3, 3)},
+		{"kings-4+5", solve(b, merw.Kings{Width: 10, Activity: 1}, 4, 5)}, {"cubic-4+6", solve(b, merw.Cubic{Width: 4, Depth: 4, J: 0.15, Beta: 1}, 4, 6)},
 	} {
-		rows := NewScanner(c.model).Rows(b.Context(), side, side, 1)
+		shape := shapeFor(c.model, side, side, 0)
+		if c.model.Volume() {
+			shape = shapeFor(c.model, 256, 256, side*side/(256*256))
+		}
+		rows := NewScanner(c.model).Rows(b.Context(), shape, 1)
 		run(c.name+"/scan", func() { _ = rows(func([]uint8) error { return nil }) })
 		if c.model.Before == 3 {
 			run(c.name+"/sweep", newSiteSweep(b.Context(), &c.model.Lattice, draw(b, c.model, side, side, 1), 1))

@@ -5,10 +5,10 @@ import (
 
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
+	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-// Statistics are means over the sites of a field that have a full context and all their neighbours
-// above and to the left.
+// Statistics are means over the sites of a field that have a full context and all their earlier neighbours.
 type Statistics struct {
 	Sites int64 `json:"sites"`
 	// Solved has the field's own figures. Its Entropy is the mean of -log2 p under the model.
@@ -17,52 +17,65 @@ type Statistics struct {
 	Blocks []float64 `json:"blocks"`
 }
 
-// Tally counts the patterns of a field as its rows go by.
+// Tally counts the patterns of a scan as its lines go by.
 type Tally struct {
 	model *savedmodel.Model
-	// The counts are by context and symbol, by 2 × 2 block, and by two sites two apart.
-	contexts, blocks, seconds []int64
+	shape field.Shape
+	// The counts are by context and symbol, by 2 × 2 block, and for each bond by the symbols at its ends.
+	contexts, blocks []int64
+	bonds            [][]int64
 }
 
 // NewTally has counted nothing.
-func NewTally(m *savedmodel.Model) *Tally {
-	return &Tally{m, make([]int64, m.Words(m.Before+m.After+1)), make([]int64, m.Words(4)), make([]int64, m.Words(2))}
+func NewTally(m *savedmodel.Model, shape field.Shape) *Tally {
+	t := &Tally{model: m, shape: shape, contexts: make([]int64, len(m.Full().Table)), blocks: make([]int64, m.Words(4))}
+	for range m.Rule.Bonds {
+		t.bonds = append(t.bonds, make([]int64, m.Words(2)))
+	}
+	return t
 }
 
-// NarrowestTallied is the least width at which a tally counts a site.
-func NarrowestTallied(m *savedmodel.Model) int {
-	return max(m.Before, reach(&m.Lattice)) + max(m.After, 1)
+// needed holds every site that is looked at to count one.
+func needed(m *savedmodel.Model) savedmodel.Box {
+	return savedmodel.Around(append(m.Rule.Offsets(), m.Offsets...)...)
 }
 
-// Counting is the same rows, counted on their way. Take them once.
-func (t *Tally) Counting(rows field.Source) field.Source {
-	var above []uint8
-	return rows.Watched(func(row []uint8) error {
-		if above != nil {
-			t.count(above, row)
+// CheckTally refuses a scan in which a tally would count no site.
+func CheckTally(m *savedmodel.Model, shape field.Shape) error {
+	box := needed(m)
+	span := box.High.Minus(box.Low)
+	if least := (field.Shape{Width: span.X + 1, Height: span.Y + 1, Depth: 2 * span.Z}); !covers(shape, least) {
+		return refusal.Errorf("no site of a %s field has a full context: use at least %s, or drop --stats", m.Scanned(shape).Size(), m.Scanned(least).Size())
+	}
+	return nil
+}
+
+// Counting is the same lines, counted on their way. Take them once.
+func (t *Tally) Counting(lines field.Source) field.Source {
+	recent, box, line := t.model.Recent(t.shape), needed(t.model), 0
+	walker := t.model.Walk(t.shape, recent)
+	return lines.Watched(func(symbols []uint8) error {
+		copy(recent(line), symbols)
+		if y, z := line%t.shape.Height, line/t.shape.Height; y >= -box.Low.Y && y < t.shape.Height-box.High.Y && z >= -box.Low.Z {
+			t.count(walker, line, -box.Low.X, t.shape.Width-box.High.X)
 		}
-		above = append(above[:0], row...)
+		line++
 		return nil
 	})
 }
 
-func (t *Tally) count(above, row []uint8) {
-	m := t.model
-	q, far, aboves, all := m.Symbols(), reach(&m.Lattice), m.Words(m.After), m.Words(m.Before+m.After)
-	first, last := max(m.Before, far), len(row)-max(m.After, 1)
-	if first > last {
-		return
-	}
-	context := m.Context(row[first-m.Before:first], above[first:first+m.After])
-	for x := first; ; x++ {
-		symbol := int(row[x])
-		t.contexts[context*q+symbol]++
-		t.blocks[((int(above[x-1])*q+int(above[x]))*q+int(row[x-1]))*q+symbol]++
-		t.seconds[int(row[x-far])*q+symbol]++
-		if x == last {
-			return
+func (t *Tally) count(w *savedmodel.Walker, line, from, to int) {
+	q, start := t.model.Symbols(), t.model.Full().Start
+	row, above := w.Beside(line, savedmodel.Offset{}), w.Beside(line, savedmodel.Offset{Y: -1})
+	w.Visit(line, from, to, func(x, place int) {
+		t.contexts[place-start+int(row[x])]++
+		t.blocks[((int(above[x-1])*q+int(above[x]))*q+int(row[x-1]))*q+int(row[x])]++
+	})
+	for i, bond := range t.model.Rule.Bonds {
+		counts, others := t.bonds[i], w.Beside(line, bond.Offset)
+		for x := from; x < to; x++ {
+			counts[int(others[x+bond.Offset.X])*q+int(row[x])]++
 		}
-		context = context*q - int(row[x-m.Before])*all + (symbol-int(above[x]))*aboves + int(above[x+m.After])
 	}
 }
 
@@ -81,15 +94,18 @@ func (t *Tally) Statistics() (s Statistics) {
 		}
 		return sum / float64(s.Sites)
 	}
-	table := m.Table(m.Before, m.After)
+	table := m.Full().Table
 	s.Entropy = mean(t.contexts, func(i int) float64 { return -math.Log2(max(table[i], 1.0/certain)) }) // sweeps may make what no scan would
 	s.Magnetization = mean(t.blocks, func(i int) float64 { return m.Values[i%q] })
-	s.Energy = mean(t.blocks, func(i int) float64 { return m.Energy(i/q%q, i/(q*q)%q, i%q) })
-	if len(m.Second) > 0 {
-		s.Energy += mean(t.seconds, func(i int) float64 { return m.Second[i/q][i%q] })
+	s.Energy = mean(t.blocks, func(i int) float64 { return m.Site[i%q] })
+	for b, bond := range m.Rule.Bonds {
+		s.Energy += mean(t.bonds[b], func(i int) float64 { return bond.Energy[i/q][i%q] })
 	}
-	for _, count := range t.blocks {
-		s.Blocks = append(s.Blocks, float64(count)/float64(s.Sites))
+	for block := range t.blocks {
+		if upperRight, lowerLeft := block/(q*q)%q, block/q%q; m.ByColumns { // the scan has those two exchanged
+			block += (lowerLeft - upperRight) * (q*q - q)
+		}
+		s.Blocks = append(s.Blocks, float64(t.blocks[block])/float64(s.Sites))
 	}
 	return s
 }

@@ -6,79 +6,117 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
 )
 
-// New makes the tables from the joint probabilities of the full context and its site, which are
-// indexed as [Model.Table] is. A reduced context sums over the sites that it lacks, so the edge of
-// a field is like the edge of a window on a larger one.
-func New(l Lattice, before, after int, joint []float64, solved Solved) (*Model, error) {
-	if err := l.CheckScan(before, after); err != nil {
-		return nil, err
+// Save writes the model that was measured as JSON, atomically. Another model that was there stays, under its [KeptName].
+func (d *Design) Save(path string, scan observe.ScanningModel) error {
+	m, err := d.build(scan)
+	if err == nil {
+		err = keepOther(path, m.identity.String())
 	}
-	m := &Model{Lattice: l, Before: before, After: after, Solved: solved}
-	for b := range before + 1 {
-		for a := range after + 1 {
-			table := m.marginal(joint, b, a)
-			for context := range len(table) / m.Symbols() {
-				m.condition(table[context*m.Symbols():][:m.Symbols()], b, a, context)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, m.encode)
+}
+
+// build makes the tables from what was measured. A part of the context sums over the sites that it lacks, so
+// the edge of a field is like the edge of a window on a larger one.
+func (d *Design) build(scan observe.ScanningModel) (*Model, error) {
+	m := &d.model
+	b := builder{m, scan.Joint, map[subset][]float64{}}
+	m.Solved = Solved{scan.Energy, scan.Entropy, scan.Magnetization}
+	if m.version() > 1 {
+		if err := d.CheckWindow(scan.Window); err != nil {
+			return nil, err
+		}
+		b.joint = make([]float64, m.Words(len(m.Offsets)+1))
+		project := projection(d.sites(scan.Window), append(slices.Clone(m.Offsets), Offset{}), m.Symbols())
+		for pattern, probability := range scan.Pairs {
+			b.joint[project(pattern)] += max(probability, 0)
+		}
+	}
+	for s, part := range m.partOf {
+		part.Table = b.table(s)
+	}
+	if m.version() > 1 {
+		m.Solved.Entropy = 0
+		for i, p := range m.Full().Table {
+			if p > 0 {
+				m.Solved.Entropy -= b.joint[i] * math.Log2(p)
 			}
-			m.tables = append(m.tables, table)
 		}
 	}
 	m.identity = m.hash()
 	return m, nil
 }
 
-// Words is the number of patterns of so many sites.
-func (m *Model) Words(sites int) int { return int(model.Power(m.Symbols(), sites)) }
+type builder struct {
+	*Model
+	joint  []float64 // of the full context and its site
+	tables map[subset][]float64
+}
 
-func (m *Model) marginal(joint []float64, before, after int) []float64 {
-	q, kept, dropped := m.Symbols(), m.Words(before+after), m.Words(m.After-after)
-	table := make([]float64, kept*q)
-	for context := range len(joint) / q {
-		floats.Add(table[context/dropped%kept*q:][:q], joint[context*q:][:q])
+// table has the conditional probabilities for some of the offsets.
+func (b *builder) table(s subset) []float64 {
+	if table, made := b.tables[s]; made {
+		return table
 	}
+	q, offsets := b.Symbols(), s.of(b.Offsets)
+	table, project := make([]float64, b.Words(len(offsets)+1)), projection(b.Offsets, offsets, q)
+	for context := range len(b.joint) / q {
+		floats.Add(table[project(context)*q:][:q], b.joint[context*q:][:q])
+	}
+	allowed, borrow := b.Allowed(offsets), b.lender(s)
+	for context := range len(table) / q {
+		symbols := table[context*q:][:q]
+		for symbol := range symbols {
+			if allowed(context)>>symbol&1 == 0 {
+				symbols[symbol] = 0 // only rounding noise gives it weight
+			}
+		}
+		if !(slices.Max(symbols) > 0) {
+			borrow(symbols, context)
+		}
+		total := floats.Sum(symbols)
+		for symbol := range symbols {
+			symbols[symbol] /= total
+		}
+	}
+	b.tables[s] = table
 	return table
 }
 
-// condition turns the joint probabilities of one context into conditional ones. A context that
-// never occurs takes those of a shorter one.
-func (m *Model) condition(symbols []float64, before, after, context int) {
-	left, above := m.Nearest(before, after, context)
-	for symbol := range symbols {
-		if !m.Allowed(left, above, symbol) {
-			symbols[symbol] = 0 // only rounding noise gives it weight
-		}
+// lender weighs the symbols in a context that never occurs: as in the context without its farthest site, or
+// by the rule if only neighbours are left.
+func (b *builder) lender(s subset) func(weights []float64, context int) {
+	q, offsets := b.Symbols(), s.of(b.Offsets)
+	_, spare := b.Rule.split(offsets)
+	if len(spare) == 0 {
+		return func(weights []float64, context int) { b.weighLocally(weights, spelled(offsets, context, q)) }
 	}
-	q := m.Symbols()
-	switch {
-	case slices.Max(symbols) > 0:
-	case before > 1 && before >= after:
-		copy(symbols, m.Table(before-1, after)[context%m.Words(before-1+after)*q:])
-	case after > 1:
-		copy(symbols, m.Table(before, after-1)[context/q*q:])
-	default:
-		m.weighLocally(symbols, left, above)
-	}
-	total := floats.Sum(symbols)
-	for symbol := range symbols {
-		symbols[symbol] /= total
-	}
+	farthest := slices.MaxFunc(spare, func(a, b Offset) int { return a.distance() - b.distance() })
+	shorter := s & choose(b.Offsets, func(o Offset) bool { return o != farthest })
+	project := projection(offsets, shorter.of(b.Offsets), q)
+	return func(weights []float64, context int) { copy(weights, b.table(shorter)[project(context)*q:]) }
 }
 
-// weighLocally gives the symbols their Boltzmann weights beside the two neighbours.
-func (m *Model) weighLocally(weights []float64, left, above int) {
-	allowed := m.Following(left, above)
-	if len(allowed) == 0 { // no scan gets here
+// weighLocally gives the symbols their Boltzmann weights.
+func (b *builder) weighLocally(weights []float64, at Surroundings) {
+	logWeights := slices.Repeat([]float64{math.Inf(-1)}, len(weights))
+	for symbol := range weights {
+		if energy := b.Rule.Energy(at, symbol); !forbids(energy) {
+			logWeights[symbol] = -b.Beta * energy
+		}
+	}
+	largest := slices.Max(logWeights)
+	if math.IsInf(largest, -1) { // no scan gets here
 		floats.AddConst(1, weights)
 		return
 	}
-	logWeights := make([]float64, len(allowed))
-	for i, symbol := range allowed {
-		logWeights[i] = -m.Beta * m.Energy(left, above, symbol)
-	}
-	for i, symbol := range allowed {
-		weights[symbol] = math.Exp(logWeights[i] - slices.Max(logWeights))
+	for symbol, logWeight := range logWeights {
+		weights[symbol] = math.Exp(logWeight - largest)
 	}
 }

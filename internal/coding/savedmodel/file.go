@@ -10,15 +10,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/merw-bench/merw/internal/sys/atomicfile"
+	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/internal/sys/textfile"
 )
 
 const (
 	format = "merw scanning model"
-	// Version is that of the files that Save writes, and the newest that Load reads.
-	Version = 1
+	// Version is the newest that Load reads. Save writes the oldest that holds the model.
+	Version = 2
 	// MaxFileBytes bounds a file. The largest that Save writes is below it.
 	MaxFileBytes = 128 << 20
 )
@@ -37,6 +37,9 @@ type header struct {
 	Solved   Solved  `json:"solved"`
 	Before   int     `json:"before"`
 	After    int     `json:"after"`
+	// Version 1 has neither of these.
+	Offsets   []Offset `json:"offsets,omitempty"`
+	ByColumns bool     `json:"by_columns,omitempty"`
 }
 
 // document is the whole file.
@@ -47,23 +50,31 @@ type document struct {
 
 // model is not yet checked.
 func (d *document) model() *Model {
-	return &Model{Lattice: d.Lattice, Before: d.Before, After: d.After, Solved: d.Solved, tables: d.Tables}
+	m := &Model{Lattice: d.Lattice, Before: d.Before, After: d.After, Offsets: d.Offsets, ByColumns: d.ByColumns, Solved: d.Solved}
+	if d.Version == 1 && max(d.Before, d.After) <= model.MaxWidth {
+		m.Offsets = lineContext(d.Before, 0, d.After)
+	}
+	for _, table := range d.Tables {
+		m.Parts = append(m.Parts, Part{Table: table})
+	}
+	return m
 }
-
-// Save writes the model as JSON, atomically.
-func (m *Model) Save(path string) error { return atomicfile.Write(path, m.encode) }
 
 // encode streams the tables, whose text is several times their size.
 func (m *Model) encode(w io.Writer) error {
-	head, err := json.Marshal(header{signature{format, Version}, m.identity.String(), m.Lattice, m.Solved, m.Before, m.After})
+	h := header{signature{format, m.version()}, m.identity.String(), m.Lattice, m.Solved, m.Before, m.After, nil, m.ByColumns}
+	if h.Version > 1 {
+		h.Offsets = m.Offsets
+	}
+	head, err := json.Marshal(h)
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w) // it keeps the first error for Flush
 	_, _ = out.Write(bytes.TrimSuffix(head, []byte("}")))
 	separator := ",\n\"tables\":[\n["
-	for _, table := range m.tables {
-		for _, probability := range table {
+	for _, part := range m.Parts {
+		for _, probability := range part.Table {
 			_, _ = out.Write(strconv.AppendFloat(append(out.AvailableBuffer(), separator...), probability, 'g', -1, 64))
 			separator = ","
 		}

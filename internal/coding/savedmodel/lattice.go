@@ -1,13 +1,16 @@
 package savedmodel
 
 import (
+	"cmp"
 	"encoding/json"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/merw-bench/merw/internal/model"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 const (
@@ -15,31 +18,42 @@ const (
 	MaxSymbols = 16
 	// MaxEntries bounds the table of the full context.
 	MaxEntries = 1 << 20
-	// Outside stands for a neighbour beyond the edge of a field or of a context.
-	Outside = -1
+	// maxPlaces bounds all tables together. Those of version 1 are always fewer.
+	maxPlaces = 4 * MaxEntries
+	// digits stand for the symbols in a shape.
+	digits = "0123456789abcdef"
 )
 
 // Lattice is the model that was solved.
 type Lattice struct {
 	// Kind is custom, or the name of a built-in model.
 	Kind string `json:"kind"`
-	// Parameters are jh, jv, j2 and mu for ising, activity for hard-squares, and j for potts.
+	// Parameters are those of a built-in model, such as jh, jv, j2 and mu for ising.
 	Parameters map[string]float64 `json:"parameters,omitempty"`
 	// Name and SymbolNames are those of a custom model, if it has them.
 	Name        string   `json:"name,omitempty"`
 	SymbolNames []string `json:"symbols,omitempty"`
-	// Width is 0 for the plane.
+	// Width is 0 for the plane, and the shorter side of a bar.
 	Width  int     `json:"width"`
 	Cyclic bool    `json:"cyclic"`
 	Beta   float64 `json:"beta"`
 	// Values is what the magnetization averages.
 	Values []float64 `json:"values"`
 	Site   Energies  `json:"site"`
-	// Horizontal is by the left symbol and then the right, and Vertical is symmetric.
+	// Horizontal is by the left symbol and then the right, and Vertical by the upper and then the lower.
 	Horizontal []Energies `json:"horizontal"`
 	Vertical   []Energies `json:"vertical"`
 	// Second is for sites two apart in a row, and forbids nothing. Most models have none.
 	Second []Energies `json:"second,omitempty"`
+
+	// The rest takes version 2. Diagonal is by the upper left symbol and then the lower right, and
+	// Antidiagonal by the upper right and then the lower left.
+	Diagonal     []Energies `json:"diagonal,omitempty"`
+	Antidiagonal []Energies `json:"antidiagonal,omitempty"`
+	// Forbidden has shapes as patterns, with the symbols as their numbers.
+	Forbidden []string `json:"forbidden,omitempty"`
+	// Layers joins one layer of a volume to the next. Other models have none.
+	Layers []Energies `json:"layers,omitempty"`
 }
 
 // Energies has an entry for each symbol. +Inf forbids, and is null in the file.
@@ -71,8 +85,8 @@ func (e *Energies) UnmarshalJSON(text []byte) error {
 
 func forbids(energy float64) bool { return math.IsInf(energy, 1) }
 
-// NewLattice takes the energies of a two-dimensional strip.
-func NewLattice(strip model.Strip) Lattice {
+// newLattice takes the energies of a strip or a bar.
+func newLattice(strip model.Strip) Lattice {
 	table := func(rows [][]float64) (energies []Energies) {
 		for _, row := range rows {
 			energies = append(energies, row)
@@ -83,15 +97,21 @@ func NewLattice(strip model.Strip) Lattice {
 		Kind: strip.Kind, Parameters: strip.Parameters, Name: strings.ToValidUTF8(strip.Name, "?"),
 		Width: strip.Width, Cyclic: strip.Cyclic, Beta: strip.Beta, Values: strip.Values,
 		Site: strip.Site, Horizontal: table(strip.Bonds[0].Energy), Vertical: table(strip.Vertical),
+		Diagonal: table(strip.Diagonal), Antidiagonal: table(strip.Antidiagonal),
 	}
 	for _, name := range strip.SymbolNames { // JSON would change invalid text, and the checksum with it
 		l.SymbolNames = append(l.SymbolNames, strings.ToValidUTF8(name, "?"))
 	}
+	for _, shape := range strip.Shapes {
+		l.Forbidden = append(l.Forbidden, spell(shape, digits))
+	}
+	if _, line := strip.Line(); line < strip.Width {
+		l.Width, l.Vertical, l.Layers = line, table(strip.Bonds[1].Energy), l.Vertical
+	} else if len(strip.Bonds) > 1 {
+		l.Second = table(strip.Bonds[1].Energy)
+	}
 	if strip.Plane {
 		l.Width = 0
-	}
-	if len(strip.Bonds) > 1 {
-		l.Second = table(strip.Bonds[1].Energy)
 	}
 	return l
 }
@@ -99,62 +119,79 @@ func NewLattice(strip model.Strip) Lattice {
 // Symbols is the size of the alphabet.
 func (l *Lattice) Symbols() int { return len(l.Site) }
 
-// Energy is what a symbol adds to a field, given its neighbours, either of which may be Outside.
-// It leaves out Second.
-func (l *Lattice) Energy(left, above, symbol int) float64 {
-	energy := l.Site[symbol]
-	if left != Outside {
-		energy += l.Horizontal[left][symbol]
-	}
-	if above != Outside {
-		energy += l.Vertical[above][symbol]
-	}
-	return energy
+// Volume reports whether the lattice has three dimensions.
+func (l *Lattice) Volume() bool { return len(l.Layers) > 0 }
+
+// Plain reports whether the lattice has nothing but bonds along rows and columns.
+func (l *Lattice) Plain() bool {
+	return len(l.Diagonal)+len(l.Antidiagonal)+len(l.Forbidden)+len(l.Layers) == 0
 }
 
-// Allowed reports whether a symbol may follow its neighbours, either of which may be Outside.
-func (l *Lattice) Allowed(left, above, symbol int) bool {
-	return !forbids(l.Energy(left, above, symbol))
-}
-
-// Following lists the symbols that are allowed after the neighbours, in rising order.
-func (l *Lattice) Following(left, above int) (symbols []int) {
-	for symbol := range l.Symbols() {
-		if l.Allowed(left, above, symbol) {
-			symbols = append(symbols, symbol)
+// Numbers are what the symbols stand for in an array of spins: their names if those are numbers, or else
+// Values. There are none if two symbols would have the same.
+func (l *Lattice) Numbers() []float64 {
+	var named []float64
+	for _, name := range l.SymbolNames {
+		if number, err := strconv.ParseFloat(name, 64); err == nil && math.Abs(number) <= math.MaxFloat64 {
+			named = append(named, number)
 		}
 	}
-	return symbols
-}
-
-// CheckScan refuses a context that is too large to store, and one with which a scan could make a
-// forbidden pair or reach a site where no symbol is allowed.
-func (l *Lattice) CheckScan(before, after int) error {
-	if entries := math.Pow(float64(l.Symbols()), float64(before)+float64(after)+1); before < 0 || after < 0 || entries > MaxEntries {
-		return refusal.Errorf("a context of %d + %d sites makes a table of %.0f entries, and a saved model holds at most %d: lower --before or --after",
-			before, after, entries, MaxEntries)
-	}
-	usable := l.Following(Outside, Outside)
-	if len(usable) == 0 {
-		return refusal.Errorf("the model forbids every symbol: allow one")
-	}
-	for _, corner := range usable {
-		rights, belows := l.Following(corner, Outside), l.Following(Outside, corner)
-		switch {
-		case before == 0 && len(rights) < len(usable):
-			return refusal.Errorf("a scan with no context before a site would make pairs that the model forbids in a row: use --before 1 or more")
-		case after == 0 && len(belows) < len(usable):
-			return refusal.Errorf("a scan with no context in the previous row would make pairs that the model forbids between rows: use --after 1 or more")
-		case len(rights) == 0 || len(belows) == 0:
-			return refusal.Errorf("a scan could reach a dead end, since nothing may stand to the right of symbol %d, or nothing below it: forbid that symbol, or fewer pairs", corner)
-		}
-		for _, above := range rights {
-			for _, left := range belows {
-				if len(l.Following(left, above)) == 0 {
-					return refusal.Errorf("a scan could reach a dead end, since nothing may stand to the right of symbol %d and below symbol %d: forbid fewer pairs", left, above)
-				}
-			}
+	for _, numbers := range [][]float64{named, l.Values} {
+		if len(slices.Compact(slices.Sorted(slices.Values(numbers)))) == l.Symbols() {
+			return numbers
 		}
 	}
 	return nil
+}
+
+func (l *Lattice) shapes() (shapes []model.Shape, err error) {
+	for _, text := range l.Forbidden {
+		shape, err := model.ParseForbidden(text, digits[:l.Symbols()])
+		if err != nil {
+			return nil, err
+		}
+		shapes = append(shapes, shape)
+	}
+	return shapes, nil
+}
+
+// Patterns is Forbidden as the model's own file would spell it.
+func (l *Lattice) Patterns() (patterns []string) {
+	shapes, _ := l.shapes() // they were checked
+	for _, shape := range shapes {
+		patterns = append(patterns, spell(shape, model.Strip{Site: l.Site, SymbolNames: l.SymbolNames}.PatternLetters()))
+	}
+	return patterns
+}
+
+func spell(shape model.Shape, alphabet string) string {
+	rows, letters := make([]string, len(shape)), []rune(alphabet)
+	for y, cells := range shape {
+		for _, symbols := range cells {
+			choice := ""
+			for _, symbol := range symbols {
+				choice += string(letters[symbol])
+			}
+			if len(symbols) > 1 {
+				choice = "[" + choice + "]"
+			}
+			rows[y] += cmp.Or(choice, "?")
+		}
+	}
+	return strings.Join(rows, "/")
+}
+
+// isotropic reports whether exchanging rows and columns changes nothing.
+func (l *Lattice) isotropic() bool {
+	same := func(a, b []Energies) bool { return slices.EqualFunc(a, b, slices.Equal) }
+	shapes := func(byColumns bool) map[string]bool {
+		set := map[string]bool{}
+		for _, shape := range l.rule(byColumns).Shapes {
+			slices.SortFunc(shape.Cells, func(a, b Cell) int { return cmp.Or(a.Offset.Y-b.Offset.Y, a.Offset.X-b.Offset.X) })
+			set[fmt.Sprint(shape.Cells)] = true
+		}
+		return set
+	}
+	return len(l.Second) == 0 && same(l.Horizontal, l.Vertical) && same(l.Antidiagonal, transposed(l.Antidiagonal)) &&
+		maps.Equal(shapes(false), shapes(true))
 }
