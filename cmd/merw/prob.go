@@ -91,7 +91,7 @@ func (f *probFlags) strips() ([]request, error) {
 	if !f.cmd.Flags().Changed("model-in") {
 		return f.models()
 	}
-	for _, flag := range append([]string{"model", "model-file", "width", "boundary"}, slices.Sorted(maps.Keys(f.values))...) {
+	for _, flag := range f.names() {
 		if f.cmd.Flags().Changed(flag) {
 			return nil, refusal.Errorf("--model-in holds the whole strip: drop --%s, or give the model by its flags", flag)
 		}

@@ -64,6 +64,13 @@ func jsonLine(r request, parts ...any) ([]byte, error) {
 			object = bytes.Replace(object, fmt.Append(nil, `"width":`, merw.Infinite), fmt.Appendf(nil, `"width":%q`, infinite), 1)
 		}
 		members = append(members, object[1:len(object)-1])
+		if _, isModel := part.(merw.Model); isModel {
+			for _, s := range r.settings {
+				if s.name == temperatureFlag { // the model has only its inverse
+					members = append(members, fmt.Appendf(nil, "%q:%v", s.name, s.value))
+				}
+			}
+		}
 	}
 	return fmt.Appendf(nil, "{%s}\n", bytes.Join(members, []byte(","))), nil
 }

@@ -31,7 +31,8 @@ func (f *stripFlags) addSolverFlags(cmd *cobra.Command, noSymmetry, checkpoint s
 	flags.BoolVar(&o.Gap, "gap", false, "also the next eigenvalue and the correlation length")
 	flags.BoolVar(&o.NoSymmetry, "no-symmetry", false, noSymmetry)
 	flags.StringVar(&o.Checkpoint, "checkpoint", "", checkpoint)
-	flags.DurationVar(&o.CheckpointInterval, "checkpoint-interval", 10*time.Minute, "time between checkpoints")
+	o.CheckpointInterval = 10 * time.Minute
+	addDuration(cmd, &o.CheckpointInterval, "checkpoint-interval", "time between checkpoints")
 	addChoice(cmd, &f.format, "format", "output", "text", "csv", "json")
 	flags.BoolVar(&f.json, "json", false, "same as --format json: one object to a line")
 	cmd.MarkFlagsMutuallyExclusive("json", "format")

@@ -69,6 +69,9 @@ func RefusePattern(text, format string, args ...any) error {
 func parseRow(line string, letters []rune) (cells [][]int, err error) {
 	inSet := false
 	for _, c := range line {
+		if (c == '\u2212' || c == '\u2013') && !slices.Contains(letters, c) { // a minus sign, as it is pasted from print
+			c = '-'
+		}
 		symbol := slices.Index(letters, c)
 		if symbol < 0 {
 			symbol = slices.IndexFunc(letters, func(letter rune) bool { return strings.EqualFold(string(letter), string(c)) })
