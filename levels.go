@@ -3,6 +3,8 @@ package merw
 import (
 	"fmt"
 	"strings"
+
+	"github.com/merw-bench/merw/internal/observe"
 )
 
 // Level is one eigenvalue λ of the transfer matrix.
@@ -45,4 +47,18 @@ func (s *Sector) String() string {
 		}
 	}
 	return strings.Join(parts, ", ")
+}
+
+func newLevels(found []observe.Level) (levels []Level) {
+	for _, level := range found {
+		levels = append(levels, Level{level.LogLambda, level.Sign, level.Phase, (*Sector)(level.Sector), level.Dimension})
+	}
+	return levels
+}
+
+func newGap(found *observe.Gap) *Gap {
+	if found == nil {
+		return nil
+	}
+	return &Gap{LogLambda: found.LogLambda, Negative: found.Negative, CorrelationLength: found.CorrelationLength}
 }
