@@ -52,7 +52,7 @@ var bases = []struct {
 // symbols. Widths 2 to 16 and one above 20 reach every path of the built-in backends.
 //
 // It leaves out what a backend refuses to share among its ranks, unless that is everything, and sublattices
-// where it does not store them.
+// where it does not store them. A [backends.Linker] also gets a few kinds of links at each width up to 16.
 func Cases(backend backends.Backend, config backends.Config, widths []int) (cases []Case, err error) {
 	config.Precision, config.Threads = eigen.Float64, max(1, config.Threads)
 	probed, err := backends.PlanFor(backend, backends.Request{Config: config})
@@ -84,6 +84,7 @@ func Cases(backend backends.Backend, config backends.Config, widths []int) (case
 				}
 			}
 		}
+		cases = append(cases, linkedCases(backend, config, width, precisions)...)
 	}
 	if len(cases) == 0 {
 		return nil, err

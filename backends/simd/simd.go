@@ -67,7 +67,7 @@ func (b backend) Open(r backends.Request) (backends.Space, error) {
 	return cpu.On(isa).Open(r)
 }
 
-func (backend) TakesLinks() bool { return false }
+func (backend) TakesLinks() bool { return true }
 
 func (b backend) DenseProduct(config backends.Config) kernels.DenseProduct {
 	isa, _ := b.choose(config.ISA) // Plan has accepted it

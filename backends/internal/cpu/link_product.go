@@ -21,7 +21,7 @@ type linkProduct[T kernels.Float] struct {
 }
 
 // TakesLinks is that of backends.Linker.
-func (Engine) TakesLinks() bool { return false }
+func (Engine) TakesLinks() bool { return true }
 
 // compileLinked makes a stage of each Kronecker product, with the diagonals around it.
 func (s *space[T]) compileLinked(operator backends.Operator) (eigen.Operator, error) {
