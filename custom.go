@@ -72,6 +72,7 @@ func (m Custom) describe() (model.Strip, error) {
 		}
 		strip = strip.Forbid(shape)
 	}
+	strip.Triangular = strip.HasThreeEqualBonds()
 	if strip.Forbids() && (strip.Linked() && strip.AllowsNothing() || !strip.Linked() && math.IsInf(strip.LogLargestEntry(), -1)) {
 		return strip, refusal.Errorf("the model has no allowed configuration at width %d, since its rows cannot go on for ever: "+
 			"forbid less, or try another width or boundary", m.Width)

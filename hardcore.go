@@ -46,7 +46,7 @@ func (m HardHexagons) describe() (model.Strip, error) {
 	strip, err := HardSquares(m).keepApart("hard-hexagons", model.HardHexagonCapacity, "1?/?1")
 	narrower := m
 	narrower.Width -= 3
-	strip.Triangular, strip.Narrower = true, narrower.describe
+	strip.Narrower = narrower.describe
 	return strip, err
 }
 

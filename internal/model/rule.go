@@ -49,6 +49,13 @@ func (s Strip) Reach() (reach int) {
 	return reach
 }
 
+// HasThreeEqualBonds reports whether the model is the same along rows, between them and on one diagonal, and has nothing else.
+func (s Strip) HasThreeEqualBonds() bool {
+	tables := s.tables()
+	return len(s.betweenRows()) == 2 && len(s.Shapes) == 0 &&
+		!slices.ContainsFunc(tables, func(table [][]float64) bool { return !sameTable(table, transposed(tables[0])) })
+}
+
 // AcrossEnergy is that of the diagonal bonds of a face, given its earlier and its later row, left first.
 func (s Strip) AcrossEnergy(earlier, later [2]int) (energy float64) {
 	if s.Diagonal != nil {

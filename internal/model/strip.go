@@ -43,7 +43,7 @@ type Strip struct {
 	Vertical, Diagonal, Antidiagonal [][]float64
 	// Shapes are trimmed, and forbidden wherever they fit. On a ring they fit around the ends too.
 	Shapes []Shape
-	// Triangular is set if the Diagonal makes a lattice of equilateral triangles.
+	// Triangular is set if the Diagonal, or else the Antidiagonal, makes a lattice of equilateral triangles.
 	Triangular bool
 	// Bonds lie within a row. A strip of more than two symbols has just one, made by Chain.
 	Bonds  []Bond
