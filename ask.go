@@ -8,6 +8,7 @@ import (
 
 	"github.com/merw-bench/merw/internal/model"
 	"github.com/merw-bench/merw/internal/observe"
+	"github.com/merw-bench/merw/internal/solve"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -24,6 +25,8 @@ type Questions struct {
 	// Vertical asks for the scanning model with the context of [Options] laid along the strip. There
 	// it may be longer than a row has room for, and the horizontal model then takes what fits.
 	Vertical bool
+	// SaveVertical names a file for that model, which serves wherever one from Options.SaveModel does.
+	SaveVertical string
 }
 
 // Answers holds a part for each of the [Questions].
@@ -87,6 +90,10 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 	if err != nil {
 		return nil, err
 	}
+	saveVertical, err := solve.PlanVertical(strip, inquiry, questions.SaveVertical, options.Checkpoint, options.SaveModel, options.SaveVector)
+	if err != nil {
+		return nil, err
+	}
 	job, err := newJob(model, options, inquiry)
 	if err != nil {
 		return nil, err
@@ -114,7 +121,7 @@ func Ask(ctx context.Context, model Model, questions Questions, options Options)
 			a.Vertical.EntropyError = new(a.Vertical.Entropy - exact.Baxter.Capacity)
 		}
 	}
-	return a, result.unsaved
+	return a, cmp.Or(result.unsaved, saveVertical(found, result.Energy))
 }
 
 func newCorrelations(measured []observe.Correlation) (correlations []Correlation) {

@@ -57,7 +57,8 @@ type Options struct {
 	// row, with site 0 as the lowest digit.
 	SaveVector string
 	// SaveModel names a file for the scanning model, with the shorter contexts that the edges of a
-	// field need. The merw commands that sample and code fields read it. [Cubic] has none.
+	// field need. The merw commands that sample and code fields read it. Another model that was in
+	// the file is kept beside it, with the start of its identity in its name.
 	SaveModel string
 
 	// Progress is called between products, on the goroutine of Solve.

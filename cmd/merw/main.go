@@ -89,7 +89,7 @@ Exit status: 0 success, 1 the run failed, 2 the request was refused.`,
 	}
 	addGroup("Measure and solve", newBenchCommand(), newSolveCommand())
 	addGroup("Beyond one strip", newExtrapolateCommand(), newCriticalCommand(), newChainCommand())
-	addGroup("Use a scanning model", newSampleCommand(), newCompressCommand(), newDecompressCommand(),
+	addGroup("Use a scanning model", newSampleCommand(), newRateCommand(), newCompressCommand(), newDecompressCommand(),
 		newEmbedCommand(), newExtractCommand(), newProbCommand())
 	addGroup("Layers that differ", newCircuitCommand(), newSATCommand())
 	addGroup("Results", newReportCommand(), newCompareCommand(), newPublishCommand())

@@ -13,6 +13,7 @@ import (
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/sys/atomicfile"
 	"github.com/merw-bench/merw/internal/sys/console"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -49,6 +50,7 @@ symbol, and [02] one of those. Quote the pattern, or the shell may expand it.`,
 	flags.BoolVar(&q.Vertical, "vertical", false, "calculate the scanning model with its context along the strip")
 	addFlag(cmd, &o.Before, parseSites, "before", "sites", "context of --vertical in the same column (default as for solve, or as saved)")
 	addFlag(cmd, &o.After, parseSites, "after", "sites", "context of --vertical in the previous column (default as for solve, or as saved)")
+	flags.StringVar(&q.SaveVertical, "save-model", "", "write the model of --vertical to this JSON `file`, for --model-in")
 	f.add(cmd)
 	addModelIn(cmd, &f.modelIn)
 	f.addSolverFlags(cmd, "keep whole vectors, as this command always does", "keep the eigenvector in this `file`, so that later questions skip the solve")
@@ -70,6 +72,13 @@ func (f *probFlags) run() error {
 	if f.options.Checkpoint != "" && len(requests) > 1 {
 		return refusal.Errorf("--checkpoint holds one strip, not %d: drop the ranges", len(requests))
 	}
+	if f.questions.SaveVertical != "" && len(requests) > 1 {
+		return refusal.Errorf("--save-model holds one strip, not %d: drop the ranges", len(requests))
+	}
+	if err := atomicfile.CheckApart(f.questions.SaveVertical, f.modelIn, f.cmd.Flag("model-file").Value.String()); err != nil {
+		return err
+	}
+	defer watchSavedModel(f.cmd, f.questions.SaveVertical)()
 	return f.each(requests, f.check, f.ask)
 }
 

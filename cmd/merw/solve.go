@@ -73,6 +73,7 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 	if f.dryRun {
 		do = f.plan
 	}
+	defer watchSavedModel(cmd, f.options.SaveModel)()
 	return f.plot.around(cmd, requests, func() error { return f.each(requests, check, do) })
 }
 

@@ -54,7 +54,7 @@ func (e *Eigenvector) Answer(q *Inquiry, a *Answers) error {
 		a.Along, a.Across = w.along(q.Distance), w.across(q.Distance)
 	}
 	if q.Vertical != nil {
-		a.Vertical = w.vertical(*q.Vertical)
+		a.Vertical = w.verticalWith(*q.Vertical, q.SavedWindow)
 	}
 	return cmp.Or(w.err, e.Err())
 }
