@@ -18,7 +18,6 @@ func parse(object []byte) (r Record, err error) {
 	if !utf8.Valid(object) {
 		return r, errors.New("the text is not UTF-8: save the file as UTF-8")
 	}
-	r.J = math.NaN() // so that a missing one is not read as 0
 	if err = json.Unmarshal(object, &r); err != nil {
 		err = parseFromPandas(object, &r)
 	}
@@ -27,6 +26,9 @@ func parse(object []byte) (r Record, err error) {
 	}
 	if err == nil {
 		err = r.check()
+	}
+	if err == nil && r.J == 0 && couplingIsNull(object) {
+		err = errors.New("no coupling: j is null")
 	}
 	if err != nil {
 		return r, notRecord(err)
@@ -39,6 +41,12 @@ func parse(object []byte) (r Record, err error) {
 		r.Score, r.Pareto = Score{}, false
 	}
 	return r, nil
+}
+
+// couplingIsNull tells a gap in a table from a coupling of 0.
+func couplingIsNull(object []byte) bool {
+	var given struct{ J json.RawMessage }
+	return json.Unmarshal(object, &given) == nil && string(given.J) == "null"
 }
 
 func notRecord(reason error) error {
@@ -99,8 +107,6 @@ func (r *Record) check() error {
 		return errors.New("no format version")
 	case r.Suite == "" || r.Backend == "" || r.Machine.Label == "":
 		return errors.New("no suite, backend or machine label")
-	case math.IsNaN(r.J):
-		return errors.New("no coupling j")
 	case r.Width < 0 || r.Width > 1024 || r.OnPlane() && r.Solver != plane.Solver:
 		return fmt.Errorf("width %d", r.Width)
 	case r.Valid && (!plausibleTime(r.Seconds) || slices.ContainsFunc(r.Samples, func(s float64) bool { return !plausibleTime(s) })):
