@@ -113,6 +113,8 @@ func (backend) Plan(r backends.Request) (backends.Plan, error) {
 
 func (backend) Open(r backends.Request) (backends.Space, error) { return prepare().engine.Open(r) }
 
+func (backend) TakesLinks() bool { return true }
+
 func (backend) DenseProduct(backends.Config) kernels.DenseProduct {
 	gemm := doubleRoutines.guarded(loaded()).gemm
 	return func(dst, a, b kernels.Dense, transposeA bool) {
