@@ -113,7 +113,7 @@ func TestQuickPresetGrowsWithTheDevice(t *testing.T) {
 
 func TestWholeJobsGrowWithTheDevice(t *testing.T) {
 	plug(t, card{kind: "gpu", bytes: 1 << 30, float32Only: true})
-	if got := plannedWidths(t, Settings{Suites: []string{record.Solve}, Backends: []string{"card"}}, "card"); !strings.HasPrefix(got, "map[f32:[10 12 16 20 22 24 26 28") {
+	if got := plannedWidths(t, Settings{Suites: []string{record.Solve}, Backends: []string{"card"}}, "card"); !strings.HasPrefix(got, "map[f32:[10 12 16 20 22 26 28") {
 		t.Error(got)
 	}
 }

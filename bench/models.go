@@ -33,7 +33,7 @@ const pottsStates = 3
 
 var models = []benchModel{
 	{
-		name: record.Ising, quick: []int{10, 12, 16, 20, 22}, full: even(10, 24), check: checkAgainstKaufman,
+		name: record.Ising, quick: []int{10, 12, 16, 20, 22, 26}, full: even(10, 26), check: checkAgainstKaufman,
 		build: func(c record.Case) merw.Model {
 			strip := merw.NewIsing(c.SortedWidth(), c.J)
 			strip.Mu = c.Mu

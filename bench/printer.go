@@ -65,11 +65,12 @@ func (p *printer) finished(records []record.Record) error {
 
 func rowCells(r record.Record, fastest float64) []cell {
 	backend, check := r.Backend, fmt.Sprintf("ok %.0e", r.CheckError)
-	if len(dataset.Traits(r.Backend).ISAs) > 0 {
+	switch {
+	case len(dataset.Traits(r.Backend).ISAs) > 0:
 		backend += "/" + r.Variant
-	} else if r.OnDevice() {
+	case r.OnDevice():
 		backend += "/" + r.DeviceKind
-	} else if r.Ranks > 0 {
+	case r.Ranks > 0:
 		backend += ", " + plain.Count(r.Ranks, "rank")
 	}
 	if !r.Valid {

@@ -186,6 +186,19 @@ func TestZeroSettingsAreTheQuickPresetOnEveryBackend(t *testing.T) {
 	}
 }
 
+func TestQuickPresetHasTheReducedSolveAndThePlane(t *testing.T) {
+	p, err := newPlan(Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	groups, err := p.groups()
+	trials := slices.Concat(groups...)
+	reduced := slices.ContainsFunc(trials, func(t trial) bool { return t.Suite == record.Solve && t.Reduction == "sublattice" && t.Width >= 26 })
+	if onPlane := slices.ContainsFunc(trials, func(t trial) bool { return t.OnPlane() }); err != nil || !reduced || !onPlane {
+		t.Errorf("a wide reduced solve: %v; the plane: %v; %v", reduced, onPlane, err)
+	}
+}
+
 // The peers compute the same product from its description, and old records hold its times.
 func TestTimedProductIsTheDocumentedOne(t *testing.T) {
 	const width, j = 4, 0.3
