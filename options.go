@@ -30,7 +30,8 @@ type Options struct {
 
 	// Tolerance bounds the residual ‖Mψ - λψ‖/λ. The default is 1e-12, or 2e-6 in f32.
 	Tolerance float64
-	// MaxMatvecs bounds the products of one call. The default is 20000, and for the steps of the plane none.
+	// MaxMatvecs bounds the products of one call. The default is 20000 and 1000 for each level, and for the
+	// steps of the plane none.
 	MaxMatvecs int
 	// MaxMemory bounds the bytes used, on each host and on a GPU. What is free bounds them too.
 	MaxMemory int64
@@ -48,6 +49,9 @@ type Options struct {
 	// Thermo and Gap ask for those parts of the [Result]. On a strip they take four vectors, which the flip
 	// does not reduce, and Thermo takes f64.
 	Thermo, Gap bool
+	// Levels asks for so many of the largest eigenvalues of a strip, up to 100. They take whole vectors, 14 and one
+	// and a half for each level.
+	Levels int
 
 	// Checkpoint names a file to resume from, if it exists. It is saved every CheckpointInterval
 	// (default 10 minutes), on cancellation, and when the iteration ends.
@@ -91,7 +95,7 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (job, error) {
 	r := solve.Request{
 		Strip: strip, Inquiry: inquiry, Methods: []eigen.Method{eigen.Method(o.Solver)},
 		Config:    backends.Config{Precision: eigen.Precision(o.Precision), Threads: o.Threads, ISA: o.ISA, Device: o.Device},
-		Tolerance: o.Tolerance, MaxMatvecs: o.MaxMatvecs, MaxMemory: o.MaxMemory, Thermo: o.Thermo, Gap: o.Gap,
+		Tolerance: o.Tolerance, MaxMatvecs: o.MaxMatvecs, MaxMemory: o.MaxMemory, Thermo: o.Thermo, Gap: o.Gap, Levels: o.Levels,
 		Checkpoint: o.Checkpoint, CheckpointInterval: o.CheckpointInterval, SaveVector: o.SaveVector, SaveModel: o.SaveModel,
 	}
 	if o.Solver == auto {
@@ -112,6 +116,9 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (job, error) {
 	if o.Backend == auto && o.ISA != "" {
 		r.Backend = backends.Local()
 	}
+	if strip.Plane && o.Levels > 0 {
+		return nil, refusal.Errorf("the plane has no levels: give --width a number, or use merw extrapolate --levels")
+	}
 	if strip.Plane {
 		r.MaxMatvecs = stepLimit
 		return newPlaneJob(r, o)
@@ -130,7 +137,7 @@ func (o Options) withDefaults() (Options, error) {
 	if o.NoSymmetry && o.Reduction == auto {
 		o.Reduction = solve.None
 	}
-	o.Threads, o.MaxMatvecs = cmp.Or(o.Threads, machine.Threads()), cmp.Or(o.MaxMatvecs, 20000)
+	o.Threads, o.MaxMatvecs = cmp.Or(o.Threads, machine.Threads()), cmp.Or(o.MaxMatvecs, 20000+1000*o.Levels)
 	o.CheckpointInterval = cmp.Or(o.CheckpointInterval, 10*time.Minute)
 	switch eigen.Precision(o.Precision) {
 	case eigen.Float64:
@@ -152,6 +159,8 @@ func (o Options) withDefaults() (Options, error) {
 		return o, refusal.Errorf("tolerance %v is out of range: use a number above 0 and below 1", o.Tolerance)
 	case o.Thermo && o.Precision != string(eigen.Float64):
 		return o, refusal.Errorf("second derivatives drown in the rounding of %s: use f64 with --thermo", o.Precision)
+	case o.Levels < 0 || o.Levels > observe.MaxLevels:
+		return o, refusal.Errorf("%d levels is out of range: use 1 to %d", o.Levels, observe.MaxLevels)
 	case o.Threads < 1 || o.Threads > maxThreads:
 		return o, refusal.Errorf("%d threads is out of range: use 1 to %d", o.Threads, maxThreads)
 	case o.MaxMatvecs < 1:

@@ -22,6 +22,8 @@ type Result struct {
 	// Thermo and Gap are set if [Options] asked for them.
 	Thermo *Thermo `json:"thermo,omitempty"`
 	Gap    *Gap    `json:"gap,omitempty"`
+	// Levels fall in size, and a multiple one is repeated. They are fewer than were asked for if the rest are 0 or unresolved.
+	Levels []Level `json:"levels,omitempty"`
 	// Unresolved has a line for each value in those that rounding hides, with what would help, and one
 	// if the plane falls short of its tolerance.
 	Unresolved []string `json:"unresolved,omitempty"`
@@ -103,6 +105,8 @@ type Gap struct {
 	Negative bool `json:"negative"`
 	// CorrelationLength is 1/ln(λ/|λ1|), in rows. It is nil if |λ1| is too close to λ or to 0.
 	CorrelationLength *float64 `json:"correlation_length"`
+	// Phase is the argument of λ1 in radians, between 0 and π, if that is one of a complex pair. Otherwise it is 0.
+	Phase float64 `json:"phase,omitempty"`
 }
 
 // gapJSON is a Gap that can hold null in the place of NaN.
@@ -110,11 +114,12 @@ type gapJSON struct {
 	LogLambda         *float64 `json:"log_lambda"`
 	Negative          bool     `json:"negative"`
 	CorrelationLength *float64 `json:"correlation_length"`
+	Phase             float64  `json:"phase,omitempty"`
 }
 
 // MarshalJSON writes NaN as null.
 func (g Gap) MarshalJSON() ([]byte, error) {
-	plain := gapJSON{&g.LogLambda, g.Negative, g.CorrelationLength}
+	plain := gapJSON{&g.LogLambda, g.Negative, g.CorrelationLength, g.Phase}
 	if math.IsNaN(g.LogLambda) {
 		plain.LogLambda = nil
 	}
@@ -125,6 +130,6 @@ func (g Gap) MarshalJSON() ([]byte, error) {
 func (g *Gap) UnmarshalJSON(text []byte) error {
 	var plain gapJSON
 	err := json.Unmarshal(text, &plain)
-	*g = Gap{*cmp.Or(plain.LogLambda, new(math.NaN())), plain.Negative, plain.CorrelationLength}
+	*g = Gap{*cmp.Or(plain.LogLambda, new(math.NaN())), plain.Negative, plain.CorrelationLength, plain.Phase}
 	return err
 }

@@ -33,7 +33,8 @@ With --width inf it solves the infinite plane, and estimates its errors.`,
   merw solve --width 30 --j critical --max-memory 8GiB --dry-run
   merw solve --width 24 --j 0.5 --mu 0.01 --checkpoint run.ckpt --json
   merw solve --model hard-squares --width 24 --before 5 --after 5 --save-model squares.json
-  merw solve --model potts --q 3 --width 10 --j critical --thermo --gap`,
+  merw solve --model potts --q 3 --width 10 --j critical --thermo --gap
+  merw solve --width 16 --j critical --levels 9`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
@@ -43,6 +44,7 @@ With --width inf it solves the infinite plane, and estimates its errors.`,
 	addFlag(cmd, &o.Before, parseSites, "before", "sites", "context in the same row (default 3, or what fits)")
 	addFlag(cmd, &o.After, parseSites, "after", "sites", "context in the previous row (default 3, or what fits)")
 	flags.BoolVar(&o.Thermo, "thermo", false, "also free energy, thermodynamic entropy, specific heat and susceptibility")
+	addFlag(cmd, &o.Levels, parseCount, "levels", "count", "also so many of the largest eigenvalues, with their sectors and scaling dimensions")
 	f.addSolverFlags(cmd, "keep whole vectors: the same as --reduction none", "save to this `file` at intervals and on interruption, and resume from it")
 	flags.StringVar(&o.SaveVector, "save-vector", "", "write the eigenvector to this .npy `file`")
 	flags.StringVar(&o.SaveModel, "save-model", "", "write the scanning model to this JSON `file`, for --model-in")

@@ -23,6 +23,7 @@ type solveOutput struct {
 	format   string
 	requests []request
 	rows     int
+	levels   int // how many were asked for
 }
 
 // column is a value as CSV has it, and how a text table shows it, if it does.
@@ -188,6 +189,7 @@ func (o *solveOutput) result(request request, r *merw.Result) error {
 		columns = append(columns, column{name: "next_log_lambda", value: optional(known(g.LogLambda))},
 			column{"correlation_length", optional(g.CorrelationLength), "%.9g", 12})
 	}
+	columns = append(columns, levelColumns(o.levels, r.Levels)...)
 	return o.row(append(columns, []column{
 		{name: "residual", value: r.Residual}, {"matvecs", r.Matvecs, "%d", 5}, {"seconds", r.Seconds, "%.3g", 8},
 		{name: "peak_bytes", value: r.PeakBytes}, {name: "backend", value: r.Backend},

@@ -114,6 +114,8 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		text.WriteString("\n")
 		if g.Negative {
 			notes["ln |next lambda|"] = "  (it is negative)"
+		} else if g.Phase != 0 {
+			notes["ln |next lambda|"] = fmt.Sprintf("  (a complex pair, of phase ±%.9f)", g.Phase)
 		}
 		if r.Plane == nil {
 			if math.IsNaN(g.LogLambda) {
@@ -123,6 +125,7 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		}
 		line("correlation length", g.CorrelationLength)
 	}
+	writeLevels(&text, r.Levels)
 	writeScanningModel(&text, r, m.symbols())
 
 	residual := fmt.Sprintf("residual %.1e", r.Residual)

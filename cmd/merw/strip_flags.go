@@ -43,7 +43,7 @@ func (f *stripFlags) optionsFor(r request, bar *console.Progress) merw.Options {
 	o := f.options
 	if len(f.widths) > 1 && slices.Contains(f.widths, merw.Infinite) {
 		if r.plane() {
-			o.Solver, o.Reduction, o.NoSymmetry = "", "", false
+			o.Solver, o.Reduction, o.NoSymmetry, o.Levels = "", "", false, 0
 		} else {
 			o.Bond = 0
 		}
@@ -62,7 +62,7 @@ func (f *stripFlags) optionsFor(r request, bar *console.Progress) merw.Options {
 
 // each does every request. A table is checked as a whole, before its first row is solved.
 func (f *stripFlags) each(requests []request, check func(request) error, do func(request, *solveOutput) error) error {
-	out := &solveOutput{w: f.cmd.OutOrStdout(), warn: warner(f.cmd), format: cmp.Or(f.format, "text"), requests: requests}
+	out := &solveOutput{w: f.cmd.OutOrStdout(), warn: warner(f.cmd), format: cmp.Or(f.format, "text"), requests: requests, levels: f.options.Levels}
 	if f.json || f.format == "jsonl" {
 		out.format = "json"
 	}

@@ -139,9 +139,29 @@ func (s Strip) shapeLinks(site int) (links []backends.Link) {
 					}
 				}
 			}
-			link, _ := s.link(spots, func(matches []int) float64 { return math.Log(float64(1 - slices.Min(matches))) })
+			link, _ := s.link(spots, func(matches []int) float64 {
+				if len(shape) > 1 && s.shapeEnergy != 0 {
+					return -s.shapeEnergy * float64(slices.Min(matches))
+				}
+				return math.Log(float64(1 - slices.Min(matches)))
+			})
 			links = append(links, link)
 		}
+	}
+	// A layout stores some of the states whose earlier row is forbidden, and which ones depends on the site. If
+	// those took part in a step, it would break the symmetries of the strip.
+	if s.Stacked() && s.Constrained() && (s.Cyclic || site+1 < s.Width) {
+		every := make([]int, s.Symbols())
+		for symbol := range every {
+			every[symbol] = symbol
+		}
+		link, _ := s.link([]spot{{2, site, every}, {2, site + 1, every}}, func(pair []int) float64 {
+			if math.IsInf(s.Bonds[0].Energy[pair[0]][pair[1]], 1) {
+				return math.Inf(-1)
+			}
+			return 0
+		})
+		links = append(links, link)
 	}
 	return links
 }

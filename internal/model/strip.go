@@ -65,6 +65,8 @@ type Strip struct {
 	Narrower func() (Strip, error)
 
 	keepLinks bool
+	// shapeEnergy, unless it is 0, is what a shape of several rows costs in a Generic strip.
+	shapeEnergy float64
 }
 
 // Bond gives each pair of sites the energy Energy[symbol at the first][symbol at the second].

@@ -48,6 +48,9 @@ func (s Strip) Generic() Strip {
 	}
 	// A step changes about two sites of a row, so it tells rows apart by their surroundings too.
 	arbitrary, change := scramble(), math.Log(float64(s.Width*s.Symbols())/2)+1
+	if s.Stacked() { // a state holds the step, so that would make most states rare
+		change = 0
+	}
 	for a, energies := range s.Vertical {
 		g.Vertical = append(g.Vertical, make([]float64, len(energies)))
 		for b, energy := range energies {
@@ -56,8 +59,18 @@ func (s Strip) Generic() Strip {
 			}
 		}
 	}
+	// Nothing between rows stays forbidden, or a row that cannot follow itself would be rare.
 	arbitrary = scramble()
-	g.Diagonal, g.Antidiagonal = replaceAll(s.Diagonal, arbitrary), replaceAll(s.Antidiagonal, arbitrary)
+	soften := func(table [][]float64) (scrambled [][]float64) {
+		for a, energies := range table {
+			scrambled = append(scrambled, nil)
+			for _, energy := range energies {
+				scrambled[a] = append(scrambled[a], arbitrary(energy))
+			}
+		}
+		return scrambled
+	}
+	g.Diagonal, g.Antidiagonal, g.shapeEnergy = soften(s.Diagonal), soften(s.Antidiagonal), scramble()(math.Inf(1))
 	// The links stay, though the weights may no longer need them, since the vectors were made for them.
 	g.keepLinks = s.Linked()
 	return g

@@ -61,6 +61,9 @@ func (j *Job) forecast(method eigen.Method) float64 {
 	return products
 }
 
+// levelCost is the time of a level in products, with their orthogonalization.
+const levelCost = 250
+
 // predictCost is the time of the job in units of one product.
 func (j *Job) predictCost(method eigen.Method) float64 {
 	products, table := j.forecast(method), float64(pairsCost)
@@ -88,6 +91,9 @@ func (j *Job) predictCost(method eigen.Method) float64 {
 		if asked {
 			cost += analysisCost
 		}
+	}
+	if j.Levels > 1 {
+		cost += levelCost * float64(j.Levels+3)
 	}
 	return cost
 }
@@ -146,7 +152,7 @@ func (j *Job) timeProduct() (setUp, product float64, err error) {
 		trial = *j.narrowed(1 << 12)
 	}
 	trial.Reduction = Reduction(trial.served.Layout)
-	trial.method, trial.minVectors, trial.Gap, trial.Thermo = eigen.Power, 0, false, false
+	trial.method, trial.minVectors, trial.Gap, trial.Thermo, trial.Levels = eigen.Power, 0, false, false, 0
 	start := time.Now()
 	e, err := trial.open(nil)
 	if err != nil {

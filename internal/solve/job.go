@@ -28,6 +28,7 @@ type Request struct {
 	MaxMatvecs  int
 	MaxMemory   int64
 	Thermo, Gap bool
+	Levels      int
 	// Reduction is one that must be used, or empty for the fastest.
 	Reduction string
 

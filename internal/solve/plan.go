@@ -123,11 +123,17 @@ func (j *Job) vectors(method eigen.Method) int {
 	if j.Gap || j.Thermo {
 		vectors = max(vectors, eigen.WorkVectors)
 	}
+	if j.Levels > 1 {
+		vectors = max(vectors, eigen.SpectrumVectors(j.Levels-1))
+	}
 	if !j.twoSided {
 		return vectors
 	}
-	if j.Gap || j.Thermo {
+	if j.Thermo {
 		vectors = max(vectors, eigen.Arnoldi.Vectors(true))
+	}
+	if j.Gap {
+		vectors = max(vectors, eigen.SpectrumVectors(1))
 	}
 	return vectors + 1 // the left one
 }
@@ -193,6 +199,8 @@ func (j *Job) refuseMemory(method eigen.Method, allowed int64) error {
 	switch {
 	case j.Backend.Traits().StoresMatrix:
 		remedy += " or use a backend that stores no matrix"
+	case j.Levels > 1:
+		remedy += " or ask for fewer --levels"
 	case j.Gap || j.Thermo:
 		remedy += " or drop --gap and --thermo"
 	case method != eigen.Power:

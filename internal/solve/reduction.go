@@ -28,7 +28,7 @@ func Reduction(layout backends.Layout) string {
 
 // staysSymmetric reports whether every vector of the job is unchanged by the flip.
 func (j *Job) staysSymmetric() bool {
-	return j.basis.FlipSymmetric && !j.Gap && !j.Thermo && j.Inquiry == nil
+	return j.basis.FlipSymmetric && !j.Gap && !j.Thermo && j.Levels < 2 && j.Inquiry == nil
 }
 
 // savesEveryShift reports whether a saved vector would need more of the flip than a mirror image.
@@ -81,7 +81,7 @@ func (j *Job) whyNoFlip() string {
 	case j.savesEveryShift():
 		return "--save-vector needs whole vectors of more than two states"
 	case !j.staysSymmetric():
-		return "patterns, --thermo and --gap need both of its sectors"
+		return "patterns, --thermo, --gap and --levels need both of its sectors"
 	}
 	return "backend " + j.Backend.Traits().Name + " keeps every row of this model and context"
 }
@@ -96,6 +96,8 @@ func (j *Job) reduced() (_ *Job, err error) {
 	switch {
 	case j.Inquiry != nil:
 		return nil, errors.New("patterns and correlations need whole vectors")
+	case j.Levels > 1:
+		return nil, errors.New("levels may have any momentum")
 	case j.Gap && !known:
 		return nil, errors.New("the second eigenvalue of this model may have any momentum")
 	case j.Strip.LogFrustration() > mostFrustration:

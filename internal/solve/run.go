@@ -20,6 +20,7 @@ type Solution struct {
 	LogLambda  float64
 	Thermo     *observe.Thermo
 	Gap        *observe.Gap
+	Levels     []observe.Level
 	Answers    observe.Answers
 	Unresolved []string
 	// Unsaved is why a file could not be written once the answer was known.
@@ -172,6 +173,9 @@ func (j *Job) measure(e *observe.Eigenvector, s *Solution) error {
 	}
 	if err == nil && j.Gap {
 		s.Gap, err = e.MeasureGap()
+	}
+	if err == nil && j.Levels > 0 {
+		s.Levels, err = e.MeasureLevels(j.Levels)
 	}
 	if err == nil && j.Thermo {
 		s.Thermo, err = e.MeasureThermo()
