@@ -110,6 +110,11 @@ func (j *codingJob) refuse(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
+	if other, ok := errors.AsType[*coder.OtherModelError](err); ok {
+		if kept := savedmodel.KeptName(j.modelIn, other.Name); strings.HasPrefix(savedmodel.Claimed(kept), other.Name) {
+			other.Path = kept
+		}
+	}
 	return refusal.Errorf("cannot %s %s: %w", j.verb, j.in, textfile.WithoutPath(err))
 }
 

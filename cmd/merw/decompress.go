@@ -13,9 +13,9 @@ import (
 func newDecompressCommand() *cobra.Command {
 	j := &codingJob{}
 	cmd := j.attach(&cobra.Command{
-		Use:     "decompress CODED --model-in FILE --out FIELD",
-		Short:   "Restore a compressed field",
-		Long:    `Restore a field from merw compress, with the model file that compressed it. Spins that were
+		Use:   "decompress CODED --model-in FILE --out FIELD",
+		Short: "Restore a compressed field",
+		Long: `Restore a field from merw compress, with the model file that compressed it. Spins that were
 read by their values come back so.`,
 		Example: `  merw decompress field.mrw --model-in ising.json --out restored.png`,
 	}, fieldOutUsage, j.decompress)

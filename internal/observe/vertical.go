@@ -30,11 +30,8 @@ const (
 	maxHeldTails = 16
 )
 
-// vertical is the model of a scan that runs down the columns. Its energy means nothing, since the bonds of
-// the middle site are the same whichever way the scan runs.
-func (w *walker) vertical(context Context) ScanningModel { return w.verticalWith(context, backends.Window{}) }
-
-// verticalWith has the Pairs of a window that holds the saved one too.
+// verticalWith is the model of a scan that runs down the columns, with the Pairs of a window that holds the saved one
+// too. Its energy means nothing, since the bonds of the middle site are the same whichever way the scan runs.
 func (w *walker) verticalWith(context Context, saved backends.Window) ScanningModel {
 	bare := backends.Window{Before: context.Before, After: max(context.After, 1)}
 	window := backends.Window{Before: max(bare.Before, saved.Before), Behind: saved.Behind, After: max(bare.After, saved.After)}

@@ -62,21 +62,13 @@ func (c *Coder) allowed(place int) (symbols []int) {
 
 // checkAllowed finds the first site that the model forbids.
 func (c *Coder) checkAllowed(ctx context.Context, s scan) error {
-	forbids := c.model.Rule.Forbids()
 	for line := 0; line < s.Lines() && ctx.Err() == nil; line++ {
 		row, first := s.Row(line), s.Width
-		for x, symbol := range row {
-			if int(symbol) >= c.states {
+		s.Visit(line, 0, s.Width, func(x, place int) {
+			if c.spans[place+int(row[x])].Size == 0 {
 				first = min(first, x)
 			}
-		}
-		if forbids {
-			s.Visit(line, 0, first, func(x, place int) {
-				if c.spans[place+int(row[x])].Size == 0 {
-					first = min(first, x)
-				}
-			})
-		}
+		})
 		if first < s.Width {
 			position := s.Position(first, line)
 			if c.model.ByColumns {
@@ -88,14 +80,17 @@ func (c *Coder) checkAllowed(ctx context.Context, s scan) error {
 	return ctx.Err()
 }
 
-// encode puts the sites from first to before end, which are allowed, in the order that ANS needs: backwards.
-// It stops early once it has made more than limit bytes.
+// encode puts the sites from first to before end in the order that ANS needs: backwards.
+// It stops early once it has made more than limit bytes, or at a site that is forbidden.
 func (c *Coder) encode(ctx context.Context, e *ans.Encoder, s scan, first, end, limit int) error {
 	spans := make([]ans.Span, s.Width)
 	for line := (end - 1) / s.Width; line >= first/s.Width && e.Len() <= limit && ctx.Err() == nil; line-- {
 		row := s.Row(line)
 		s.Visit(line, 0, s.Width, func(x, place int) { spans[x] = c.spans[place+int(row[x])] })
 		for x := min(s.Width, end-line*s.Width) - 1; x >= max(0, first-line*s.Width); x-- {
+			if spans[x].Size == 0 {
+				return c.checkAllowed(ctx, s)
+			}
 			e.Put(spans[x])
 		}
 	}

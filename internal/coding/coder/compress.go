@@ -32,13 +32,9 @@ type headerExtension struct {
 
 // Compress codes a field, or says where the model forbids it.
 func (c *Coder) Compress(ctx context.Context, f *field.Field) ([]byte, error) {
-	s := c.walk(c.turned(f))
-	if err := c.checkAllowed(ctx, s); err != nil {
-		return nil, fmt.Errorf("%w: change the field, or use a model that allows it", err)
-	}
 	e := ans.NewEncoder(ans.MinState)
-	if err := c.encode(ctx, e, s, 0, len(f.Symbols), math.MaxInt); err != nil {
-		return nil, err
+	if err := c.encode(ctx, e, c.walk(c.turned(f)), 0, len(f.Symbols), math.MaxInt); err != nil {
+		return nil, fmt.Errorf("%w: change the field, or use a model that allows it", err)
 	}
 	_, words := e.Finish(0)
 	header := compressedHeader{stamp{compressedMagic, 1, idOf(c.model)}, uint32(f.Width), uint32(f.Height), uint64(len(words))}

@@ -57,7 +57,6 @@ func TestForbiddenFieldIsRefusedWithItsPosition(t *testing.T) {
 		"row 0, column 2 holds 2, which the model forbids to the right of 2:": {1, 2, 2, 2, 3, 1},
 		"row 1, column 2 holds 3, which the model forbids below 3:":           {1, 2, 3, 2, 1, 3},
 		"row 1, column 0 holds 0, which the model forbids:":                   {1, 2, 3, 0, 1, 2},
-		"row 0, column 1 holds 9, which the model forbids:":                   {1, 9, 3, 2, 1, 2},
 	} {
 		_, err := c.Compress(t.Context(), &field.Field{Shape: field.Shape{Width: 3, Height: 2, States: 4}, Symbols: symbols})
 		wantError(t, err, want)

@@ -2,6 +2,7 @@ package coder
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -18,10 +19,15 @@ func (c *Coder) Extract(ctx context.Context, stored *field.Field) ([]byte, error
 	if err != nil {
 		return nil, err
 	}
-	if err := c.checkAllowed(ctx, f); err != nil {
-		return nil, damaged("%w", err)
+	data, err := c.readBody(ctx, f, header, first)
+	if err != nil { // a forbidden site tells more than a checksum
+		return nil, damaged("%w", cmp.Or(c.checkAllowed(ctx, f), err))
 	}
-	errChecksum := damaged("the checksum of its data does not match")
+	return data, nil
+}
+
+func (c *Coder) readBody(ctx context.Context, f scan, header embeddedHeader, first int) ([]byte, error) {
+	errChecksum := errors.New("the checksum of its data does not match")
 	state, end := c.readTail(f)
 	if state < ans.MinState || end < first {
 		return nil, errChecksum

@@ -1,9 +1,12 @@
 package coder
 
 import (
+	"cmp"
 	"encoding/binary"
+	"encoding/hex"
 	"fmt"
 	"hash/crc32"
+	"strings"
 
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
 )
@@ -30,13 +33,24 @@ func (s stamp) checkVersion(newest uint8) error {
 	return nil
 }
 
+// OtherModelError is for what was coded with another model than the coder's.
+type OtherModelError struct {
+	// Name is the start of that model's identity, and Path a file that has it, if one is known.
+	Name, Path string
+	own        modelID
+}
+
+func (e *OtherModelError) Error() string {
+	remedy := "give --model-in " + cmp.Or(e.Path, "the file whose identity begins so")
+	if builtIn, err := savedmodel.HardSquares(); err == nil && strings.HasPrefix(builtIn.Identity().String(), e.Name) {
+		remedy = "drop --model-in, since that is the built-in one"
+	}
+	return fmt.Sprintf("it was made with the model %s, not with %x: %s", e.Name, e.own, remedy)
+}
+
 func (c *Coder) checkModel(s stamp) error {
 	if s.Model != idOf(c.model) {
-		remedy := "give --model-in the file whose identity begins so, which has that in its name if it was solved again"
-		if builtIn, err := savedmodel.HardSquares(); err == nil && idOf(builtIn) == s.Model {
-			remedy = "drop --model-in, since that is the built-in one"
-		}
-		return fmt.Errorf("it was made with the model %x, not with %x: %s", s.Model, idOf(c.model), remedy)
+		return &OtherModelError{Name: hex.EncodeToString(s.Model[:]), own: idOf(c.model)}
 	}
 	return nil
 }

@@ -118,6 +118,7 @@ func TestRefusals(t *testing.T) {
 		{"0 1\n\n1 0 1\n", "line 3: row 1 has 3 sites, and the first has 2"},
 		{"0,1,1\n1,,0\n", `line 2: row 1, column 1 holds ""`},
 		{"O 1 1\n1 0 1\n", `line 1: row 0, column 0 holds "O"`},
+		{"#DIV/0!,1,1\n0,1,1\n", `line 1: row 0, column 0 holds "#DIV/0!"`},
 		{"0 1\n1 nan\n", "row 1, column 1 holds NaN"},
 		{"0 1\n1 0\ntotal 2\n", `line 3: row 2, column 0 holds "total"`},
 		{"0\x001 0\x00\x00\x00", "not a PNG"},

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -86,11 +87,17 @@ func packed(line string) bool {
 	return strings.Trim(line, "0123456789") == "" || strings.Trim(line, "+-") == ""
 }
 
-var unadorn = strings.NewReplacer("\u2212", "-", "\ufeff", "", "\x1a", "", "[", "", "]", "")
+var unadorn = strings.NewReplacer("\u2212", "-", "\ufeff", "", "\x1a", "", "[", "", "]", "", "```", "")
+
+// spreadsheetError must not pass for a comment, which would lose its row.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!)`)
 
 // cells splits a line at the strongest separator that it has. Beside a semicolon or a tab, a comma is a decimal point.
 func (t *textReader) cells(line string) (cells []string) {
-	line, _, _ = strings.Cut(unadorn.Replace(line), "#")
+	line = unadorn.Replace(line)
+	if at := strings.IndexByte(line, '#'); at >= 0 && !spreadsheetError.MatchString(line[at:]) {
+		line = line[:at]
+	}
 	switch inner := strings.TrimSpace(line); {
 	case strings.Contains(line, ";"):
 		cells = strings.Split(strings.ReplaceAll(line, ",", "."), ";")

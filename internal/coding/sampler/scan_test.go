@@ -167,7 +167,7 @@ func TestColumnsKeepTheirDirection(t *testing.T) {
 	for block := range 16 {
 		questions.Patterns = append(questions.Patterns, fmt.Sprintf("%02b/%02b", block/4, block%4))
 	}
-	answers, err := merw.Ask(t.Context(), strip, questions, merw.Options{Backend: backendFor(strip)})
+	answers, err := merw.Ask(t.Context(), strip, questions, merw.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,27 +7,20 @@ import (
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/coding/field"
 	"github.com/merw-bench/merw/internal/coding/savedmodel"
-	"github.com/merw-bench/merw/internal/model"
 )
 
 func solve(t testing.TB, model merw.Model, before, after int) *savedmodel.Model {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "model.json")
-	_, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, SaveModel: path, Threads: 1, Backend: backendFor(model)})
+	_, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, SaveModel: path, Threads: 1})
 	return load(t, path, err)
 }
 
-// backendFor takes the reference backend for a small strip with links.
-func backendFor(m merw.Model) string {
-	if strip, _ := model.Describe(m); strip.Linked() {
-		return "dense"
-	}
-	return ""
-}
-
-func solveVertically(t testing.TB, _ merw.Model, _, _ int) *savedmodel.Model {
-	t.Skip("Ask does not save the vertical model yet")
-	return nil
+func solveVertically(t testing.TB, model merw.Model, before, after int) *savedmodel.Model {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "model.json")
+	_, err := merw.Ask(t.Context(), model, merw.Questions{Vertical: true, SaveVertical: path}, merw.Options{Before: &before, After: &after, Threads: 1})
+	return load(t, path, err)
 }
 
 func load(t testing.TB, path string, err error) (m *savedmodel.Model) {

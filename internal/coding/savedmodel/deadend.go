@@ -25,7 +25,7 @@ func (p patch) from(site Offset) Surroundings {
 // or inside. It looks for neighbours that leave none, and that the rule allows with the sites between them.
 func (r *Rule) checkDeadEnds() error {
 	q, box := len(r.Site), Around(r.neighbours...)
-	if !r.Forbids() {
+	if !r.forbidding() {
 		return nil
 	}
 	if r.following(patch{}.from(Offset{})) == 0 {

@@ -17,7 +17,8 @@ const (
 	// MaxSymbols bounds the alphabet.
 	MaxSymbols = 16
 	// MaxEntries bounds the table of the full context.
-	MaxEntries = 1 << 20
+	MaxEntries = 2 << maxOffsets
+	maxOffsets = 19
 	// maxPlaces bounds all tables together. Those of version 1 are always fewer.
 	maxPlaces = 4 * MaxEntries
 	// digits stand for the symbols in a shape.

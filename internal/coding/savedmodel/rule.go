@@ -130,8 +130,8 @@ func (r *Rule) Offsets() []Offset {
 	return inOrder(offsets)
 }
 
-// Forbids reports whether anything is forbidden.
-func (r *Rule) Forbids() bool {
+// forbidding reports whether anything is forbidden.
+func (r *Rule) forbidding() bool {
 	energies := slices.Clone(r.Site)
 	for _, bond := range r.Bonds {
 		energies = append(energies, slices.Concat(bond.Energy...)...)
@@ -165,7 +165,7 @@ func (r *Rule) following(at Surroundings) (symbols uint16) {
 
 // Culprit says where a symbol stands that it may not, such as " below 1". It is empty if the symbol may stand nowhere.
 func (r *Rule) Culprit(at Surroundings, symbol int) string {
-	if symbol >= len(r.Site) || forbids(r.Site[symbol]) {
+	if forbids(r.Site[symbol]) {
 		return ""
 	}
 	for _, bond := range r.Bonds {

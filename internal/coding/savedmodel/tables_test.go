@@ -19,18 +19,10 @@ import (
 
 func save(t *testing.T, model merw.Model, before, after int) (*savedmodel.Model, error) {
 	path := filepath.Join(t.TempDir(), "model.json")
-	if _, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, SaveModel: path, Backend: backendFor(model)}); err != nil {
+	if _, err := merw.Solve(t.Context(), model, merw.Options{Before: &before, After: &after, SaveModel: path}); err != nil {
 		return nil, err
 	}
 	return savedmodel.Load(path)
-}
-
-// backendFor takes the reference backend for a small strip with links.
-func backendFor(m merw.Model) string {
-	if strip, _ := model.Describe(m); strip.Linked() {
-		return "dense"
-	}
-	return ""
 }
 
 // forbidding has two symbols, and unequal energies along rows and columns.
@@ -41,9 +33,12 @@ func forbidding(width int, shapes ...string) merw.Custom {
 	}
 }
 
-func saveVertical(t *testing.T, _ merw.Model, _, _ int) (*savedmodel.Model, error) {
-	t.Skip("Ask does not save the vertical model yet")
-	return nil, nil
+func saveVertical(t *testing.T, model merw.Model, before, after int) (*savedmodel.Model, error) {
+	questions := merw.Questions{Vertical: true, SaveVertical: filepath.Join(t.TempDir(), "model.json")}
+	if _, err := merw.Ask(t.Context(), model, questions, merw.Options{Before: &before, After: &after}); err != nil {
+		return nil, err
+	}
+	return savedmodel.Load(questions.SaveVertical)
 }
 
 // pattern spells a word of the offsets and then the site, on a strip whose rows are the lines of the scan or lie across them.
@@ -87,7 +82,7 @@ func TestTablesAreRatiosOfPatterns(t *testing.T) {
 			for word := range part.Table {
 				questions.Patterns = append(questions.Patterns, pattern(part.Offsets, word, c.vertical))
 			}
-			answers, err := merw.Ask(t.Context(), c.model, questions, merw.Options{Backend: backendFor(c.model)})
+			answers, err := merw.Ask(t.Context(), c.model, questions, merw.Options{})
 			if err != nil {
 				t.Fatal(i, err)
 			}

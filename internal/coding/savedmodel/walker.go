@@ -66,9 +66,24 @@ func (w *Walker) Place(x, line int) int {
 
 // Visit goes over the sites of a line from one to before another, with the Place of each. A visit may set its site.
 func (w *Walker) Visit(line, from, to int, visit func(x, place int)) {
+	var room [maxOffsets][]uint8
+	offsets, q := w.model.Offsets, w.model.Symbols()
+	beside, y, z := room[:len(offsets)], line%w.shape.Height, line/w.shape.Height
+	for i, o := range offsets {
+		if i > 0 && o.Y == offsets[i-1].Y && o.Z == offsets[i-1].Z {
+			beside[i] = beside[i-1]
+		} else if y+o.Y >= 0 && y+o.Y < w.shape.Height && z+o.Z >= 0 {
+			beside[i] = w.Beside(line, o)
+		}
+	}
 	for x := from; x < to; x++ {
-		part, context := w.model.Look(w.From(x, line))
-		context *= w.model.Symbols()
+		inside, context := subset(0), 0
+		for i, sites := range beside {
+			if inside <<= 1; uint(x+offsets[i].X) < uint(len(sites)) {
+				inside, context = inside+1, (context+int(sites[x+offsets[i].X]))*q
+			}
+		}
+		part := w.model.partOf[inside]
 		visit(x, part.Start+context)
 		if end := min(to, w.shape.Width-w.box.High.X); x >= -w.box.Low.X { // the part stays the same until end
 			for ; x+1 < end; x = min(end-1, x+len(w.changes)) {
