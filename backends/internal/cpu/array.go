@@ -104,6 +104,39 @@ func (m *mixer[T]) mix(set kernels.Set[T], x []T, hooks blockHooks[T]) {
 	m.mixBelow(set, x, len(m.levels), 0, &hooks)
 }
 
+// mixAll mixes so many arrays. Where threads outnumber them, they share the rows of the top level, and its columns.
+// The hooks may be nil, and else are all of the kind that after names.
+func (m *mixer[T]) mixAll(s *space[T], count int, array func(i int) []T, after bool, hooks func(worker, i int) blockHooks[T]) {
+	const pieceCells = 128
+	if hooks == nil {
+		hooks = func(int, int) blockHooks[T] { return blockHooks[T]{} }
+	}
+	top, cell := len(m.levels)-1, kernels.CellLength[T]()
+	if s.threads <= count || top < m.blockLevels {
+		s.each(count, maxTasks, func(worker, _, i int) { m.mix(s.sets[worker], array(i), hooks(worker, i)) })
+		return
+	}
+	l := m.levels[top]
+	mixTop := func() {
+		pieces := (l.pitch + pieceCells - 1) / pieceCells
+		s.each(count*pieces, maxTasks, func(worker, _, unit int) {
+			first := unit % pieces * pieceCells
+			m.mixLevel(s.sets[worker], array(unit / pieces)[first*cell:], top, min(pieceCells, l.pitch-first))
+		})
+	}
+	if after {
+		mixTop()
+	}
+	s.each(count*l.rows, maxTasks, func(worker, _, unit int) {
+		i, row := unit/l.rows, unit%l.rows
+		own := hooks(worker, i)
+		m.mixBelow(s.sets[worker], array(i)[row*l.pitch*cell:], top, row, &own)
+	})
+	if !after {
+		mixTop()
+	}
+}
+
 func (m *mixer[T]) mixBelow(set kernels.Set[T], x []T, levels, number int, hooks *blockHooks[T]) {
 	cell := kernels.CellLength[T]()
 	if levels == m.blockLevels {
@@ -120,13 +153,13 @@ func (m *mixer[T]) mixBelow(set kernels.Set[T], x []T, levels, number int, hooks
 	}
 	l := m.levels[levels-1]
 	if hooks.after != nil {
-		m.mixLevel(set, x, levels-1)
+		m.mixLevel(set, x, levels-1, l.pitch)
 	}
 	for row := range l.rows {
 		m.mixBelow(set, x[row*l.pitch*cell:], levels-1, number*l.rows+row, hooks)
 	}
 	if hooks.after == nil {
-		m.mixLevel(set, x, levels-1)
+		m.mixLevel(set, x, levels-1, l.pitch)
 	}
 }
 
@@ -144,16 +177,17 @@ func (m *mixer[T]) mixInBlock(set kernels.Set[T], x []T, index int) {
 	}
 }
 
-func (m *mixer[T]) mixLevel(set kernels.Set[T], x []T, index int) {
+// mixLevel takes so many cells of each row.
+func (m *mixer[T]) mixLevel(set kernels.Set[T], x []T, index, columns int) {
 	l, cell := m.levels[index], kernels.CellLength[T]()
 	if sites := m.butterflies[index]; sites != nil {
-		set.Rows(x, sites, kernels.Grid{Bits: l.sites, Len: l.pitch * cell, Stride: l.pitch * cell, Repeat: 1}, kernels.Ahead[T]{From: &x[0]})
+		set.Rows(x, sites, kernels.Grid{Bits: l.sites, Len: columns * cell, Stride: l.pitch * cell, Repeat: 1}, kernels.Ahead[T]{From: &x[0]})
 		return
 	}
 	strip := 3 * blockCells / 2 / l.rows
-	for column := 0; column < l.pitch; column += strip {
+	for column := 0; column < columns; column += strip {
 		for i, below := 0, 1; i < l.sites; i, below = i+1, below*m.symbols {
-			stack := kernels.Stack{Rows: m.symbols, Len: min(strip, l.pitch-column) * cell, Stride: below * l.pitch * cell, Repeat: l.rows / (below * m.symbols)}
+			stack := kernels.Stack{Rows: m.symbols, Len: min(strip, columns-column) * cell, Stride: below * l.pitch * cell, Repeat: l.rows / (below * m.symbols)}
 			for row := 0; row < below && m.dense[l.first+i] != nil; row++ {
 				set.Mix(x[(row*l.pitch+column)*cell:], m.dense[l.first+i], stack)
 			}

@@ -1,10 +1,6 @@
 package cpu
 
 import (
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
 	"github.com/merw-bench/merw/kernels"
@@ -23,12 +19,11 @@ func newContractionShape(l *paging, window backends.Window) contractionShape {
 		cachedTileBits = 14 // two such tiles fit L2
 		lineBits       = 3  // shorter rows waste memory traffic
 		maxTileBits    = 23
-		tableBudget    = 1 << 19 // entries in the tables of all tasks, beyond four tables
 	)
 	c := contractionShape{window: window, rowBits: window.Before + window.After}
 	c.columnBits = max(0, min(window.Low(), l.pageBits, max(cachedTileBits-c.rowBits, lineBits), maxTileBits-c.rowBits))
 	c.tiles = 1 << max(0, l.bits-c.rowBits-c.columnBits)
-	c.tasks = min(taskCount(c.tiles), max(4, tableBudget/window.Patterns(2)))
+	c.tasks = min(c.tiles, tableTasks(window.Patterns(2), l.length))
 	return c
 }
 
@@ -83,9 +78,7 @@ func (c *contraction[T]) sumInto(table []float64) {
 		return
 	}
 	c.pool.Run(c.tasks, c)
-	for partial := range slices.Chunk(c.tables, len(table)) {
-		floats.Add(table, partial)
-	}
+	c.addTables(table, c.tables)
 }
 
 // stages mixes the sites that begin at the given bit of a tile's row number. Tiles have no gaps, so

@@ -8,9 +8,6 @@ import (
 	"github.com/merw-bench/merw/backends"
 )
 
-// maxPairTasks bounds the copies of the sums.
-const maxPairTasks = 32
-
 // joint is a link of the middle site, with the entry of the pair table that it adds to.
 type joint struct{ before, after, pattern int32 }
 
@@ -34,24 +31,20 @@ func (m *kronecker[T]) pairs(current []T, spares [][]T, window backends.Window) 
 		joints = append(joints, joint{int32(l.before), int32(l.after), int32(int(l.high%int64(previouses))*currents + int(l.low/unseen))})
 	}
 	tiles := g.spans(g.columns, m.length)
-	sums := make([]float64, min(tiles, maxPairTasks)*len(joints))
-	m.each(tiles, maxPairTasks, func(worker, task, tile int) {
+	table = make([]float64, currents*previouses)
+	tasks := min(tiles, tableTasks(len(table), m.length))
+	sums := make([]float64, tasks*len(table))
+	m.each(tiles, tasks, func(worker, task, tile int) {
 		t, third := m.newTiler(worker, g, 3)
 		start, used := g.span(tile, g.columns, m.length)
 		upper := t.run(up, t.load(previous[start:], used))
 		t.spare[0].Data = third // so that what follows leaves upper alone
 		lower := t.run(down, t.load(current[start:], used))
-		for i, j := range joints {
-			sums[task*len(joints)+i] += t.set.Dot(upper.Data[int(j.before)*upper.Stride:][:used], lower.Data[int(j.after)*lower.Stride:])
+		for _, j := range joints {
+			sums[task*len(table)+int(j.pattern)] += t.set.Dot(upper.Data[int(j.before)*upper.Stride:][:used], lower.Data[int(j.after)*lower.Stride:])
 		}
 	})
-
-	table = make([]float64, currents*previouses)
-	for partial := range slices.Chunk(sums, len(joints)) {
-		for i, j := range joints {
-			table[j.pattern] += partial[i]
-		}
-	}
+	m.addTables(table, sums)
 	if m.others != nil {
 		m.others.total(table)
 	}

@@ -54,9 +54,7 @@ func (m *kronecker[T]) apply(dst, src []T, gain float64) { m.multiply(dst, src, 
 // multiply makes one pass over memory for the groups within a block, and one for each of the others.
 func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSquare, srcDotDst float64) {
 	v := m.grouped
-	srcSquare = m.sum((m.length+v.blockLength-1)/v.blockLength, func(worker, block int) float64 {
-		return m.mixBlock(worker, dst, src, block*v.blockLength, &f)
-	})
+	srcSquare = m.mixBlocks(dst, src, &f)
 	if m.others != nil {
 		m.others.mixUpperGroups(m, dst)
 	}
@@ -78,7 +76,7 @@ func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSqu
 	}
 	for i := v.blockGroups; i < len(v.groups); i++ {
 		g, last := v.groups[i], i == len(v.groups)-1
-		columns := g.columns * max(1, min(v.spanLength, m.length/16)/(g.words*g.columns))
+		columns := g.columns * max(1, min(v.spanLength, m.length/16, taskLength(m.length, v.numberBytes))/(g.words*g.columns))
 		srcDotDst = m.sum(g.spans(columns, m.length), func(worker, span int) (sum float64) {
 			t, _ := m.newTiler(worker, g, 2)
 			start, used := g.span(span, columns, m.length)
@@ -98,35 +96,57 @@ func (m *kronecker[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSqu
 	return srcSquare, srcDotDst
 }
 
-// mixBlock is the first pass on one block. The first group takes each tile from src as soon as that is updated.
-func (m *kronecker[T]) mixBlock(worker int, dst, src []T, start int, f *fusion[T]) (srcSquare float64) {
+// mixBlocks is the first pass. Where threads outnumber the blocks, they share the tiles of one group after the other.
+func (m *kronecker[T]) mixBlocks(dst, src []T, f *fusion[T]) (srcSquare float64) {
 	v := m.grouped
-	t, _ := m.newTiler(worker, v.groups[0], 2)
-	end := min(start+v.blockLength, m.length)
-	for at := start; at < end; at += t.columns * t.words {
-		count := min(t.columns*t.words, end-at)
-		srcSquare += f.update(t.set, src, at, count)
-		input := src[at:][:count]
-		if m.before != nil {
-			weighed := t.next().Data[:count]
-			m.before.weigh(t.set, weighed, input, at, 1)
-			input = weighed
-		}
-		if m.programs[0] == nil {
-			copy(dst[at:], input)
-		} else {
-			t.mix(m.programs[0], dst[at:], input, count/t.words)
+	blocks, tileLength := (m.length+v.blockLength-1)/v.blockLength, v.groups[0].columns*v.groups[0].words
+	firstTiles := (v.blockLength + tileLength - 1) / tileLength
+	mixFirst := func(worker, block, tile int) float64 {
+		start := block*v.blockLength + tile*tileLength
+		return m.mixFirstGroup(worker, dst, src, start, min(start+tileLength, (block+1)*v.blockLength, m.length), f)
+	}
+	mixLater := func(worker, group, block, tile int) {
+		t, _ := m.newTiler(worker, v.groups[group], 2)
+		at, used := t.span(tile, t.columns, v.blockLength)
+		if x := dst[block*v.blockLength+at:]; m.programs[group] != nil {
+			t.mix(m.programs[group], x, x, used)
 		}
 	}
-	for i, g := range v.groups[:v.blockGroups] {
-		if i == 0 || m.programs[i] == nil {
-			continue
-		}
-		t, _ = m.newTiler(worker, g, 2)
-		for tile := range g.spans(g.columns, v.blockLength) {
-			at, used := g.span(tile, g.columns, v.blockLength)
-			t.mix(m.programs[i], dst[start+at:], dst[start+at:], used)
-		}
+	if m.threads <= blocks {
+		return m.sum(blocks, func(worker, block int) (square float64) {
+			for tile := range firstTiles {
+				square += mixFirst(worker, block, tile)
+			}
+			for group := 1; group < v.blockGroups; group++ {
+				for tile := range v.groups[group].spans(v.groups[group].columns, v.blockLength) {
+					mixLater(worker, group, block, tile)
+				}
+			}
+			return square
+		})
+	}
+	srcSquare = m.sumInParts(blocks, firstTiles, mixFirst)
+	for group := 1; group < v.blockGroups; group++ {
+		tiles := v.groups[group].spans(v.groups[group].columns, v.blockLength)
+		m.each(blocks*tiles, maxTasks, func(worker, _, unit int) { mixLater(worker, group, unit/tiles, unit%tiles) })
+	}
+	return srcSquare
+}
+
+// mixFirstGroup takes one tile from src as soon as that is updated.
+func (m *kronecker[T]) mixFirstGroup(worker int, dst, src []T, start, end int, f *fusion[T]) (srcSquare float64) {
+	t, _ := m.newTiler(worker, m.grouped.groups[0], 2)
+	srcSquare = f.update(t.set, src, start, end-start)
+	input := src[start:end]
+	if m.before != nil {
+		weighed := t.next().Data[:len(input)]
+		m.before.weigh(t.set, weighed, input, start, 1)
+		input = weighed
+	}
+	if m.programs[0] == nil {
+		copy(dst[start:], input)
+	} else {
+		t.mix(m.programs[0], dst[start:], input, len(input)/t.words)
 	}
 	return srcSquare
 }

@@ -46,7 +46,8 @@ type grouping struct {
 	words  [][]int64
 	groups []axis
 	// counted holds the window. It is one of the groups, unless every word is allowed.
-	counted axis
+	counted  axis
+	patterns int // of the window
 	// The first pass takes blocks of so many entries, and mixes so many groups on each.
 	blockLength, blockGroups int
 	// A later pass takes so many entries at a time, which stay in L2 until they are weighed.
@@ -76,6 +77,7 @@ func newGrouping(r backends.Request, numberBytes int, cache Caches) (*grouping, 
 		s.words = append(s.words, words)
 	}
 
+	s.patterns = window.Patterns(r.Symbols)
 	var sizes []int
 	blockLimit := max(cache.L2, cache.NearL3) / 2 / numberBytes
 	if r.Forbidden == nil {
@@ -194,7 +196,7 @@ func (s *grouping) tableBytes(threads, length int) int64 {
 	for _, g := range s.groups {
 		operator, tiles = operator+programBytes(g), max(tiles, 2*g.maxRows*g.columns)
 	}
-	sums := 8 * min(counted.spans(counted.columns, length), maxPairTasks)
-	pairs := programBytes(counted) + counted.maxRows*q*(termBytes+draftBytes+sums)
+	sums := 8 * s.patterns * min(counted.spans(counted.columns, length), tableTasks(s.patterns, length))
+	pairs := programBytes(counted) + counted.maxRows*q*(termBytes+draftBytes) + sums
 	return 3*int64(operator) + int64(pairs) + int64(threads*tiles*s.numberBytes)
 }

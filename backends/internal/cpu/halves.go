@@ -83,7 +83,6 @@ type halves[T kernels.Float] struct {
 // bench is a worker's room.
 type bench[T kernels.Float] struct {
 	lines, tile, transposed, low, high []T
-	starts                             []int // of the runs of the lines
 }
 
 func newHalves[T kernels.Float](h *halving, threads int) (*halves[T], *hostmem.Region, error) {
@@ -98,7 +97,7 @@ func newHalves[T kernels.Float](h *halving, threads int) (*halves[T], *hostmem.R
 	}
 	high := power(h.Symbols, h.halfSites) / low
 	for range threads {
-		made.benches = append(made.benches, bench[T]{take(h.line.cells + 1), take(h.runLength()), take(h.runLength()), take(low), take(high), nil})
+		made.benches = append(made.benches, bench[T]{take(h.line.cells + 1), take(h.runLength()), take(h.runLength()), take(low), take(high)})
 	}
 	made.ones = slices.Repeat([]T{1}, max(low, high)*h.Tile)
 	for half := range made.maps {
@@ -136,14 +135,12 @@ func (h *halving) newMap(half int, place func(word int) int, spare int) kernels.
 func (s *space[T]) fillHalves(x []T, value float64) {
 	h := s.halves
 	rowLength := h.Tiles(0) * h.tileLength()
-	s.each(len(x)/rowLength, maxTasks, func(worker, _, row int) {
-		second := s.origin/rowLength + row
-		for first := range h.Tiles(0) {
-			for line, share := range h.shares[1][second*h.Tile:][:h.Tile] {
-				run := x[h.tileStart(first, row)+line*h.runLength():][:h.runLength()]
-				s.sets[worker].Multiply(run[:h.Tile], h.ones, h.shares[0][first*h.Tile:], T(value*math.Sqrt(float64(h.symmetries)))*share)
-				repeat(run, h.Tile)
-			}
+	s.each(len(x)/h.tileLength(), maxTasks, func(worker, _, tile int) {
+		first, row := tile%h.Tiles(0), tile/h.Tiles(0)
+		for line, share := range h.shares[1][(s.origin/rowLength+row)*h.Tile:][:h.Tile] {
+			run := x[h.tileStart(first, row)+line*h.runLength():][:h.runLength()]
+			s.sets[worker].Multiply(run[:h.Tile], h.ones, h.shares[0][first*h.Tile:], T(value*math.Sqrt(float64(h.symmetries)))*share)
+			repeat(run, h.Tile)
 		}
 	})
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
 	"github.com/merw-bench/merw/kernels"
@@ -29,7 +27,7 @@ type batchShape struct {
 }
 
 func newBatchShape(h *halving, window backends.Window, kernel kernels.Shape) batchShape {
-	const tileCells, leastColumns, sumBudget = 2048, 4, 1 << 19
+	const tileCells, leastColumns = 2048, 4
 	s := batchShape{halving: h, window: window, kernel: kernel, patterns: window.Patterns(h.Symbols)}
 	for _, site := range h.Sublattices.Sites(1) {
 		if s.sees(site) {
@@ -43,7 +41,7 @@ func newBatchShape(h *halving, window backends.Window, kernel kernels.Shape) bat
 	s.hidden = newArray(h.Symbols, s.hiddenSites, 1, kernel)
 	s.columns = min(s.hidden.cells, max(leastColumns, tileCells/power(h.Symbols, sites)))
 	s.tile, s.tiles = newArray(h.Symbols, sites, s.columns, kernel), (s.hidden.cells+s.columns-1)/s.columns
-	s.tasks = min(s.tiles, 64, max(4, sumBudget/s.patterns))
+	s.tasks = min(s.tiles, tableTasks(s.patterns, int(min(h.Length(), math.MaxInt))))
 	return s
 }
 
@@ -238,9 +236,7 @@ func (b *batch[T]) contract() {
 // totals adds up the tasks. The norms are of each row as loaded, and after either mixer.
 func (b *batch[T]) totals() (table []float64, norms [][]float64) {
 	total := make([]float64, b.sumsLength())
-	for sums := range slices.Chunk(b.sums, len(total)) {
-		floats.Add(total, sums)
-	}
+	b.space.addTables(total, b.sums)
 	if b.space.others != nil {
 		b.space.others.total(total)
 	}

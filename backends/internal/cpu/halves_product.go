@@ -62,15 +62,53 @@ func (p *lineProduct[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcS
 	if p.after == nil {
 		firstGain = gain
 	}
-	srcSquare = p.sum(p.halves.Tiles(1), func(worker, lines int) float64 { return p.mixFirstHalf(worker, lines, dst, src, firstGain, &f) })
+	srcSquare = p.mixFirstHalves(dst, src, firstGain, &f)
 	if !f.wantDot {
 		src = nil
 	}
 	if p.after != nil {
-		srcDotDst = p.sum(p.halves.Tiles(0), func(worker, lines int) float64 { return p.mixSecondHalf(worker, lines, dst, src, gain) })
+		srcDotDst = p.mixSecondHalves(dst, src, gain)
 	}
 	return srcSquare, srcDotDst
 }
+
+// mixFirstHalves is the first pass. Where threads outnumber the tiles of lines, each tile gets a bench for
+// its lines, and all threads share each step on all of them.
+func (p *lineProduct[T]) mixFirstHalves(dst, src []T, gain float64, f *fusion[T]) (srcSquare float64) {
+	h, count, tiles := p.halves, p.halves.Tiles(1), p.halves.Tiles(0)
+	if p.threads <= count {
+		return p.sum(count, func(worker, lines int) float64 { return p.mixFirstHalf(worker, lines, dst, src, gain, f) })
+	}
+	srcSquare = p.sumInParts(count, tiles, func(worker, lines, tile int) float64 {
+		return p.scatterFirst(worker, h.benchLines(lines), lines, tile, src, f)
+	})
+	p.mixer.mixAll(p.space, count, h.benchLines, false, func(worker, lines int) blockHooks[T] {
+		return blockHooks[T]{before: p.before.weigher(p.sets[worker], &h.benches[worker], lines, gain)}
+	})
+	p.each(count*tiles, maxTasks, func(worker, _, unit int) {
+		p.gatherFirst(worker, h.benchLines(unit/tiles), unit/tiles, unit%tiles, dst)
+	})
+	return srcSquare
+}
+
+// mixSecondHalves is the second pass, and is shared likewise.
+func (p *lineProduct[T]) mixSecondHalves(x, partner []T, gain float64) (dot float64) {
+	h, count, tiles := p.halves, p.halves.Tiles(0), p.halves.Tiles(1)
+	if p.threads <= count {
+		return p.sum(count, func(worker, lines int) float64 { return p.mixSecondHalf(worker, lines, x, partner, gain) })
+	}
+	p.each(count*tiles, maxTasks, func(worker, _, unit int) {
+		p.scatterSecond(worker, h.benchLines(unit/tiles), unit/tiles, unit%tiles, x)
+	})
+	p.mixer.mixAll(p.space, count, h.benchLines, true, func(worker, lines int) blockHooks[T] {
+		return blockHooks[T]{after: p.after.weigher(p.sets[worker], &h.benches[worker], lines, gain)}
+	})
+	return p.sumInParts(count, tiles, func(worker, lines, tile int) float64 {
+		return p.gatherSecond(worker, h.benchLines(lines), lines, tile, x, partner)
+	})
+}
+
+func (h *halves[T]) benchLines(bench int) []T { return h.benches[bench].lines }
 
 // scatterRuns takes a tile, which has a run for each line of the first half, into the order of the map.
 func (h *halves[T]) scatterRuns(set kernels.Set[T], b *bench[T], dst, runs []T, m kernels.CellMap, tile int, shares []T) {
@@ -79,47 +117,80 @@ func (h *halves[T]) scatterRuns(set kernels.Set[T], b *bench[T], dst, runs []T, 
 	set.Scatter(dst, b.transposed, m.Part(tile*run, run), shares[tile*h.Tile:][:h.Tile])
 }
 
-// mixFirstHalf takes one tile of lines. It updates each tile of src just before it reads it.
+// mixFirstHalf takes one tile of lines.
 func (p *lineProduct[T]) mixFirstHalf(worker, lines int, dst, src []T, gain float64, f *fusion[T]) (srcSquare float64) {
-	h, set := p.halves, p.sets[worker]
-	b, run := &h.benches[worker], h.runLength()
-	for tile := range h.Tiles(0) {
-		start := h.tileStart(tile, lines)
-		srcSquare += f.update(set, src, start, h.tileLength())
-		h.scatterRuns(set, b, b.lines, src[start:], h.maps[0], tile, p.before.shares)
+	set, b := p.sets[worker], &p.halves.benches[worker]
+	for tile := range p.halves.Tiles(0) {
+		srcSquare += p.scatterFirst(worker, b.lines, lines, tile, src, f)
 	}
 	p.mixer.mix(set, b.lines, blockHooks[T]{before: p.before.weigher(set, b, lines, gain)})
-	for tile := range h.Tiles(0) {
-		set.Gather(b.transposed, b.lines, h.maps[0].Part(tile*run, run), h.shares[0][tile*h.Tile:][:h.Tile])
-		set.Transpose(kernels.Tile[T]{Data: dst[h.tileStart(tile, lines):], Stride: run}, kernels.Tile[T]{Data: b.transposed, Stride: h.Tile}, run, h.Tile)
+	for tile := range p.halves.Tiles(0) {
+		p.gatherFirst(worker, b.lines, lines, tile, dst)
 	}
 	return srcSquare
 }
 
+// scatterFirst updates a tile of src just before it reads it.
+func (p *lineProduct[T]) scatterFirst(worker int, cells []T, lines, tile int, src []T, f *fusion[T]) (srcSquare float64) {
+	h, set, start := p.halves, p.sets[worker], p.halves.tileStart(tile, lines)
+	srcSquare = f.update(set, src, start, h.tileLength())
+	h.scatterRuns(set, &h.benches[worker], cells, src[start:], h.maps[0], tile, p.before.shares)
+	return srcSquare
+}
+
+func (p *lineProduct[T]) gatherFirst(worker int, cells []T, lines, tile int, dst []T) {
+	h, set := p.halves, p.sets[worker]
+	transposed, run := h.benches[worker].transposed, h.runLength()
+	set.Gather(transposed, cells, h.maps[0].Part(tile*run, run), h.shares[0][tile*h.Tile:][:h.Tile])
+	set.Transpose(kernels.Tile[T]{Data: dst[h.tileStart(tile, lines):], Stride: run}, kernels.Tile[T]{Data: transposed, Stride: h.Tile}, run, h.Tile)
+}
+
 // mixSecondHalf takes one tile of lines, in place. It returns their dot product with the partner, if there is one.
 func (p *lineProduct[T]) mixSecondHalf(worker, lines int, x, partner []T, gain float64) (dot float64) {
-	const runsAhead = 2 // they lie too far apart for the processor to prefetch them itself
-	h, set := p.halves, p.sets[worker]
-	b, run, orbits := &h.benches[worker], h.runLength(), h.Sublattices.OrbitCount(1)
-	starts := b.starts[:0]
-	for orbit := range orbits + runsAhead {
-		starts = append(starts, h.runStart(lines, min(orbit, orbits-1)))
-	}
-	b.starts = starts
-	for orbit := range orbits {
-		set.Prefetch(x[starts[orbit+runsAhead]:][:run])
-		set.Scatter(b.lines, x[starts[orbit]:], h.maps[1].Part(orbit*h.symmetries, h.symmetries), h.shares[1][orbit:][:1])
+	set, b := p.sets[worker], &p.halves.benches[worker]
+	for tile := range p.halves.Tiles(1) {
+		p.scatterSecond(worker, b.lines, lines, tile, x)
 	}
 	p.mixer.mix(set, b.lines, blockHooks[T]{after: p.after.weigher(set, b, lines, gain)})
-	for orbit := range orbits {
-		result, later := x[starts[orbit]:][:run], starts[orbit+runsAhead]
+	for tile := range p.halves.Tiles(1) {
+		dot += p.gatherSecond(worker, b.lines, lines, tile, x, partner)
+	}
+	return dot
+}
+
+// runsOf visits the runs that a tile along the second half has of the lines. It names a later one too, since
+// they lie too far apart for the processor to prefetch them itself.
+func (h *halving) runsOf(lines, tile int, visit func(orbit, start, later int)) {
+	const runsAhead = 2
+	run, orbits := h.runLength(), h.Sublattices.OrbitCount(1)
+	start, next := h.tileStart(lines, tile), h.tileStart(lines, min(tile+1, h.Tiles(1)-1))
+	for i := range min(h.Tile, orbits-tile*h.Tile) {
+		later := start + (i+runsAhead)*run
+		if i+runsAhead >= h.Tile {
+			later = next + (i+runsAhead-h.Tile)*run
+		}
+		visit(tile*h.Tile+i, start+i*run, later)
+	}
+}
+
+func (p *lineProduct[T]) scatterSecond(worker int, cells []T, lines, tile int, x []T) {
+	h, set := p.halves, p.sets[worker]
+	h.runsOf(lines, tile, func(orbit, start, later int) {
+		set.Prefetch(x[later:][:h.runLength()])
+		set.Scatter(cells, x[start:], h.maps[1].Part(orbit*h.symmetries, h.symmetries), h.shares[1][orbit:][:1])
+	})
+}
+
+func (p *lineProduct[T]) gatherSecond(worker int, cells []T, lines, tile int, x, partner []T) (dot float64) {
+	h, set, run := p.halves, p.sets[worker], p.halves.runLength()
+	h.runsOf(lines, tile, func(orbit, start, later int) {
 		if set.Prefetch(x[later:][:run]); partner != nil {
 			set.Prefetch(partner[later:][:run])
 		}
-		set.Gather(result, b.lines, h.maps[1].Part(orbit*h.symmetries, h.symmetries), p.after.shares[orbit:][:1])
+		set.Gather(x[start:][:run], cells, h.maps[1].Part(orbit*h.symmetries, h.symmetries), p.after.shares[orbit:][:1])
 		if partner != nil {
-			dot += set.Dot(result, partner[starts[orbit]:])
+			dot += set.Dot(x[start:][:run], partner[start:])
 		}
-	}
+	})
 	return dot
 }

@@ -78,7 +78,7 @@ func (p *lineProduct[T]) countBySlabs(x []T, spares [][]T, window backends.Windo
 			b.load(0, innerWords-first, func(lane, seen int) line[T] {
 				return line[T]{tiles: sums, offset: slab.place(seen*innerWords+first+lane) * h.Tile, weight: T(weights[i]), inSlab: true}
 			})
-			p.each(shape.tile.words(), maxTasks, func(worker, _, word int) { onHidden.mix(p.sets[worker], b.row(0, word), blockHooks[T]{}) })
+			onHidden.mixAll(p.space, shape.tile.words(), func(word int) []T { return b.row(0, word) }, false, nil)
 			b.load(1, innerWords-first, func(lane, seen int) line[T] {
 				return h.storedLine(tiles, shape.secondWord(top*innerWords+first+lane, seen), weights[i])
 			})
@@ -113,13 +113,19 @@ func (p *lineProduct[T]) sumSlab(shape *batchShape, slab slabShape, sums, tiles 
 		}
 	}
 	onInner := newMixer(&slab.array, p.sets[0], slices.Concat(slices.Repeat([][][]float64{p.matrix}, slab.innerSites), make([][][]float64, len(shape.seen))))
-	p.each(len(tiles), maxTasks, func(worker, _, tile int) {
-		set := p.sets[worker]
-		clear(sums[tile])
-		for i := range terms {
-			t := &terms[i]
-			set.Scatter(sums[tile][t.to:], tiles[tile][t.from:], t.moves, t.weight[:])
+	// The terms of a word follow one another, and no other word adds to its run.
+	pieces := min(slab.words(), (2*p.threads+len(tiles)-1)/max(1, len(tiles)))
+	p.each(len(tiles)*pieces, maxTasks, func(worker, _, unit int) {
+		tile, first, end := unit/pieces, unit%pieces*slab.words()/pieces, (unit%pieces+1)*slab.words()/pieces
+		if own := sums[tile][slab.place(first)*h.Tile:]; end == slab.words() {
+			clear(own)
+		} else {
+			clear(own[:(slab.place(end)-slab.place(first))*h.Tile])
 		}
-		onInner.mix(set, sums[tile], blockHooks[T]{})
+		for i := first * len(weights); i < end*len(weights); i++ {
+			t := &terms[i]
+			p.sets[worker].Scatter(sums[tile][t.to:], tiles[tile][t.from:], t.moves, t.weight[:])
+		}
 	})
+	onInner.mixAll(p.space, len(tiles), func(tile int) []T { return sums[tile] }, false, nil)
 }

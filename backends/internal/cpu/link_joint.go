@@ -43,7 +43,7 @@ type join struct {
 
 func (p *linkProduct[T]) joint(right, left []T, window backends.Window) []float64 {
 	v, route, table := p.linked, newRoute(p.run.Links(), p.linked.seam), make([]float64, window.Patterns(p.rows.Symbols))
-	m := &meeting[T]{patterns: len(table), sums: make([]float64, tableTasks(len(table))*len(table))}
+	m := &meeting[T]{patterns: len(table), sums: make([]float64, tableTasks(len(table), v.slabLength)*len(table))}
 	m.digits, m.site = v.watch(route, window)
 	m.group = slices.IndexFunc(v.chain, func(g axis) bool { return m.site < g.first+g.sites })
 	m.sweep = p.newSweep(p.run, route, m.digits)
@@ -73,10 +73,8 @@ func (p *linkProduct[T]) joint(right, left []T, window backends.Window) []float6
 		m.contract(c, earlier, later)
 	}
 
-	sums := m.sums[:len(table)]
-	for first := len(table); first < len(m.sums); first += len(table) {
-		floats.Add(sums, m.sums[first:][:len(table)])
-	}
+	sums := make([]float64, len(table))
+	p.addTables(sums, m.sums)
 	// The sums lack the later rows that are not stored, which are shifts of those that are.
 	symbols := wholeCell(0, false, v.symbols).Class
 	for range v.shifts {

@@ -127,7 +127,7 @@ func (s *linking) bytes(r backends.Request, shape kernels.Shape, threads int) (a
 			digits, _ := s.watch(route, r.Window)
 			tables, tiles, draft := s.sweepBytes(route, digits, threads)
 			patterns := r.Window.Patterns(s.symbols)
-			sums := 8 * float64(tableTasks(patterns)+2) * float64(patterns)
+			sums := 8 * float64(tableTasks(patterns, s.slabLength)+2) * float64(patterns)
 			most = max(most, 2*tables+tiles+draft+crossings+sums+max(0, resident(2*s.planes(route))-room))
 		}
 	}

@@ -19,6 +19,8 @@ type columnPlan struct {
 	// Columns keep their key for grain entries. The tiles repeat after period entries.
 	grain, period int
 	listed        bool
+	// A bundle of neighbours has up to so many columns. Each of its tiles prefetches the next.
+	run int
 }
 
 // bundle is columns that agree: so many neighbours from start on, or those at the offsets from there.
@@ -27,11 +29,9 @@ type bundle struct {
 	offsets      []int
 }
 
-// runTiles is how many tiles a bundle of neighbours has, so that each but the last can prefetch the next.
-const runTiles = 8
-
 func (s *linking) newColumnPlan(r *route, g axis, watched []backends.Cell) columnPlan {
 	p, lowest, highest := columnPlan{axis: g, grain: g.stride, period: g.stride * g.words}, g.first, 0
+	p.run = g.columns * min(8, max(1, taskLength(s.slabLength, s.numberBytes)/(g.words*g.columns)))
 	cells := slices.Clone(watched)
 	for _, link := range slices.Concat(r.bySite[g.first:][:g.sites]...) {
 		cells = append(cells, link.Cells...)
@@ -63,7 +63,7 @@ func (p columnPlan) bytes() float64 {
 	if p.listed {
 		return columns*offsetBytes + bundleBytes*(columns/float64(p.columns)+min(columns, float64(p.key.count())))
 	}
-	return bundleBytes * (columns/float64(runTiles*p.columns) + columns/float64(p.grain))
+	return bundleBytes * (columns/float64(p.run) + columns/float64(p.grain))
 }
 
 // bundles lists those of one period.
@@ -79,8 +79,8 @@ func (p columnPlan) bundles(layout backends.Layout) (bundles []bundle) {
 	}
 	for first, end := 0, 1; !p.listed && end <= len(keys); end++ {
 		if end == len(keys) || keys[end] != keys[first] {
-			for start := first * p.grain; start < end*p.grain; start += runTiles * p.columns {
-				bundles = append(bundles, bundle{start: start, count: min(runTiles*p.columns, end*p.grain-start)})
+			for start := first * p.grain; start < end*p.grain; start += p.run {
+				bundles = append(bundles, bundle{start: start, count: min(p.run, end*p.grain-start)})
 			}
 			first = end
 		}

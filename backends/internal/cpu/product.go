@@ -88,14 +88,14 @@ type product[T kernels.Float] struct {
 	factors   [][]T      // by worker: room for the RowWeights of one call
 	sums      []float64  // by task
 
-	layer         butterfly.Layer
-	before, after *chain[T]
-	gain          float64
-	flipped       []kernels.SiteMatrix
-	headSites     []T
-	groupSites    [][]T // packed site matrices, by the group's first site
-	dst, src      []T
-	pass, perTask int
+	layer                butterfly.Layer
+	before, after        *chain[T]
+	gain                 float64
+	flipped              []kernels.SiteMatrix
+	headSites            []T
+	groupSites           [][]T // packed site matrices, by the group's first site
+	dst, src             []T
+	pass, units, perTask int
 	fusion[T]
 }
 
@@ -152,7 +152,7 @@ func (p *product[T]) runPass(index int) (sum float64) {
 		units = (units + 1) / 2
 	}
 	tasks := taskCount(units)
-	p.pass, p.perTask = index, units/tasks
+	p.pass, p.units, p.perTask = index, units, units/tasks
 	p.pool.Run(tasks, p)
 	return floats.SumCompensated(p.sums[:tasks])
 }
@@ -164,7 +164,7 @@ func (p *product[T]) Do(worker, task int) {
 	}
 	pass, sum := &p.passes[p.pass], 0.0
 	for tile := task * p.perTask; tile < (task+1)*p.perTask; tile++ {
-		next := min(tile+1, (task+1)*p.perTask-1)
+		next := min(tile+1, p.units-1) // which this worker is likely to get, even from another task
 		switch opposite := pass.tiles - 1 - tile; {
 		case p.pass == 0:
 			sum += p.mixBlock(p.sets[worker], tile, next)

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/hostmem"
@@ -32,6 +30,7 @@ type space[T kernels.Float] struct {
 	// Jobs live here so that starting one allocates nothing.
 	product  product[T]
 	pagewise pagewise[T]
+	taskSums [maxTasks]float64
 
 	heldBytes, peakBytes int64
 	err                  error
@@ -48,7 +47,10 @@ type otherParts[T kernels.Float] interface {
 	total(values []float64)
 }
 
-type vector[T kernels.Float] struct{ data []T }
+type vector[T kernels.Float] struct {
+	data    []T
+	written bool // by Write
+}
 
 func numbers[T kernels.Float](x eigen.Vector) []T { return x.(*vector[T]).data }
 
@@ -100,7 +102,7 @@ func (s *space[T]) NewVector() (eigen.Vector, error) {
 		s.regions, s.uncut = append(s.regions, region), hostmem.Numbers[T](region)
 	}
 	line := lineBytes / kernels.Size[T]()
-	x := &vector[T]{s.uncut[:s.extent:s.extent]}
+	x := &vector[T]{data: s.uncut[:s.extent:s.extent]}
 	s.uncut, s.plannedVectors = s.uncut[min(len(s.uncut), (s.extent+line-1)/line*line|line):], s.plannedVectors-1
 	s.hold(hostmem.Resident(size))
 	return x, nil
@@ -128,23 +130,6 @@ func (s *space[T]) room(worker, length int) []T {
 	return s.scratch[worker][:length]
 }
 
-// each shares units of work among at most so many tasks.
-func (s *space[T]) each(units, tasks int, do func(worker, task, unit int)) {
-	tasks = min(units, tasks)
-	s.pool.Run(tasks, workers.Func(func(worker, task int) {
-		for unit := units * task / tasks; unit < units*(task+1)/tasks; unit++ {
-			do(worker, task, unit)
-		}
-	}))
-}
-
-// sum adds up what the units return, in an order that does not depend on the threads.
-func (s *space[T]) sum(units int, do func(worker, unit int) float64) float64 {
-	var sums [256]float64
-	s.each(units, len(sums), func(worker, task, unit int) { sums[task] += do(worker, unit) })
-	return floats.SumCompensated(sums[:])
-}
-
 func (s *space[T]) page(x []T, page int) []T {
 	return x[s.offset(page):][:min(s.pageLength(), s.length-page<<s.pageBits)]
 }
@@ -160,7 +145,12 @@ func (s *space[T]) Read(x eigen.Vector, offset int64, dst []float64) {
 	}
 }
 
+// Write lets the workers touch a vector before it does, since memory lies near the thread that touched it first.
 func (s *space[T]) Write(x eigen.Vector, offset int64, src []float64) {
+	if v := x.(*vector[T]); !v.written && s.threads > 1 {
+		v.written = true
+		s.Scale(x, 1)
+	}
 	for done := 0; done < len(src); {
 		done += kernels.Convert(s.run(numbers[T](x), int(offset)+done), src[done:])
 	}

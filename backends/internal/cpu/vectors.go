@@ -9,16 +9,6 @@ import (
 	"github.com/merw-bench/merw/kernels"
 )
 
-// taskCount cuts units of work into tasks. It ignores the number of threads, so
-// that sums are always added in the same order, and keeps several units in a task so that each can
-// prefetch the next.
-func taskCount(units int) int { return min(units, max(16, min(units/32, maxTasks))) }
-
-const maxTasks = 4096
-
-// tableTasks is how many tasks a pair table is cut into. Each has so many sums of its own.
-func tableTasks(sums int) int { return min(512, max(4, (1<<19)/sums)) }
-
 // terms is an eigen.Sum in the form that Combine takes. A missing term is zero times the first
 // vector, which costs no memory traffic.
 type terms[T kernels.Float] struct {
@@ -58,6 +48,7 @@ type pagewise[T kernels.Float] struct {
 	*space[T]
 	operation        pageOperation
 	pageCount, tasks int
+	parts            int       // that each task is cut into, by the columns of its pages
 	sums             []float64 // by task
 
 	x, y   []T
@@ -70,19 +61,22 @@ func (p *pagewise[T]) init(s *space[T]) {
 	p.space, p.sums = s, make([]float64, taskCount(s.pages()))
 }
 
-func (p *pagewise[T]) start(operation pageOperation, x []T, pages, tasks int) {
-	p.operation, p.x, p.pageCount, p.tasks = operation, x, pages, tasks
-	p.pool.Run(tasks, p)
+func (p *pagewise[T]) start(operation pageOperation, x []T, pages, tasks, parts int) {
+	p.operation, p.x, p.pageCount, p.tasks, p.parts = operation, x, pages, tasks, parts
+	p.pool.Run(tasks*parts, p)
 }
 
 // sum runs the operation on all pages and adds up what they return.
 func (p *pagewise[T]) sum(operation pageOperation, x eigen.Vector) float64 {
-	p.start(operation, numbers[T](x), p.pages(), len(p.sums))
+	p.start(operation, numbers[T](x), p.pages(), len(p.sums), 1)
 	return floats.SumCompensated(p.sums)
 }
 
 func (p *pagewise[T]) Do(worker, task int) {
-	set, sum := p.sets[worker], 0.0
+	set, sum, part := p.sets[worker], 0.0, 0
+	if p.parts > 1 {
+		task, part = task/p.parts, task%p.parts
+	}
 	for page := task * p.pageCount / p.tasks; page < (task+1)*p.pageCount/p.tasks; page++ {
 		offset := p.offset(page)
 		x := p.x[offset:][:min(p.pageLength(), p.length-page<<p.pageBits)]
@@ -97,7 +91,9 @@ func (p *pagewise[T]) Do(worker, task int) {
 		case dotPages:
 			sum += set.Dot(x, p.y[offset:])
 		case sketchPages:
-			set.Accumulate(p.sketch[task<<p.pageBits:], x, eigen.SketchSign(page))
+			if first, count := part*p.pageLength()/p.parts, p.pageLength()/p.parts; first < len(x) {
+				set.Accumulate(p.sketch[task<<p.pageBits+first:], x[first:min(len(x), first+count)], eigen.SketchSign(page))
+			}
 		case reversePages:
 			set.Mirror(x, p.page(p.x, p.pages()-1-page), 0, 1)
 		}
@@ -144,18 +140,24 @@ func (s *space[T]) Dot(x, y eigen.Vector) float64 {
 	return s.pagewise.sum(dotPages, x)
 }
 
-// Sketch gives each task a page of buckets, into which it adds its own pages with their signs.
+// Sketch gives each task a page of buckets, into which it adds its own pages with their signs. Many
+// threads share a page by its columns.
 func (s *space[T]) Sketch(dst []float64, x eigen.Vector) []float64 {
+	const leastPart = 128
 	tasks := min(s.pages(), eigen.MaxSketch>>s.pageBits)
 	start, length := len(dst), tasks<<s.pageBits
 	dst = slices.Grow(dst, length)[:start+length]
 	clear(dst[start:])
 	s.pagewise.sketch = dst[start:]
-	s.pagewise.start(sketchPages, numbers[T](x), s.pages(), tasks)
+	parts := 1
+	for tasks*parts < 2*s.threads && s.pageLength()/parts > leastPart {
+		parts *= 2
+	}
+	s.pagewise.start(sketchPages, numbers[T](x), s.pages(), tasks, parts)
 	return dst
 }
 
 // reverse flips every spin.
 func (s *space[T]) reverse(x []T) {
-	s.pagewise.start(reversePages, x, s.pages()/2, taskCount(s.pages()/2))
+	s.pagewise.start(reversePages, x, s.pages()/2, taskCount(s.pages()/2), 1)
 }

@@ -2,6 +2,7 @@ package workers
 
 import (
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"testing"
 )
@@ -26,6 +27,25 @@ func TestEveryTaskRunsOnce(t *testing.T) {
 		}
 		pool.Close()
 	}
+}
+
+// No task ends before every worker has one, so none has had time to help another.
+func TestWorkersStartOnTheirOwnStretches(t *testing.T) {
+	const threads, share = 5, 7
+	pool := New(threads)
+	defer pool.Close()
+	var started sync.WaitGroup
+	var firsts [threads]sync.Once
+	started.Add(threads)
+	pool.Run(threads*share, Func(func(worker, task int) {
+		firsts[worker].Do(func() {
+			if task != worker*share {
+				t.Errorf("worker %d starts on task %d", worker, task)
+			}
+			started.Done()
+			started.Wait()
+		})
+	}))
 }
 
 // Jobs this short are mostly over before a helper wakes, so stale signals pile up.
