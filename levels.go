@@ -56,9 +56,4 @@ func newLevels(found []observe.Level) (levels []Level) {
 	return levels
 }
 
-func newGap(found *observe.Gap) *Gap {
-	if found == nil {
-		return nil
-	}
-	return &Gap{LogLambda: found.LogLambda, Negative: found.Negative, CorrelationLength: found.CorrelationLength}
-}
+func newGap(found *observe.Gap) *Gap { return (*Gap)(found) }

@@ -2,6 +2,7 @@ package eigen
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"math/cmplx"
 )
@@ -44,6 +45,8 @@ func (a *arnoldi) step() error {
 			a.basis, a.claimed = nil, true
 			return nil
 		}
+	} else if residual <= target && imag(value) != 0 && real(value) > 0 { // rounding has parted a Jordan block
+		return a.startOver(failure{a.Unresolved(ErrTie.Error()).Error(), errors.Join(ErrTie, ErrUnresolved)})
 	} else if !(residual > target) || a.claimed {
 		return a.startOver(a.outOfRange())
 	}

@@ -11,6 +11,7 @@ type Gap struct {
 	LogLambda         float64
 	Negative          bool
 	CorrelationLength *float64
+	Phase             float64
 }
 
 // MeasureGap finds the second eigenvalue in any symmetry sector, and declines what rounding would spoil.
@@ -30,8 +31,11 @@ func (e *Eigenvector) MeasureGap() (*Gap, error) {
 	size, resolution := cmplx.Abs(ratio), rounding/(10*e.Limits().Accuracy)
 	splitting := max(0, -math.Log(size)) // the dominant eigenvalue is isolated, so only rounding exceeds it
 	gap := &Gap{LogLambda: e.LogLambda() - splitting, Negative: imag(ratio) == 0 && real(ratio) < 0}
+	if imag(ratio) != 0 {
+		gap.Phase = cmplx.Phase(ratio)
+	}
 	if !(size*max(1, splitting) > resolution) {
-		gap.LogLambda, gap.Negative = math.NaN(), false
+		gap = &Gap{LogLambda: math.NaN()}
 		e.decline("second eigenvalue", "it is lost in the rounding of the first, and the correlation length is a fraction of a row; "+
 			e.remedy("couple the rows more strongly, or weaken the other energies"))
 		return gap, nil
