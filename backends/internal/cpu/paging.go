@@ -74,13 +74,11 @@ func newPaging(vectorBits int, flipReduced bool, shape kernels.Shape, numberByte
 	for index, sites := range division {
 		p := pass{pageShift: site - l.pageBits, bits: sites, columns: l.pageLength(), mirrored: flipReduced && index == 1}
 		if index > 0 {
-			rowBits := sites
+			columnBits := tileBits - sites
 			if p.mirrored {
-				rowBits++
+				columnBits--
 			}
-			// A row has a chunk at least, or 64 numbers if many threads would else lack tiles.
-			leastBits := min(shape.HeadBits, max(6, vectorBits-log2(manyThreads)-rowBits))
-			p.columns = 1 << min(l.pageBits, max(tileBits-rowBits, leastBits))
+			p.columns = 1 << min(l.pageBits, max(columnBits, shape.HeadBits))
 		}
 		p.tiles = 1 << (vectorBits - sites) / p.columns
 		for k, groupSites := range evenParts(sites, shape.MaxRowBits) {

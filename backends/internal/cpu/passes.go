@@ -48,13 +48,7 @@ func choosePasses(sites, pageBits, groupLimit int, flipReduced bool, numberBytes
 		passes, tileBits = []int{first, second}, min(second+log2(nearRowBytes/numberBytes), nearBits-1)
 	}
 	passes[1] -= mirror
-
-	// Neither a block nor a tile may be so large that many threads get none.
-	taskBits := max(log2(taskBytes/numberBytes), pageBits+sites-log2(manyThreads))
-	if excess := min(passes[0]-1, pageBits+passes[0]-taskBits); excess > 0 {
-		passes[0], passes[1] = passes[0]-excess, passes[1]+excess
-	}
-	return passes, min(tileBits, taskBits)
+	return passes, min(tileBits, max(log2(taskBytes/numberBytes), pageBits+sites-log2(manyThreads)))
 }
 
 // dividePasses makes the fewest passes, two at least. The first has the most arithmetic, so it takes

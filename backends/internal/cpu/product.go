@@ -148,6 +148,9 @@ func (p *product[T]) pack() {
 
 func (p *product[T]) runPass(index int) (sum float64) {
 	units := p.passes[index].tiles
+	if index == 0 && p.threads > units && p.schedules[0].parts > 1 {
+		return p.shareBlocks()
+	}
 	if p.passes[index].mirrored {
 		units = (units + 1) / 2
 	}

@@ -130,11 +130,13 @@ func TestEveryJobHasATaskForEachOfManyThreads(t *testing.T) {
 
 // Many threads cut some passes more finely than few do.
 func TestManyThreadsChangeNoBit(t *testing.T) {
-	for _, c := range storages(15) {
+	engine := Portable
+	engine.Caches = Caches{L1: 1 << 10, L2: 64 << 10} // so that a block has several groups
+	for _, c := range append(storages(15), storageCase{"blocks in parts", ising(18, 0.1), false}) {
 		t.Run(c.name, func(t *testing.T) {
 			results := map[int][]float64{}
-			for _, threads := range []int{1, 70} {
-				s, matrix, x, y, window := c.open(t, Portable, threads)
+			for _, threads := range []int{1, manyThreads + 1} {
+				s, matrix, x, y, window := c.open(t, engine, threads)
 				s.Fill(y, 1)
 				matrix.Apply(x, y, 1)
 				square, dot := eigen.Step{Dst: y, Src: x, Sum: eigen.Sum{{Scale: 0.7, Vector: x}}, WantDot: true}.Run(s, matrix)
@@ -146,8 +148,8 @@ func TestManyThreadsChangeNoBit(t *testing.T) {
 				table, _ := matrix.(backends.PairCounter).Pairs(x, []eigen.Vector{y}, window)
 				results[threads] = append(sums, table...)
 			}
-			if !slices.Equal(results[1], results[70]) || !(results[1][1] > 0) {
-				t.Errorf("1 and 70 threads differ: the sums start with %v and %v", results[1][:3], results[70][:3])
+			if !slices.Equal(results[1], results[manyThreads+1]) || !(results[1][1] > 0) {
+				t.Errorf("one and many threads differ: the sums start with %v and %v", results[1][:3], results[manyThreads+1][:3])
 			}
 		})
 	}

@@ -10,6 +10,8 @@ import (
 type schedule struct {
 	rowOffsets []int // from the start of the tile
 	calls      []call
+	// In the first pass, a block of several groups has a part for each row of the top one, whose calls come last.
+	parts, topCalls int
 }
 
 // call mixes one group on the rows that differ from row only in that group's sites.
@@ -32,6 +34,11 @@ func newSchedule(l *paging, p *pass) (s schedule) {
 				s.calls = append(s.calls, call{g, row, row | (1<<(g.site+g.sites-lowestSite) - 1), -1})
 			}
 		}
+	}
+
+	if s.parts = 1; len(p.groups) > 1 {
+		s.parts = 1 << p.groups[len(p.groups)-1].sites
+		s.topCalls = rows / s.parts
 	}
 
 	// The two lowest groups each prefetch half of the rows that they will take next. A mirrored pass
@@ -72,15 +79,42 @@ const headShare, pageShare, blockShare = 8, 4, 4
 
 // mixBlock is the first pass on one block of pages.
 func (p *product[T]) mixBlock(set kernels.Set[T], block, next int) (srcSquare float64) {
+	for part := range p.schedules[0].parts {
+		srcSquare += p.mixPart(set, block, next, part)
+	}
+	for call := range p.schedules[0].topCalls {
+		p.mixTop(set, block, call)
+	}
+	return srcSquare
+}
+
+// shareBlocks is the first pass where threads outnumber the blocks.
+func (p *product[T]) shareBlocks() (srcSquare float64) {
+	blocks, schedule := p.passes[0].tiles, &p.schedules[0]
+	srcSquare = p.sumInParts(blocks, schedule.parts, func(worker, block, part int) float64 { return p.mixPart(p.sets[worker], block, block, part) })
+	p.each(blocks*schedule.topCalls, maxTasks, func(worker, _, unit int) { p.mixTop(p.sets[worker], unit/schedule.topCalls, unit%schedule.topCalls) })
+	return srcSquare
+}
+
+func (p *product[T]) mixTop(set kernels.Set[T], block, call int) {
+	schedule := &p.schedules[0]
+	c := &schedule.calls[len(schedule.calls)-schedule.topCalls+call]
+	x := p.dst[p.offset(block<<p.passes[0].bits)+schedule.rowOffsets[c.row]:]
+	set.Rows(x, p.groupSites[c.site], kernels.Grid{Bits: c.sites, Len: p.pageLength(), Stride: c.stride, Repeat: 1}, kernels.Ahead[T]{From: &x[0]})
+}
+
+func (p *product[T]) mixPart(set kernels.Set[T], block, next, part int) (srcSquare float64) {
 	pass, length := &p.passes[0], p.pageLength()
 	schedule, first := &p.schedules[0], block<<pass.bits
 	start, input := p.offset(first), p.src
 	if p.updates {
 		input = p.terms.vectors[0]
 	}
-	upcoming, calls, lowest := stream[T]{lanes: p.shape.Lanes}, schedule.calls, pass.groups[0]
+	rows, perPart := len(schedule.rowOffsets)/schedule.parts, (len(schedule.calls)-schedule.topCalls)/schedule.parts
+	upcoming, calls, lowest := stream[T]{lanes: p.shape.Lanes}, schedule.calls[part*perPart:][:perPart], pass.groups[0]
 
-	for row, offset := range schedule.rowOffsets {
+	for row := part * rows; row < (part+1)*rows; row++ {
+		offset := schedule.rowOffsets[row]
 		switch aheadRow := row + 1<<lowest.sites; {
 		case row&(1<<lowest.sites-1) != 0:
 		case aheadRow < len(schedule.rowOffsets):
