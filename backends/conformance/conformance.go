@@ -54,12 +54,15 @@ var bases = []struct {
 // It leaves out what a backend refuses to share among its ranks, unless that is everything, and sublattices
 // where it does not store them. A [backends.Linker] also gets a few kinds of links at each width up to 16.
 func Cases(backend backends.Backend, config backends.Config, widths []int) (cases []Case, err error) {
-	config.Precision, config.Threads = eigen.Float64, max(1, config.Threads)
+	config.Precision, config.Threads = "", max(1, config.Threads)
 	probed, err := backends.PlanFor(backend, backends.Request{Config: config})
 	if err != nil {
 		return nil, err
 	}
 	traits, precisions, listed := backend.Traits(), []eigen.Precision{eigen.Float64}, map[string]bool{}
+	if probed.Float32Only {
+		precisions = nil
+	}
 	if traits.Float32 {
 		precisions = append(precisions, eigen.Float32)
 	}

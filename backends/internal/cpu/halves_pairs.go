@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/siteroot"
 	"github.com/merw-bench/merw/kernels"
 )
 
@@ -18,7 +19,7 @@ import (
 // The slow way subtracts nothing, and is in halves_slab.go.
 
 func (p *lineProduct[T]) pairs(x []T, spares [][]T, window backends.Window) (table []float64, finish func(gain float64)) {
-	h, root := p.halves, newSiteRoot(p.matrix)
+	h, root := p.halves, siteroot.New(p.matrix)
 	noneBefore, _ := h.newDiagonal(nil, 0)
 	noneAfter, _ := h.newDiagonal(nil, 1)
 	switch {
@@ -28,9 +29,9 @@ func (p *lineProduct[T]) pairs(x []T, spares [][]T, window backends.Window) (tab
 	case root == nil:
 		finish = func(gain float64) { p.apply(x, x, gain) }
 	default:
-		p.with(p.before, root.root, noneAfter).apply(x, x, 1)
+		p.with(p.before, root.Matrix, noneAfter).apply(x, x, 1)
 		table, finish = p.countByRoot(x, root, window), func(gain float64) {
-			p.with(noneBefore, root.root, p.after).apply(x, x, gain*math.Pow(root.scale, float64(h.Sites)))
+			p.with(noneBefore, root.Matrix, p.after).apply(x, x, gain*math.Pow(root.Scale, float64(h.Sites)))
 		}
 	}
 	if table == nil {
@@ -44,11 +45,6 @@ func (p *lineProduct[T]) pairs(x []T, spares [][]T, window backends.Window) (tab
 	}
 	floats.Scale(1/floats.SumCompensated(table), table)
 	return table, finish
-}
-
-// windowMatrices lists what the sites below the middle one get, what that gets, and what those above do.
-func windowMatrices(window backends.Window, below, middle, above [][]float64) [][][]float64 {
-	return slices.Concat(slices.Repeat([][][]float64{below}, window.Before), [][][]float64{middle}, slices.Repeat([][][]float64{above}, window.After-1))
 }
 
 // mirroredWindow holds the window, and is its own image under a reflection of the group. That halves
@@ -70,13 +66,10 @@ func (h *halving) mirroredWindow(window backends.Window) (_ backends.Window, fou
 }
 
 // countByRoot returns nil if it has lost digits.
-func (p *lineProduct[T]) countByRoot(x []T, root *siteRoot, asked backends.Window) []float64 {
+func (p *lineProduct[T]) countByRoot(x []T, root *siteroot.Root, asked backends.Window) []float64 {
 	h := p.halves
 	window, mirrored := h.mirroredWindow(asked)
-	matrices := [2][][][]float64{
-		windowMatrices(window, root.root, root.inverse, root.inverse), windowMatrices(window, root.inverse, root.inverse, root.root),
-	}
-	b, release := p.newBatch(newBatchShape(h.halving, window, p.shape), matrices, 1)
+	b, release := p.newBatch(newBatchShape(h.halving, window, p.shape), root.Undoing(window), 1)
 	defer release()
 	if b == nil {
 		return make([]float64, asked.Patterns(h.Symbols))
@@ -96,21 +89,10 @@ func (p *lineProduct[T]) countByRoot(x []T, root *siteRoot, asked backends.Windo
 		b.contract()
 	}
 
-	// By Cauchy and Schwarz, a sum is off by the rounding of one side times the norm of the other.
 	sums, norms := b.totals()
-	previous, current, doubts := mixAbsolutely(norms[0], matrices[0]), mixAbsolutely(norms[0], matrices[1]), make([]float64, len(sums))
-	for pattern := range doubts {
-		u, v := b.rowsOf(pattern)
-		doubts[pattern] = previous[u]*norms[2][v] + norms[1][u]*current[v]
-	}
-	mostLost, table := 1e5, p.complete(sums, window, mirrored, asked)
-	if kernels.Size[T]() == 4 {
-		mostLost = 1e3
-	}
-	for pattern, doubt := range p.complete(doubts, window, mirrored, asked) {
-		if !(doubt < mostLost*table[pattern]) {
-			return nil
-		}
+	table, doubts := p.complete(sums, window, mirrored, asked), p.complete(root.Doubts(window, norms), window, mirrored, asked)
+	if !siteroot.Trusted(table, doubts, kernels.Size[T]()) {
+		return nil
 	}
 	return table
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/siteroot"
 	"github.com/merw-bench/merw/kernels"
 )
 
@@ -49,7 +50,7 @@ func (s *batchShape) spareSlab(vectors int) (_ slabShape, fits bool) {
 func (p *lineProduct[T]) countBySlabs(x []T, spares [][]T, window backends.Window) []float64 {
 	h := p.halves
 	shape := newBatchShape(h.halving, window, p.shape)
-	b, release := p.newBatch(shape, [2][][][]float64{windowMatrices(window, p.matrix, nil, nil), windowMatrices(window, nil, nil, p.matrix)}, 2)
+	b, release := p.newBatch(shape, [2][][][]float64{siteroot.WindowMatrices(window, p.matrix, nil, nil), siteroot.WindowMatrices(window, nil, nil, p.matrix)}, 2)
 	defer release()
 	slab, fits := shape.spareSlab(len(spares))
 	if !fits {
