@@ -8,6 +8,7 @@ ARGS ?=
 
 include scripts/blas.mk
 include scripts/cuda.mk
+include scripts/gpu.mk
 include scripts/mpi.mk
 include scripts/peers.mk
 include scripts/check.mk
@@ -52,7 +53,7 @@ test-example: ## Test and run the backend in examples/backend, a module of its o
 	go test -C examples/backend -trimpath ./...
 	go run -C examples/backend -trimpath .
 
-test-all: test test-example test-blas test-cuda test-mpi test-arm64 test-peers ## Also test the example and optional backends, NEON and the peers' code
+test-all: test test-example test-blas test-cuda test-opencl test-oclgrind test-mpi test-arm64 test-peers ## Also test the example and optional backends, NEON and the peers' code
 
 clean: ## Remove what was built and downloaded, but no results
 	rm -rf bin dist .tools

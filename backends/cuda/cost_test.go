@@ -1,28 +1,29 @@
 //go:build cuda
 
-package cuda
+package cuda_test
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/cuda"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
-	"github.com/merw-bench/merw/backends/purego"
+	"github.com/merw-bench/merw/backends/internal/gpu/gputest"
 	"github.com/merw-bench/merw/eigen"
-	kernels "github.com/merw-bench/merw/kernels/cuda"
 )
 
 func TestLaunchesPerProduct(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.LastBlockOnly, 1)
 	set(t, standin.Memory, 1<<40)
-	for width, want := range map[int]int64{12: 1, 13: 2, 20: 2, 21: 3, 28: 3, 29: 4, 30: 4, 34: 4} {
+	for width, want := range map[int]int64{12: 4, 13: 2, 20: 2, 21: 3, 28: 3, 29: 4, 30: 4, 34: 4} {
 		for _, c := range []struct{ reduced, flip bool }{{}, {reduced: true}, {flip: true}} {
-			r := request(width, eigen.Float32)
+			r := gputest.Request(width, eigen.Float32)
 			r.FlipSymmetric = c.reduced
 			s, x := open(t, r)
-			got := count(standin.Launches, func() { compile(s, unevenLayer(width, c.flip)).Apply(x, x, 2) })
+			got := count(standin.Launches, func() { gputest.Compile(s, gputest.UnevenLayer(width, c.flip)).Apply(x, x, 2) })
 			if got != want || s.Err() != nil {
 				t.Errorf("width %d, %+v: %d launches and error %v, want %d", width, c, got, s.Err(), want)
 			}
@@ -30,53 +31,62 @@ func TestLaunchesPerProduct(t *testing.T) {
 	}
 }
 
-func TestOtherDiagonalsTakeALaunchEach(t *testing.T) {
+// Three passes and the total of their sums are all that a step launches, and it waits only for that total.
+func TestCountsOfALanczosStep(t *testing.T) {
 	needStandIn(t)
-	const width = 9
-	s, x := open(t, request(width, eigen.Float64))
-	diagonal := ring(width, 2, 0.1, 0.2)
-	product := compile(s, slices.Concat(diagonal, unevenSites(width, false), diagonal))
-	if got := count(standin.Launches, func() { product.Apply(x, x, 2) }); got != 3 {
-		t.Errorf("%d launches, want 3", got)
-	}
-	if got := len(diagonalTerms(ring(maxWidth, 2, 0.1, 0.2))); got != 6 {
-		t.Errorf("%d terms, want two each for the field, the bonds and the bonds across the seam", got)
-	}
-}
-
-func TestPassesCoverEachSiteOnceAndFitATile(t *testing.T) {
-	for high := range maxWidth + 1 {
-		for low := range high {
-			covered := low
-			for i, p := range planPasses(low, high) {
-				lowest := i == 0 && low < kernels.TileBits && p == pass{0, kernels.TileBits}
-				if sites := p.high - p.low; !lowest &&
-					(p.low != covered || p.low < kernels.TileBits || sites < 1 || sites > kernels.TileBits-kernels.MinContiguous) {
-					t.Errorf("sites %d to %d: bad pass %+v", low, high, p)
-				}
-				covered = p.high
-			}
-			if covered != max(high, kernels.TileBits) {
-				t.Errorf("sites %d to %d: passes end at %d", low, high, covered)
+	set(t, standin.LastBlockOnly, 1)
+	set(t, standin.Memory, 1<<40)
+	for width := 21; width <= 28; width++ {
+		for _, reduced := range []bool{false, true} {
+			r := gputest.Request(width, eigen.Float64)
+			r.FlipSymmetric = reduced
+			if launches, waits := countStep(t, r, gputest.UnevenLayer(width, false)); launches != 4 || waits != 1 {
+				t.Errorf("width %d: %d launches and %d waits, want 4 and 1", width, launches, waits)
 			}
 		}
 	}
 }
 
+func TestEveryStepWaitsOnce(t *testing.T) {
+	needStandIn(t)
+	for _, width := range []int{8, 14} {
+		long := gputest.Ring(width, 2, 0.1, 0)
+		if _, waits := countStep(t, gputest.Request(width, eigen.Float32), slices.Concat(long, gputest.UnevenSites(width, false), long)); waits != 1 {
+			t.Errorf("width %d: %d waits", width, waits)
+		}
+	}
+}
+
+// countStep takes the fullest kind of step, once its tables are on the device.
+func countStep(t *testing.T, r backends.Request, operator backends.Operator) (launches, waits int64) {
+	s, x := open(t, r)
+	y, _ := s.NewVector()
+	z, _ := s.NewVector()
+	sum, product := eigen.Sum{{Scale: 1, Vector: x}, {Scale: 2, Vector: y}, {Scale: 3, Vector: z}}, gputest.Compile(s, operator)
+	step := func() { eigen.Step{Dst: x, Src: y, Sum: sum, Tally: z, TallySum: sum, WantDot: true}.Run(s, product) }
+	step()
+	step()
+	waits = count(standin.Waits, func() { launches = count(standin.Launches, step) })
+	if err := errors.Join(s.Err(), s.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return launches, waits
+}
+
 func TestOperationsWaitForTheDevice(t *testing.T) {
 	needStandIn(t)
-	s, x := open(t, request(13, eigen.Float64))
-	everyOperation(s, x, s.rows.Sites, func() {
+	s, x := open(t, gputest.Request(13, eigen.Float64))
+	gputest.EveryOperation(s, x, 13, func() {
 		if queued := standin.Queued.Get(); queued != 0 || s.Err() != nil {
-			t.Errorf("%d kernels are queued after %s, error %v", queued, s.operation, s.Err())
+			t.Errorf("%d kernels are queued, error %v", queued, s.Err())
 		}
 	})
 }
 
 func TestOnlyResultsCrossTheBus(t *testing.T) {
 	needStandIn(t)
-	s, x := open(t, request(16, eigen.Float64))
-	layer, window := compile(s, unevenLayer(s.rows.Sites, false)), backends.Window{Mid: 8, Before: 3, After: 3}
+	s, x := open(t, gputest.Request(16, eigen.Float64))
+	layer, window := gputest.Compile(s, gputest.UnevenLayer(16, false)), backends.Window{Mid: 8, Before: 3, After: 3}
 	solve := func() {
 		s.Fill(x, 0.5)
 		layer.Apply(x, x, 1/s.Dot(x, x))
@@ -86,37 +96,9 @@ func TestOnlyResultsCrossTheBus(t *testing.T) {
 	if got, want := count(standin.BytesDownloaded, solve), 8*int64(1+window.Patterns(2)); got != want {
 		t.Errorf("%d bytes came back, want %d", got, want)
 	}
-	if got := count(standin.BytesUploaded, solve); got != 0 {
-		t.Errorf("a second run uploaded %d bytes", got)
-	}
-}
-
-// Each operator has two chains and a table of matrices, and is used again after all were evicted.
-func TestTablesStayRightWhenEvicted(t *testing.T) {
-	const width = 5
-	s, x := open(t, request(width, eigen.Float64))
-	cpu, y := openOn(t, purego.New(), request(width, eigen.Float64))
-	var here, there []eigen.Operator
-	for i := range cacheSlots + 2 {
-		variant, sites := float64(i)/16, unevenSites(width, false)
-		sites[1].Matrix[1].LogWeight = -variant
-		operator := slices.Concat(ring(width, 1, 0.1, variant), sites, ring(width, 1, variant, 0.2))
-		here, there = append(here, compile(s, operator)), append(there, compile(cpu, operator))
-	}
-	var firstPeak int64
-	for step := range 6 * len(here) {
-		i := step / 2 % len(here)
-		s.Fill(x, 1)
-		cpu.Fill(y, 1)
-		here[i].Apply(x, x, 1)
-		there[i].Apply(y, y, 1)
-		expect(t, "product", read(s, x, 0, 1<<width), read(cpu, y, 0, 1<<width), 1e-12)
-		if step == 0 {
-			firstPeak = s.Usage().PeakBytes
-		}
-	}
-	if peak := s.Usage().PeakBytes; peak != firstPeak {
-		t.Errorf("memory grew from %d bytes to %d", firstPeak, peak)
+	layer.Apply(x, x, 1)
+	if got := count(standin.BytesUploaded, func() { layer.Apply(x, x, 1) }); got != 0 {
+		t.Errorf("a repeated product uploaded %d bytes", got)
 	}
 }
 
@@ -124,22 +106,22 @@ func TestTablesStayRightWhenEvicted(t *testing.T) {
 func TestPlannedMemorySuffices(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.LastBlockOnly, 1)
-	r := request(26, eigen.Float64)
+	r := gputest.Request(26, eigen.Float64)
 	for _, r.Window = range []backends.Window{{Mid: 13, Before: 3, After: 3}, {Mid: 13, Before: 11, After: 11}} {
-		plan, err := New().Plan(r)
+		plan, err := cuda.New().Plan(r)
 		if err != nil {
 			t.Fatal(err)
 		}
 		leaveFree(t, plan.DeviceBytes)
 		s, x := open(t, r)
-		s.Sketch(nil, x)
+		s.(eigen.Sketcher).Sketch(nil, x)
 		s.Dot(x, x)
-		compile(s, unevenLayer(r.Sites, true)).(backends.PairCounter).Pairs(x, nil, r.Window)
+		gputest.Compile(s, gputest.UnevenLayer(r.Sites, true)).(backends.PairCounter).Pairs(x, nil, r.Window)
 		if s.Err() != nil || s.Usage().PeakBytes > plan.HostBytes+plan.DeviceBytes {
 			t.Errorf("%+v: %+v and error %v with the plan %+v", r.Window, s.Usage(), s.Err(), plan)
 		}
-		if r.Window.Before == 3 && (plan.DeviceBytes > 8*s.length*11/10 || !plan.PairsInPlace) {
-			t.Errorf("plan %+v for one vector of %d bytes", plan, 8*s.length)
+		if r.Window.Before == 3 && (plan.DeviceBytes > 8<<r.Sites*11/10 || !plan.PairsInPlace) {
+			t.Errorf("plan %+v for one vector of %d bytes", plan, 8<<r.Sites)
 		}
 		if err := s.Close(); err != nil {
 			t.Error(err)

@@ -2,13 +2,10 @@
 // backend refuses to run.
 package cuda
 
-import "github.com/merw-bench/merw/backends"
+import (
+	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/internal/gpu"
+)
 
 // New returns the backend. It refuses every request unless the build has the tag cuda.
-func New() backends.Backend { return backend{} }
-
-type backend struct{}
-
-func (backend) Traits() backends.Traits {
-	return backends.Traits{Name: "cuda", MaxSymbols: 2, Float32: true}
-}
+func New() backends.Backend { return &gpu.Backend{Name: "cuda", Find: find, Release: release} }

@@ -26,7 +26,7 @@ var startDriver = sync.OnceValues(func() (int, error) {
 	defer runtime.UnlockOSThread()
 	if reason := C.openDriver(); reason != nil {
 		return 0, refusal.Errorf("backend cuda found no NVIDIA driver (%s): install one for CUDA %s or later",
-			C.GoString(reason), release(kernels.MinDriver))
+			C.GoString(reason), releaseName(kernels.MinDriver))
 	}
 	result, version := C.startDriver(), cu.Version()
 	switch {
@@ -39,12 +39,12 @@ var startDriver = sync.OnceValues(func() (int, error) {
 			result, cmp.Or(C.GoString(*text), "unknown"))
 	case version < kernels.MinDriver:
 		return 0, refusal.Errorf("backend cuda found a driver for CUDA %s and needs %s or later: update the driver",
-			release(version), release(kernels.MinDriver))
+			releaseName(version), releaseName(kernels.MinDriver))
 	}
 	return version, nil
 })
 
 var errNoDevice = refusal.Errorf("backend cuda found a driver but no GPU: check nvidia-smi and CUDA_VISIBLE_DEVICES")
 
-// release formats a version as the driver encodes it.
-func release(version int) string { return fmt.Sprintf("%d.%d", version/1000, version%1000/10) }
+// releaseName formats a version as the driver encodes it.
+func releaseName(version int) string { return fmt.Sprintf("%d.%d", version/1000, version%1000/10) }

@@ -19,6 +19,7 @@
   F(cuDeviceGetAttribute, (int *value, CUdevice_attribute which, CUdevice device),                    \
     (value, which, device))                                                                           \
   F(cuDevicePrimaryCtxRetain, (CUcontext *context, CUdevice device), (context, device))               \
+  F(cuDevicePrimaryCtxRelease, (CUdevice device), (device))                                           \
   F(cuCtxSetCurrent, (CUcontext context), (context))                                                  \
   F(cuCtxSynchronize, (void), ())                                                                     \
   F(cuMemGetInfo, (size_t *available, size_t *total), (available, total))                             \
@@ -27,6 +28,7 @@
   F(cuMemcpyHtoD, (CUdeviceptr dst, const void *src, size_t bytes), (dst, src, bytes))                \
   F(cuMemcpyDtoH, (void *dst, CUdeviceptr src, size_t bytes), (dst, src, bytes))                      \
   F(cuModuleLoadData, (CUmodule *module, const void *image), (module, image))                         \
+  F(cuModuleUnload, (CUmodule module), (module))                                                      \
   F(cuModuleGetFunction, (CUfunction *function, CUmodule module, const char *name),                   \
     (function, module, name))                                                                         \
   F(cuLaunchKernel,                                                                                   \

@@ -1,6 +1,6 @@
 //go:build cuda
 
-package cuda
+package cuda_test
 
 import (
 	"debug/elf"
@@ -15,7 +15,9 @@ import (
 	"testing"
 
 	"github.com/merw-bench/merw/backends"
+	"github.com/merw-bench/merw/backends/cuda"
 	"github.com/merw-bench/merw/backends/cuda/internal/standin"
+	"github.com/merw-bench/merw/backends/internal/gpu/gputest"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
@@ -27,9 +29,19 @@ func TestMain(m *testing.M) {
 	if os.Getenv(planOnly) == "" {
 		os.Exit(m.Run())
 	}
-	_, errPlan := New().Plan(backends.Request{})
-	_, errOpen := New().Open(request(4, eigen.Float64))
+	_, errPlan := cuda.New().Plan(backends.Request{})
+	_, errOpen := cuda.New().Open(gputest.Request(4, eigen.Float64))
 	fmt.Printf("refused=%t %v", errors.Is(errPlan, refusal.Err) && errors.Is(errOpen, refusal.Err), errPlan)
+}
+
+func planInChild(t *testing.T, env ...string) string {
+	child := exec.Command(os.Args[0])
+	child.Env = slices.Concat(os.Environ(), env, []string{planOnly + "=1"})
+	output, err := child.CombinedOutput()
+	if err != nil {
+		t.Fatalf("the process failed: %v: %s", err, output)
+	}
+	return string(output)
 }
 
 func TestUnusableMachineIsRefused(t *testing.T) {
@@ -50,13 +62,7 @@ func TestUnusableMachineIsRefused(t *testing.T) {
 		{"old GPU", standin.Capability.Env() + "=52", []string{"5.2", "6.0", "--device"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			child := exec.Command(os.Args[0])
-			child.Env = append(os.Environ(), planOnly+"=1", c.env)
-			output, err := child.CombinedOutput()
-			if err != nil {
-				t.Fatalf("the process failed: %v: %s", err, output)
-			}
-			expectLine(t, string(output), append(c.parts, "refused=true")...)
+			gputest.ExpectLine(t, planInChild(t, c.env), append(c.parts, "refused=true")...)
 		})
 	}
 }
@@ -77,11 +83,11 @@ func TestBinaryIsNotLinkedToTheDriver(t *testing.T) {
 func TestPlanDescribesTheChosenDevice(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.Memory, 1<<30)
-	r := request(20, eigen.Float64)
+	r := gputest.Request(20, eigen.Float64)
 	r.Device = 1
 	open(t, r)
-	got, err := New().Plan(backends.Request{Config: r.Config})
-	want := backends.Plan{Variant: "merw stand-in 1", Library: "driver for CUDA 12.0", FreeDeviceBytes: 1<<30 - 8<<20, StandIn: true}
+	got, err := cuda.New().Plan(backends.Request{Config: r.Config})
+	want := backends.Plan{Variant: "merw stand-in 1", Library: "driver for CUDA 12.0", FreeDeviceBytes: 1<<30 - 8<<20, DeviceKind: "gpu", StandIn: true}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v and %v, want %+v", got, err, want)
 	}
@@ -90,7 +96,7 @@ func TestPlanDescribesTheChosenDevice(t *testing.T) {
 func TestFullDeviceIsStillADevice(t *testing.T) {
 	needStandIn(t)
 	leaveFree(t, 0)
-	if plan, err := New().Plan(backends.Request{}); err != nil || plan.FreeDeviceBytes <= 0 {
+	if plan, err := cuda.New().Plan(backends.Request{}); err != nil || plan.FreeDeviceBytes <= 0 {
 		t.Errorf("got %+v and %v", plan, err)
 	}
 }
@@ -98,11 +104,11 @@ func TestFullDeviceIsStillADevice(t *testing.T) {
 func TestFailedPlanIsRefused(t *testing.T) {
 	needStandIn(t)
 	set(t, standin.FailCall, 1)
-	_, err := New().Plan(backends.Request{})
+	_, err := cuda.New().Plan(backends.Request{})
 	if !errors.Is(err, refusal.Err) {
 		t.Fatalf("got %v, want a refusal", err)
 	}
-	expectLine(t, err.Error(), "cannot use GPU 0", "nvidia-smi")
+	gputest.ExpectLine(t, err.Error(), "cannot use GPU 0", "nvidia-smi")
 }
 
 func TestBadRequestIsRefused(t *testing.T) {
@@ -110,12 +116,12 @@ func TestBadRequestIsRefused(t *testing.T) {
 	for message, r := range map[string]backends.Request{
 		"no GPU 2: give --device a number from 0 to 1":  {Config: backends.Config{Device: 2}},
 		"no GPU -1: give --device a number from 0 to 1": {Config: backends.Config{Device: -1}},
-		"width 43 exceeds the 42":                       request(43, eigen.Float64),
+		"width 43 exceeds the 42":                       gputest.Request(43, eigen.Float64),
 	} {
-		_, err := New().Plan(r)
+		_, err := cuda.New().Plan(r)
 		if !errors.Is(err, refusal.Err) {
 			t.Fatalf("got %v, want a refusal", err)
 		}
-		expectLine(t, err.Error(), message)
+		gputest.ExpectLine(t, err.Error(), message)
 	}
 }

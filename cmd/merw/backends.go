@@ -18,13 +18,15 @@ import (
 const oneRank = "1 rank: start merw with mpirun -np 2, 4, 8, ... for more"
 
 type backendStatus struct {
-	Name      string `json:"name"`
-	Available bool   `json:"available"`
-	Default   bool   `json:"default"`
-	Variant   string `json:"variant,omitempty"`
-	Library   string `json:"library,omitempty"`
-	Ranks     int    `json:"ranks,omitempty"`
-	Reason    string `json:"reason,omitempty"` // why it is not available, and how to get it
+	Name        string `json:"name"`
+	Available   bool   `json:"available"`
+	Default     bool   `json:"default"`
+	Variant     string `json:"variant,omitempty"`
+	Library     string `json:"library,omitempty"`
+	DeviceKind  string `json:"device_kind,omitempty"`
+	Float32Only bool   `json:"f32_only,omitempty"`
+	Ranks       int    `json:"ranks,omitempty"`
+	Reason      string `json:"reason,omitempty"` // why it is not available, and how to get it
 }
 
 type machineStatus struct {
@@ -51,7 +53,7 @@ func newBackendsCommand() *cobra.Command {
 			for _, backend := range backends.All() {
 				plan, err := backend.Plan(backends.Request{Config: config})
 				name := backend.Traits().Name
-				s := backendStatus{name, err == nil, name == auto.Traits().Name, plan.Variant, plan.Library, plan.Ranks, ""}
+				s := backendStatus{name, err == nil, name == auto.Traits().Name, plan.Variant, plan.Library, plan.DeviceKind, plan.Float32Only, plan.Ranks, ""}
 				if err != nil {
 					s.Reason = err.Error()
 				}
@@ -88,7 +90,12 @@ func (m machineStatus) write(w io.Writer) error {
 		console.Bytes(m.MemoryBytes), console.Bytes(m.FreeBytes))
 	for i, b := range m.Backends {
 		state, detail := "available", strings.TrimSuffix(b.Variant+"; "+b.Library, "; ")
+		if b.DeviceKind != "" {
+			detail = b.DeviceKind + ": " + detail
+		}
 		switch {
+		case b.Float32Only:
+			detail += "; it has no f64, so pass --precision f32"
 		case b.Default:
 			state = "default"
 		case !b.Available:

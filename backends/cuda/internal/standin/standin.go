@@ -40,6 +40,8 @@ const (
 	Fault           Variable = "FAULT"
 	Queued          Variable = "QUEUED"
 	Allocated       Variable = "ALLOCATED"
+	Contexts        Variable = "CONTEXTS"
+	Waits           Variable = "WAITS"
 	Launches        Variable = "LAUNCHES"
 	BytesUploaded   Variable = "BYTES_UPLOADED"
 	BytesDownloaded Variable = "BYTES_DOWNLOADED"

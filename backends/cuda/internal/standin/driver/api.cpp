@@ -2,12 +2,16 @@
 // least as strict as the driver: nothing works without the right context on the calling thread, and
 // a kernel runs only once something waits for it. This is the only file that includes the headers.
 #include <cuda.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 #include <cstdio>
 #include <cstring>
 #include <deque>
 #include <mutex>
 #include <string>
+#include <utility>
 
 #include "grid.h"
 #include "kernels.h"
@@ -15,7 +19,7 @@
 #include "variables.h"
 
 struct CUctx_st {
-  int device;
+  int device, retained = 0, claim = -1;
 };
 
 struct CUmod_st {
@@ -50,6 +54,7 @@ template <typename Call> CUresult inContext(Call call) {
   std::lock_guard guard(lock);
   if (!initialized) return CUDA_ERROR_NOT_INITIALIZED;
   if (!current) return CUDA_ERROR_INVALID_CONTEXT;
+  if (!current->retained) return CUDA_ERROR_CONTEXT_IS_DESTROYED;
   if (FAULT) return CUresult(FAULT);
   if (due(FAIL_CALL)) return CUDA_ERROR_UNKNOWN;
   return call();
@@ -62,6 +67,7 @@ template <typename Call> CUresult afterQueue(Call call) {
       if (!FAULT) FAULT = due(FAIL_KERNEL) ? CUDA_ERROR_LAUNCH_FAILED : queue.front()();
     }
     QUEUED = 0;
+    WAITS++;
     return FAULT ? CUresult(FAULT) : call();
   });
 }
@@ -73,10 +79,14 @@ bool scan(const std::string &ptx, const char *directive, const char *format, Num
   return at != ptx.npos && std::sscanf(&ptx[at + std::strlen(directive)], format, numbers...) == sizeof...(numbers);
 }
 
-size_t occurrences(const std::string &text, const char *part) {
-  size_t count = 0;
-  for (size_t at = text.find(part); at != text.npos; at = text.find(part, at + 1)) count++;
-  return count;
+// parameterBytes reads them from types such as ".param .u64".
+std::vector<size_t> parameterBytes(const std::string &declaration) {
+  const std::string mark = ".param .";
+  std::vector<size_t> bytes;
+  for (size_t at = declaration.find(mark); at != declaration.npos; at = declaration.find(mark, at + 1)) {
+    bytes.push_back(std::atoi(&declaration[at + mark.size() + 1]) / 8);
+  }
+  return bytes;
 }
 
 CUresult cuInit(unsigned flags) {
@@ -118,8 +128,37 @@ CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute which, CUdevice dev
   return onDevice(device, [&] { *value = major ? CAPABILITY / 10 : CAPABILITY % 10; });
 }
 
+// claim plays exclusive-process mode if MERW_STAND_IN_EXCLUSIVE names a file: a context needs the lock on that.
+bool claim(CUctx_st &context) {
+  const char *path = std::getenv("MERW_STAND_IN_EXCLUSIVE");
+  if (!path || context.retained) return true;
+  context.claim = open(path, O_CREAT | O_RDWR | O_CLOEXEC, 0600);
+  if (flock(context.claim, LOCK_EX | LOCK_NB) == 0) return true;
+  close(std::exchange(context.claim, -1));
+  return false;
+}
+
 CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice device) {
-  return onDevice(device, [&] { *context = &contexts[device]; });
+  bool available = true;
+  const CUresult result = onDevice(device, [&] {
+    if (!(available = claim(contexts[device]))) return;
+    CONTEXTS += contexts[device].retained++ == 0;
+    *context = &contexts[device];
+  });
+  return available ? result : CUDA_ERROR_DEVICE_UNAVAILABLE;
+}
+
+// The last release takes the modules along.
+CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
+  return onDevice(device, [&] {
+    CUctx_st &context = contexts[device];
+    if (context.retained == 0 || --context.retained > 0) return;
+    CONTEXTS--;
+    if (context.claim >= 0) close(std::exchange(context.claim, -1));
+    for (CUmod_st &module : modules) {
+      if (module.context == &context) module = {};
+    }
+  });
 }
 
 CUresult cuCtxSetCurrent(CUcontext context) {
@@ -181,6 +220,14 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
   });
 }
 
+CUresult cuModuleUnload(CUmodule module) {
+  return inContext([&] {
+    if (!module || module->context != current) return CUDA_ERROR_INVALID_HANDLE;
+    *module = {};
+    return CUDA_SUCCESS;
+  });
+}
+
 // The PTX is not executed, but it must declare the kernel as the source does.
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
   return inContext([&] {
@@ -190,8 +237,7 @@ CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *
     const std::string declaration = module->ptx.substr(entry, module->ptx.find('{', entry) - entry);
     const Kernel *kernel = &kernels.at(name);
     unsigned maxThreads;
-    if (occurrences(declaration, ".param .u64") + occurrences(declaration, ".param .f64") != kernel->parameters ||
-        !scan(declaration, ".maxntid ", "%u", &maxThreads)) {
+    if (parameterBytes(declaration) != kernel->parameterBytes || !scan(declaration, ".maxntid ", "%u", &maxThreads)) {
       return CUDA_ERROR_INVALID_PTX;
     }
     *function = &functions.emplace_back(CUfunc_st{current, kernel, maxThreads, std::strstr(name, "_f32") != nullptr});

@@ -16,6 +16,8 @@
   V(FAULT, 0)             /* the error of a failed kernel, which every later call repeats */    \
   V(QUEUED, 0)            /* kernels launched and not yet waited for */                         \
   V(ALLOCATED, 0)         /* bytes, on all devices */                                           \
+  V(CONTEXTS, 0)          /* that are retained */                                               \
+  V(WAITS, 0)             /* calls that wait for the kernels before them */                     \
   V(LAUNCHES, 0)                                                                                \
   V(BYTES_UPLOADED, 0)                                                                          \
   V(BYTES_DOWNLOADED, 0)
