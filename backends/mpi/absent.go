@@ -7,7 +7,7 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-var errAbsent = refusal.Errorf("backend mpi is not in this build: install a C compiler and Open MPI (Debian: libopenmpi-dev openmpi-bin), then run make build")
+var errAbsent = refusal.Errorf("backend mpi is not in this build: install a C compiler and Open MPI or MPICH (Debian: libopenmpi-dev openmpi-bin), then run make build")
 
 func join() (leave func()) { return func() {} }
 

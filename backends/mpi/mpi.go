@@ -10,5 +10,5 @@ func New() backends.Backend { return backend{} }
 type backend struct{}
 
 func (backend) Traits() backends.Traits {
-	return backends.Traits{Name: "mpi", MaxSymbols: 2, Float32: true, Priority: priority(), Join: join}
+	return backends.Traits{Name: "mpi", Float32: true, Priority: priority(), Join: join}
 }

@@ -5,21 +5,28 @@ package mpi
 /*
 #include <mpi.h>
 #include <sched.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 // The constants of MPI are macros, which cgo cannot always read.
 static MPI_Comm world(void) { return MPI_COMM_WORLD; }
 static MPI_Datatype byte_type(void) { return MPI_BYTE; }
-static void wait_all(int count, MPI_Request *requests) { MPI_Waitall(count, requests, MPI_STATUSES_IGNORE); }
 
-// reads_other_processes reports whether the system call behind Open MPI's single copies is allowed.
-static int reads_other_processes(void) {
-#ifdef SYS_process_vm_readv
-	return syscall(SYS_process_vm_readv, (long)getpid(), NULL, 0L, NULL, 0L, 0L) == 0;
-#else
-	return 0;
-#endif
+static int on_main_thread(void) {
+	int is_main;
+	MPI_Is_thread_main(&is_main);
+	return is_main;
+}
+
+// finish tests the requests in turn for up to a second, and returns how many have finished.
+static int finish(int count, MPI_Request *requests) {
+	const double spin = 500e-6; // after this, the rank that is awaited may need the processor
+	int finished = 0;
+	for (double start = MPI_Wtime(), waited = 0; finished < count && waited < 1; waited = MPI_Wtime() - start) {
+		int done;
+		MPI_Test(&requests[finished], &done, MPI_STATUS_IGNORE);
+		if (done) finished++;
+		else if (waited > spin) sched_yield();
+	}
+	return finished;
 }
 
 // waiting_bytes is the size of the next message from the rank, or -1 if none has come.
@@ -34,123 +41,165 @@ static int waiting_bytes(int rank, int tag) {
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"os"
-	"runtime"
 	"slices"
-	"strings"
 	"time"
 	"unsafe"
+
+	"github.com/merw-bench/merw/backends/mpi/internal/cluster"
 )
 
 const (
-	messageTag = 2 // channels use their own numbers as tags
-	// maxTransferBytes keeps a count within a C int.
-	maxTransferBytes = 1 << 30
+	transferTag = iota
+	messageTag
+	meetingTag
 )
+
+// maxTransferBytes keeps a count within a C int.
+const maxTransferBytes = 1 << 30
 
 // world is a cluster.Network on MPI_COMM_WORLD. No call checks a return code: the default error
 // handler ends the job.
 type world struct {
 	rank, size int
-	requests   [2][]C.MPI_Request // by channel
+	// thread takes the work for the thread that started MPI. It is nil if MPI has not started.
+	thread chan func()
+	// patience is how long a rank may stay silent within an operation, or 0 for ever.
+	patience time.Duration
+	channels [cluster.Channels]pending
+	messages pending
+	staging  staging
+	window   window
 }
 
-// initialize starts MPI. Goroutines move between threads, so it asks for calls from any one thread at
-// a time. Only MPI_Finalize must come from the thread that began, which is set aside for that.
-func initialize() (w *world, finalize func()) {
-	// Where a container forbids single copies, Open MPI would print an error for each message.
-	const copyMechanism = "OMPI_MCA_btl_vader_single_copy_mechanism"
-	if _, chosen := os.LookupEnv(copyMechanism); !chosen && C.reads_other_processes() == 0 {
-		_ = os.Setenv(copyMechanism, "none") // the name is valid
-	}
-	started, finishing, finished := make(chan C.int), make(chan struct{}), make(chan struct{})
-	go func() {
-		runtime.LockOSThread()
-		var level C.int
-		C.MPI_Init_thread(nil, nil, C.MPI_THREAD_SERIALIZED, &level)
-		started <- level
-		<-finishing
-		C.MPI_Finalize()
-		close(finished)
-	}()
-	level := <-started
-	var rank, size C.int
-	C.MPI_Comm_rank(C.world(), &rank)
-	C.MPI_Comm_size(C.world(), &size)
-	w = &world{rank: int(rank), size: int(size)}
-	if level < C.MPI_THREAD_SERIALIZED {
-		w.Abort(fmt.Errorf("%s has thread level %d, below MPI_THREAD_SERIALIZED: use an MPI built for threads", libraryVersion(), level))
-	}
-	return w, func() {
-		close(finishing)
-		<-finished
-	}
+// pending is requests that have been started, with the rank at the far end of each.
+type pending struct {
+	requests []C.MPI_Request
+	ranks    []int
 }
 
-// libraryVersion needs no MPI_Init. It drops the details of the build, which may name a host.
-func libraryVersion() string {
-	var text [C.MPI_MAX_LIBRARY_VERSION_STRING]C.char
-	var length C.int
-	C.MPI_Get_library_version(&text[0], &length)
-	version := C.GoString(&text[0]) + "\n"
-	return strings.Join(strings.Fields(version[:strings.IndexAny(version, ",\n")]), " ")
+func (p *pending) add(rank int) *C.MPI_Request {
+	var request C.MPI_Request
+	p.requests, p.ranks = append(p.requests, request), append(p.ranks, rank)
+	return &p.requests[len(p.requests)-1]
+}
+
+func address(data []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(data)) }
+
+func (p *pending) send(tag, rank int, data []byte) {
+	C.MPI_Isend(address(data), C.int(len(data)), C.byte_type(), C.int(rank), C.int(tag), C.world(), p.add(rank))
+}
+
+func (p *pending) receive(tag, rank int, data []byte) {
+	C.MPI_Irecv(address(data), C.int(len(data)), C.byte_type(), C.int(rank), C.int(tag), C.world(), p.add(rank))
 }
 
 func (w *world) Rank() int { return w.rank }
 func (w *world) Size() int { return w.size }
 
-func address(data []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(data)) }
-
-func (w *world) newRequest(channel int) *C.MPI_Request {
-	var request C.MPI_Request
-	w.requests[channel] = append(w.requests[channel], request)
-	return &w.requests[channel][len(w.requests[channel])-1]
+func (w *world) Funnel(work func()) {
+	if w.thread == nil {
+		work()
+		return
+	}
+	done := make(chan struct{})
+	w.thread <- func() {
+		work()
+		close(done)
+	}
+	<-done
 }
 
 func (w *world) Send(channel, rank int, data []byte) {
 	for part := range slices.Chunk(data, maxTransferBytes) {
-		C.MPI_Isend(address(part), C.int(len(part)), C.byte_type(), C.int(rank), C.int(channel), C.world(), w.newRequest(channel))
+		w.channels[channel].send(transferTag, rank, part)
 	}
 }
 
 func (w *world) Receive(channel, rank int, data []byte) {
 	for part := range slices.Chunk(data, maxTransferBytes) {
-		C.MPI_Irecv(address(part), C.int(len(part)), C.byte_type(), C.int(rank), C.int(channel), C.world(), w.newRequest(channel))
+		w.channels[channel].receive(transferTag, rank, part)
 	}
 }
 
-func (w *world) Wait(channel int) {
-	if requests := w.requests[channel]; len(requests) > 0 {
-		C.wait_all(C.int(len(requests)), &requests[0])
-		w.requests[channel] = requests[:0]
+func (w *world) Wait(channel int) { w.finish(&w.channels[channel]) }
+
+// finish counts the seconds in which it polled, and not those of the clock, so that a job may be suspended.
+func (w *world) finish(p *pending) {
+	if C.on_main_thread() == 0 {
+		w.Abort(errors.New("MPI was called from another thread than the one that started it"))
+	}
+	for finished, silence := 0, time.Duration(0); finished < len(p.requests); {
+		more := int(C.finish(C.int(len(p.requests)-finished), &p.requests[finished]))
+		if finished, silence = finished+more, silence+time.Second; more > 0 {
+			silence = 0
+		} else {
+			w.bear(silence, p.ranks[finished])
+		}
+	}
+	p.requests, p.ranks = p.requests[:0], p.ranks[:0]
+}
+
+// bear ends the job once the silence is too long. MPI itself may wait for ever on a link that is cut.
+func (w *world) bear(silence time.Duration, rank int) {
+	if w.patience > 0 && silence >= w.patience {
+		w.Abort(fmt.Errorf("rank %d has been silent for %v: check its host and the network, or raise %s", rank, w.patience, patienceVariable))
 	}
 }
 
 func (w *world) Tell(rank int, message []byte) {
-	C.MPI_Send(address(message), C.int(len(message)), C.byte_type(), C.int(rank), messageTag, C.world())
+	staged := w.staging.take(len(message))
+	copy(staged, message)
+	w.messages.send(messageTag, rank, staged)
+	w.finish(&w.messages)
 }
 
-// Listen polls, because a blocking receive spins. It naps for a small part of the time it has
-// already waited, so that neither a quick answer nor a slow one is much delayed.
-func (w *world) Listen(rank int, buffer []byte) []byte {
+func (w *world) Listen(rank int, buffer []byte) []byte { return w.listen(rank, buffer, w.bear) }
+
+func (w *world) AwaitCommand(buffer []byte) []byte {
+	return w.listen(0, buffer, func(time.Duration, int) {})
+}
+
+// listen naps for a small part of the time it has already waited, so that neither a quick answer nor a
+// slow one is much delayed.
+func (w *world) listen(rank int, buffer []byte, bear func(silence time.Duration, rank int)) []byte {
 	const (
 		spin       = time.Millisecond
 		longestNap = 10 * time.Millisecond
 	)
-	for start := time.Now(); ; {
+	for start, napped := time.Now(), time.Duration(0); ; {
 		if bytes := C.waiting_bytes(C.int(rank), messageTag); bytes >= 0 {
-			buffer = slices.Grow(buffer[:0], int(bytes))[:bytes]
-			var status C.MPI_Status
-			C.MPI_Recv(address(buffer), bytes, C.byte_type(), C.int(rank), messageTag, C.world(), &status)
-			return buffer
+			staged := w.staging.take(int(bytes))
+			w.messages.receive(messageTag, rank, staged)
+			w.finish(&w.messages)
+			return append(buffer[:0], staged...)
 		}
 		if waited := time.Since(start); waited < spin {
 			C.sched_yield()
 		} else {
-			time.Sleep(min(waited/32, longestNap))
+			nap := min(waited/32, longestNap)
+			time.Sleep(nap)
+			napped += nap
+			bear(napped, rank)
 		}
 	}
+}
+
+func (w *world) SharedMemory(rank int) []byte {
+	if w.window.parts == nil {
+		return nil
+	}
+	return w.window.parts[rank]
+}
+
+func (w *world) Meet(rank int) {
+	C.MPI_Win_sync(w.window.handle)
+	w.messages.receive(meetingTag, rank, nil)
+	w.messages.send(meetingTag, rank, nil)
+	w.finish(&w.messages)
+	C.MPI_Win_sync(w.window.handle)
 }
 
 func (w *world) Abort(err error) {

@@ -27,11 +27,33 @@ func expectResumed(t *testing.T, j *mpiJob, leastProducts int) {
 	}
 }
 
+func await(t *testing.T, what string, happened func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); !happened(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("waited in vain for %s", what)
+		}
+	}
+}
+
+func awaitFile(t *testing.T, path string) {
+	t.Helper()
+	await(t, path, func() bool { _, err := os.Stat(path); return err == nil })
+}
+
+// dies waits for a failure without a result. Hydra reports it on stdout.
+func (j *mpiJob) dies() {
+	j.t.Helper()
+	if err := j.Wait(); err == nil || strings.Contains(j.stdout.String(), "log_lambda") {
+		j.t.Errorf("%v\n%s%s", j.ProcessState, &j.stdout, &j.stderr)
+	}
+}
+
 func TestMPICheckpointChangesRanks(t *testing.T) {
-	for solver, ranks := range map[string][3]int{"lanczos": {4, 0, 2}, "power": {0, 2, 4}} {
-		t.Run(solver, func(t *testing.T) {
+	for flags, ranks := range map[string][3]int{"--solver=lanczos": {3, 0, 2}, "--solver=power --reduction=flip": {0, 2, 4}} {
+		t.Run(flags, func(t *testing.T) {
 			t.Parallel()
-			args := checkpointed(filepath.Join(t.TempDir(), "state"), "--solver="+solver)
+			args := checkpointed(filepath.Join(t.TempDir(), "state"), strings.Fields(flags)...)
 			for _, count := range ranks[:2] {
 				startMPI(t, count, append(args, "--max-matvecs=8")...).fails(failed, "resumes from")
 			}
@@ -51,13 +73,9 @@ func TestMPISignalledRankEndsJob(t *testing.T) {
 			dir := t.TempDir()
 			path := filepath.Join(dir, "state")
 			// Saving after every product makes it likely that the signal lands inside a write.
-			j := startMPI(t, c.ranks, append([]string{"sh", "-c", `echo $$ > "$0/$OMPI_COMM_WORLD_RANK"; exec "$@"`, dir},
-				checkpointed(path, "--solver=power", "--checkpoint-interval=1ns", "--tol=1e-30")...)...)
-			for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
-				if _, err := os.Stat(path); err == nil {
-					break
-				}
-			}
+			j := startMPI(t, c.ranks, append([]string{"sh", "-c", `echo $$ > "$0/` + rankInShell + `"; exec "$@"`, dir},
+				checkpointed(path, "--solver=power", "--reduction=flip", "--checkpoint-interval=1ns", "--tol=1e-30")...)...)
+			awaitFile(t, path)
 			text, _ := os.ReadFile(filepath.Join(dir, strconv.Itoa(c.victim)))
 			pid, err := strconv.Atoi(strings.TrimSpace(string(text)))
 			if c.victim == launcher {
@@ -68,8 +86,8 @@ func TestMPISignalledRankEndsJob(t *testing.T) {
 			}
 			if c.victim == launcher {
 				j.fails(failed, "interrupted; the same command resumes")
-			} else if _ = j.Wait(); j.ProcessState.ExitCode() != 128+int(c.signal) || j.stdout.Len() > 0 {
-				t.Errorf("%v\n%s%s", j.ProcessState, &j.stdout, &j.stderr)
+			} else {
+				j.dies()
 			}
 			expectResumed(t, startMPI(t, 2, checkpointed(path, "--solver=power")...), 1)
 		})
@@ -81,6 +99,6 @@ func TestMPIRankOutOfMemory(t *testing.T) {
 		t.Skip("only Linux counts mappings against the data limit")
 	}
 	t.Parallel()
-	const limitOne = `[ "$OMPI_COMM_WORLD_RANK" = 0 ] || ulimit -d 900000; GOMAXPROCS=2 exec "$@"`
+	const limitOne = `[ "` + rankInShell + `" = 0 ] || ulimit -d 900000; GOMAXPROCS=2 exec "$@"`
 	startMPI(t, 2, "sh", "-c", limitOne, "sh", "merw", "solve", "--width=27", "--j=0.3", "--solver=lanczos").fails(failed, "rank 1: cannot allocate")
 }

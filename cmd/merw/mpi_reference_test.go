@@ -3,11 +3,13 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
 	"os"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/merw-bench/merw"
@@ -17,8 +19,8 @@ import (
 
 // The test starts itself under mpirun, so that one job does all the solves.
 func TestMPIReferenceValues(t *testing.T) {
-	if os.Getenv("OMPI_COMM_WORLD_SIZE") == "" {
-		for _, ranks := range []int{1, 2, 4} {
+	if jobSize() == 0 {
+		for _, ranks := range []int{1, 3, 4} {
 			startMPI(t, ranks, os.Args[0], "-test.run=^"+t.Name()+"$").output()
 		}
 		return
@@ -53,6 +55,30 @@ func TestMPIReferenceValues(t *testing.T) {
 	}
 	solveOnRanks(t, merw.Ising{Width: 13, Jh: 0.3, Jv: -0.4, J2: -0.1, Mu: 0.2, Beta: 1}, merw.Options{})
 	solveOnRanks(t, merw.NewIsing(12, 0.4), merw.Options{Thermo: true, Gap: true})
+
+	// These are long enough for every rank to hold a share.
+	potts := merw.Potts{Width: 12, Q: 3, J: 0.9, Beta: 1}
+	for _, c := range []struct {
+		model   merw.Model
+		options merw.Options
+	}{
+		{merw.NewIsing(20, 0.44), merw.Options{Reduction: "sublattice"}},
+		{merw.NewIsing(20, 2), merw.Options{Reduction: "sublattice"}},
+		{merw.NewIsing(20, 0.4), merw.Options{Reduction: "sublattice", Thermo: true, Gap: true}},
+		{potts, merw.Options{Reduction: "sublattice", Thermo: true, Gap: true}},
+		{potts, merw.Options{Reduction: "none", Solver: "power"}},
+		{merw.HardSquares{Width: 24, Activity: 2}, merw.Options{}},
+	} {
+		if got := solveOnRanks(t, c.model, c.options); got.Ranks != jobSize() {
+			t.Errorf("%+v ran on %d ranks of %d", c, got.Ranks, jobSize())
+		}
+	}
+}
+
+// jobSize is 0 without a launcher.
+func jobSize() int {
+	size, _ := strconv.Atoi(cmp.Or(os.Getenv("OMPI_COMM_WORLD_SIZE"), os.Getenv("PMI_SIZE")))
+	return size
 }
 
 type referenceCase[M any] struct {
@@ -90,9 +116,6 @@ func solveOnRanks(t *testing.T, model merw.Model, options merw.Options) *merw.Re
 		return result
 	}
 	got := solve("mpi")
-	if fmt.Sprint(got.Ranks) != os.Getenv("OMPI_COMM_WORLD_SIZE") {
-		t.Fatalf("the solve ran on %d ranks", got.Ranks)
-	}
 	if got.Precision == "f64" {
 		alone, what := solve(backends.Local().Traits().Name), fmt.Sprintf("%+v by %s against one process", model, got.Solver)
 		expectNear(t, what, figures(got), figures(alone), 1e-12)

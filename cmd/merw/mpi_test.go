@@ -12,14 +12,17 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
 
 	"github.com/merw-bench/merw"
+	"github.com/merw-bench/merw/internal/sys/machine"
 )
 
 // mpiJob is a run of mpirun.
@@ -29,17 +32,41 @@ type mpiJob struct {
 	stdout, stderr bytes.Buffer
 }
 
-// startMPI works as root, and with more ranks than processors. With no ranks it leaves out mpirun.
+var mpirun = cmp.Or(os.Getenv("MPIRUN"), "mpirun")
+
+// hydra reports whether mpirun is MPICH's, and not Open MPI's.
+var hydra = sync.OnceValue(func() bool {
+	version, _ := exec.Command(mpirun, "--version").Output()
+	return bytes.Contains(version, []byte("HYDRA"))
+})
+
+// rankInShell is the number of the rank that runs a shell command.
+const rankInShell = "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}"
+
+// anyMPI lets Open MPI 4 and 5 run as root, and with more ranks than processors.
+var anyMPI = []string{
+	"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_mpi_yield_when_idle=1", "OMPI_MCA_pml=ob1",
+	"OMPI_MCA_rmaps_base_oversubscribe=1",
+}
+
+// thisHostOnly keeps Open MPI and MPICH off the network.
+var thisHostOnly = []string{"OMPI_MCA_btl=self,vader", "UCX_TLS=self,sm", "HYDRA_IFACE=lo"}
+
+// startMPI leaves out mpirun if there are no ranks.
 func startMPI(t *testing.T, ranks int, args ...string) *mpiJob {
 	t.Helper()
 	if ranks > 0 {
-		args = slices.Concat([]string{cmp.Or(os.Getenv("MPIRUN"), "mpirun"), "-np", strconv.Itoa(ranks)}, args)
+		args = slices.Concat([]string{mpirun, "-np", strconv.Itoa(ranks)}, args)
 	}
+	return startCommand(t, slices.Concat(anyMPI, thisHostOnly), args...)
+}
+
+func startCommand(t *testing.T, variables []string, args ...string) *mpiJob {
+	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
 	t.Cleanup(cancel)
 	j := &mpiJob{Cmd: exec.CommandContext(ctx, args[0], args[1:]...), t: t}
-	j.Env = append(os.Environ(), "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "TMPDIR="+t.TempDir(),
-		"OMPI_MCA_rmaps_base_oversubscribe=1", "OMPI_MCA_mpi_yield_when_idle=1", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader")
+	j.Env = slices.Concat(os.Environ(), variables, []string{"TMPDIR=" + t.TempDir()})
 	j.Stdout, j.Stderr, j.WaitDelay = &j.stdout, &j.stderr, 10*time.Second
 	j.Cancel = func() error {
 		t.Errorf("%v hangs", args)
@@ -79,7 +106,7 @@ func (j *mpiJob) fails(status int, want string) {
 }
 
 func TestMPIConformance(t *testing.T) {
-	for ranks, widths := range map[int]string{1: "2-4,11", 2: "2,6-8,11,12,22", 4: "2,7-9,12,13,22"} {
+	for ranks, widths := range map[int]string{1: "2-4", 2: "2,7,8,12,22", 3: "12", 4: "9,21"} {
 		output := startMPI(t, ranks, "merw", "verify", "--backend=mpi", "--width="+widths).output()
 		if !strings.Contains(output, plural(ranks, "rank")+"): ") || strings.Count(output, "\n") != 1 {
 			t.Errorf("%d ranks print %q", ranks, output)
@@ -92,9 +119,7 @@ func TestMPIRefusals(t *testing.T) {
 		ranks      int
 		args, want string
 	}{
-		{3, "solve --backend=mpi --width=12 --j=0.3", "has 3: use mpirun -np 2 or 4"},
-		{8, "solve --backend=mpi --width=2 --j=0.3", "8 ranks are more than the 4 entries stored at width 2"},
-		{2, "solve --width=28 --j=0.3 --max-memory=1GiB", "512 MiB is allowed by --max-memory for each of the 2 on a host"},
+		{2, "solve --width=34 --j=0.3 --max-memory=1GiB", "512 MiB is allowed by --max-memory for each of the 2 on a host"},
 		{2, "bench --backend=mpi --suite=memory", "measures one process"},
 		{0, "bench --suite=scaling", "run make scaling"},
 	} {
@@ -102,6 +127,39 @@ func TestMPIRefusals(t *testing.T) {
 			t.Parallel()
 			startMPI(t, c.ranks, strings.Fields("merw "+c.args)...).fails(refused, c.want)
 		})
+	}
+}
+
+// Slurm's variables are set by hand here; TestMPISlurm has the real ones.
+func TestMPIInSlurmStep(t *testing.T) {
+	solve := strings.Fields("merw solve --backend=mpi --width=12 --j=0.3 --json")
+	inStep := func(tasks string, args ...string) *mpiJob {
+		return startMPI(t, 0, slices.Concat([]string{"env", "SLURM_STEP_NUM_TASKS=" + tasks, "SLURM_PROCID=1"}, args, solve)...)
+	}
+	if ranks := inStep("1", mpirun, "-np", "2").result().Ranks; ranks != 2 {
+		t.Errorf("mpirun in a step of one task gives %d ranks", ranks)
+	}
+	inStep("2").fails(refused, "without PMI")
+}
+
+func TestMPIRefusesBadTimeout(t *testing.T) {
+	startMPI(t, 2, "env", "MERW_MPI_TIMEOUT=soon", "merw", "solve", "--width=12", "--j=0.3").fails(refused, "use a time such as")
+}
+
+func TestMPIUndoesOnlyDefaultBinding(t *testing.T) {
+	if hydra() || runtime.GOOS != "linux" || machine.Threads() < 2 {
+		t.Skip("this takes Open MPI on Linux, and two processors")
+	}
+	run := func(args ...string) (threads int, warnings string) {
+		args = slices.Concat([]string{mpirun, "-np", "1"}, args, strings.Fields("merw solve --backend=mpi --width=12 --j=0.3 --json"))
+		j := startCommand(t, slices.Concat(anyMPI[:len(anyMPI)-1], thisHostOnly), args...) // oversubscribing may turn binding off
+		return j.result().Threads, j.stderr.String()
+	}
+	if threads, warnings := run(); threads != machine.Threads() || strings.Contains(warnings, "merw:") {
+		t.Errorf("a rank has %d threads of %d\n%s", threads, machine.Threads(), warnings)
+	}
+	if threads, warnings := run("--use-hwthread-cpus", "--bind-to", "hwthread"); threads != 1 || strings.Contains(warnings, "merw:") {
+		t.Errorf("a rank that is bound to one processor has %d threads\n%s", threads, warnings)
 	}
 }
 
@@ -119,7 +177,7 @@ func TestMPIWithoutLauncher(t *testing.T) {
 	}
 }
 
-// The mpi backend stores the forbidden rows of hard squares too, so its checkpoints have their own layout.
+// The mpi backend wrote this checkpoint of hard squares with their forbidden rows.
 func TestMPIResumesVersion1Checkpoint(t *testing.T) {
 	fixture, err := os.ReadFile("../../testdata/checkpoint-v1-hard-squares-mpi.ckpt")
 	if err != nil {

@@ -50,7 +50,7 @@ func AsShare[T kernels.Float](s backends.Space) Share[T] { return Share[T]{s.(*s
 func (Share[T]) Memory(x eigen.Vector) []T { return numbers[T](x) }
 
 // Each runs tasks on the threads of the space.
-func (s Share[T]) Each(tasks int, do func(set kernels.Set[T], task int)) {
+func (s *space[T]) Each(tasks int, do func(set kernels.Set[T], task int)) {
 	s.each(tasks, tasks, func(worker, _, task int) { do(s.sets[worker], task) })
 }
 
@@ -84,9 +84,8 @@ func (s Share[T]) LaterPasses() (srcDotDst float64) {
 }
 
 // AddPairSums adds the sums of the contraction over x to the table, without finishing them.
-func (s Share[T]) AddPairSums(table []float64, x eigen.Vector, sums butterfly.Contraction) error {
+func (s Share[T]) AddPairSums(table []float64, x eigen.Vector, sums butterfly.Contraction) {
 	c := &contraction[T]{space: s.space, contractionShape: newContractionShape(s.paging, sums.Window), flip: sums.Flip, x: numbers[T](x)}
 	c.current, c.previous = c.stages(sums.CurrentSites, 0), c.stages(sums.PreviousSites, sums.Before+1)
 	c.sumInto(table)
-	return s.err
 }

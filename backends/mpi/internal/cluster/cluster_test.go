@@ -20,20 +20,25 @@ import (
 
 func TestConformance(t *testing.T) {
 	for name, c := range map[string]struct {
-		ranks         int
+		seats         []Seat
 		exchange, isa string
+		maxSymbols    int // the exchanges are only for two
 		widths        []int
 	}{
-		"one rank":          {1, "", "", []int{2, 8}},
-		"pair":              {2, "pairwise", "", []int{2, 7, 8, 11, 12, 22}},
-		"pair by transpose": {2, "transpose", "go", []int{7, 9}},
-		"four":              {4, "", "", []int{3, 7, 8, 9, 13, 22}},
-		"eight":             {8, "pairwise", "go", []int{4, 10}},
-		"sixteen":           {16, "", "go", []int{11}},
+		"one rank":          {ownHosts(1), "", "", 3, []int{2}},
+		"pair":              {ownHosts(2), "", "", 2, []int{7, 8, 11}},
+		"pair on one host":  {oneHost(2), "", "", 2, []int{7, 8, 11}},
+		"pair by transpose": {oneHost(2), "transpose", "go", 2, []int{7, 9}},
+		"three":             {ownHosts(3), "", "", 0, []int{12}},
+		"four":              {ownHosts(4), "", "", 2, []int{8, 9}},
+		"eight":             {oneHost(8), "", "go", 2, []int{10}},
+		"sixteen":           {oneHost(16), "pairwise", "go", 2, []int{10}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Setenv(exchangeVariable, c.exchange)
-			if err := conformance.Check(startJob(t, ownHosts(c.ranks)...), backends.Config{Threads: 2, ISA: c.isa}, c.widths...); err != nil {
+			cluster := startJob(t, c.seats...)
+			cluster.maxSymbols = c.maxSymbols
+			if err := conformance.Check(cluster, backends.Config{Threads: 2, ISA: c.isa}, c.widths...); err != nil {
 				t.Error(err)
 			}
 		})
@@ -88,8 +93,9 @@ func checkPairs(t rapid.TB, cluster job, r backends.Request, jv float64) {
 
 // The window may lie below, across or among the sites that number the ranks, on any part of the job.
 func TestAnyWindowOnAnyRanks(t *testing.T) {
-	cluster := startJob(t, ownHosts(16)...)
+	clusters := []job{startJob(t, ownHosts(16)...), startJob(t, oneHost(16)...)}
 	rapid.Check(t, func(t *rapid.T) {
+		cluster := clusters[rapid.IntRange(0, 1).Draw(t, "on one host")]
 		r := request(rapid.IntRange(7, 13).Draw(t, "width"), 1<<rapid.IntRange(1, 4).Draw(t, "rank sites"))
 		r.ISA, r.FlipSymmetric = "go", rapid.Bool().Draw(t, "symmetric")
 		r.Window.Mid = rapid.IntRange(0, r.Sites-1).Draw(t, "mid")
@@ -101,9 +107,11 @@ func TestAnyWindowOnAnyRanks(t *testing.T) {
 
 // A long vector is collected in several batches: fewer than there are ranks, or more.
 func TestHighWindowOfLongVector(t *testing.T) {
-	cluster := startJob(t, ownHosts(4)...)
-	for _, c := range []struct{ width, ranks, mid int }{{22, 4, 21}, {23, 2, 20}, {23, 4, 19}} {
-		r := request(c.width, c.ranks)
+	for _, c := range []struct {
+		width, mid int
+		seats      []Seat
+	}{{22, 21, oneHost(4)}, {23, 20, ownHosts(2)}, {23, 19, ownHosts(4)}} {
+		cluster, r := startJob(t, c.seats...), request(c.width, 0)
 		r.Window = backends.Window{Mid: c.mid, Before: 1, After: min(3, c.width-c.mid)}
 		checkPairs(t, cluster, r, 0.4)
 		checkPairs(t, cluster, r, -0.4)
@@ -180,13 +188,20 @@ func TestRanksShareTheirHost(t *testing.T) {
 	}
 }
 
+func TestPlanCountsRanksThatWork(t *testing.T) {
+	cluster := startJob(t, ownHosts(6)...)
+	for sites, want := range map[int]int{0: 6, 2: 1, 7: 2, 20: 4} {
+		if got := must(cluster.Plan(request(sites, 0))).Ranks; got != want {
+			t.Errorf("width %d takes %d ranks, not %d", sites, got, want)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
-	cluster, halved, exotic := startJob(t, ownHosts(6)...), request(2, 4), request(10, 2)
-	halved.FlipSymmetric, exotic.ISA = true, "vacuum tubes"
+	cluster, exotic := startJob(t, ownHosts(6)...), request(10, 2)
+	exotic.ISA = "vacuum tubes"
 	for want, r := range map[string]backends.Request{
-		"has 6: use mpirun -np 4 or 8":   request(10, 0),
 		"the job has 6":                  request(10, 8),
-		"more than the 2 entries":        halved,
 		`instruction set "vacuum tubes"`: exotic,
 	} {
 		if _, err := cluster.Plan(r); !errors.Is(err, refusal.Err) || !strings.Contains(err.Error(), want) {

@@ -21,6 +21,7 @@ const (
 	fill
 	scale
 	combine
+	add
 	dot
 	sketch
 	compile
@@ -35,8 +36,11 @@ type command struct {
 	Operation operation
 	Space     int
 	Division  *division
-	// Step holds the vectors of any operation. Each is an int, its place in the order of allocation.
+	ISA       string
+	// Step holds the vectors of most operations. Each is an int, its place in the order of allocation.
 	eigen.Step
+	Terms  []eigen.Term
+	Spares []eigen.Vector
 	Factor float64
 	Offset int64
 	Count  int
@@ -76,7 +80,11 @@ func (l *line) send(message any) {
 }
 
 func (l *line) receive(message any) {
-	l.received = l.network.Listen(l.rank, l.received)
+	if l.rank == 0 {
+		l.received = l.network.AwaitCommand(l.received)
+	} else {
+		l.received = l.network.Listen(l.rank, l.received)
+	}
 	l.in.Write(l.received)
 	if err := l.decoder.Decode(message); err != nil {
 		l.network.Abort(err)

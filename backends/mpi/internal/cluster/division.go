@@ -5,30 +5,48 @@ import (
 	"strings"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/butterfly"
 	"github.com/merw-bench/merw/backends/internal/cpu"
+	"github.com/merw-bench/merw/internal/sys/hostmem"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 	"github.com/merw-bench/merw/kernels"
 )
 
-// division is how a request is shared out. Its Ranks are those that hold a share. Rank 0 chooses the
-// instruction set and the caches for all, since they shape the memory that travels.
+// division is how a request is shared out. Its Ranks are those that hold a share, of the Offered ones. Rank 0
+// chooses the instruction set and the caches for all, since they shape the memory that travels.
 type division struct {
 	backends.Request
-	Caches   cpu.Caches
-	Pairwise bool
+	Offered int
+	Caches  cpu.Caches
+	// Exchange is for whole rows of two symbols, and Cut for all else.
+	Exchange string
+	Cut      cpu.Cut
+	// FirstHalf is the rest of the Sublattices, of which only the generators travel.
+	FirstHalf []int
 }
+
+// The exchanges, as exchangeVariable names them.
+const (
+	sharedExchange    = "shared"
+	pairwiseExchange  = "pairwise"
+	transposeExchange = "transpose"
+)
 
 func log2(n int) int { return bits.Len(uint(n)) - 1 }
 
-func (d *division) layout() backends.Layout { return butterfly.Layout(d.Request) }
+// unpack completes a division that has come over the network.
+func (d *division) unpack() (err error) {
+	if d.Sublattices != nil {
+		d.Sublattices, err = backends.NewSublattices(d.FirstHalf, d.Sublattices.Generators)
+	}
+	return err
+}
 
-// ownSites counts those within a share.
-func (d *division) ownSites() int { return log2(int(d.layout().Length())) - log2(d.Ranks) }
-
-// local asks the engine for every row of so many sites.
-func (d *division) local(sites int, window backends.Window) backends.Request {
-	return backends.Request{Basis: backends.Basis{Sites: sites, Symbols: 2}, Config: d.Config, Vectors: d.Vectors, Window: window}
+// start is the index of a rank's first entry. It takes any rank up to Ranks.
+func (d *division) start(rank int) int64 {
+	if cpu.NeedsCut(d.Basis) {
+		return int64(d.Cut.Start(rank))
+	}
+	return int64(rank) << d.ownSites()
 }
 
 // engine has the kernels of the instruction set. Where that is left open, it settles on the best.
@@ -49,20 +67,21 @@ func (d *division) engine() (engine cpu.Engine, err error) {
 	return engine, refusal.Errorf("instruction set %q is not one that this CPU has: use --isa %s", d.ISA, strings.Join(names, " or "))
 }
 
-// memory bounds what a rank holds, and the part of that which is for a pair table.
-func (d *division) memory(engine cpu.Engine) (hostBytes, pairBytes int64) {
-	if d.Ranks == 1 {
-		whole, _ := engine.Plan(d.Request) // it takes two symbols at any width
-		return whole.HostBytes, whole.PairBytes
+// divide settles how many of the offered ranks hold a share, and returns the plan of one.
+func (d *division) divide(engine cpu.Engine) (plan backends.Plan, err error) {
+	if d.Ranks = d.Offered; d.Sites == 0 {
+		return plan, nil
 	}
-	var batch backends.Plan
-	window := d.Window
-	if d.needsBatches(window, true) { // a plan does not know the matrix
-		batch, _ = engine.Plan(d.batch(window))
+	if cpu.NeedsCut(d.Basis) {
+		d.Cut, plan, err = engine.PlanCut(d.Request)
+		if d.Ranks = max(1, d.Cut.Parts); d.Ranks > 1 {
+			plan.HostBytes += hostmem.Resident(stripBytes(d))
+		}
+		return plan, err
 	}
-	if d.needsBatches(window, false) {
-		window = backends.Window{}
+	// The topmost sites number the ranks, and the exchange needs a few others for its blocks.
+	if d.Ranks = 1 << log2(int(max(1, min(int64(d.Offered), d.layout().Length()>>cpu.MinShareSites)))); d.Ranks == 1 {
+		return engine.Plan(d.Request)
 	}
-	own, _ := engine.Plan(d.local(d.ownSites(), window))
-	return own.HostBytes + batch.HostBytes + newRounds(d, engine).bytes, own.PairBytes + batch.HostBytes
+	return d.planRows(engine), nil
 }

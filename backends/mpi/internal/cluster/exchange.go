@@ -75,7 +75,7 @@ type round[T kernels.Float] struct {
 	channel    int
 }
 
-func (s *share[T]) round(x []T, n int) round[T] {
+func (s *rows[T]) round(x []T, n int) round[T] {
 	low, high := s.Offset(n*s.blocksPerSpan), s.Offset(s.Count()-(n+1)*s.blocksPerSpan)
 	length := s.bufferLength / 4
 	room := hostmem.Numbers[T](s.buffer)[n%2*2*length:]
@@ -87,7 +87,7 @@ func (s *share[T]) round(x []T, n int) round[T] {
 // flip, or the last site of a flip-reduced vector.
 type layer[T kernels.Float] struct {
 	butterfly.Layer
-	share       *share[T]
+	share       *rows[T]
 	begin       func(step eigen.Step, gain float64)
 	rankSites   []kernels.SiteMatrix
 	mirrors     bool
@@ -96,7 +96,7 @@ type layer[T kernels.Float] struct {
 	start, finish func(round[T])
 }
 
-func (s *share[T]) newLayer(whole butterfly.Layer) *layer[T] {
+func (s *rows[T]) newLayer(whole butterfly.Layer) *layer[T] {
 	own, sites := whole, s.ownSites()
 	l := &layer[T]{Layer: whole, share: s, rankSites: whole.Sites[sites:][:log2(s.Ranks)], mirrors: whole.Flip, cross: 1}
 	if s.layout().FlipReduced {
@@ -104,8 +104,13 @@ func (s *share[T]) newLayer(whole butterfly.Layer) *layer[T] {
 	}
 	own.Sites = whole.Sites[:sites]
 	l.begin = s.Prepare(own)
-	if l.start, l.finish = l.transpose(); s.Pairwise {
+	switch s.Exchange {
+	case sharedExchange:
+		l.start, l.finish = l.shared()
+	case pairwiseExchange:
 		l.start, l.finish = l.pairwise()
+	default:
+		l.start, l.finish = l.transpose()
 	}
 	return l
 }
@@ -113,6 +118,8 @@ func (s *share[T]) newLayer(whole butterfly.Layer) *layer[T] {
 func (l *layer[T]) Apply(dst, src eigen.Vector, gain float64) {
 	l.multiply(eigen.Step{Dst: dst, Src: src}, gain)
 }
+
+func (l *layer[T]) Step(work eigen.Step) (srcSquare, srcDotDst float64) { return l.multiply(work, 1) }
 
 // multiply runs the exchange inside the first pass, on blocks that are still in cache: while one round
 // travels, the next is computed.
@@ -140,6 +147,6 @@ func (l *layer[T]) multiply(work eigen.Step, gain float64) (srcSquare, srcDotDst
 	}
 	s.network.Wait(count % 2)
 	s.network.Wait((count + 1) % 2)
-	s.spent += time.Since(began)
+	s.spendSince(began)
 	return floats.SumCompensated(s.squares), s.LaterPasses()
 }

@@ -5,7 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"sync"
+	"slices"
+	"sync/atomic"
 
 	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/backends/internal/cpu"
@@ -14,15 +15,14 @@ import (
 
 // Leader is the backend, on rank 0.
 type Leader struct {
-	mutex  sync.Mutex // held for each use of the network
 	own    *worker
-	lines  []*line // by rank
-	spaces int     // opened so far
+	lines  []*line      // by rank
+	spaces atomic.Int64 // opened so far
 }
 
 // Lead takes command of the other ranks.
 func Lead(network Network, seat func() Seat) *Leader {
-	l := &Leader{own: &worker{network, seat, map[int]anyShare{}}}
+	l := &Leader{own: &worker{network, seat, map[int]*share{}}}
 	for rank := range network.Size() {
 		l.lines = append(l.lines, newLine(network, rank))
 	}
@@ -37,64 +37,75 @@ func (l *Leader) Dismiss() { _, _, _ = l.run(&command{Operation: leaveJob}, l.Ra
 
 // run has the first ranks do a command. It returns its sums, their seats and the first failure.
 func (l *Leader) run(c *command, ranks int) (sums []float64, seats []Seat, err error) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	for _, line := range l.lines[1:ranks] {
-		line.send(c)
-	}
-	sums, seat, err := l.own.do(c)
-	seats = append(seats, seat)
-	for _, line := range l.lines[1:ranks] {
-		var r reply
-		line.receive(&r)
-		if seats = append(seats, r.Seat); err == nil && r.Failure != "" {
-			err = fmt.Errorf("rank %d: %s", line.rank, r.Failure)
+	l.own.network.Funnel(func() {
+		for _, line := range l.lines[1:ranks] {
+			line.send(c)
 		}
-	}
+		seats = make([]Seat, 1, ranks)
+		sums, seats[0], err = l.own.do(c)
+		for _, line := range l.lines[1:ranks] {
+			var r reply
+			line.receive(&r)
+			if seats = append(seats, r.Seat); err == nil && r.Failure != "" {
+				err = fmt.Errorf("rank %d: %s", line.rank, r.Failure)
+			}
+		}
+	})
 	return sums, seats, err
 }
 
-// exchangeVariable overrides the choice of exchange on two ranks, so that both can be timed on a new network.
+// exchangeVariable overrides the choice of exchange, so that each can be timed on new hardware.
 const exchangeVariable = "MERW_MPI_EXCHANGE"
+
+// chooseExchange takes the fastest that serves so many ranks, from the one that was asked for on.
+func (l *Leader) chooseExchange(ranks int) (string, error) {
+	asked := cmp.Or(os.Getenv(exchangeVariable), sharedExchange)
+	switch {
+	case !slices.Contains([]string{sharedExchange, pairwiseExchange, transposeExchange}, asked):
+		return "", refusal.Errorf("%s is %q: use shared, pairwise or transpose, or unset it", exchangeVariable, asked)
+	case asked == sharedExchange && ranks <= maxSharedRanks && l.own.network.SharedMemory(0) != nil:
+		return sharedExchange, nil
+	case asked != transposeExchange && ranks == 2:
+		return pairwiseExchange, nil
+	}
+	return transposeExchange, nil
+}
 
 // settle refuses a request that cannot run, and otherwise makes its ranks, threads and instruction
 // set definite. A rank runs no more threads than its part of the processors that it shares.
 func (l *Leader) settle(r backends.Request) (d *division, engine cpu.Engine, plan backends.Plan, err error) {
-	r.Ranks, r.Forbidden, r.Sublattices = cmp.Or(r.Ranks, l.Ranks()), nil, nil // only the flip stores fewer rows
-	d = &division{Request: r, Caches: cpu.DetectCaches()}
-	ranks, exchange, length := r.Ranks, os.Getenv(exchangeVariable), d.layout().Length()
-	switch {
-	case ranks < 1 || ranks > l.Ranks():
-		err = refusal.Errorf("%d ranks are asked for and the job has %d: start it with mpirun -np %d", ranks, l.Ranks(), ranks)
-	case ranks != 1<<log2(ranks):
-		err = refusal.Errorf("backend mpi needs a power of two of ranks and has %d: use mpirun -np %d or %d", ranks, 1<<log2(ranks), 2<<log2(ranks))
-	case r.Sites > 0 && int64(ranks) > length:
-		err = refusal.Errorf("%d ranks are more than the %d entries stored at width %d: use mpirun -np %[2]d or a wider strip", ranks, length, r.Sites)
-	case exchange != "" && exchange != "pairwise" && exchange != "transpose":
-		err = refusal.Errorf("%s is %q: use pairwise or transpose, or unset it", exchangeVariable, exchange)
-	default:
-		engine, err = d.engine()
+	r.Threads = max(r.Threads, 1)
+	d = &division{Request: r, Offered: cmp.Or(r.Ranks, l.Ranks()), Caches: cpu.DetectCaches()}
+	if d.Offered < 1 || d.Offered > l.Ranks() {
+		return d, engine, plan, refusal.Errorf("%d ranks are asked for and the job has %d: start it with mpirun -np %[1]d", d.Offered, l.Ranks())
 	}
+	if r.Sublattices != nil {
+		d.FirstHalf = r.Sublattices.Sites(0)
+	}
+	if engine, err = d.engine(); err != nil {
+		return d, engine, plan, err
+	}
+	// The threads depend on which ranks work, and the memory on the threads.
+	if _, err = d.divide(engine); err != nil {
+		return d, engine, plan, err
+	}
+	if d.Exchange, err = l.chooseExchange(d.Ranks); err != nil {
+		return d, engine, plan, err
+	}
+	_, seats, err := l.run(&command{Operation: describeRank, ISA: d.ISA}, d.Ranks)
 	if err != nil {
 		return d, engine, plan, err
 	}
-	_, seats, err := l.run(&command{Operation: describeRank, Division: d}, ranks)
-	plan = allowance(seats)
-	d.Threads = min(max(d.Threads, 1), plan.RankThreads)
-	plan.Variant, plan.RankThreads = d.ISA, d.Threads
-	// The exchange works on blocks, so a vector of a few dozen entries to a rank leaves some ranks idle.
-	d.Ranks = int(max(1, min(int64(ranks), length>>cpu.MinShareSites)))
-	d.Pairwise = d.Ranks == 2 && exchange != "transpose"
+	allowed := allowance(seats)
+	d.Threads = min(d.Threads, allowed.RankThreads)
+	plan, err = d.divide(engine)
+	plan.Variant, plan.Ranks, plan.RankThreads, plan.RanksPerHost, plan.FreeRankBytes = d.ISA, d.Ranks, d.Threads, allowed.RanksPerHost, allowed.FreeRankBytes
 	return d, engine, plan, err
 }
 
 // Plan is that of backends.Backend.
 func (l *Leader) Plan(r backends.Request) (backends.Plan, error) {
-	d, engine, plan, err := l.settle(r)
-	if err == nil && r.Sites > 0 {
-		plan.Layout, plan.PairsInPlace = d.layout(), true
-		plan.HostBytes, plan.PairBytes = d.memory(engine)
-	}
+	_, _, plan, err := l.settle(r)
 	return plan, err
 }
 
@@ -107,15 +118,10 @@ func (l *Leader) Open(r backends.Request) (backends.Space, error) {
 	if d.Ranks == 1 {
 		return engine.Open(d.Request)
 	}
-	l.mutex.Lock()
-	l.spaces++
-	s := &space{leader: l, division: d, id: l.spaces}
-	l.mutex.Unlock()
+	s := &space{leader: l, division: d, id: int(l.spaces.Add(1))}
 	if _, err := s.try(command{Operation: openSpace, Division: d}); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	s.own = l.own.shares[s.id]
+	l.own.network.Funnel(func() { s.own = l.own.shares[s.id] })
 	return s, nil
 }

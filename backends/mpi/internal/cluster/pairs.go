@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -12,37 +13,31 @@ import (
 	"github.com/merw-bench/merw/internal/sys/hostmem"
 )
 
-// pairs is backends.Pairs up to its finish. The engine takes the sums. The ranks only see to it that the
-// entries of each term lie together: those that differ within the window and, under Flip, their opposites.
-func (s *share[T]) pairs(matrix stages[T], x eigen.Vector, window backends.Window) (table []float64, err error) {
-	before, middle, _ := matrix.aroundLayer()
-	first, _, _ := middle.Split(window)
+// Pairs lets the engine take the sums. The ranks only see to it that the entries of each term lie
+// together: those that differ within the window and, under Flip, their opposites.
+func (s *rows[T]) Pairs(matrix eigen.Operator, x eigen.Vector, _ []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	before, middle, after := aroundLayer[T](matrix)
+	first, second, secondGain := middle.Split(window)
 	append(slices.Clone(before), s.newLayer(first)).Apply(x, x, 1)
 
 	whole, reduced := middle.Contraction(window), s.layout().FlipReduced
 	sums, table := whole, make([]float64, window.Patterns(2))
 	switch sums.Flip = whole.Flip && !reduced; {
 	case s.needsBatches(window, sums.Flip):
-		err = s.sumBatches(table, x, sums)
+		s.err = cmp.Or(s.err, s.sumBatches(table, x, sums))
 	case sums.Flip:
 		s.swapUpperHalves(x)
-		err = s.AddPairSums(table, x, sums)
+		s.AddPairSums(table, x, sums)
 		s.swapUpperHalves(x)
 	default:
-		err = s.AddPairSums(table, x, sums)
+		s.AddPairSums(table, x, sums)
 	}
-	whole.Finish(s.total(table...), reduced)
-	return table, err
-}
-
-func (s *share[T]) finishPairs(matrix stages[T], x eigen.Vector, window backends.Window, gain float64) {
-	_, middle, after := matrix.aroundLayer()
-	_, second, secondGain := middle.Split(window)
-	append(stages[T]{s.newLayer(second)}, after...).Apply(x, x, gain*secondGain)
+	whole.Finish(s.sum(table...), reduced)
+	return table, func(gain float64) { append(stages{s.newLayer(second)}, after...).Apply(x, x, gain*secondGain) }
 }
 
 // swapUpperHalves trades with the opposite rank, after which reversing a share flips every site of its rows.
-func (s *share[T]) swapUpperHalves(x eigen.Vector) {
+func (s *rows[T]) swapUpperHalves(x eigen.Vector) {
 	began, opposite, buffer := time.Now(), s.Ranks-1-s.rank, hostmem.Numbers[T](s.buffer)
 	for part := range slices.Chunk(s.Memory(x)[s.Offset(s.Count()/2):][:s.Extent(s.Count()/2)], len(buffer)) {
 		s.network.Receive(0, opposite, bytesOf(buffer[:len(part)]))
@@ -50,7 +45,7 @@ func (s *share[T]) swapUpperHalves(x eigen.Vector) {
 		s.network.Wait(0)
 		copy(part, buffer)
 	}
-	s.spent += time.Since(began)
+	s.spendSince(began)
 }
 
 // needsBatches reports whether the window reaches beyond a share or, under Flip, the site that halves it.
@@ -72,7 +67,7 @@ func (d *division) batch(window backends.Window) backends.Request {
 }
 
 // sumBatches has the ranks take turns to collect a batch. Then each sums its own.
-func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Contraction) error {
+func (s *rows[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Contraction) error {
 	request, below := s.batch(sums.Window), min(sums.Low(), s.ownSites())
 	dropped := sums.Mid - request.Window.Mid
 	sums.Window = request.Window
@@ -114,10 +109,10 @@ func (s *share[T]) sumBatches(table []float64, x eigen.Vector, sums butterfly.Co
 				}
 			}
 		}
-		if s.spent += time.Since(began); s.rank < takers && err == nil {
-			err = batch.AddPairSums(table, collected, sums)
+		if s.spendSince(began); s.rank < takers {
+			batch.AddPairSums(table, collected, sums)
 		}
 	}
 	s.batchBytes = max(s.batchBytes, batch.Usage().PeakBytes)
-	return errors.Join(err, batch.Close())
+	return errors.Join(batch.Err(), batch.Close())
 }

@@ -2,12 +2,10 @@ package cluster
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
+	"sort"
 
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/backends/internal/butterfly"
 	"github.com/merw-bench/merw/eigen"
 )
 
@@ -17,11 +15,12 @@ const slots = 3
 // space is the backends.Space of rank 0, which turns each call into a command.
 type space struct {
 	*division
-	leader             *Leader
-	own                anyShare
-	id, vectors, loads int
-	loaded             [slots]*operator
-	err                error
+	leader      *Leader
+	own         *share
+	id, vectors int
+	loaded      [slots]*operator
+	uses        int // of operators so far
+	err         error
 }
 
 func (s *space) try(c command) (sums []float64, err error) {
@@ -55,6 +54,10 @@ func (s *space) Combine(dst eigen.Vector, sum eigen.Sum) float64 {
 	return s.do(command{Operation: combine, Step: eigen.Step{Dst: dst, Sum: sum}})[0]
 }
 
+func (s *space) Add(dst eigen.Vector, terms []eigen.Term) {
+	s.do(command{Operation: add, Step: eigen.Step{Dst: dst}, Terms: slices.Clone(terms)})
+}
+
 func (s *space) Dot(x, y eigen.Vector) float64 {
 	return s.do(command{Operation: dot, Step: eigen.Step{Dst: x, Src: y}})[0]
 }
@@ -68,21 +71,22 @@ func (s *space) Write(x eigen.Vector, offset int64, src []float64) { s.transfer(
 
 // transfer goes in pieces that lie in one share and fit a message. Each involves only the rank that holds it.
 func (s *space) transfer(way operation, x eigen.Vector, offset int64, values []float64) {
-	s.leader.mutex.Lock()
-	defer s.leader.mutex.Unlock()
-	for length := int64(1) << s.ownSites(); len(values) > 0; {
-		rank, piece := int(offset/length), values[:min(int64(len(values)), length-offset%length, maxMessageNumbers)]
-		c := &command{Operation: way, Space: s.id, Step: eigen.Step{Dst: x}, Offset: offset % length, Count: len(piece)}
-		switch line := s.leader.lines[rank]; {
-		case rank == 0:
-			s.own.transfer(c, piece)
-		case way == read:
-			line.send(c)
-			line.network.Listen(rank, bytesOf(piece))
-		default:
-			line.send(c)
-			line.network.Tell(rank, bytesOf(piece))
-		}
+	for len(values) > 0 {
+		rank := sort.Search(s.Ranks, func(rank int) bool { return s.start(rank+1) > offset })
+		piece := values[:min(int64(len(values)), s.start(rank+1)-offset, maxMessageNumbers)]
+		c := &command{Operation: way, Space: s.id, Step: eigen.Step{Dst: x}, Offset: offset - s.start(rank), Count: len(piece)}
+		s.own.network.Funnel(func() {
+			switch line := s.leader.lines[rank]; {
+			case rank == 0:
+				s.own.transfer(c, piece)
+			case way == read:
+				line.send(c)
+				line.network.Listen(rank, bytesOf(piece))
+			default:
+				line.send(c)
+				line.network.Tell(rank, bytesOf(piece))
+			}
+		})
 		offset, values = offset+int64(len(piece)), values[len(piece):]
 	}
 }
@@ -96,29 +100,41 @@ func (s *space) Close() error {
 	return err
 }
 
-// operator is compiled by the ranks when it is used.
+// operator is compiled again if the ranks have dropped it.
 type operator struct {
-	space *space
-	gates backends.Operator
+	space   *space
+	gates   backends.Operator
+	lastUse int
 }
 
 func (s *space) Compile(gates backends.Operator) (eigen.Operator, error) {
-	for _, stage := range butterfly.Stages(gates, s.Sites) {
-		if stage.Layer == nil && stage.Gates[0].Diagonal == nil {
-			return nil, fmt.Errorf("%w: backend mpi takes only the matrices of a model, not that on sites %v", errors.ErrUnsupported, stage.Gates[0].Sites)
-		}
+	o := &operator{space: s, gates: gates}
+	if _, err := o.load(); err != nil {
+		return nil, err
 	}
-	return &operator{space: s, gates: gates}, nil
+	return o, nil
+}
+
+// load has the operator take the slot that has been idle longest, unless it has one.
+func (o *operator) load() (slot int, err error) {
+	s := o.space
+	s.uses++
+	if o.lastUse = s.uses; slices.Contains(s.loaded[:], o) {
+		return slices.Index(s.loaded[:], o), nil
+	}
+	if slot = slices.Index(s.loaded[:], nil); slot < 0 {
+		slot = slices.Index(s.loaded[:], slices.MinFunc(s.loaded[:], func(a, b *operator) int { return a.lastUse - b.lastUse }))
+	}
+	s.loaded[slot] = o
+	if _, err = s.try(command{Operation: compile, Slot: slot, Gates: o.gates}); err != nil {
+		s.loaded[slot] = nil
+	}
+	return slot, err
 }
 
 func (o *operator) do(c command) []float64 {
-	s := o.space
-	if c.Slot = slices.Index(s.loaded[:], o); c.Slot < 0 {
-		c.Slot = s.loads % slots
-		s.loaded[c.Slot], s.loads = o, s.loads+1
-		s.do(command{Operation: compile, Slot: c.Slot, Gates: o.gates})
-	}
-	return s.do(c)
+	c.Slot, _ = o.load() // it has compiled before
+	return o.space.do(c)
 }
 
 func (o *operator) Apply(dst, src eigen.Vector, gain float64) {
@@ -130,8 +146,8 @@ func (o *operator) Step(work eigen.Step) (srcSquare, srcDotDst float64) {
 	return sums[0], sums[1]
 }
 
-func (o *operator) Pairs(x eigen.Vector, _ []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
-	return o.do(command{Operation: pairs, Step: eigen.Step{Dst: x}, Window: window}), func(gain float64) {
-		o.do(command{Operation: finishPairs, Step: eigen.Step{Dst: x}, Window: window, Factor: gain})
+func (o *operator) Pairs(x eigen.Vector, spares []eigen.Vector, window backends.Window) (table []float64, finish func(gain float64)) {
+	return o.do(command{Operation: pairs, Step: eigen.Step{Dst: x}, Spares: slices.Clone(spares), Window: window}), func(gain float64) {
+		o.space.do(command{Operation: finishPairs, Step: eigen.Step{Dst: x}, Factor: gain})
 	}
 }

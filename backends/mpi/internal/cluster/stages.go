@@ -1,6 +1,8 @@
 package cluster
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
@@ -10,9 +12,10 @@ import (
 )
 
 // stages is an operator as a rank holds it: layers, and diagonals that the engine applies by itself.
-type stages[T kernels.Float] []eigen.Operator
+type stages []eigen.Operator
 
-func (s *share[T]) compile(operator backends.Operator) (compiled stages[T], err error) {
+func (s *rows[T]) Compile(operator backends.Operator) (_ eigen.Operator, err error) {
+	var compiled stages
 	restricted := backends.Operator{}
 	for _, gate := range operator {
 		restricted = append(restricted, restrict(gate, s.ownSites(), s.rank))
@@ -25,10 +28,15 @@ func (s *share[T]) compile(operator backends.Operator) (compiled stages[T], err 
 		var next eigen.Operator
 		if part.Layer != nil {
 			next = s.newLayer(*part.Layer)
-		} else if next, err = s.Compile(part.Gates); err != nil {
+		} else if len(part.Gates) > 0 && part.Gates[0].Diagonal == nil {
+			return nil, fmt.Errorf("%w: backend mpi takes only the matrices of a model, not that on sites %v", errors.ErrUnsupported, part.Gates[0].Sites)
+		} else if next, err = s.Share.Compile(part.Gates); err != nil {
 			return nil, err
 		}
 		compiled = append(compiled, next)
+	}
+	if l, fusable := compiled[0].(*layer[T]); fusable && len(compiled) == 1 {
+		return l, nil
 	}
 	return compiled, nil
 }
@@ -55,7 +63,7 @@ func restrict(gate backends.Gate, ownSites, rank int) backends.Gate {
 	return own
 }
 
-func (o stages[T]) Apply(dst, src eigen.Vector, gain float64) {
+func (o stages) Apply(dst, src eigen.Vector, gain float64) {
 	for i, stage := range o {
 		if i < len(o)-1 {
 			stage.Apply(dst, src, 1)
@@ -66,16 +74,12 @@ func (o stages[T]) Apply(dst, src eigen.Vector, gain float64) {
 	}
 }
 
-// step returns this rank's part of the sums.
-func (o stages[T]) step(own eigen.Vectors, work eigen.Step) (srcSquare, srcDotDst float64) {
-	if l, fusable := o[0].(*layer[T]); fusable && len(o) == 1 {
-		return l.multiply(work, 1)
-	}
-	return work.RunUnfused(own, o)
-}
-
 // aroundLayer cuts a D·K·D at the layer that holds its K.
-func (o stages[T]) aroundLayer() (before stages[T], middle *layer[T], after stages[T]) {
+func aroundLayer[T kernels.Float](matrix eigen.Operator) (before stages, middle *layer[T], after stages) {
+	o, several := matrix.(stages)
+	if !several {
+		o = stages{matrix}
+	}
 	i := slices.IndexFunc(o, func(stage eigen.Operator) bool { _, found := stage.(*layer[T]); return found })
 	return o[:i], o[i].(*layer[T]), o[i+1:]
 }

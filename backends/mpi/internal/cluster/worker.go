@@ -2,12 +2,11 @@ package cluster
 
 import (
 	"github.com/merw-bench/merw/backends"
-	"github.com/merw-bench/merw/eigen"
 )
 
 // Serve does what rank 0 commands, on any other rank, until it is dismissed.
 func Serve(network Network, seat func() Seat) {
-	w, leader := &worker{network, seat, map[int]anyShare{}}, newLine(network, 0)
+	w, leader := &worker{network, seat, map[int]*share{}}, newLine(network, 0)
 	message := make([]float64, maxMessageNumbers)
 	for dismissed := false; !dismissed; {
 		var c command
@@ -35,15 +34,7 @@ func Serve(network Network, seat func() Seat) {
 type worker struct {
 	network Network
 	seat    func() Seat
-	shares  map[int]anyShare
-}
-
-// anyShare is a share in either precision.
-type anyShare interface {
-	do(*command) (sums []float64, err error)
-	transfer(c *command, piece []float64)
-	Usage() backends.Usage
-	Close() error
+	shares  map[int]*share
 }
 
 func (w *worker) do(c *command) (sums []float64, seat Seat, err error) {
@@ -51,13 +42,14 @@ func (w *worker) do(c *command) (sums []float64, seat Seat, err error) {
 	case leaveJob:
 	case describeRank:
 		seat = w.seat()
-		_, err = c.Division.engine()
+		_, err = (&division{Request: backends.Request{Config: backends.Config{ISA: c.ISA}}}).engine()
 	case openSpace:
-		open := openShare[float64]
-		if c.Division.Precision == eigen.Float32 {
-			open = openShare[float32]
+		if w.network.Rank() > 0 {
+			err = c.Division.unpack()
 		}
-		w.shares[c.Space], err = open(c.Division, w.network)
+		if err == nil {
+			w.shares[c.Space], err = openShare(c.Division, w.network)
+		}
 	case closeSpace:
 		if delete(w.shares, c.Space); s != nil {
 			err = s.Close()
