@@ -62,7 +62,8 @@ func newHelix(m *savedmodel.Model, width int) (*helix, error) {
 	for _, o := range append(m.Rule.Offsets(), m.Offsets...) {
 		h.stateBits = max(h.stateBits, (-o.Y*min(width, 64)-o.X)*h.symbolBits)
 	}
-	if h.stateBits >= 64 {
+	unconstrained := slices.Min(m.Full().Table) > 0 // so every word is a state
+	if h.stateBits >= 64 || unconstrained && math.Pow(float64(m.Symbols()), float64(h.stateBits/h.symbolBits+1)) > maxHelixSteps {
 		return nil, h.tooWide()
 	}
 	return h, nil

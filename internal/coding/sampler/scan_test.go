@@ -57,7 +57,7 @@ func variedModels(t *testing.T) (models []varied) {
 		{merw.Potts{Width: 5, Q: 5, J: 0.7, Beta: 1}, 1, 2, false}, {colourings(6), 3, 3, false},
 		{merw.Kings{Width: 8, Activity: 3}, 0, 0, false}, {merw.HardHexagons{Width: 6, Activity: 2}, 2, 3, false}, {isolatedMemory(8), 3, 3, false},
 		{merw.Potts{Width: 5, Q: 3, J: 0.4, Beta: 1, Lattice: "triangular"}, 2, 2, false},
-		{slanted(7, "1?1/?1?", "1??/?11", "111"), 1, 1, false}, {slanted(6, "1?/11"), 2, 2, true},
+		{slanted(7, "1?1/?1?", "1??/?11", "111"), 1, 1, false}, {slanted(6, "1?/11"), 2, 2, true}, {slanted(4, "1/1/1"), 1, 1, true},
 		{merw.Cubic{Width: 4, Depth: 4, J: 0.2, Beta: 1}, 6, 6, false}, {merw.Cubic{Width: 2, Depth: 3, J: 0.2, Mu: 0.1, Beta: 1}, 0, 0, false},
 	} {
 		strip, _ := model.Describe(c.model)

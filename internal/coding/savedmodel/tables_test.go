@@ -63,7 +63,7 @@ func TestTablesAreRatiosOfPatterns(t *testing.T) {
 		sites               int
 	}{
 		{merw.Kings{Width: 7, Activity: 1.3}, false, false, 4}, {forbidding(7, "1?1/?1?", "1??/?11"), false, false, 6}, {slanted, false, false, 4},
-		{forbidding(7), false, false, 2}, {forbidding(7), true, true, 2}, {slanted, true, true, 4},
+		{forbidding(7), false, false, 2}, {forbidding(7), true, true, 2}, {slanted, true, true, 4}, {forbidding(4, "1?/?1/1?"), true, true, 5},
 		{merw.Kings{Width: 7, Activity: 1.3}, true, false, 4}, {merw.HardSquares{Width: 7, Activity: 1}, true, false, 2},
 	} {
 		saving := save
