@@ -41,6 +41,14 @@ func (s Strip) linkedTransfer() Transfer {
 	return t
 }
 
+// alphabet lists the symbols.
+func (s Strip) alphabet() (symbols []int) {
+	for symbol := range s.Site {
+		symbols = append(symbols, symbol)
+	}
+	return symbols
+}
+
 // patch is a few spots with their share of the energies.
 type patch struct {
 	spots     []spot
@@ -82,13 +90,9 @@ func (s Strip) patches(site int) (patches []patch) {
 
 // patch takes some corners of the face whose left side is at a site. It has half of each side that it holds.
 func (s Strip) patch(left int, corners []int, siteShares [2]float64, diagonalShare float64) patch {
-	every := make([]int, s.Symbols())
-	for symbol := range every {
-		every[symbol] = symbol
-	}
 	var p patch
 	for _, corner := range corners {
-		p.spots = append(p.spots, spot{back: 1 - corner/2, site: left + corner%2, class: every})
+		p.spots = append(p.spots, spot{back: 1 - corner/2, site: left + corner%2, class: s.alphabet()})
 	}
 	horizontal := s.Bonds[0].Energy
 	bonds := [4][4][][]float64{0: {1: horizontal, 2: s.Vertical, 3: s.Diagonal}, 1: {2: s.Antidiagonal, 3: s.Vertical}, 2: {3: horizontal}}
@@ -151,11 +155,7 @@ func (s Strip) shapeLinks(site int) (links []backends.Link) {
 	// A layout stores some of the states whose earlier row is forbidden, and which ones depends on the site. If
 	// those took part in a step, it would break the symmetries of the strip.
 	if s.Stacked() && s.Constrained() && (s.Cyclic || site+1 < s.Width) {
-		every := make([]int, s.Symbols())
-		for symbol := range every {
-			every[symbol] = symbol
-		}
-		link, _ := s.link([]spot{{2, site, every}, {2, site + 1, every}}, func(pair []int) float64 {
+		link, _ := s.link([]spot{{2, site, s.alphabet()}, {2, site + 1, s.alphabet()}}, func(pair []int) float64 {
 			if math.IsInf(s.Bonds[0].Energy[pair[0]][pair[1]], 1) {
 				return math.Inf(-1)
 			}

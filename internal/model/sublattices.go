@@ -198,10 +198,7 @@ func (s Strip) staysInSublattice(bond Bond) bool {
 // attraction says whether a higher value at one end of a bond never lowers the odds of one at the other
 // end, and whether it never raises them.
 func (s Strip) attraction(energy [][]float64) (raises, lowers bool) {
-	order := make([]int, s.Symbols())
-	for symbol := range order {
-		order[symbol] = symbol
-	}
+	order := s.alphabet()
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.Values[a], s.Values[b]) })
 	raises, lowers = true, true
 	for i, a := range order[1:] {

@@ -16,7 +16,7 @@ func threeSymbols(cyclic bool) model.Strip {
 }
 
 func TestParsePattern(t *testing.T) {
-	at := func(site int, weights ...float64) backends.Gate { return model.Filter(site, weights) }
+	at := func(site int, weights ...float64) backends.Gate { return threeSymbols(false).Filter(site, weights) }
 	for _, c := range []struct {
 		text   string
 		column *int

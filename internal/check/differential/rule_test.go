@@ -188,6 +188,9 @@ func (o *oracle) secondBySquaring() second {
 		}
 		exponent, rows = 2*exponent+float64(largest), 2*rows
 	}
+	if -exponent/rows > float64(o.bits-reachSlack) { // all that is left may be rounding
+		return second{decay: math.Inf(1)}
+	}
 	// One more step multiplies the power by the eigenvalue, if that is alone and real.
 	found, columns, overlap, square := second{decay: max(0, -exponent*math.Ln2/rows)}, transpose(deflated), o.zero(), o.zero()
 	for _, row := range power {
