@@ -203,6 +203,19 @@ func TestVersion1CheckpointsOfEveryModelResume(t *testing.T) {
 	}
 }
 
+// Hard squares were stored with their forbidden rows by some backends, and are by dense.
+func TestCheckpointResumesInAndOutOfGroups(t *testing.T) {
+	squares := merw.HardSquares{Width: 10, Activity: 2.5}
+	for name, options := range map[string]merw.Options{"hard-squares-mpi": {}, "hard-squares": {Backend: "dense"}} {
+		want := solve(t, squares, options)
+		options.Checkpoint = writeTemporary(t, read(t, "testdata/checkpoint-v1-"+name+".ckpt"))
+		got := solve(t, squares, options)
+		if agree(t, got, want); got.ResumedMatvecs != 5 {
+			t.Errorf("%s resumed at %d", name, got.ResumedMatvecs)
+		}
+	}
+}
+
 func TestUnusableCheckpointIsRefusedAndKept(t *testing.T) {
 	good := read(t, "testdata/checkpoint-v1-lanczos-first-trip.ckpt")
 	check := func(content []byte, model merw.Ising, options merw.Options, message string) {

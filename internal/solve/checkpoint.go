@@ -69,6 +69,8 @@ type checkpoint struct {
 	path        string
 	layout      backends.Layout
 	vectorStart int64
+	// inOtherUnit is set if its state has eigenvalues in another unit than the job.
+	inOtherUnit bool
 }
 
 // inspectCheckpoint returns nil if there is no file, and refuses one that is damaged or for another
@@ -91,6 +93,7 @@ func (j *Job) inspectCheckpoint() (*checkpoint, error) {
 	if difference := j.difference(c.Problem); difference != "" {
 		return nil, c.refuse(fmt.Errorf("it is for another problem (%s)", difference))
 	}
+	c.inOtherUnit = j.inLargestEntry(c.Problem) != j.inLargestEntry(j.problem())
 	var valid bool
 	if c.layout, valid = c.Problem.layout(j.Strip.Basis()); !valid {
 		return nil, c.refuse(errors.New("its header is damaged"))
@@ -150,10 +153,10 @@ func (c *checkpoint) readHeader() error {
 }
 
 // load fills the vectors and returns the state from which the method carries on. A method other
-// than the one that was saved starts from the saved solution.
+// than the one that was saved starts from the saved solution, and so does one in another unit.
 func (c *checkpoint) load(e *observe.Eigenvector, method eigen.Method, vectors []eigen.Vector) (eigen.State, error) {
 	state := c.State
-	if state.Method != method {
+	if state.Method != method || c.inOtherUnit {
 		state = eigen.State{Method: method, Products: state.Products}
 	}
 	file, err := os.Open(c.path)

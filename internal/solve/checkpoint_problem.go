@@ -115,9 +115,8 @@ func (p problem) layout(basis backends.Basis) (_ backends.Layout, valid bool) {
 // convert from and to any layout.
 func (j *Job) difference(p problem) string {
 	asked := j.problem()
-	grouped := [2]bool{p.Layout != "", asked.Layout != ""}
 	if p.Sublattices != nil || asked.Sublattices != nil {
-		p.FlipReduced, grouped = asked.FlipReduced, [2]bool{j.inLargestEntry(p), j.inLargestEntry(asked)}
+		p.FlipReduced = asked.FlipReduced
 	}
 	for _, field := range []struct {
 		name         string
@@ -127,7 +126,6 @@ func (j *Job) difference(p problem) string {
 		{"energies with digest", p.Energies, asked.Energies},
 		{"jh", p.Jh, asked.Jh}, {"jv", p.Jv, asked.Jv}, {"mu", p.Mu, asked.Mu}, {"beta", p.Beta, asked.Beta},
 		{"precision", p.Precision, asked.Precision}, {"flip symmetry", p.FlipReduced, asked.FlipReduced},
-		{"storage in groups, which follows the backend,", grouped[0], grouped[1]},
 	} {
 		if field.saved != field.asked {
 			return fmt.Sprintf("%s %v, not %v", field.name, field.saved, field.asked)
