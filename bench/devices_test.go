@@ -17,6 +17,7 @@ import (
 type card struct {
 	kind        string
 	bytes       int64
+	largest     int64 // vector, if there is a bound
 	float32Only bool
 	holder      string // the backend that has its one context
 }
@@ -54,6 +55,9 @@ func (b cardBackend) Plan(r backends.Request) (backends.Plan, error) {
 	plan, err := b.Backend.Plan(r)
 	plan.Variant, plan.DeviceKind, plan.Float32Only, plan.FreeDeviceBytes = "Made-up card", plugged.kind, plugged.float32Only, plugged.bytes
 	plan.DeviceBytes, plan.HostBytes = plan.HostBytes, plan.PairBytes
+	if plugged.largest > 0 && r.Sites > 0 && plan.Layout.Length()*r.Precision.Bytes() > plugged.largest {
+		plan.FreeDeviceBytes = plugged.largest
+	}
 	return plan, err
 }
 
@@ -96,6 +100,7 @@ func TestQuickPresetGrowsWithTheDevice(t *testing.T) {
 		// A vector takes 8 GiB at width 30 in f64, and 16 GiB at 32 in f32.
 		"16 GiB":          {card{kind: "gpu", bytes: 16 << 30}, Settings{}, "card", "map[f32:[" + usual + " 28 30] f64:[" + usual + " 28 30]]"},
 		"24 GiB":          {card{kind: "gpu", bytes: 24 << 30}, Settings{}, "card", "map[f32:[" + usual + " 28 30 32] f64:[" + usual + " 28 30]]"},
+		"small buffers":   {card{kind: "gpu", bytes: 16 << 30, largest: 4 << 30}, Settings{}, "card", "map[f32:[" + usual + " 28 30] f64:[" + usual + " 28]]"},
 		"no f64":          {card{kind: "gpu", bytes: 2 << 30, float32Only: true}, Settings{}, "card", "map[f32:[" + usual + " 28]]"},
 		"one precision":   {card{kind: "gpu", bytes: 4 << 30}, Settings{Precision: "f64"}, "card", "map[f64:[" + usual + " 28]]"},
 		"widths given":    {card{kind: "gpu", bytes: 16 << 30}, Settings{Widths: []int{12}}, "card", "map[f32:[12] f64:[12]]"},

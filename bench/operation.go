@@ -75,7 +75,7 @@ func (p *plan) operationTrial(c record.Case, s series) trial {
 	hasLender := !p.fastest.onDevice() && (p.fastest.Float32 || request.Precision == eigen.Float64)
 	t := trial{
 		Case: c, library: s.Library, lendsSweep: inHost && s.is(p.fastest), borrowsSweep: inHost && hasLender && !s.is(p.fastest),
-		hostBytes: cost.HostBytes * int64(max(1, s.RanksPerHost)), deviceBytes: cost.DeviceBytes, freeDeviceBytes: s.FreeDeviceBytes,
+		hostBytes: cost.HostBytes * int64(max(1, s.RanksPerHost)), deviceBytes: cost.DeviceBytes, freeDeviceBytes: cost.FreeDeviceBytes,
 	}
 	if t.obstacle = cmp.Or(err, p.checkMemory(t)); s.Ranks > 0 {
 		t.obstacle = cmp.Or(t.obstacle, checkFit(c, cost.HostBytes, s.FreeRankBytes, "memory on each rank"))
