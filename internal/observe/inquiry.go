@@ -63,6 +63,3 @@ func (e *Eigenvector) Answer(q *Inquiry, a *Answers) error {
 func (a *Answers) UpperBound(pattern int) bool {
 	return a.LogProbabilities[pattern] == a.LogFloor && !math.IsInf(a.LogFloor, -1)
 }
-
-// Letters are the characters that stand for the symbols in a pattern.
-func Letters(strip model.Strip) string { return strip.PatternLetters() }
