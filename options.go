@@ -21,9 +21,9 @@ type Options struct {
 	// 3, or as many as fit the strip and keep the table within a million entries.
 	Before, After *int
 
-	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "cuda", "mpi", "dense" or one that you register
+	Backend   string // "auto" (simd where it runs, else purego), "simd", "purego", "blas", "opencl", "cuda", "mpi", "dense" or one that you register
 	ISA       string // forces the instruction set of simd: "avx512", "avx2" or "neon"
-	Device    int    // the GPU of cuda
+	Device    int    // the GPU of opencl or cuda
 	Solver    string // "auto" (the faster one that fits in memory), "power", or "lanczos" and "arnoldi", which each stand for the one that suits the matrix
 	Precision string // "f64" or "f32"; it is never lowered unasked
 	Threads   int    // the default is all that the process may use

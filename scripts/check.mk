@@ -8,7 +8,7 @@ modules := $(generator) examples/backend
 generated := $(addprefix kernels/,kernels_amd64.s stubs_amd64.go tables_amd64.go kernels_arm64.s tables_arm64.go)
 platforms := linux/arm64 darwin/arm64 windows/amd64 linux/riscv64
 # The packages with files for particular systems or processors.
-platform_packages := ./kernels $(addprefix ./internal/sys/,workers hostmem machine)
+platform_packages := ./kernels ./backends/opencl $(addprefix ./internal/sys/,workers hostmem machine)
 # One environment serves every build tag, since each change of cgo flags recompiles much of the standard library.
 tagged_env = $(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)'
 
@@ -16,7 +16,7 @@ tagged_env = $(CUDA_ENV) CGO_CPPFLAGS='$(MPI_CFLAGS)'
 
 lint: vet linter $(python_tools)/installed ## Run go vet, golangci-lint, ruff and mypy
 	$(golangci) run
-	$(tagged_env) $(golangci) run --build-tags blas,cuda,mpi
+	$(tagged_env) $(golangci) run --build-tags blas,cuda,mpi,opencl
 	for module in $(modules); do (cd $$module && $(CURDIR)/$(golangci) run) || exit 1; done
 	$(python_tools)/bin/ruff check
 	$(python_tools)/bin/ruff format --check
@@ -24,10 +24,10 @@ lint: vet linter $(python_tools)/installed ## Run go vet, golangci-lint, ruff an
 
 vet: cuda-toolchain
 	go vet -trimpath ./...
-	for tag in blas mpi cuda; do $(tagged_env) go vet -trimpath -tags $$tag ./... || exit 1; done
+	for tag in blas mpi cuda opencl; do $(tagged_env) go vet -trimpath -tags $$tag ./... || exit 1; done
 	for module in $(modules); do go vet -C $$module ./... || exit 1; done
 	for platform in $(platforms); do \
-		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath $(platform_packages) || exit 1; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath -tags opencl $(platform_packages) || exit 1; \
 	done
 
 linter: $(golangci)

@@ -46,8 +46,9 @@ A width stands for vectors of up to 2^width entries. Run this first on a new mac
 }
 
 type verifyTarget struct {
-	name   string
-	checks []conformance.Case
+	name    string
+	checks  []conformance.Case
+	release func() // nil unless it holds a device
 }
 
 func verifyTargets(cmd *cobra.Command, names []string, config backends.Config, widths []int) (targets []verifyTarget, err error) {
@@ -86,10 +87,13 @@ func verifyTargets(cmd *cobra.Command, names []string, config backends.Config, w
 				return nil, err
 			}
 			variant := plan.Variant
+			if plan.Float32Only {
+				variant += ", which has only f32"
+			}
 			if plan.Ranks > 0 {
 				variant += ", " + plural(plan.Ranks, "rank")
 			}
-			targets = append(targets, verifyTarget{fmt.Sprintf("%s (%s)", traits.Name, variant), checks})
+			targets = append(targets, verifyTarget{fmt.Sprintf("%s (%s)", traits.Name, variant), checks, traits.Release})
 		}
 	}
 	return targets, nil
@@ -115,7 +119,9 @@ func runChecks(cmd *cobra.Command, targets []verifyTarget) error {
 				passed++
 			}
 		}
-		bar.Clear()
+		if bar.Clear(); target.release != nil { // the next backend may need the same GPU to itself
+			target.release()
+		}
 		fmt.Fprintf(cmd.OutOrStdout(), "%s: %d of %d checks passed\n", target.name, passed, len(target.checks))
 	}
 	if failures > 0 {

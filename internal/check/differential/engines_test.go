@@ -21,7 +21,7 @@ var storages = []storage{
 
 type backend struct{ name, isa string }
 
-var cpuBackends = []backend{{"simd", "avx512"}, {"simd", "avx2"}, {"simd", "neon"}, {"purego", ""}, {"blas", ""}, {"dense", ""}}
+var cpuBackends = []backend{{"simd", "avx512"}, {"simd", "avx2"}, {"simd", "neon"}, {"purego", ""}, {"blas", ""}, {"opencl", ""}, {"dense", ""}}
 
 // engines are the backends and storages that a run draws from.
 type engines struct {

@@ -27,6 +27,9 @@ func Checks(ctx context.Context, backend backends.Backend, config backends.Confi
 		return nil, err
 	}
 	traits, precisions := backend.Traits(), []string{"f64"}
+	if probed.Float32Only {
+		precisions = nil
+	}
 	if traits.Float32 {
 		precisions = append(precisions, "f32")
 	}
@@ -36,7 +39,7 @@ func Checks(ctx context.Context, backend backends.Backend, config backends.Confi
 		widths = slices.DeleteFunc(slices.Clone(widths), func(width int) bool { return width > maxStoredWidth })
 		solveWidth = min(solveWidth, maxStoredWidth)
 	}
-	options := merw.Options{Backend: traits.Name, ISA: config.ISA, Device: config.Device, Threads: config.Threads, Solver: "power", NoSymmetry: true}
+	options := merw.Options{Backend: traits.Name, ISA: config.ISA, Device: config.Device, Threads: config.Threads, Solver: "power", Precision: precisions[0], NoSymmetry: true}
 	if len(widths) > 0 {
 		if _, err := merw.NewPlan(merw.NewIsing(slices.Max(widths), 0), options); err != nil {
 			return nil, err
