@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -24,7 +25,8 @@ func newSATCommand() *cobra.Command {
 		Use:   "sat FILE.cnf",
 		Short: "Count the assignments that satisfy a DIMACS formula",
 		Long: fmt.Sprintf(`Count the assignments that satisfy a formula in DIMACS CNF, give each variable's marginal, and
-draw one of them. An unsatisfiable formula is an answer, with exit status 0.
+draw one of them. An unsatisfiable formula is an answer, with exit status 0. It reads XOR clauses,
+gzip, and the projections (c p show, c ind) and weights (c p weight) of the model counting competition.
 
 This simulates the paper's circuit by weighing all 2^n assignments, for up to %d variables.
 It is no rival to a SAT solver.`, sat.MaxVariables),
@@ -43,11 +45,11 @@ It is no rival to a SAT solver.`, sat.MaxVariables),
 }
 
 func (f *satFlags) run(cmd *cobra.Command, path string) error {
-	formula, warning, err := sat.Read(path)
+	formula, warnings, err := sat.Read(path)
 	if err != nil {
 		return err
 	}
-	if warning != "" {
+	for _, warning := range warnings {
 		warner(cmd)(warning)
 	}
 	bar := console.NewProgress(os.Stderr, 100)
@@ -64,17 +66,33 @@ func (f *satFlags) run(cmd *cobra.Command, path string) error {
 }
 
 func writeModels(w io.Writer, r sat.Result) error {
-	text := fmt.Sprintf("formula     variables %d, clauses %d\nmodels      %d", r.Variables, r.Clauses, r.Models)
-	if r.Satisfiable {
-		text += "\nassignment  " + strings.Trim(fmt.Sprint(r.Assignment), "[]") + "\n"
-	} else {
+	list := func(numbers []int) string { return strings.Trim(fmt.Sprint(numbers), "[]") }
+	text := fmt.Sprintf("formula     variables %d, clauses %d\n", r.Variables, r.Clauses)
+	if r.Projection != nil {
+		text += "projection  " + cmp.Or(list(r.Projection), "no variable") + "\n"
+	}
+	if text += fmt.Sprint("models      ", r.Models); !r.Satisfiable {
 		text += ": the formula is unsatisfiable"
+	}
+	if r.Weighted != nil {
+		text += fmt.Sprintf("\nweight      %.14g ± %.1e", r.Weight, r.Error)
+	}
+	if r.Satisfiable {
+		text += "\nassignment  " + list(r.Assignment) + "\n"
 	}
 	_, err := fmt.Fprintln(w, text)
 	for i := 0; i < len(r.TrueIn) && err == nil; i++ {
-		err = console.WriteRow(w, []console.Cell{
-			{"variable", 0, fmt.Sprint(i + 1)}, {"true in", 11, fmt.Sprint(r.TrueIn[i])}, {"marginal", 0, fmt.Sprintf("%.6f", r.Marginals[i])},
-		}, i == 0)
+		variable := i + 1
+		if r.Projection != nil {
+			variable = r.Projection[i]
+		}
+		cells := []console.Cell{
+			{"variable", 0, fmt.Sprint(variable)}, {"true in", 11, fmt.Sprint(r.TrueIn[i])}, {"marginal", 0, fmt.Sprintf("%.6f", r.Marginals[i])},
+		}
+		if r.Weighted != nil && r.Weighted.Marginals != nil {
+			cells = append(cells, console.Cell{"weighted", 9, fmt.Sprintf("%.6f", r.Weighted.Marginals[i])})
+		}
+		err = console.WriteRow(w, cells, i == 0)
 	}
 	return err
 }

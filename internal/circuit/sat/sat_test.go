@@ -26,7 +26,7 @@ func count(t testing.TB, f Formula, o Options) Result {
 
 // randomFormula has clauses of shortest to longest literals, which may repeat or contradict each other.
 func randomFormula(seed uint64, variables, clauses, shortest, longest int) Formula {
-	random, f := rand.New(rand.NewPCG(seed, 2)), Formula{variables, make([][]int8, clauses)}
+	random, f := rand.New(rand.NewPCG(seed, 2)), Formula{Variables: variables, Clauses: make([][]int8, clauses)}
 	for i := range f.Clauses {
 		for range shortest + random.IntN(longest-shortest+1) {
 			f.Clauses[i] = append(f.Clauses[i], int8((1+random.IntN(variables))*(2*random.IntN(2)-1)))
@@ -38,6 +38,15 @@ func randomFormula(seed uint64, variables, clauses, shortest, longest int) Formu
 func holds(f Formula, row int) bool {
 	for _, clause := range f.Clauses {
 		if !slices.ContainsFunc(clause, func(l int8) bool { return l > 0 == (row>>(max(l, -l)-1)&1 == 1) }) {
+			return false
+		}
+	}
+	for _, clause := range f.XORs {
+		odd := false
+		for _, l := range clause {
+			odd = odd != (l > 0 == (row>>(max(l, -l)-1)&1 == 1))
+		}
+		if !odd {
 			return false
 		}
 	}
@@ -95,7 +104,7 @@ func TestWideFormulas(t *testing.T) {
 
 func TestTheAssignmentIsUniform(t *testing.T) {
 	// Variables 1, 8 and 17 lie in a word, in a page and above it. They are not all false, and the others are true.
-	f := Formula{17, [][]int8{{1, 8, 17}}}
+	f := Formula{Variables: 17, Clauses: [][]int8{{1, 8, 17}}}
 	for v := range int8(16) {
 		if v+1 != 1 && v+1 != 8 {
 			f.Clauses = append(f.Clauses, []int8{v + 1})
@@ -134,27 +143,43 @@ var readable = map[string][][]int8{
 
 func TestDIMACS(t *testing.T) {
 	for text, want := range readable {
-		if got, warning, err := parse("f", text); err != nil || warning != "" || !reflect.DeepEqual(got, Formula{3, want}) {
+		if got, warning, err := parse("f", text); err != nil || warning != nil || !reflect.DeepEqual(got, Formula{Variables: 3, Clauses: want}) {
 			t.Errorf("%q: got %v, %q, %v", text, got, warning, err)
 		}
 	}
 	got, warning, err := parse("f", "c\np cnf 3 5\n1 0")
-	if err != nil || len(got.Clauses) != 1 || !strings.HasPrefix(warning, "f:2: the header declares 5 clauses and the file holds 1") {
+	if err != nil || len(got.Clauses) != 1 || len(warning) != 1 || !strings.HasPrefix(warning[0], "f:2: the header declares 5 clauses and the file holds 1") {
 		t.Errorf("a wrong count gives %v, %q, %v", got, warning, err)
 	}
 }
 
 func TestRefusalsNameTheLineAndTheReason(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                       "f:1: there is no formula",
-		"c\n1 2 0":               `f:2: "1 2 0" comes before the header`,
-		"c\np cnf 37 1":          "f:2: 37 variables are too many: the limit is 36",
-		"p wcnf 3 1 5":           `f:1: "p wcnf 3 1 5" is not a CNF header`,
-		"p cnf -3 1":             `f:1: "p cnf -3 1" is not a CNF header`,
-		"p cnf 3 1\np cnf 3 1":   "f:2: a second header",
-		"p cnf 3 1\n1\n-4 0":     "f:3: literal -4 is out of range",
-		"p cnf 3 1\n1 x 0":       `f:2: "x" is not a literal`,
-		"p cnf 3 1\n1 0\n%\n2 0": "f:4: text follows the % line",
+		"":                                 "f:1: there is no formula",
+		"c\n1 2 0":                         `f:2: "1 2 0" comes before the header`,
+		"c\np cnf 37 1":                    "f:2: 37 variables are too many: the limit is 36",
+		"p wcnf 3 1 5":                     `f:1: "p wcnf 3 1 5" is not a CNF header`,
+		"p cnf -3 1":                       `f:1: "p cnf -3 1" is not a CNF header`,
+		"p cnf 3 1\np cnf 3 1":             "f:2: a second header",
+		"p cnf 3 1\n1\n-4 0":               "f:3: literal -4 is out of range",
+		"p cnf 3 1\n1 x 0":                 `f:2: "x" is not a literal`,
+		"p cnf 3 1\n1 0\n%\n2 0":           "f:4: text follows the % line",
+		"p cnf 3 1\n1\nx2 0":               "f:3: an XOR clause begins before",
+		"c ind 4 0\np cnf 3 0":             "f:1: variable 4 is out of range",
+		"p cnf 3 0\nc p show -1 0":         `f:2: "-1" is not a variable to show`,
+		"p cnf 3 0\nc p weight -4 1 0":     "f:2: variable 4 is out of range",
+		"p cnf 3 0\nc p weight 1 2 0":      "f:2: literal 1 has a weight that is no probability",
+		"p cnf 3 0\nc p weight 1 1 0 0":    "f:2: write a weight as",
+		"p cnf 3 0\nc p weight 1 1e-999 0": "f:2: write a weight as",
+		"p cnf 3 0\nc p weight 1 0/0 0":    "f:2: write a weight as",
+		"c p weight 1 1\nc p weight 1 0":   "f:2: literal 1 has another weight on line 1",
+		"c t amc-complex":                  "f:1: the kind of count",
+		"c MUST MULTIPLY BY 2**3":          "f:1: a preprocessor's factor",
+		"c max 1 2 0":                      "f:1: the directive",
+		"c weights 0.3 0.7":                "f:1: the directive",
+		"c p forall 1 0":                   "f:1: the directive",
+		"p cnf 3 0\nw 1 0.5":               "f:2: weights on w lines would change the answer",
+		"p cnf 3 0\ne 1 2 0":               "f:2: quantifiers would change the answer",
 		"p cnf 1 1\n" + strings.Repeat("0 ", maxClauses+1): "f:2: the formula passes the limit of 200000 clauses",
 	} {
 		if _, _, err := parse("f", text); !errors.Is(err, refusal.Err) || !strings.HasPrefix(err.Error(), want) {
@@ -167,6 +192,7 @@ func FuzzDIMACS(f *testing.F) {
 	for text := range readable {
 		f.Add(text)
 	}
+	f.Add(everyDirective)
 	f.Fuzz(func(t *testing.T, text string) {
 		formula, _, err := parse("f", text)
 		if err != nil && !errors.Is(err, refusal.Err) {
@@ -175,14 +201,10 @@ func FuzzDIMACS(f *testing.F) {
 		if err != nil || formula.Variables > 10 {
 			return
 		}
-		models := uint64(0)
-		for row := range 1 << formula.Variables {
-			if holds(formula, row) {
-				models++
-			}
-		}
-		if got := count(t, formula, Options{}); got.Models != models {
-			t.Fatalf("got %d models, want %d", got.Models, models)
+		if got, err := Count(t.Context(), formula, Options{}); err == nil {
+			compareWithEnumeration(t, formula, got)
+		} else if !errors.Is(err, errOutOfRange) {
+			t.Fatal(err)
 		}
 	})
 }

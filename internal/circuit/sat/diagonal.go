@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// An assignment is a row whose bit i is variable i+1. Its weight is 0 or 1, so a word holds 64 of
+// An assignment is a row with a bit for each variable. Its weight is 0 or 1, so a word holds 64 of
 // them, and a page of words is made in L1, counted and forgotten.
 const (
 	wordBits    = 6
@@ -27,13 +27,14 @@ type veto struct{ variables, values, allowed uint64 }
 type diagonal struct {
 	variables, pageBits int
 	vetoes              []veto
+	parities            []parity
 }
 
-func newDiagonal(f Formula) diagonal {
-	d := diagonal{variables: f.Variables, pageBits: max(wordBits, min(f.Variables, maxPageBits))}
+func newDiagonal(f Formula, bitOf *[MaxVariables + 1]int) diagonal {
+	d := diagonal{variables: f.Variables, pageBits: max(wordBits, min(f.Variables, maxPageBits)), parities: newParities(f.XORs, bitOf)}
 	known := map[[2]uint64]int{}
 	for _, clause := range f.Clauses {
-		v, forbids := newVeto(clause)
+		v, forbids := newVeto(clause, bitOf)
 		if !forbids {
 			continue
 		}
@@ -53,13 +54,13 @@ func newDiagonal(f Formula) diagonal {
 	return d
 }
 
-func newVeto(clause []int8) (v veto, forbids bool) {
+func newVeto(clause []int8, bitOf *[MaxVariables + 1]int) (v veto, forbids bool) {
 	var positive, negative uint64
 	for _, literal := range clause {
 		if literal > 0 {
-			positive |= 1 << (literal - 1)
+			positive |= 1 << bitOf[literal]
 		} else {
-			negative |= 1 << (-literal - 1)
+			negative |= 1 << bitOf[-literal]
 		}
 	}
 	for variable, rows := range isTrue {
@@ -80,6 +81,11 @@ func (d *diagonal) weigh(words []uint64, page int) bool {
 		words[i] = existing
 	}
 	inPage, first, applied := uint64(len(words)-1), uint64(page)*uint64(len(words)), 0
+	for _, p := range d.parities {
+		if !p.apply(words, first) {
+			return false
+		}
+	}
 	for _, v := range d.vetoes {
 		if (first^v.values)&v.variables&^inPage != 0 {
 			continue
