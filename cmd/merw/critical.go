@@ -3,100 +3,50 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/solve/scaling"
 	"github.com/merw-bench/merw/internal/sys/console"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
+type criticalFlags struct {
+	scalingFlags
+	vary string
+	near []value
+}
+
 func newCriticalCommand() *cobra.Command {
-	f := &scalingFlags{}
+	f := &criticalFlags{}
 	cmd := &cobra.Command{
-		Use:   "critical [--model NAME] [--width A-B]",
+		Use:   "critical [--model NAME] [--vary NAME] [--width A-B]",
 		Short: "Locate the critical point from crossings of ξ/w",
 		Long: `Find where the correlation length over the width is the same for successive widths, and take
-those crossings to infinite width. What is sought is the coupling j of ising and potts, the
-activity of hard-squares, or beta for a model file.`,
+those crossings to infinite width. --vary names what is sought, while all else stays fixed. By
+default that is the coupling j, the activity of a lattice gas, or beta for a model file.`,
 		Example: `  merw critical
   merw critical --model potts --q 3 --json
   merw critical --jh 0.3 --width 8-18
-  merw critical --model-file examples/blume-capel.toml`,
+  merw critical --j -0.6 --vary mu
+  merw critical --model-file examples/blume-capel.toml --temperature 1 --vary D`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runCritical(cmd, f) },
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
-	f.add(cmd, "six or more evenly spaced widths (default those that take seconds)", "1e-12")
-	for _, sought := range []string{"j", "activity"} {
-		cmd.Flags().Lookup(sought).Hidden = true
-	}
+	cmd.Flags().StringVar(&f.vary, "vary", "", "`name` of what to seek: a flag such as jd, mu or temperature, or a parameter of the model file")
+	addFlag(cmd, &f.near, parseValues, "near", "number", "find the transition nearest this value, of either sign")
+	f.add(cmd, "six or more evenly spaced widths, or three for square bars (default those that take seconds)", "1e-12")
 	return cmd
 }
 
-// criticalSearch is the parameter that is sought, and the models that vary with it.
-type criticalSearch struct {
-	parameter string
-	family    scaling.Family
-	sample    request
-}
-
-func newCriticalSearch(f *modelFlags) (s criticalSearch, err error) {
-	kind, err := f.chosen()
-	if err != nil {
-		return s, err
-	}
-	s.parameter = kind.Parameters[0].Name
-	if kind.file != nil {
-		s.parameter = "beta"
-	}
-	point := map[string]value{}
-	for _, parameter := range kind.Parameters {
-		p := parameter.Name
-		switch values := kind.values[p]; {
-		case p == s.parameter && f.cmd.Flags().Changed(p):
-			return s, refusal.Errorf("%s is what this command looks for: drop --%[1]s", p)
-		case p == s.parameter || values == nil:
-		case len(values) > 1 || values[0].critical:
-			return s, refusal.Errorf("--%s is held fixed during the search: give it one number", p)
-		default:
-			point[p] = values[0]
-		}
-	}
-	switch {
-	case *f.values["jh"] != nil && *f.values["jv"] != nil:
-		return s, refusal.Errorf("--jh and --jv together leave no coupling to look for: drop one")
-	case kind.file == nil && point["mu"].number != 0 && point["beta"].number > 0:
-		return s, refusal.Errorf("a ferromagnet in a field of %g has no critical point: drop --mu, or give --beta -1 for the antiferromagnet", point["mu"].number)
-	}
-	at := func(width int, parameter float64) (request, error) {
-		point[s.parameter] = value{number: parameter}
-		return kind.request(width, point)
-	}
-	s.family = func(width int, parameter float64) (merw.Model, error) {
-		r, err := at(width, parameter)
-		return r.model, err
-	}
-	s.sample, err = at(0, math.NaN())
-	s.sample = s.sample.without("width")
-	s.sample.settings = slices.DeleteFunc(s.sample.settings, func(s setting) bool {
-		number, isNumber := s.value.(float64)
-		return isNumber && math.IsNaN(number) // it varies with the parameter
-	})
-	return s, err
-}
-
-func runCritical(cmd *cobra.Command, f *scalingFlags) error {
-	search, err := newCriticalSearch(&f.model)
+func (f *criticalFlags) run(cmd *cobra.Command) error {
+	search, err := f.newSearch()
 	if err != nil {
 		return err
 	}
 	bar := console.NewProgress(os.Stderr, -1)
-	transition, err := f.solver(bar).Locate(cmd.Context(), search.family, f.model.widths)
+	transition, err := search.locate(cmd.Context(), f.solver(bar), f.model.widths)
 	bar.Clear()
 	if err != nil {
 		return err

@@ -24,12 +24,15 @@ point is critical, in which case the central charge is given too. Just off a cri
 widths are too small: the verdict is then "cannot tell", with exit status 0. There
 merw solve --width inf solves the plane itself.`,
 		Example: `  merw extrapolate --width 12-24 --j critical
+  merw extrapolate --width 10-20 --j critical --levels 9
   merw extrapolate --width 8-20 --j 0.3:0.6:0.05 --json
   merw extrapolate --model hard-squares --width 12-24`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return runExtrapolate(cmd, f) },
 	}
 	f.add(cmd, "five or more evenly spaced widths: 12-24 or 12-24:2", "5e-15")
+	addFlag(cmd, &f.options.Levels, parseCount, "levels", "count", "at a critical point, also the scaling dimensions of so many levels")
+	cmd.Flags().Lookup("depth").Hidden = true
 	cobra.CheckErr(cmd.MarkFlagRequired("width"))
 	return cmd
 }
@@ -57,6 +60,9 @@ func runExtrapolate(cmd *cobra.Command, f *scalingFlags) error {
 		if limit.Verdict == scaling.Critical && limit.CentralCharge == nil && f.json {
 			fmt.Fprintln(cmd.ErrOrStderr(), "merw:", limit.Reason)
 			parts = append(parts, map[string]any{"central_charge": nil, "central_charge_error": nil})
+		}
+		if f.options.Levels > 0 && limit.Levels == nil {
+			parts = append(parts, map[string]any{"levels": nil})
 		}
 		if r := requests[point].without("width"); f.json {
 			err = writeScalingJSON(cmd.OutOrStdout(), r, parts...)
@@ -95,6 +101,16 @@ func writeExtrapolation(w io.Writer, r request, l *scaling.Limit, alone bool) er
 	line("energy", l.Energy, l.EnergyError)
 	line("entropy (bits)", l.Entropy, l.EntropyError)
 	line("central charge", l.CentralCharge, l.CentralChargeError)
+	if l.Levels != nil {
+		fmt.Fprintf(&text, "\nlevel  %-24s  sector at width %d\n", "scaling dimension", slices.Max(l.WidthsUsed))
+	}
+	for i, level := range l.Levels {
+		dimension := string(scaling.CannotTell)
+		if level.Value != nil {
+			dimension = fmt.Sprintf("%.12f ± %.1e", *level.Value, *level.Error)
+		}
+		fmt.Fprintln(&text, strings.TrimRight(fmt.Sprintf("%5d  %-24s  %v", i, dimension, level.Sector), " "))
+	}
 	if l.Reason != "" {
 		fmt.Fprintln(&text, l.Reason)
 	}

@@ -93,7 +93,7 @@ func addThreads(cmd *cobra.Command, target *int) {
 }
 
 func addDevice(cmd *cobra.Command, target *int) {
-	cmd.Flags().IntVar(target, "device", 0, "number of the GPU for the cuda backend")
+	cmd.Flags().IntVar(target, "device", 0, "number of the GPU for the opencl and cuda backends")
 }
 
 func addMaxMemory(cmd *cobra.Command, target *int64) {

@@ -7,15 +7,17 @@ const maxTerms = 8
 // decay is the p for which the last steps of the series fall like w^-p, or faster. It is 0 if their
 // signs are neither all alike nor alternating.
 func (s series) decay() float64 {
-	n, least := s.last(), math.Inf(1)
+	n := s.last()
 	if !(s.step(n)*s.step(n-2) > 0) {
 		return 0
 	}
+	return min(s.decayAt(n-1), s.decayAt(n))
+}
+
+// decayAt is the p that a step and the one before it show.
+func (s series) decayAt(i int) float64 {
 	middle := func(i int) float64 { return (s.widths[i] + s.widths[i-1]) / 2 }
-	for i := n - 1; i <= n; i++ {
-		least = min(least, math.Log(math.Abs(s.step(i-1)/s.step(i)))/math.Log(middle(i)/middle(i-1)))
-	}
-	return least
+	return math.Log(math.Abs(s.step(i-1)/s.step(i))) / math.Log(middle(i)/middle(i-1))
 }
 
 // limit sums a series whose steps fall at least like w^-leastDecay, or have sunk into the noise.

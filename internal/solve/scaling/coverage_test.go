@@ -76,12 +76,12 @@ func (k knownLimit) solve(t *testing.T, horizontal, vertical [][]float64) ([]Cyl
 			models = append(models, merw.Custom{Width: width, Site: k.Site, Horizontal: horizontal, Vertical: vertical, Beta: k.Beta})
 		}
 	}
-	cylinders, err := Solver{Options: merw.Options{Threads: 1, Tolerance: 5e-15, Before: new(1), After: new(1)}}.measure(t.Context(), models)
+	cylinders, err := Solver{Options: merw.Options{Threads: 1, Tolerance: 5e-15, Before: new(1), After: new(1)}}.measure(t.Context(), models, span(2, k.Widest, 1))
 	if err != nil {
 		t.Fatal(err)
 	}
-	first, _ := inspect(models[0])
-	return cylinders, first
+	first, _ := checkModel(models[0], merw.Options{})
+	return cylinders, inspect(first)
 }
 
 func TestEveryWindowCoversAKnownLimit(t *testing.T) {
@@ -109,7 +109,7 @@ func TestEveryWindowCoversAKnownLimit(t *testing.T) {
 			run := func(all []Cylinder) analysis {
 				return analyse(slices.DeleteFunc(slices.Clone(all), func(c Cylinder) bool { return !slices.Contains(widths, c.Width) }), model)
 			}
-			l := newLimit(run(cylinders), run(turned), model.beta)
+			l := newLimit(run(cylinders), model.beta, run(turned))
 			if runs++; l.Verdict != CannotTell {
 				answered++
 				stated.checkLimit(t, fmt.Sprintf("model %d, widths %v", i, widths), l, k)

@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/merw-bench/merw"
 	"github.com/merw-bench/merw/internal/model"
-	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
 // Located is the verdict of a search that found a critical point.
@@ -22,6 +20,8 @@ type Crossing struct {
 	Ratio  float64 `json:"xi_over_width"`
 	// exponent is the y for which the slope of ξ/w grows like w^y from one width to the other. It tends to 1/ν.
 	exponent float64
+	// slope is d ln ξ / d ln parameter of the wider one.
+	slope float64
 }
 
 // Transition is a critical point. Value is nil if the widths cannot tell, and Reason says why.
@@ -32,46 +32,167 @@ type Transition struct {
 	Crossings []Crossing `json:"crossings"`
 }
 
-// Family gives a model at any width, and any positive value of a parameter whose growth orders it.
+// Family gives a model at any width and any value of a parameter.
 type Family func(width int, parameter float64) (merw.Model, error)
 
+// search is one call of Locate or LocateNear.
+type search struct {
+	Solver
+	family Family
+	// sample is the model at sampleWidth.
+	sample model.Strip
+	// cube is set for a bar whose depth grows with its width.
+	cube bool
+}
+
+// sampleWidth holds every period that is looked for.
+const sampleWidth = 6
+
+func (s Solver) newSearch(family Family, parameter float64) (search, error) {
+	s.Options.Gap, s.Options.Before, s.Options.After = true, new(1), new(1)
+	sample, err := family.strip(sampleWidth, parameter)
+	if err != nil {
+		return search{}, err
+	}
+	smallest, _ := family.strip(2, parameter)
+	cube := isBar(sample) && smallest.Width*sampleWidth != sample.Width*2
+	s.Options.Tolerance = cmp.Or(s.Options.Tolerance, map[bool]float64{false: rootTolerance, true: cubeTolerance / 100}[cube])
+	return search{Solver: s, family: family, sample: sample, cube: cube}, checkCylinder(sample)
+}
+
+func (f Family) strip(width int, parameter float64) (model.Strip, error) {
+	m, err := f(width, parameter)
+	if err != nil {
+		return model.Strip{}, err
+	}
+	return model.Describe(m)
+}
+
 // Locate finds where ξ/w is the same for successive widths, and takes those crossings to infinite width.
-// Without widths it takes some that need a few seconds.
+// The parameter is positive, and its growth orders the model. Without widths it takes some that need a few seconds.
 func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Transition, error) {
+	search, err := s.newSearch(family, lowest)
+	if err != nil {
+		return nil, err
+	}
+	if widths == nil {
+		var near *float64
+		if search.hasPeriod() {
+			const roughly = 1e-3
+			crossing, err := search.lengths(ctx).cross(scoutWidths(search.sample), firstGuess, firstStride, roughly)
+			if err == nil {
+				near = &crossing.Value
+			} else if !errors.Is(err, errNoRoot) {
+				return nil, err
+			}
+		}
+		if widths, err = search.chooseWidths(ctx, near); err != nil {
+			return nil, err
+		}
+	}
+	if err := search.check(widths, lowest); err != nil {
+		return nil, err
+	}
 	// The order that a transition would lead to shows far beyond it, at any width.
-	const anyWidth, farBeyond = 4, 1e6
-	cold, err := family(anyWidth, farBeyond)
+	if cold, err := family.strip(sampleWidth, highest); err == nil && hasSingleGround(cold) {
+		return undecided(nil, singleGround), nil
+	}
+	return course{guess: firstGuess, stride: firstStride, cube: search.cube}.follow(widths, search.lengths(ctx))
+}
+
+// LocateNear is Locate for a parameter of any sign and effect. It finds the transition nearest the start.
+func (s Solver) LocateNear(ctx context.Context, family Family, widths []int, start float64) (*Transition, error) {
+	search, err := s.newSearch(family, start)
+	if err != nil {
+		return nil, err
+	}
+	scouts, checked := scoutWidths(search.sample), widths
+	if widths == nil {
+		checked, err = search.chooseWidths(ctx, nil)
+	}
+	if err = cmp.Or(err, search.check(checked, start)); err != nil {
+		return nil, err
+	}
+	if widths != nil {
+		scouts = [2]int(widths)
+	}
+	length := search.lengths(ctx)
+	a, err := length.findAxis(scouts, start)
+	if errors.Is(err, errNoRoot) {
+		return undecided(nil, noCrossing(scouts)), nil
+	}
 	if err == nil && widths == nil {
-		widths, err = defaultWidths(cold)
+		if widths, err = search.chooseWidths(ctx, &a.origin); err == nil {
+			err = search.check(widths, a.origin)
+		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.Options.Tolerance = cmp.Or(s.Options.Tolerance, 1e-12)
-	s.Options.Gap, s.Options.Before, s.Options.After = true, new(1), new(1)
-	models := make([]merw.Model, len(widths))
-	for i, width := range widths {
-		if models[i], err = family(width, lowest); err != nil {
-			return nil, err
-		}
+	const justOrdered = 1.01
+	if ordered, err := family.strip(sampleWidth, a.parameter(justOrdered)); err == nil && hasSingleGround(ordered) {
+		return undecided(nil, singleGround), nil
 	}
-	if err := checkFamily(models, minWidths+1, s.Options); err != nil {
+	t, err := course{guess: 1, stride: 0.01, cube: search.cube, mayEnd: true}.follow(widths, length.along(a))
+	if err != nil {
 		return nil, err
 	}
-	if groundOf(cold).single {
-		return undecided(nil, "one uniform state has the least energy, as in a ferromagnet in a field, so cooling breaks no symmetry: "+
-			"give the competing states exactly equal energies"), nil
+	return t.In(a.parameter), nil
+}
+
+const singleGround = "one uniform state has the least energy, as in a ferromagnet in a field, so cooling breaks no symmetry: " +
+	"give the competing states exactly equal energies"
+
+func (s search) hasPeriod() bool {
+	return !isBar(s.sample) && s.sample.States() <= mostStatesWithPeriod
+}
+
+// chooseWidths looks for a period only if it is told where the transition roughly is.
+func (s search) chooseWidths(ctx context.Context, near *float64) ([]int, error) {
+	switch {
+	case s.cube:
+		return span(2, 5, 1), nil
+	case isBar(s.sample):
+		return slabWidths(s.sample.Width / sampleWidth)
+	case near == nil || !s.hasPeriod():
+		return defaultWidths(s.sample, 1)
 	}
-	return locate(widths, func(width int, parameter float64) (float64, error) {
-		model, err := family(width, parameter)
-		if err != nil {
-			return 0, err
+	period, err := s.period(ctx, s.family, *near)
+	if err != nil {
+		return nil, err
+	}
+	strip, _ := s.family.strip(sampleWidth, *near) // a coupling that was 0 in the sample may make it another kind
+	return defaultWidths(strip, period)
+}
+
+// check refuses, before any is solved, widths that do not do or do not fit.
+func (s search) check(widths []int, parameter float64) error {
+	for _, width := range widths {
+		m, err := s.family(width, parameter)
+		if err == nil {
+			_, err = checkModel(m, s.Options)
 		}
-		// The family passed at the lowest parameter, so only its strength can be refused now.
-		if _, err := merw.NewPlan(model, merw.Options{Solver: "power", Before: new(0), After: new(0)}); err != nil {
+		if err != nil {
+			return err
+		}
+	}
+	if s.cube {
+		return checkWidths(widths, minCubes, "2-5")
+	}
+	return checkWidths(widths, minWidths+1, "8-20")
+}
+
+func (s search) lengths(ctx context.Context) lengths {
+	return func(width int, parameter float64) (float64, error) {
+		// The family has passed its checks, so only the parameter's value can be refused now.
+		m, err := s.family(width, parameter)
+		if err == nil {
+			_, err = merw.NewPlan(m, merw.Options{Solver: "power", Before: new(0), After: new(0)})
+		}
+		if err != nil {
 			return 0, errTooStrong
 		}
-		result, err := s.solve(ctx, model, width)
+		result, err := s.solve(ctx, m, width)
 		if errors.Is(err, merw.ErrUnresolved) { // two phases tie
 			return math.Inf(1), nil
 		}
@@ -79,7 +200,7 @@ func (s Solver) Locate(ctx context.Context, family Family, widths []int) (*Trans
 			return 0, err
 		}
 		return correlationLength(result.Gap), nil
-	})
+	}
 }
 
 // correlationLength is 0 or infinite where rounding hides it.
@@ -92,78 +213,4 @@ func correlationLength(gap *merw.Gap) float64 {
 	default:
 		return math.Inf(1)
 	}
-}
-
-// defaultWidths are even where the order may alternate along a row.
-func defaultWidths(m merw.Model) ([]int, error) {
-	strip, err := model.Describe(m)
-	if err != nil {
-		return nil, err
-	}
-	symbols := strip.Symbols()
-	switch {
-	case symbols == 2 && strip.Constrained():
-		return span(8, 22, 2), nil
-	case symbols == 2 && len(strip.Bonds) > 1, strip.Ising != nil && strip.Beta*strip.Ising.Jh < 0:
-		return span(6, 18, 2), nil
-	case strip.Ising != nil:
-		return span(10, 22, 1), nil
-	}
-	// Six even widths of more than three symbols take too long.
-	if groundOf(m).alternates && symbols <= 3 {
-		return map[int][]int{2: span(6, 18, 2), 3: span(2, 12, 2)}[symbols], nil
-	}
-	const rows = 3e5
-	widest := max(2+minWidths, int(math.Log(rows)/math.Log(float64(max(2, symbols)))))
-	// Every larger alphabet takes minutes or hours at the least width that will do.
-	const mostSymbols = 8
-	if symbols > mostSymbols {
-		return nil, refusal.Errorf("%d symbols are too slow for default widths, which stop at %d: give --width 2-%d to run it anyway", symbols, mostSymbols, widest)
-	}
-	return span(min(widest/3+1, widest-minWidths), widest, 1), nil
-}
-
-func span(from, to, step int) (widths []int) {
-	for width := from; width <= to; width += step {
-		widths = append(widths, width)
-	}
-	return widths
-}
-
-// firstGuess is a disordered start, from which the first search works upwards.
-const firstGuess = 0.1
-
-func locate(widths []int, length lengths) (*Transition, error) {
-	var crossings []Crossing
-	guess, stride := firstGuess, 0.25
-	for i, wide := range widths[1:] {
-		crossing, err := length.cross([2]int{widths[i], wide}, guess, stride)
-		if errors.Is(err, errNoRoot) {
-			return undecided(crossings, fmt.Sprintf("ξ/w of widths %d and %d does not cross in the range that can be solved: "+
-				"the model may have no transition, or need even widths", widths[i], wide)), nil
-		}
-		if err != nil {
-			return nil, err
-		}
-		crossings = append(crossings, crossing)
-		if guess, stride = crossing.Value, 0.01; i > 0 {
-			stride = min(0.25, math.Abs(guess-crossings[i-1].Value)/guess+rootTolerance)
-		}
-	}
-
-	limit, reason := criticalPoint(crossings)
-	if reason != "" {
-		return undecided(crossings, reason), nil
-	}
-	if ordered, err := length.staysOrdered(crossings[len(crossings)-1]); err != nil {
-		return nil, err
-	} else if !ordered {
-		return undecided(crossings, "ξ/w falls with the width again past the crossings, so no order lasts there: "+
-			"look for a term that favours one of the competing states"), nil
-	}
-	return &Transition{Verdict: Located, Value: &limit, Crossings: crossings}, nil
-}
-
-func undecided(crossings []Crossing, reason string) *Transition {
-	return &Transition{Verdict: CannotTell, Reason: reason, Crossings: append([]Crossing{}, crossings...)}
 }

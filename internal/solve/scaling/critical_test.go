@@ -21,6 +21,10 @@ func isingLength(width int, jh, jv float64) float64 {
 	return 1 / math.Abs(gap)
 }
 
+func locate(widths []int, length lengths) (*Transition, error) {
+	return course{guess: firstGuess, stride: firstStride}.follow(widths, length)
+}
+
 func TestCrossingsCoverTheIsingCriticalLine(t *testing.T) {
 	for _, ratio := range []float64{0.1, 0.5, 1, 2, 5} {
 		for _, widths := range [][]int{span(3, 8, 1), span(4, 12, 1), span(6, 18, 2), span(8, 20, 1), span(20, 30, 1)} {

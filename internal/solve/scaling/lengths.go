@@ -36,32 +36,42 @@ func (r ratios) growth() float64 {
 	}
 }
 
-// cross finds the crossing of two widths. guess and stride are those of findRoot.
-func (length lengths) cross(widths [2]int, guess, stride float64) (Crossing, error) {
+// cross finds the crossing of two widths, as findRoot does.
+func (length lengths) cross(widths [2]int, guess, stride, tolerance float64) (Crossing, error) {
 	var here ratios
 	root, err := findRoot(func(parameter float64) (_ float64, err error) {
 		here, err = length.at(widths, parameter)
 		return here.growth(), err
-	}, guess, stride)
-	if err != nil {
-		return Crossing{}, err
+	}, guess, stride, tolerance)
+	if err == nil && here.tooLong { // the sign jumped, and the curves never met
+		err = errNoRoot
 	}
+	return Crossing{Widths: widths, Value: root, Ratio: here.wide}, err
+}
+
+// crossSteeply is cross in full precision, with the slope and the exponent.
+func (length lengths) crossSteeply(widths [2]int, guess, stride float64) (Crossing, error) {
 	const nudge = 1e-4
-	past, err := length.at(widths, root*(1+nudge))
-	if here.tooLong || past.tooLong { // the sign jumped, and the curves never met
-		return Crossing{}, errNoRoot
+	c, err := length.cross(widths, guess, stride, rootTolerance)
+	if err != nil {
+		return c, err
 	}
-	steepening := math.Log(past.wide/here.wide) / math.Log(past.narrow/here.narrow)
-	exponent := math.Log(steepening) / math.Log(float64(widths[1])/float64(widths[0]))
-	return Crossing{Widths: widths, Value: root, Ratio: here.wide, exponent: exponent}, err
+	past, err := length.at(widths, c.Value*(1+nudge))
+	if past.tooLong {
+		return c, errNoRoot
+	}
+	c.slope = math.Log(past.wide/c.Ratio) / nudge
+	c.exponent = math.Log(c.slope*nudge/math.Log(past.narrow/c.Ratio)) / math.Log(float64(widths[1])/float64(widths[0]))
+	return c, err
 }
 
 // staysOrdered follows the curves past their crossing. Whatever favours one ordered state caps ξ,
-// and they cross back, even if it is too weak to disturb the first crossing.
-func (length lengths) staysOrdered(c Crossing) (bool, error) {
+// and they cross back, even if it is too weak to disturb the first crossing. Order that melts
+// again differs from that by its short ξ.
+func (length lengths) staysOrdered(c Crossing, mayEnd bool) (bool, error) {
 	for _, factor := range []float64{1.25, 1.5, 2, 4} {
 		r, err := length.at(c.Widths, factor*c.Value)
-		if errors.Is(err, errTooStrong) || r.tooLong {
+		if errors.Is(err, errTooStrong) || r.tooLong || err == nil && mayEnd && r.narrow < 1.5*c.Ratio {
 			break
 		}
 		if err != nil || r.growth() < 0 {

@@ -3,6 +3,7 @@ package scaling
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // marginalShare is the doubt in a central charge near 1, where logarithmic corrections are too slow for any fit to see.
@@ -22,21 +23,26 @@ type Limit struct {
 	EntropyError       *float64 `json:"entropy_error"`
 	CentralCharge      *float64 `json:"central_charge,omitempty"`
 	CentralChargeError *float64 `json:"central_charge_error,omitempty"`
-	// WidthsUsed leaves out the odd widths if the even ones alone tell more.
+	// Levels are there at a critical point, if they were asked for.
+	Levels []Dimension `json:"levels,omitempty"`
+	// WidthsUsed has only the multiples of 2 or of 3 if those alone tell more.
 	WidthsUsed []int      `json:"widths_used"`
 	Cylinders  []Cylinder `json:"cylinders"`
 }
 
-// newLimit completes an analysis. At a critical point it needs that of the lattice turned by a right
-// angle, whose sound velocity is the inverse.
-func newLimit(a, turned analysis, beta float64) *Limit {
+// newLimit completes an analysis. At a critical point it needs those of the lattice's other sides.
+func newLimit(a analysis, beta float64, sides ...analysis) *Limit {
 	l := &Limit{Verdict: a.verdict, Reason: a.reason, WidthsUsed: a.widths}
 	if a.verdict == CannotTell {
 		return l
 	}
 	if a.verdict == Critical {
 		widest := float64(a.widths[len(a.widths)-1])
-		charge := centralCharge(a.charge, turned.charge, widest)
+		charges := []Estimate{a.charge}
+		for _, side := range sides {
+			charges = append(charges, side.charge)
+		}
+		charge := centralCharge(charges, widest)
 		if charge.Value-charge.Error > 1+2*marginalShare {
 			l.Verdict = CannotTell
 			l.Reason = fmt.Sprintf("the widths show a central charge of %.2f, and one above 1 usually means a weak first-order transition: use wider strips", charge.Value)
@@ -49,7 +55,7 @@ func newLimit(a, turned analysis, beta float64) *Limit {
 		if charge.Value > 0 {
 			l.CentralCharge, l.CentralChargeError = &charge.Value, &charge.Error
 		} else {
-			l.Reason = "the central charge needs the sound velocity, and the lattice turned by a right angle does not give it: use wider strips"
+			l.Reason = "the central charge needs the sound velocity, and the turned lattice does not give it: use wider strips"
 		}
 	}
 	l.LogZ, l.LogZError, l.Energy, l.EnergyError = &a.logZ.Value, &a.logZ.Error, &a.energy.Value, &a.energy.Error
@@ -58,28 +64,35 @@ func newLimit(a, turned analysis, beta float64) *Limit {
 	return l
 }
 
-// centralCharge takes the sound velocity out of the charges of the two directions.
-func centralCharge(along, across Estimate, widest float64) Estimate {
-	// A cylinder that is not a few times wider than the velocity is still much like a chain.
-	velocity := math.Sqrt(max(along.Value/across.Value, across.Value/along.Value))
-	if !(along.Value > 0 && across.Value > 0 && widest >= 3*velocity) {
-		return unknown
+// addLevels needs the distance between rows, which is the share of the central charge that they show.
+func (l *Limit) addLevels(count int, a analysis, sides []side) {
+	spacing := Estimate{Value: []float64{1, math.Sqrt(3) / 2}[len(sides)-1]} // of a square, or of an equilateral triangle
+	if slices.ContainsFunc(sides, func(s side) bool { return !s.same }) && l.CentralCharge != nil {
+		spacing.Value = a.charge.Value / *l.CentralCharge
+		spacing.Error = spacing.Value * (a.charge.Error/a.charge.Value + *l.CentralChargeError / *l.CentralCharge)
 	}
-	charge := math.Sqrt(along.Value * across.Value)
-	return Estimate{charge, charge * max(along.Error/along.Value, across.Error/across.Value)}
+	switch {
+	case l.Verdict == Converged:
+		l.Reason = "levels have scaling dimensions only at a critical point"
+	case l.CentralCharge != nil:
+		used := slices.DeleteFunc(slices.Clone(l.Cylinders), func(c Cylinder) bool { return !slices.Contains(l.WidthsUsed, c.Width) })
+		l.Levels = dimensions(used, count, Estimate{*l.CentralCharge, *l.CentralChargeError}, spacing)
+	}
 }
+
+// near reports whether a central charge is clearly that of a known class.
+func (e Estimate) near(known float64) bool { return math.Abs(e.Value-known)+e.Error < 0.05 }
 
 // unseen is what no fit shows, by the class that the central charge points to. share is the part of
 // the term in 1/w² that may belong to slow corrections. shift is how far βE may yet move, if a drift
 // too small to detect goes on up to the correlation length: a distance t from the critical point moves it by t^(1-α).
 func unseen(charge Estimate, widest, drift float64) (share, shift float64) {
-	near := func(known float64) bool { return math.Abs(charge.Value-known)+charge.Error < 0.05 }
 	// The three-state Potts model's irrelevant field falls like w^-0.8, and enters ln Z squared.
 	fractionalShare := 0.02 * math.Pow(widest, -1.6)
 	switch {
-	case near(0.5):
+	case charge.near(0.5):
 		return 0, -drift * math.Log(drift)
-	case near(0.8):
+	case charge.near(0.8):
 		return fractionalShare, 4 * math.Cbrt(drift*drift)
 	case charge.Value+charge.Error <= 0.9:
 		return fractionalShare, math.Cbrt(drift) // α = 2/3 is the largest of the Potts models

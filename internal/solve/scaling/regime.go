@@ -3,6 +3,8 @@ package scaling
 import (
 	"math"
 	"slices"
+
+	"github.com/merw-bench/merw"
 )
 
 // Verdict is what the widths show.
@@ -25,6 +27,7 @@ type Cylinder struct {
 	Energy        float64 `json:"energy"`
 	Magnetization float64 `json:"magnetization"`
 	Residual      float64 `json:"residual"`
+	levels        []merw.Level
 }
 
 // analysis is what a run of cylinders says about infinite width.
@@ -39,17 +42,19 @@ type analysis struct {
 	drift  float64
 }
 
-// analyse takes all widths or the even ones, whichever tell more: an odd ring frustrates alternating order.
+// analyse takes all widths, or the multiples of 2 or of 3, whichever tell more: other rings frustrate an order of that period.
 func analyse(cylinders []Cylinder, t traits) analysis {
-	all := classify(cylinders, t)
-	even := slices.DeleteFunc(slices.Clone(cylinders), func(c Cylinder) bool { return c.Width%2 == 1 })
-	if len(even) < minWidths || len(even) == len(cylinders) {
-		return all
+	best := classify(cylinders, t)
+	for _, period := range []int{2, 3} {
+		fitting := slices.DeleteFunc(slices.Clone(cylinders), func(c Cylinder) bool { return c.Width%period != 0 })
+		if len(fitting) < minWidths || len(fitting) == len(cylinders) {
+			continue
+		}
+		if a := classify(fitting, t); a.logZ.Error < best.logZ.Error/2 {
+			best = a
+		}
 	}
-	if a := classify(even, t); a.logZ.Error < all.logZ.Error/2 {
-		return a
-	}
-	return all
+	return best
 }
 
 func classify(cylinders []Cylinder, t traits) analysis {
@@ -87,7 +92,7 @@ func classify(cylinders []Cylinder, t traits) analysis {
 	widest := logZ.widths[logZ.last()]
 	a.charge = Estimate{a.charge.Value * widest * widest * 6 / math.Pi, a.charge.Error * widest * widest * 6 / math.Pi}
 	if !(a.charge.Error < 0.2*math.Abs(a.charge.Value)) {
-		return decline("ln Z settles neither exponentially nor like 1/w²: use wider strips, and even ones if the order alternates")
+		return decline("ln Z settles neither exponentially nor like 1/w²: use wider strips, whose widths are multiples of the order's period")
 	}
 
 	// Beside a critical point, fits in 1/w² agree with each other and are wrong. The energy then holds a term in ln w.

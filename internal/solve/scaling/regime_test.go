@@ -26,9 +26,9 @@ func fromClosedForm(jh, jv float64, widths []int, random *rand.Rand) *Limit {
 	}
 	a := run(jh, jv)
 	if a.verdict != Critical || jh == jv {
-		return newLimit(a, a, 1)
+		return newLimit(a, 1, a)
 	}
-	return newLimit(a, run(jv, jh), 1)
+	return newLimit(a, 1, run(jv, jh))
 }
 
 func onsager(exact model.Plane) knownLimit {

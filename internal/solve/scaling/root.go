@@ -8,7 +8,7 @@ import (
 
 const (
 	lowest, highest = 1e-6, 1e6
-	rootTolerance   = 1e-12 // relative
+	rootTolerance   = 1e-12
 )
 
 var (
@@ -18,8 +18,8 @@ var (
 )
 
 // findRoot finds the zero of a rising function of a positive number. It steps away from the guess,
-// first by the fraction stride, until the sign changes.
-func findRoot(f func(float64) (float64, error), guess, stride float64) (float64, error) {
+// first by the fraction stride, until the sign changes. The tolerance is relative.
+func findRoot(f func(float64) (float64, error), guess, stride, tolerance float64) (float64, error) {
 	b := guess
 	fb, err := f(b)
 	for errors.Is(err, errTooStrong) && b > lowest {
@@ -41,7 +41,7 @@ func findRoot(f func(float64) (float64, error), guess, stride float64) (float64,
 			return b, err
 		}
 		next := b - fb*(b-a)/(fb-fa)
-		if math.Abs(next-b) <= rootTolerance*b {
+		if math.Abs(next-b) <= tolerance*b {
 			return next, nil
 		}
 		var fNext float64
