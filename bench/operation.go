@@ -10,6 +10,7 @@ import (
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/check/oracle"
 	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/solve"
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
@@ -25,7 +26,7 @@ func isingOf(c record.Case) model.Ising {
 func newLadder(c record.Case) oracle.Ladder {
 	transfer := isingOf(c).Strip().Transfer()
 	ladder := oracle.Ladder{Basis: backends.Basis{Sites: c.Width, Symbols: 2}, Operator: transfer.Operator(transfer.LogScale)}
-	symmetric := c.Suite == record.Reduced
+	symmetric := c.Reduction == solve.Sublattice
 	for site := 0; site < c.Width && !symmetric; site++ {
 		ladder.Input = append(ladder.Input, backends.Gate{Sites: []int{site}, Diagonal: []float64{-2 * inputField, 0}})
 	}
@@ -58,14 +59,16 @@ func (p *plan) operationTrial(c record.Case, s series) trial {
 		request.Window = backends.Window{Mid: model.Middle(c.Width), Before: c.Before, After: c.After}
 	}
 	var errReduced error
-	if c.Suite == record.Reduced {
+	if c.Reduction == solve.Sublattice {
 		request.Sublattices, errReduced = isingOf(c).Strip().Sublattices(func(_, _ int) bool { return true })
 	}
 	cost, err := backends.PlanFor(s.backend, request)
 	if errReduced != nil {
 		err = refusal.Errorf("sublattices cannot reduce width %d: %w", c.Width, errReduced)
-	} else if c.Suite == record.Reduced && cost.Layout.Sublattices == nil {
+	} else if c.Reduction == solve.Sublattice && cost.Layout.Sublattices == nil {
 		err = refusal.Errorf("backend %s %w", s.Name, errNoSublattices)
+	} else if err == nil && cost.Ranks < s.Ranks {
+		err = refusal.Errorf("width %d gives work to only %d of the %d ranks: use as many, or another width", c.Width, cost.Ranks, s.Ranks)
 	}
 	if err == nil && c.Suite == record.Pairs && !cost.PairsInPlace {
 		request.Vectors++
