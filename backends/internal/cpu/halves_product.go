@@ -62,49 +62,49 @@ func (p *lineProduct[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcS
 	if p.after == nil {
 		firstGain = gain
 	}
-	srcSquare = p.mixFirstHalves(dst, src, firstGain, &f)
+	srcSquare = p.mixFirstHalves(0, p.halves.Tiles(1), dst, src, firstGain, &f)
 	if !f.wantDot {
 		src = nil
 	}
 	if p.after != nil {
-		srcDotDst = p.mixSecondHalves(dst, src, gain)
+		srcDotDst = p.mixSecondHalves(0, p.halves.Tiles(0), dst, src, gain)
 	}
 	return srcSquare, srcDotDst
 }
 
-// mixFirstHalves is the first pass. Where threads outnumber the tiles of lines, each tile gets a bench for
-// its lines, and all threads share each step on all of them.
-func (p *lineProduct[T]) mixFirstHalves(dst, src []T, gain float64, f *fusion[T]) (srcSquare float64) {
-	h, count, tiles := p.halves, p.halves.Tiles(1), p.halves.Tiles(0)
+// mixFirstHalves is the first pass, on so many tiles of lines from the first. Where threads outnumber those,
+// each tile gets a bench for its lines, and all threads share each step on all of them.
+func (p *lineProduct[T]) mixFirstHalves(first, count int, dst, src []T, gain float64, f *fusion[T]) (srcSquare float64) {
+	h, tiles := p.halves, p.halves.Tiles(0)
 	if p.threads <= count {
-		return p.sum(count, func(worker, lines int) float64 { return p.mixFirstHalf(worker, lines, dst, src, gain, f) })
+		return p.sum(count, func(worker, i int) float64 { return p.mixFirstHalf(worker, first+i, dst, src, gain, f) })
 	}
-	srcSquare = p.sumInParts(count, tiles, func(worker, lines, tile int) float64 {
-		return p.scatterFirst(worker, h.benchLines(lines), lines, tile, src, f)
+	srcSquare = p.sumInParts(count, tiles, func(worker, i, tile int) float64 {
+		return p.scatterFirst(worker, h.benchLines(i), first+i, tile, src, f)
 	})
-	p.mixer.mixAll(p.space, count, h.benchLines, false, func(worker, lines int) blockHooks[T] {
-		return blockHooks[T]{before: p.before.weigher(p.sets[worker], &h.benches[worker], lines, gain)}
+	p.mixer.mixAll(p.space, count, h.benchLines, false, func(worker, i int) blockHooks[T] {
+		return blockHooks[T]{before: p.before.weigher(p.sets[worker], &h.benches[worker], first+i, gain)}
 	})
 	p.each(count*tiles, maxTasks, func(worker, _, unit int) {
-		p.gatherFirst(worker, h.benchLines(unit/tiles), unit/tiles, unit%tiles, dst)
+		p.gatherFirst(worker, h.benchLines(unit/tiles), first+unit/tiles, unit%tiles, dst)
 	})
 	return srcSquare
 }
 
 // mixSecondHalves is the second pass, and is shared likewise.
-func (p *lineProduct[T]) mixSecondHalves(x, partner []T, gain float64) (dot float64) {
-	h, count, tiles := p.halves, p.halves.Tiles(0), p.halves.Tiles(1)
+func (p *lineProduct[T]) mixSecondHalves(first, count int, x, partner []T, gain float64) (dot float64) {
+	h, tiles := p.halves, p.halves.Tiles(1)
 	if p.threads <= count {
-		return p.sum(count, func(worker, lines int) float64 { return p.mixSecondHalf(worker, lines, x, partner, gain) })
+		return p.sum(count, func(worker, i int) float64 { return p.mixSecondHalf(worker, first+i, x, partner, gain) })
 	}
 	p.each(count*tiles, maxTasks, func(worker, _, unit int) {
-		p.scatterSecond(worker, h.benchLines(unit/tiles), unit/tiles, unit%tiles, x)
+		p.scatterSecond(worker, h.benchLines(unit/tiles), first+unit/tiles, unit%tiles, x)
 	})
-	p.mixer.mixAll(p.space, count, h.benchLines, true, func(worker, lines int) blockHooks[T] {
-		return blockHooks[T]{after: p.after.weigher(p.sets[worker], &h.benches[worker], lines, gain)}
+	p.mixer.mixAll(p.space, count, h.benchLines, true, func(worker, i int) blockHooks[T] {
+		return blockHooks[T]{after: p.after.weigher(p.sets[worker], &h.benches[worker], first+i, gain)}
 	})
-	return p.sumInParts(count, tiles, func(worker, lines, tile int) float64 {
-		return p.gatherSecond(worker, h.benchLines(lines), lines, tile, x, partner)
+	return p.sumInParts(count, tiles, func(worker, i, tile int) float64 {
+		return p.gatherSecond(worker, h.benchLines(i), first+i, tile, x, partner)
 	})
 }
 
