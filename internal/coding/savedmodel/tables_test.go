@@ -43,12 +43,12 @@ func saveVertical(t *testing.T, model merw.Model, before, after int) (*savedmode
 
 // pattern spells a word of the offsets and then the site, on a strip whose rows are the lines of the scan or lie across them.
 func pattern(offsets []savedmodel.Offset, word int, across bool) string {
-	grid := slices.Repeat([]byte("???????/"), 7)
+	grid := slices.Repeat([]byte("?????/"), 5)
 	for _, o := range slices.Backward(append(slices.Clone(offsets), savedmodel.Offset{})) {
 		if across {
 			o.X, o.Y = o.Y, o.X
 		}
-		grid[8*(o.Y+3)+o.X+3], word = "01"[word%2], word/2
+		grid[6*(o.Y+2)+o.X+2], word = "01"[word%2], word/2
 	}
 	return string(grid[:len(grid)-1])
 }
@@ -63,7 +63,7 @@ func TestTablesAreRatiosOfPatterns(t *testing.T) {
 		sites               int
 	}{
 		{merw.Kings{Width: 7, Activity: 1.3}, false, false, 4}, {forbidding(7, "1?1/?1?", "1??/?11"), false, false, 6}, {slanted, false, false, 4},
-		{forbidding(7), false, false, 2}, {forbidding(7), true, true, 2}, {slanted, true, true, 4}, {forbidding(4, "1?/?1/1?"), true, true, 5},
+		{forbidding(7), false, false, 2}, {forbidding(7), true, true, 2}, {slanted, true, true, 4}, {forbidding(5, "1?/?1/1?"), true, true, 4},
 		{merw.Kings{Width: 7, Activity: 1.3}, true, false, 4}, {merw.HardSquares{Width: 7, Activity: 1}, true, false, 2},
 	} {
 		saving := save
