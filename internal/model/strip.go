@@ -54,7 +54,7 @@ type Strip struct {
 	// Name and SymbolNames are those that a user gave, and Letters stand for the symbols in a pattern.
 	Name, Letters string
 	SymbolNames   []string
-	// Parameters go with a saved scanning model. They are nil if the model has no line-by-line scan.
+	// Parameters go with a saved scanning model.
 	Parameters map[string]float64
 	// Ising is set when the strip has the closed forms of that model, and Capacity when its entropy
 	// in the plane is known, in bits per site.
