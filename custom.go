@@ -43,6 +43,11 @@ type Custom struct {
 
 func (m Custom) describe() (model.Strip, error) {
 	if m.Width == Infinite {
+		for _, m.Width = range []int{planeSample, 6, 5, 7} { // a rule may force a period that only some widths hold
+			if strip, err := m.describe(); err == nil {
+				return asPlane(strip, nil)
+			}
+		}
 		m.Width = planeSample
 		return asPlane(m.describe())
 	}

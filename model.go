@@ -25,8 +25,8 @@ func describe(m any) (model.Strip, error) {
 }
 
 // Infinite is the Width of a model on the whole plane. Its Boundary then plays no part, and [Result.Plane]
-// takes the place of LogLambda. [Cubic] has no plane, nor has [Ising] with J2, or a [Custom] model whose
-// rows tell left from right.
+// takes the place of LogLambda. [Cubic] has no plane, nor has a [Custom] model that forbids a shape of three
+// rows. [Angles] and [XY] have nothing else.
 const Infinite = model.Infinite
 
 // planeSample is the width of the strip that stands for the plane. It is even, to hold an order that alternates.
