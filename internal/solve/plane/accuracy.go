@@ -35,7 +35,7 @@ func (s *solver) meanErrors(p phase, rivals ...phase) Errors {
 	}
 	e := Errors{
 		LogZ:          p.logZError(),
-		Energy:        errorOf(func(l *level) float64 { return l.energy(s.Strip) }, 4*s.Strip.LargestEnergy()),
+		Energy:        errorOf(func(l *level) float64 { return l.energy }, 4*s.Strip.LargestEnergy()),
 		Magnetization: errorOf(func(l *level) float64 { return l.magnetization(s.symmetry, values) }, 2*s.valueSize()),
 	}
 	for _, rival := range rivals {

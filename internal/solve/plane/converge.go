@@ -18,7 +18,7 @@ type fixedPoint struct {
 type iteration struct {
 	// x is the iterate, ahead the point that momentum leads to, and image the step from that.
 	x, ahead, image *environment
-	stepper         *stepper
+	stepper         stepper
 	metric          metric
 	// tail is that of x when the metric was made.
 	tail float64
@@ -54,7 +54,7 @@ func (s *solver) converge(start *environment, bond, fewestSteps int, goal func(t
 	}
 	var it iteration
 	it.adopt(s.arithmetic, bond, start.clone(), start.clone())
-	pace, safe, breakdowns, retreats := newPace(bond, start.states[0].total(), fewestSteps), start, 0, 0
+	pace, safe, breakdowns, retreats := newPace(bond, start.states[0].total(), fewestSteps, !start.mirrored), start, 0, 0
 	distance, settled, alive := math.Inf(1), false, true
 	for ; alive && !settled && pace.hopeful(); pace.step++ {
 		if err := s.proceed(pace.residual); err != nil {
@@ -63,7 +63,7 @@ func (s *solver) converge(start *environment, bond, fewestSteps int, goal func(t
 		if copy(it.image.data, it.ahead.data); !it.stepper.step(it.image) { // a state has vanished, which only singular values can show
 			next := s.enlarge(it.x, bond)
 			if breakdowns++; next == nil || breakdowns > mostBreakdowns {
-				return fixedPoint{environment: next, residual: 1, distance: math.Inf(1), stalled: true}, nil
+				return s.outwait(fixedPoint{environment: next, residual: 1, distance: math.Inf(1), stalled: true}, bond, goal)
 			}
 			it.adopt(s.arithmetic, bond, next, next.clone())
 			pace.calm(0)
@@ -88,5 +88,5 @@ func (s *solver) converge(start *environment, bond, fewestSteps int, goal func(t
 	if turned := s.diagonalize(it.x); alive && turned != nil {
 		found.environment = turned[0]
 	}
-	return found, nil
+	return s.outwait(found, bond, goal)
 }

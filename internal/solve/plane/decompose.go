@@ -79,7 +79,7 @@ type singular struct {
 
 // decompose destroys m, which has no more columns than rows. It leaves out the values below the
 // floor, and all of them if m is not finite.
-func (c *arithmetic) decompose(m matrix) singular {
+func decompose(m matrix, floor float64) singular {
 	none := singular{left: matrix{Rows: m.Rows}, right: matrix{Rows: m.Cols}}
 	if size := m.largest(); size == 0 || math.IsInf(size, 0) || math.IsNaN(m.dot(m)) {
 		return none
@@ -94,7 +94,7 @@ func (c *arithmetic) decompose(m matrix) singular {
 		return none
 	}
 	kept := span{0, m.Cols}
-	for values[kept.to-1] < c.floor*values[0] {
+	for values[kept.to-1] < floor*values[0] {
 		kept.to--
 	}
 	return singular{left.columns(kept), right.rows(kept).transposed(), values[:kept.to]}

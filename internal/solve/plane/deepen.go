@@ -27,10 +27,16 @@ func (s *solver) settleFaintStates(e *environment, bond int) (*environment, erro
 	if e = s.grow(e, bond); e == nil {
 		return nil, nil
 	}
-	stepper := newStepper(s.arithmetic, e)
-	stepper.triangular = true
+	var step func() bool
+	if e.mirrored {
+		stepper := newMirroredStepper(s.arithmetic, e)
+		stepper.triangular, step = true, func() bool { return stepper.step(e) }
+	} else {
+		stepper := newObliqueStepper(s.arithmetic, e)
+		step = func() bool { e = stepper.within(e, bond); return e != nil }
+	}
 	for range steps {
-		if err := s.proceed(s.residual); err != nil || !stepper.step(e) {
+		if err := s.proceed(s.residual); err != nil || !step() {
 			return nil, err
 		}
 	}
@@ -44,15 +50,18 @@ func (s *solver) settleFaintStates(e *environment, bond int) (*environment, erro
 // corners are steeply graded, and steps find such states to their own accuracy. So this keeps them, and
 // doubles the bond dimension until the details stop changing.
 func (s *solver) deepen(l *level, estimate float64) (*details, float64, error) {
-	const rare, cold, deepest, mostStates = 1e-24, 1e-6, 1e-70, 256
-	rarest := l.details.rarest()
+	const cold, deepest, mostStates = 1e-6, 1e-70, 256
+	rarest, rare, floorLoss := l.details.rarest(), 1e-24, 0.0
+	if !l.mirrored { // its floor is higher
+		rare, floorLoss = 1e-12, 2*s.obliqueFloor()/math.Sqrt(rarest)
+	}
 	if rarest > rare || l.tail > cold || l.stalled {
-		return l.details, estimate, nil
+		return l.details, max(estimate, floorLoss), nil
 	}
 	s.floor = deepest
 	defer func() { s.floor = smallestKept }()
-	most := min(s.mostBond, mostStates/l.symbols)
-	found, from, change := l.details, l.environment, 2*l.tail*l.tail/math.Sqrt(rarest)
+	most := min(s.mostBond, mostStates/l.labels)
+	found, from, change := l.details, l.environment, max(floorLoss, 2*l.tail*l.tail/math.Sqrt(rarest))
 	for bond := max(8, 2*from.bond()); change > tableFactor*s.Tolerance/10; bond *= 2 {
 		if bond = min(bond, most); bond <= from.bond() {
 			break
@@ -72,6 +81,14 @@ func (s *solver) deepen(l *level, estimate float64) (*details, float64, error) {
 		if bond == most {
 			break
 		}
+	}
+	if !l.mirrored { // rounding ends its states at about 1e-10 of the first, so a larger bond dimension may show nothing
+		const spoilt, least = 0.1, 1e-10
+		loss := 2 * least * least / math.Sqrt(rarest)
+		if gain := found.relativeChange(l.details, l.symbols); gain < spoilt && found != l.details {
+			loss = min(loss, gain)
+		}
+		change = max(change, loss)
 	}
 	if change > 1 {
 		change = math.Inf(1)

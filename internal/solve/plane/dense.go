@@ -10,7 +10,7 @@ import (
 	"github.com/merw-bench/merw/kernels"
 )
 
-// matrix may be empty, since a phase may lack a symbol.
+// matrix may be empty, since a phase may lack a label.
 type matrix kernels.Dense
 
 // strideFor is an odd number of cache lines, so that a column does not fall into a few sets of the cache.
@@ -100,6 +100,46 @@ func (m matrix) largest() (size float64) {
 	return size
 }
 
+// norm is the root of the sum of all squares, which may themselves be out of range.
+func norm(parts ...matrix) (size float64) {
+	for _, m := range parts {
+		for i := 0; i < m.Rows && m.Cols > 0; i++ {
+			size = math.Hypot(size, floats.Norm(m.row(i), 2))
+		}
+	}
+	return size
+}
+
+// scaled is m with a factor for each row and each column.
+func (m matrix) scaled(rows, columns []float64) matrix {
+	other := newMatrix(m.Rows, m.Cols)
+	for i, factor := range rows {
+		floats.Mul(floats.ScaleTo(other.row(i), factor, m.row(i)), columns)
+	}
+	return other
+}
+
+// sortedByColumns has the columns of m, the largest first.
+func (m matrix) sortedByColumns() matrix {
+	sizes, order, sorted := make([]float64, m.Cols), make([]int, m.Cols), newMatrix(m.Rows, m.Cols)
+	for k := range sizes {
+		sizes[k] = -m.columns(span{k, k + 1}).largest()
+	}
+	floats.ArgsortStable(sizes, order)
+	for i := range m.Rows {
+		for k, from := range order {
+			sorted.row(i)[k] = m.row(i)[from]
+		}
+	}
+	return sorted
+}
+
+func (m matrix) divideColumns(divisors []float64) {
+	for i := range m.Rows {
+		floats.Div(m.row(i), divisors)
+	}
+}
+
 // product is dst = a·b. With transposed, it takes the transpose of a. With upper, the part of dst below
 // its diagonal may be left undone.
 type product struct {
@@ -157,6 +197,17 @@ func (c *arithmetic) alone(p product) {
 			clear(p.dst.row(i))
 		}
 	})
+}
+
+// productAlone returns a·b, or the transpose of a times b, on the calling thread.
+func (c *arithmetic) productAlone(a, b matrix, transposed bool) matrix {
+	rows := a.Rows
+	if transposed {
+		rows = a.Cols
+	}
+	dst := newMatrix(rows, b.Cols)
+	c.alone(product{dst: dst, a: a, b: b, transposed: transposed})
+	return dst
 }
 
 // multiply shares independent products among the threads. Where they are cut does not depend on the

@@ -3,6 +3,9 @@ package plane
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/eigen"
 	"github.com/merw-bench/merw/internal/observe"
 )
@@ -16,9 +19,49 @@ type details struct {
 // negligible is the probability below which a context counts as impossible, as it does on a strip.
 var negligible = eigen.LimitsOf(eigen.Float64).Negligible
 
-func (s *solver) scanningModel(e *environment, along direction, context observe.Context) observe.ScanningModel {
-	pairs := s.symmetry.mix(s.pairTable(s.ctx, e, along, observe.Context{Before: context.Before, After: max(1, context.After)}))
-	return observe.BareModel(s.Strip, context, pairs, negligible)
+// bareWindow is the least that gives a context's table.
+func bareWindow(context observe.Context) backends.Window {
+	return backends.Window{Before: context.Before, After: max(1, context.After)}
+}
+
+// windows are those of all pair tables, the scanning model's first. That covers the rule only if it is to be saved.
+func (j *Job) windows() []backends.Window {
+	windows := []backends.Window{bareWindow(j.Context)}
+	if j.SaveModel != "" {
+		windows[0] = j.Context.Window(j.Strip)
+	}
+	if j.Inquiry != nil && j.Inquiry.Vertical != nil {
+		windows = append(windows, bareWindow(*j.Inquiry.Vertical), j.Inquiry.SavedWindow)
+	}
+	return windows
+}
+
+// mixedPairs is the pair table of the mixture.
+func (s *solver) mixedPairs(l *level, along direction, window backends.Window) []float64 {
+	courses := l.courses(along, s.symmetry)
+	pairs := s.pairTable(s.ctx, l.environment, courses[0], window)
+	if len(courses) > 1 {
+		floats.Add(pairs, s.pairTable(s.ctx, l.environment, courses[1], window))
+		floats.Scale(0.5, pairs)
+	}
+	return s.symmetry.mix(pairs)
+}
+
+func (s *solver) scanningModel(l *level) observe.ScanningModel {
+	pairs := s.mixedPairs(l, horizontal, s.windows()[0])
+	if s.SaveModel != "" {
+		return observe.NewScanningModel(s.Strip, s.Context, pairs, negligible)
+	}
+	return observe.BareModel(s.Strip, s.Context, pairs, negligible)
+}
+
+func (s *solver) verticalModel(l *level) observe.ScanningModel {
+	context, saved := *s.Inquiry.Vertical, s.Inquiry.SavedWindow
+	scan := observe.BareModel(s.Strip, context, s.mixedPairs(l, vertical, bareWindow(context)), negligible)
+	if saved.After > 0 {
+		scan.Pairs, scan.Window = s.mixedPairs(l, vertical, saved), saved
+	}
+	return scan
 }
 
 // detail measures the levels of a phase that have not been.
@@ -30,7 +73,7 @@ func (s *solver) detail(p phase) (err error) {
 		if err := s.poll(); err != nil {
 			return err
 		}
-		d := &details{scan: s.scanningModel(l.environment, horizontal, s.Context), answers: observe.Answers{LogFloor: math.Inf(-1)}}
+		d := &details{scan: s.scanningModel(l), answers: observe.Answers{LogFloor: math.Inf(-1)}}
 		if s.Inquiry != nil {
 			if err := s.answer(l, &d.answers); err != nil {
 				return err
@@ -44,14 +87,14 @@ func (s *solver) detail(p phase) (err error) {
 func (s *solver) answer(l *level, a *observe.Answers) (err error) {
 	images := s.symmetry.images(l.sites)
 	for _, pattern := range s.Inquiry.Patterns {
-		logProbability, err := s.logProbability(l.environment, images, pattern)
+		logProbability, err := s.logProbability(l, images, pattern)
 		if err != nil {
 			return err
 		}
 		a.LogProbabilities = append(a.LogProbabilities, logProbability)
 	}
 	if s.Inquiry.Vertical != nil {
-		a.Vertical = s.scanningModel(l.environment, vertical, *s.Inquiry.Vertical)
+		a.Vertical = s.verticalModel(l)
 	}
 	if s.Inquiry.Distance > 0 {
 		if a.Along, err = s.correlations(l, vertical, s.Inquiry.Distance); err == nil {

@@ -11,23 +11,29 @@ const (
 
 // metric has two weights for each number of an environment with nearly diagonal corners.
 type metric struct {
-	// matter is how much a change shows in probabilities, however rare their symbols. Relative makes it
+	// matter is how much a change shows in probabilities, however rare their labels. Relative makes it
 	// one that is small if the step is still linear.
 	matter, relative []float64
+	// jumps is set if a step that is not linear may only have relabelled the states. It must then be taken whole.
+	jumps bool
 }
 
 func newMetric(e *environment) metric {
 	matter, relative, values := e.blank(), e.blank(), make([][]float64, len(e.states))
-	for p, corners := range e.corners {
-		for a, corner := range corners {
-			for i := range corner.Rows {
-				value := corner.row(i)[i]
-				values[p] = append(values[p], value/corner.Data[0])
-				for k := range corner.Cols {
-					mean := math.Sqrt(value) * math.Sqrt(corner.row(k)[k])
-					matter.corners[p][a].row(i)[k], relative.corners[p][a].row(i)[k] = mean/corner.Data[0]/corner.Data[0], 1/mean
+	for line, own := range e.states {
+		for a, block := range own {
+			for i := range block.size() {
+				if values[line] = append(values[line], e.value(line, a, i)/e.value(line, a, 0)); !e.mirrored {
+					relative.values[line].Data[block.from+i] = 1 / e.value(line, a, i)
 				}
 			}
+		}
+	}
+	for at, corners := range e.corners {
+		p, quadrant := at%e.sublattices(), side(at/e.sublattices())
+		rows, columns := e.lineAt(horizontal, quadrant&1, p), e.lineAt(vertical, quadrant>>1, p)
+		for a, corner := range corners {
+			weighCorner(matter.corners[at][a], relative.corners[at][a], corner, values[rows][e.states[rows][a].from:], values[columns][e.states[columns][a].from:])
 		}
 	}
 	for _, d := range directions {
@@ -37,39 +43,71 @@ func newMetric(e *environment) metric {
 			}
 			return 1 / e.roots[d][a][b]
 		}
-		for p, edge := range relative.edges[d] {
-			next := p ^ e.cell[d]
-			weigh(edge, e.edges[d][p], e.states[p], e.states[next], unweighed)
+		for at, edge := range relative.edges[d] {
+			p, own := at%e.sublattices(), side(at/e.sublattices())
+			rows, columns := e.lineAt(d, own, p), e.lineAt(d, own, e.next(p, d))
+			weigh(edge, e.edges[d][at], e.states[rows], e.states[columns], unweighed)
 			scale := 1 / edge.largest()
 			for i := range edge.Rows {
 				for k := range edge.Cols {
 					edge.row(i)[k] = scale
 				}
 			}
-			weigh(edge, edge, e.states[p], e.states[next], unweighed)
-			for i, value := range values[p] {
-				weights, row := edge.row(i), matter.edges[d][p].row(i)
-				for k, other := range values[next] {
+			weigh(edge, edge, e.states[rows], e.states[columns], unweighed)
+			for i, value := range values[rows] {
+				weights, row := edge.row(i), matter.edges[d][at].row(i)
+				for k, other := range values[columns] {
 					row[k] = value * other * weights[k]
 				}
 			}
 		}
 	}
-	return metric{matter.data, relative.data}
+	return metric{matter.data, relative.data, !e.mirrored}
+}
+
+// weighCorner sets the two weights of each entry, from the values of its row and column relative to the first.
+func weighCorner(matter, relative, corner matrix, rows, columns []float64) {
+	size := corner.largest()
+	if size == 0 {
+		return
+	}
+	// Without mirrors a corner may be wider than its half lines say, where the one beside it is narrower.
+	roots := func(m matrix, values []float64) (roots []float64) {
+		for i := range m.Rows {
+			roots = append(roots, math.Sqrt(max(values[i]*size, m.rows(span{i, i + 1}).largest())))
+		}
+		return roots
+	}
+	columnRoots := roots(corner.transposed(), columns)
+	for i, rowRoot := range roots(corner, rows) {
+		for k, columnRoot := range columnRoots {
+			matter.row(i)[k], relative.row(i)[k] = math.Sqrt(rows[i]*columns[k])/size, 1/(rowRoot*columnRoot)
+		}
+	}
 }
 
 // drifted reports whether the corners are no longer those that the metric was made for.
 func (m metric) drifted(e *environment) bool {
-	for task := range len(e.states) * e.symbols {
-		corner := e.corners[task/e.symbols][task%e.symbols]
-		weights := matrix{Rows: corner.Rows, Cols: corner.Cols, Stride: corner.Stride, Data: m.relative[len(e.data)-len(corner.Data):]}
+	const most = 0.3
+	weightsOf := func(part matrix) matrix {
+		return matrix{Rows: part.Rows, Cols: part.Cols, Stride: part.Stride, Data: m.relative[len(e.data)-len(part.Data):]}
+	}
+	for _, values := range e.values {
+		for i, weight := range weightsOf(values).row(0) {
+			if !(math.Abs(values.Data[i]*weight-1) < most) {
+				return true
+			}
+		}
+	}
+	for task := 0; task < len(e.states)*e.labels && e.mirrored; task++ {
+		corner := e.corners[task/e.labels][task%e.labels]
 		for i := range corner.Rows {
-			for k, weight := range weights.row(i) {
+			for k, weight := range weightsOf(corner).row(i) {
 				entry := corner.row(i)[k] * weight
 				if i == k {
 					entry = (entry - 1) / 2
 				}
-				if !(math.Abs(entry) < 0.3) {
+				if !(math.Abs(entry) < most) {
 					return true
 				}
 			}
@@ -106,7 +144,9 @@ func (m metric) extrapolate(x, ahead, image []float64, damping, momentum float64
 	}
 	switch {
 	case largestStep > linear:
-		h, momentum = astray, 0
+		if h, momentum = astray, 0; m.jumps {
+			damping = 0
+		}
 	case agreement < 0:
 		h, momentum = backward, 0
 	}

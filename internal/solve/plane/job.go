@@ -48,6 +48,7 @@ type Job struct {
 	Request
 	served   backends.Plan
 	product  kernels.DenseProduct
+	lattice  *lattice
 	symmetry symmetry
 	starts   []*environment
 	// sublattices is the most that a phase may have.
@@ -60,34 +61,34 @@ type Job struct {
 // NewJob refuses what cannot be done.
 func NewJob(r Request) (j *Job, err error) {
 	j = &Job{Request: r, sublattices: 1}
+	j.Context.Lean = r.SaveModel == ""
 	if err := j.check(); err != nil {
 		return nil, err
 	}
-	if j.Strip, err = mirrored(j.Strip); err != nil {
-		return nil, err
-	}
+	j.Strip = symmetrized(j.Strip)
+	j.lattice = newLattice(j.Strip)
 	if j.served, err = backends.PlanFor(r.Backend, backends.Request{Config: r.Config}); err != nil {
 		return nil, err
 	}
 	if j.product, err = backends.DenseProductOf(r.Backend, r.Config); err != nil {
 		return nil, err
 	}
-	j.symmetry = newSymmetry(j.Strip)
-	j.starts = newLattice(j.Strip).starts(j.symmetry)
+	j.symmetry = newSymmetry(j.Strip, j.lattice.transposable())
+	j.starts = j.lattice.starts(j.lattice.bestTiles(j.symmetry))
 	for _, start := range j.starts {
-		j.sublattices = max(j.sublattices, len(start.states))
+		j.sublattices = max(j.sublattices, start.sublattices())
 	}
 	return j, j.chooseBond()
 }
 
 func (j *Job) check() error {
-	const strongest, mostPatterns, mostLines = 100, 1 << 24, 1 << 12
-	strip, q := j.Strip, float64(j.Strip.Symbols())
+	const strongest, mostPatterns, mostLines, mostLabels = 100, 1 << 24, 1 << 12, 32
+	strip, q := j.Strip, float64(newLabelling(j.Strip).labels)
 	switch strength := math.Abs(strip.Beta) * strip.LargestEnergy(); {
-	case strip.Linked():
-		return refusal.Errorf("the plane's solver takes no diagonal bonds, forbidden shapes or one-way vertical bonds: give a finite width")
-	case len(strip.Bonds) > 1:
-		return refusal.Errorf("the plane's solver takes bonds between nearest neighbours only: drop --j2, or give a finite width")
+	case strip.Stacked():
+		return refusal.Errorf("the plane's solver weighs the faces between two rows, and a forbidden shape has three: turn it on its side, or give a finite width")
+	case q > mostLabels && strip.Linked():
+		return refusal.Errorf("the shapes that are three sites wide tell %v kinds of site apart, above the limit of %d for the plane: use fewer, or a finite width", q, mostLabels)
 	case j.Config.Precision != eigen.Float64:
 		return refusal.Errorf("the plane is solved in f64 only: drop --precision, and use --bond to save memory")
 	case j.Checkpoint != "" || j.SaveVector != "":
@@ -95,12 +96,12 @@ func (j *Job) check() error {
 	case j.Reduction != "" || len(j.Methods) == 1:
 		return refusal.Errorf("the plane has a solver of its own, and no rows to reduce: drop --solver, --reduction and --no-symmetry")
 	case j.Bond < 0 || float64(j.Bond)*q > maxStates:
-		return refusal.Errorf("a bond dimension of %d is out of range for %d symbols: use 1 to %d", j.Bond, strip.Symbols(), maxStates/strip.Symbols())
+		return refusal.Errorf("a bond dimension of %d is out of range for %d symbols: use 1 to %d", j.Bond, strip.Symbols(), maxStates/int(q))
 	case strength > strongest:
 		return refusal.Errorf("beta times the largest coupling or field is %.6g, above the limit of %d for the plane: lower one of them", strength, strongest)
-	case observe.BarePatterns(j.Strip, j.Context) > mostPatterns:
+	case j.patterns(j.windows()[0]) > mostPatterns:
 		return refusal.Errorf("a context of %d + %d sites has %.3g patterns, above the limit of %d for the plane: lower --before or --after",
-			j.Context.Before, j.Context.After, observe.BarePatterns(j.Strip, j.Context), mostPatterns)
+			j.Context.Before, j.Context.After, j.patterns(j.windows()[0]), mostPatterns)
 	case math.Pow(q, float64(j.patternLines())) > mostLines:
 		return refusal.Errorf("a pattern is %d sites both wide and high, and on the plane its shorter side has at most %d: use a smaller one, or a finite width",
 			j.patternLines(), int(math.Log(mostLines+1)/math.Log(q)))
@@ -118,33 +119,36 @@ func (j *Job) patternLines() int {
 	return lines
 }
 
-func (j *Job) contexts() []observe.Context {
-	if j.Inquiry != nil && j.Inquiry.Vertical != nil {
-		return []observe.Context{j.Context, *j.Inquiry.Vertical}
-	}
-	return []observe.Context{j.Context}
-}
-
 // matrixBytes bounds the matrices that are in use at one time.
 func (j *Job) matrixBytes(bond, sublattices, phases int) int64 {
-	q := j.Strip.Symbols()
-	const forIteration, forPhase = 40, 6 // in matrices of all states, for each sublattice
-	measuring := 4 * model.Power(q, j.patternLines()-2)
-	for _, c := range j.contexts() {
-		measuring = max(measuring, model.Power(q, max(0, min(c.Before, c.After-1)))+int64(c.Before+c.After))
+	l := j.lattice
+	const forIteration, forPhase = 40, 6 // in matrices of all states, for each sublattice and quadrant
+	measuring, shares, faces := 4*model.Power(l.labels, j.patternLines()-2), int64(0), int64(0)
+	if l.faced() {
+		const tablesOfALevel = 2
+		measuring, shares = measuring*int64(1+l.labels)/2, 3*int64(l.labels)
+		faces = int64(len(l.faces.values) * tablesOfALevel * (comparedLevels + 1) * (1 + phases))
 	}
-	matrices := int64(sublattices*(forIteration+forPhase*phases)+min(j.Config.Threads, q)) + measuring
-	return 8 * matrices * int64(q*bond) * int64(strideFor(q*bond))
+	for _, w := range j.windows() {
+		measuring = max(measuring, model.Power(l.symbols, min(w.Before+w.Behind, w.After-1))+int64(w.Before+w.After))
+	}
+	matrices := int64(sublattices*l.quadrants()*(forIteration+forPhase*phases)+l.quadrants()*min(j.Config.Threads, l.labels)) + shares + measuring
+	return 8 * (matrices*int64(l.labels*bond)*int64(strideFor(l.labels*bond)) + faces)
+}
+
+// patterns is the length of a pair table, which may be past the range of an int.
+func (j *Job) patterns(w backends.Window) float64 {
+	return math.Pow(float64(j.Strip.Symbols()), float64(w.Before+1+w.Behind+w.After))
 }
 
 // need is the memory of the whole process. The garbage collector lets as much lie about as is in use.
 func (j *Job) need(bond, phases int) int64 {
 	const patternBytes = 20 + 12*comparedLevels
 	tables := 0.0
-	for _, c := range j.contexts() {
-		tables += patternBytes * observe.BarePatterns(j.Strip, c)
+	for _, w := range j.windows() {
+		tables += patternBytes * j.patterns(w)
 	}
-	return j.ProcessBytes(observe.BarePatterns(j.Strip, j.Context), j.Config.Threads) + j.served.HostBytes + 2*(j.matrixBytes(bond, j.sublattices, phases)+int64(tables))
+	return j.ProcessBytes(j.patterns(j.windows()[0]), j.Config.Threads) + j.served.HostBytes + 2*(j.matrixBytes(bond, j.sublattices, phases)+int64(tables))
 }
 
 // plannedPhases is how many a plan allows for. Most lose while their bond dimension is small.
@@ -156,7 +160,7 @@ func (j *Job) chooseBond() error {
 	j.budget = min(cmp.Or(j.MaxMemory, math.MaxInt64), machine.FreeMemory())
 	bonds := []int{j.Bond}
 	if j.Bond == 0 {
-		bonds = slices.DeleteFunc(ladder(maxGrownStates), func(bond int) bool { return bond < least || bond*j.Strip.Symbols() > maxGrownStates })
+		bonds = slices.DeleteFunc(ladder(maxGrownStates), func(bond int) bool { return bond < least || bond*j.lattice.labels > maxGrownStates })
 	}
 	for _, j.mostBond = range slices.Backward(bonds) {
 		if j.allow(j.mostBond, plannedPhases) {

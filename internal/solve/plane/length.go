@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/merw-bench/merw/internal/observe"
 )
@@ -22,39 +23,67 @@ type decay struct {
 // fastestDecay is the factor per site below which a fluctuation is lost in the rounding of the plain half plane.
 const fastestDecay = 1e-7
 
+// arbitraryValues let every kind of fluctuation take part.
+func arbitraryValues(labels int) []float64 {
+	values := make([]float64, labels)
+	for label := range values {
+		_, values[label] = math.Modf(float64((label+1)*(label+1)) * math.Phi)
+	}
+	return values
+}
+
 // followDecay goes on for some tens of correlation lengths. The norm of a fluctuation after r sites is the
-// correlation at 2r. The values are arbitrary, so that every kind of fluctuation takes part.
+// correlation at 2r. Without mirrors it is only about that.
 func (s *solver) followDecay(e *environment, along direction) (d decay, err error) {
 	const lengths, fewest, patient, most = 12, 24, 1000, 200_000
-	line, values := s.newLine(e, along), make([]float64, e.symbols)
-	for symbol := range values {
-		_, values[symbol] = math.Modf(float64((symbol+1)*(symbol+1)) * math.Phi)
-	}
-	x, _ := line.fluctuation(values, 0)
+	line, values := s.newLine(e, along), arbitraryValues(e.labels)
+	x, _ := line.fluctuation(values, behind, 0)
 	scale(1/math.Sqrt(dot(x, x)), x)
-	for p, sites := 0, 1; sites < most; sites++ {
-		if steps := sites - 1; steps >= fewest && float64(steps)*d.rates[steps-1] >= lengths && (d.power(steps) >= 1.5*leastPower || steps >= patient) {
+	for p, sites := 0, 1; sites < most && (e.mirrored || sites < patient); sites++ {
+		if steps := sites - 1; steps >= fewest && float64(steps)*d.latest(e.mirrored) >= lengths && (!e.mirrored || d.power(steps) >= 1.5*leastPower || steps >= patient) {
 			break
 		}
 		if err := s.poll(); err != nil {
 			return d, err
 		}
 		before := x
-		x, p = line.next(x, p)
+		x, p = line.advance(x, p)
 		size := math.Sqrt(dot(x, x))
 		if !(size > fastestDecay) {
 			return decay{}, nil
 		}
-		if e.cell[along] == 0 {
+		if e.period(along) == 1 {
 			d.alternating = dot(before, x) < 0
-		} else if sites == 1 {
-			other, _ := line.fluctuation(values, p)
+		} else if sites == 1 && e.mirrored {
+			other, _ := line.fluctuation(values, behind, p)
 			d.alternating = dot(other, x) < 0
 		}
 		scale(1/size, x)
 		d.rates = append(d.rates, -math.Log(size))
 	}
 	return d, nil
+}
+
+// latest is the rate at the end: over the last half of the way if it swings from site to site, as it may without mirrors.
+func (d decay) latest(mirrored bool) float64 {
+	if mirrored {
+		return d.rates[len(d.rates)-1]
+	}
+	return stat.Mean(d.rates[len(d.rates)/2:], nil)
+}
+
+// roughLengths are the correlation lengths along a row and a column, and at least 1.
+func (s *solver) roughLengths(e *environment) (lengths [2]float64, err error) {
+	for _, d := range directions {
+		decay, err := s.followDecay(e, d)
+		if err != nil {
+			return lengths, err
+		}
+		if lengths[d] = 1; decay.rates != nil {
+			lengths[d] = max(1, 1/math.Abs(decay.latest(e.mirrored)))
+		}
+	}
+	return lengths, nil
 }
 
 // leastPower is below the 1/2 that any correlation has at long distance, once it has spread sideways.
@@ -122,21 +151,25 @@ func (s *solver) measureGap(l *level) (gap *observe.Gap, lengthError float64, er
 		// Near levels may differ only in states that the slowest mode does not touch. But where rounding
 		// leaves few states, half of them show nothing.
 		var decays [2]decay
+		var refitted [2]*environment
 		shares := []float64{1, 0.5}
 		if l.tail <= smallestKept && l.environment.bond() < 12 {
 			shares[1] = 0.7
 		}
 		for i, share := range shares {
 			// Far correlations run through faint states, which settle long after the residual has.
-			e, err := s.refit(l, share, 64)
-			if err == nil {
-				decays[i], err = s.followDecay(e, vertical)
+			if refitted[i], err = s.refit(l, share, 64); err == nil {
+				decays[i], err = s.followDecay(refitted[i], vertical)
 			}
 			if err != nil {
 				return nil, 0, err
 			}
 		}
-		rate, doubt = extrapolateDecay(decays[0], decays[1], !upright(s.Strip, horizontal).RowsIndependent())
+		if l.mirrored {
+			rate, doubt = extrapolateDecay(decays[0], decays[1], l.faced() || !upright(s.Strip, s.Strip.Bonds[0].Energy).RowsIndependent())
+		} else if rate, doubt, err = s.slowestSlant(refitted[0], refitted[1]); err != nil {
+			return nil, 0, err
+		}
 		gap.Negative = decays[0].alternating
 		next := slices.Index(bonds, l.bond) + 1
 		if doubt <= goal*rate && l.bond >= cheapBond || next == len(bonds) || l.tail <= smallestKept || time.Since(started) > s.Patience/10 {

@@ -23,17 +23,27 @@ type pace struct {
 	overshot        bool
 	// calmUntil is the step before which there is no momentum.
 	calmUntil int
+	// An oblique pace is hesitant while plain steps are fast enough. Without mirrors, the step's derivative may have complex
+	// eigenvalues, which momentum would slow down.
+	oblique, hesitant bool
 }
 
-func newPace(bond, states, fewestSteps int) *pace {
-	return &pace{bond: bond, fewestSteps: fewestSteps, noisy: noisyResidual * max(1, float64(states)/64), best: math.Inf(1), lowest: math.Inf(1)}
+// quickHalving is the most steps in which the residual must halve for a pace to stay hesitant.
+const quickHalving = 8
+
+func newPace(bond, states, fewestSteps int, oblique bool) *pace {
+	return &pace{oblique: oblique, hesitant: oblique, bond: bond, fewestSteps: fewestSteps, noisy: noisyResidual * max(1, float64(states)/64), best: math.Inf(1), lowest: math.Inf(1)}
 }
 
 func (p *pace) momentum() float64 { return 1 - 3/float64(min(p.run, p.longestRun)+4) }
 
 // hopeful reports whether the residual still halves now and then, or the momentum is still building up.
 func (p *pace) hopeful() bool {
+	const hopeless = 0.05
 	waited := p.step - p.bestAt
+	if p.oblique && p.best > hopeless && waited > 2*quickHalving { // as when the cell does not suit the order
+		return false
+	}
 	return p.step <= p.fewestSteps || p.step < 300+60*p.bond && (waited < 40+4*p.bond+p.bestAt/2 || p.run > waited/2)
 }
 
@@ -48,7 +58,7 @@ func (p *pace) record(residual float64, h heading) (milestone bool) {
 	if h != onward || residual > max(3*p.lowest, p.noisy) {
 		p.run, p.lowest, p.overshot = 0, math.Inf(1), p.overshot || h == backward
 	}
-	if p.step < p.calmUntil {
+	if p.hesitant = p.hesitant && p.step-p.bestAt <= quickHalving; p.hesitant || p.step < p.calmUntil {
 		p.run = 0
 	}
 	if residual < p.best/2 {
@@ -67,6 +77,9 @@ func (p *pace) calm(steps int) { p.bestAt, p.calmUntil, p.run = p.step, p.step+s
 func (p *pace) distance(goal float64) (distance float64, settled bool) {
 	// Momentum overshoots the slowest mode after about 3.8 times the root of its time scale.
 	slowness := max(2, math.Pow(float64(p.longestRun)/3, 2))
+	if p.hesitant {
+		slowness = quickHalving / math.Ln2
+	}
 	if p.best <= p.noisy && p.step-p.bestAt > 8+p.longestRun { // what is left is noise, and the modes have died down beneath it
 		return max(p.best/8, epsilon) * slowness, p.step >= p.fewestSteps
 	}

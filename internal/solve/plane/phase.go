@@ -61,6 +61,17 @@ func (p phase) estimate(change func(a, b *level) float64, noise func(*level) flo
 // probabilityNoise is what iteration and rounding leave in a probability.
 func (l *level) probabilityNoise() float64 { return l.distance + 8*epsilon }
 
+// obliquity is what the bond dimension may leave of an inconsistency that a mirrored fixed point does not have.
+func (l *level) obliquity() float64 {
+	if l.mirrored {
+		return 0
+	}
+	return l.tail * l.tail
+}
+
+// firstOrderLoss is what the distance leaves in ln Z because it is not quite stationary without mirrors.
+func (l *level) firstOrderLoss() float64 { return min(1, l.distance) * math.Sqrt(l.obliquity()) }
+
 // lost reports whether the iteration has found nothing like a fixed point.
 func (p phase) lost() bool { return p.latest().residual > 1e-4 }
 
@@ -73,7 +84,7 @@ func (p phase) logZError() float64 {
 		if l.stalled {
 			reach = min(1, 1e4*l.distance)
 		}
-		return 4*l.residual*reach + epsilon*(16+4*math.Abs(l.logScale)+4*math.Abs(l.logZ-l.logScale))
+		return 4*l.residual*reach + l.firstOrderLoss() + epsilon*(16+4*math.Abs(l.logScale)+4*math.Abs(l.logZ-l.logScale))
 	})
 }
 
@@ -96,12 +107,20 @@ func (s *solver) contest(phases []phase) []phase {
 			return len(p) == comparedLevels && !p.lost() && p.latest().order(kept) >= leastOrder
 		})
 	}
+	for _, p := range phases {
+		s.disputed, s.glimpsed = s.disputed || p.lost(), max(s.glimpsed, p.glimpse())
+	}
+	// A frozen phase settles at once, and a critical one that outweighs it may never.
+	phases = slices.DeleteFunc(phases, func(p phase) bool {
+		return !p.lost() && p.latest().tail <= smallestKept && p.latest().logZ < s.glimpsed
+	})
 	// A start cannot settle if the order alternates and its cell is too small for that, or if it has
 	// fallen into several ordered phases at once.
 	alternates, ordered := settledOrder(symmetry{symbols: len(s.tilt)}), settledOrder(s.levelled)
-	phases = slices.DeleteFunc(phases, func(p phase) bool {
-		return p.lost() && (alternates || ordered && p.latest().order(s.levelled) > 100*leastOrder)
+	phases = slices.DeleteFunc(slices.Clone(phases), func(p phase) bool {
+		return p.lost() && !promising(p, phases) && (alternates || ordered && p.latest().order(s.levelled) > 100*leastOrder)
 	})
+	phases = withoutMisfits(phases)
 	var distinct []phase
 	for _, p := range phases {
 		if i := slices.IndexFunc(distinct, func(other phase) bool { return s.alike(p, other) }); i < 0 {
@@ -121,9 +140,47 @@ func (s *solver) contest(phases []phase) []phase {
 	if len(distinct) == 0 {
 		return nil
 	}
-	// More states raise Z, so the leader needs only a part of its margin.
-	floor := distinct[0].latest().logZ - distinct[0].logZError()/4
+	s.disputed = s.disputed || len(distinct) > 1
+	margin := distinct[0].logZError()
+	if distinct[0].latest().mirrored { // more states then raise Z
+		margin /= 4
+	}
+	floor := distinct[0].latest().logZ - margin
 	return slices.DeleteFunc(distinct, func(p phase) bool { return p.latest().logZ+p.logZError() < floor })
+}
+
+// glimpse is a ln Z that a phase without mirrors surely has though it has not settled, or -Inf.
+func (p phase) glimpse() float64 {
+	const mostMismatch, safety = 0.01, 10
+	if l := p.latest(); p.lost() && !l.mirrored && l.mismatch < mostMismatch {
+		return l.logZ - (safety*l.mismatch+l.obliquity()+leastMismatch)*(1+math.Abs(l.logZ-l.logScale))
+	}
+	return math.Inf(-1)
+}
+
+// promising reports whether a phase that has not settled outweighs all that have, and there are some.
+func promising(p phase, phases []phase) bool {
+	settled := slices.DeleteFunc(slices.Clone(phases), phase.lost)
+	return len(settled) > 0 && !slices.ContainsFunc(settled, func(other phase) bool { return other.latest().logZ >= p.glimpse() })
+}
+
+// leastMismatch shows that a cell does not suit the order.
+const leastMismatch = 1e-3
+
+// withoutMisfits drops the phases whose cell does not suit the order. They never settle, and a large cell is slow.
+// Those with one sublattice stay, and while no phase has settled, so do the few that are closest.
+func withoutMisfits(phases []phase) []phase {
+	const closest = 2
+	misfit := func(p phase) bool {
+		return p.lost() && !p.latest().mirrored && p.latest().sublattices() > 1 && p.latest().mismatch > leastMismatch && !promising(p, phases)
+	}
+	misfits := slices.DeleteFunc(slices.Clone(phases), func(p phase) bool { return !misfit(p) })
+	fits := slices.DeleteFunc(slices.Clone(phases), misfit)
+	if slices.ContainsFunc(fits, func(p phase) bool { return !p.lost() }) {
+		return fits
+	}
+	slices.SortStableFunc(misfits, func(a, b phase) int { return cmp.Compare(a.latest().mismatch, b.latest().mismatch) })
+	return append(fits, misfits[:min(closest, len(misfits))]...)
 }
 
 // alike reports whether two phases are the same but for a symmetry, or one is a mixture of the other's images.
@@ -133,6 +190,13 @@ func (s *solver) alike(a, b phase) bool {
 	within := surelyAlike + 10*floats.Norm(s.tilt, math.Inf(1)) + min(1e-4, a.latest().distance+b.latest().distance)
 	if len(a) == comparedLevels && len(b) == comparedLevels {
 		within += a.pairError(s.levelled) + b.pairError(s.levelled)
+	}
+	// Faint order may be what is left of a start. The next level tells, and spares a large cell if so.
+	const faintOrder = 0.02
+	if x, y := a.latest(), b.latest(); !x.mirrored && x.cell != y.cell && len(a) < comparedLevels {
+		if order := max(x.order(s.symmetry), y.order(s.symmetry)); order >= leastOrder && order < faintOrder {
+			return false
+		}
 	}
 	return a.lost() == b.lost() && a.latest().apart(b.latest().means, s.levelled) <= min(within, surelyDistinct)
 }
@@ -147,5 +211,5 @@ func (s *solver) purer(a, b *level) bool {
 	if orderA, orderB := a.order(s.symmetry), b.order(s.symmetry); math.Abs(orderA-orderB) > leastOrder {
 		return orderA > orderB
 	}
-	return len(a.states) < len(b.states) || len(a.states) == len(b.states) && a.distance < b.distance
+	return a.sublattices() < b.sublattices() || a.sublattices() == b.sublattices() && a.distance < b.distance
 }

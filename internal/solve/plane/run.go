@@ -40,6 +40,9 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 	leader, rivals := o.phases[0], o.phases[1:]
 	l := leader.latest()
 	j.reached, s.bond = l.bond, l.bond
+	if err := s.checkOrder(leader); err != nil {
+		return nil, err
+	}
 	found := &Solution{LogZ: l.logZ, Errors: s.meanErrors(leader, rivals...), LengthError: math.Inf(1)}
 	if err := s.addDetailErrors(&found.Errors, leader, rivals...); err != nil {
 		return nil, err
@@ -49,7 +52,7 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 		return nil, err
 	}
 	found.ScanningModel, found.Answers, found.Errors.Table = details.scan, details.answers, tableError
-	found.Energy, found.Magnetization = l.energy(s.Strip), l.magnetization(s.symmetry, s.Strip.Values)
+	found.Energy, found.Magnetization = l.energy, l.magnetization(s.symmetry, s.Strip.Values)
 	if err := s.judge(found, o); err != nil {
 		return nil, err
 	}
@@ -58,11 +61,35 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 		return nil, err
 	}
 	found.Unresolved, found.Residual, found.Products, found.Timed = s.unresolved, l.residual, s.steps, true
-	found.PeakBytes = j.matrixBytes(l.environment.bond(), len(l.states), len(o.phases))
+	found.PeakBytes = j.matrixBytes(l.environment.bond(), l.sublattices(), len(o.phases))
 	if j.SaveModel != "" {
-		err = j.Save(found.ScanningModel)
+		found.Unsaved = j.Save(found.ScanningModel)
 	}
-	return found, err
+	return found, nil
+}
+
+// checkOrder fails if a lattice without mirrors has an order that the search has not caught.
+func (s *solver) checkOrder(leader phase) error {
+	l := leader.latest()
+	refuse := func(finding string) error {
+		return fmt.Errorf("%w the plane: %s, so its order may have a long period or none, or depend on the boundary; give a finite width", eigen.ErrUnresolved, finding)
+	}
+	most := l.logZ + min(leader.logZError(), leastMismatch)
+	switch {
+	case l.mirrored:
+		return nil
+	case leader.lost() && !(l.mismatch <= leastMismatch):
+		return refuse(fmt.Sprint("no boundary leads to a fixed point up to bond dimension ", l.bond))
+	case most < s.glimpsed:
+		return refuse("the phase with the largest Z does not settle")
+	case leader.lost() || l.alternates == [2]bool{} || !s.disputed && l.order(s.symmetry) < leastOrder:
+		return nil
+	}
+	lengths, err := s.roughLengths(l.environment)
+	if err == nil && l.outweighedByHelices(most, max(lengths[horizontal], lengths[vertical])) {
+		return refuse("narrow strips have a larger Z than any phase that was found")
+	}
+	return err
 }
 
 // judge says what keeps the solution from the tolerance, and fails if rounding has spoilt a probability.

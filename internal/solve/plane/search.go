@@ -15,6 +15,7 @@ import (
 
 var (
 	errBreakdown = fmt.Errorf("%w the plane: its weights leave the range of float64; lower beta, or give a finite width", eigen.ErrUnresolved)
+	errNothing   = fmt.Errorf("%w the plane: no boundary leads to an allowed field, so its order may have a long period or none; give a finite width", eigen.ErrUnresolved)
 	errOutOfTime = errors.New("out of time")
 )
 
@@ -33,13 +34,17 @@ type solver struct {
 	// While there is a deadline, a step after it gives up the level under way.
 	deadline   time.Time
 	unresolved []string
+	// disputed is set once the starts have led to more than one phase, or some to none.
+	disputed bool
+	// glimpsed is the largest ln Z that a phase has shown without settling.
+	glimpsed float64
 }
 
 // newSolver must be closed through its pool.
 func (j *Job) newSolver(ctx context.Context) *solver {
-	s := &solver{Job: j, arithmetic: &arithmetic{kernel: j.product, pool: workers.New(j.Config.Threads), floor: smallestKept}, ctx: ctx}
+	s := &solver{Job: j, arithmetic: &arithmetic{kernel: j.product, pool: workers.New(j.Config.Threads), floor: smallestKept}, ctx: ctx, glimpsed: math.Inf(-1)}
 	level, tilt, _ := j.Strip.Levelled(weakField)
-	s.levelled, s.tilt = newSymmetry(level), tilt
+	s.levelled, s.tilt = newSymmetry(level, j.symmetry.transposes), tilt
 	return s
 }
 
@@ -120,8 +125,8 @@ func (s *solver) climb(p phase, from *environment, bond int) (phase, error) {
 	if len(s.symmetry.images(l.sites)) > mostImages {
 		l.residual, l.distance, l.stalled = 1, math.Inf(1), true
 	}
-	if mismatch := l.mismatch(); mismatch > 40*l.probabilityNoise() {
-		l.residual, l.distance, l.stalled = max(l.residual, mismatch), mismatch, true
+	if l.mismatch > 40*l.probabilityNoise()+min(40*l.obliquity(), 10*leastMismatch) {
+		l.residual, l.distance, l.stalled = max(l.residual, l.mismatch), l.mismatch, true
 	}
 	return append(slices.Clone(p[max(0, len(p)+1-comparedLevels):]), l), nil
 }
@@ -188,6 +193,9 @@ func (s *solver) search(patience time.Duration) (o outcome, err error) {
 			return o, nil
 		}
 		if o.phases, o.lastLevel = s.contest(next), time.Since(levelStarted); o.phases == nil {
+			if s.lattice.faced() && s.Strip.Forbids() {
+				return o, errNothing
+			}
 			return o, errBreakdown
 		}
 		if done, err := s.finished(&o); done || err != nil {

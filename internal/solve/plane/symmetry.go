@@ -38,10 +38,12 @@ func (r relabelling) choice(c choice) (image choice) {
 type symmetry struct {
 	symbols    int
 	generators []relabelling
+	// transposes is set if rows and columns may trade places too, and a phase may tell them apart.
+	transposes bool
 }
 
-func newSymmetry(strip model.Strip) symmetry {
-	s := symmetry{symbols: strip.Symbols()}
+func newSymmetry(strip model.Strip, transposes bool) symmetry {
+	s := symmetry{symbols: strip.Symbols(), transposes: transposes}
 	for _, generator := range strip.RelabellingGenerators() {
 		s.generators = append(s.generators, generator)
 	}

@@ -35,7 +35,7 @@ func meanChange(values, from, to []float64) (change float64) {
 
 // firstDerivatives is the part of Thermo that needs no further solve.
 func (s *solver) firstDerivatives(l *level) *observe.Thermo {
-	beta, energy := s.Strip.Beta, l.energy(s.Strip)
+	beta, energy := s.Strip.Beta, l.energy
 	t := &observe.Thermo{FreeEnergy: -l.logZ / beta, Energy: energy, Entropy: max(0, l.logZ+beta*energy) / math.Ln2}
 	if t.Magnetization = l.magnetization(s.symmetry, s.Strip.Values); l.order(s.symmetry) >= leastOrder {
 		t.Magnetization = floats.Dot(s.pureValues(l.means), l.shares())
@@ -54,15 +54,9 @@ func (s *solver) measureResponses(t *observe.Thermo, fine *level) error {
 	strip.Values = s.pureValues(fine.means)
 	beta, span := strip.Beta, slices.Max(strip.Values)-slices.Min(strip.Values)
 	// A step must be small beside the distance to a transition, which the correlation lengths tell.
-	lengths := [2]float64{1, 1}
-	for _, d := range directions {
-		decay, err := s.followDecay(fine.environment, d)
-		if err != nil {
-			return err
-		}
-		if decay.rates != nil {
-			lengths[d] = max(1, 1/math.Abs(decay.rates[len(decay.rates)-1]))
-		}
+	lengths, err := s.roughLengths(fine.environment)
+	if err != nil {
+		return err
 	}
 	const step = 2e-4
 	response := func(name string, byBeta, byField float64, change func(from, to means) float64) (*float64, error) {
@@ -89,8 +83,8 @@ func (s *solver) measureResponses(t *observe.Thermo, fine *level) error {
 	var errHeat, errField error
 	t.SpecificHeat, errHeat = response("specific heat", step/(cmp.Or(strip.LargestEnergy(), 1)*max(lengths[0], lengths[1])), 0,
 		func(from, to means) (change float64) {
-			for _, d := range directions {
-				change -= beta * beta * meanChange(bondEnergy(strip, d), from.pairs[d], to.pairs[d])
+			for i, energies := range fine.energies {
+				change -= beta * beta * meanChange(energies, from.terms[i], to.terms[i])
 			}
 			return max(0, change)
 		})
