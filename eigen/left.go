@@ -14,7 +14,8 @@ func (it *Iteration) Left() Vector {
 	return it.left
 }
 
-// Limits describes the problem's precision. With two eigenvectors, underflow spoils larger probabilities than with one.
+// Limits describes the problem's precision. Once two eigenvectors are isolated, Negligible is 1e-25 in Float32, and
+// in either precision higher still if they hardly overlap.
 func (it *Iteration) Limits() Limits {
 	limits := it.Problem.Limits()
 	limits.Negligible = max(limits.Negligible, it.negligible)
@@ -76,9 +77,17 @@ func (it *Iteration) conclude() error {
 	if err := it.apply(product, psi, 1); err != nil {
 		return err
 	}
-	overlap, epsilon := m.Dot(it.left, psi), it.Limits().Epsilon
-	it.Eigenvalue *= m.Dot(it.left, product) / overlap
-	if it.negligible = it.underflow() / epsilon / overlap; !(overlap > 0 && it.negligible < epsilon*epsilon) {
+	if it.Eigenvalue *= m.Dot(it.left, product) / m.Dot(it.left, psi); !it.inRange(it.Eigenvalue) {
+		return it.outOfRange()
+	}
+	return nil
+}
+
+// raiseNegligible allows for an entry that underflows in one eigenvector and is large in the other. Both have norm 1.
+func (it *Iteration) raiseNegligible() error {
+	limits := it.Problem.Limits()
+	lost := it.underflow() / limits.Epsilon / it.Space.Dot(it.left, it.Vectors[solution])
+	if it.negligible = max(lost, limits.negligibleOfTwo); !(lost > 0 && lost < limits.Epsilon*limits.Epsilon) {
 		return it.outOfRange()
 	}
 	return nil
@@ -118,7 +127,7 @@ func (it *Iteration) isolateBothSides(probe Probe) error {
 		}
 		if done {
 			it.distance /= overlap
-			return it.conclude()
+			return cmp.Or(it.conclude(), it.raiseNegligible())
 		}
 	}
 	return ErrTie

@@ -35,6 +35,8 @@ type Limits struct {
 	entryTolerance float64
 	// faintestPhase is how much of a probe a phase must hold to be found, in entries of the probe.
 	faintestPhase float64
+	// negligibleOfTwo is the least Negligible where a probability has an entry each of two eigenvectors.
+	negligibleOfTwo float64
 	// leastOverlap is how far the left and right eigenvectors must overlap for a residual to be trusted.
 	leastOverlap float64
 }
@@ -44,12 +46,14 @@ func LimitsOf(precision Precision) Limits {
 	if precision == Float32 {
 		return Limits{
 			Epsilon: 0x1p-23, Tiny: 0x1p-126, Negligible: 1e-50, Accuracy: 1e-3,
-			tolerance: 2e-6, smallestEigenvalue: 1e-12, entryTolerance: 1e3, faintestPhase: 1e-3, leastOverlap: 0.1,
+			tolerance: 2e-6, smallestEigenvalue: 1e-12, entryTolerance: 1e3, faintestPhase: 1e-3,
+			negligibleOfTwo: 1e-25, leastOverlap: 0.1,
 		}
 	}
 	return Limits{
 		Epsilon: 0x1p-52, Tiny: 0x1p-1022, Negligible: 1e-250, Accuracy: 1e-7,
-		tolerance: 1e-12, smallestEigenvalue: 1e-80, entryTolerance: 1e4, faintestPhase: 1e-5, leastOverlap: 0.01,
+		tolerance: 1e-12, smallestEigenvalue: 1e-80, entryTolerance: 1e4, faintestPhase: 1e-5,
+		negligibleOfTwo: 1e-250, leastOverlap: 0.01,
 	}
 }
 

@@ -36,8 +36,13 @@ func (it *Iteration) Subdominant(count int) (Spectrum, error) {
 	if err := it.grow(SpectrumVectors(count) - (arnoldiVectors - it.krylovVectors())); err != nil {
 		return Spectrum{}, err
 	}
-	if tolerance := it.Limits().tolerance; it.Residual > tolerance && it.distance > tolerance {
-		if err := it.settleTo(tolerance); err != nil {
+	// The error of the dominant eigenvector enters the values, though in the square if the operator is symmetric.
+	target := it.Limits().Epsilon
+	if it.Transposed == nil {
+		target = math.Sqrt(target) / 100
+	}
+	if it.distance > target {
+		if err := it.settleTo(target); err != nil {
 			return Spectrum{}, err
 		}
 	}
