@@ -122,6 +122,8 @@ type Iteration struct {
 	step  func() error
 	began int      // the count of products at which the method began
 	idle  []Vector // left by a basis
+	// pieces is the buffer of visit.
+	pieces []float64
 
 	left Vector // the eigenvector of Transposed
 	balancing

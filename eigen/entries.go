@@ -5,14 +5,14 @@ import "math"
 // visit hands the vectors to do piece by piece, for work that Vectors has no operation for. Then
 // it stores the piece of dst, which is nil or the first of them.
 func (it *Iteration) visit(dst Vector, do func(offset int64, pieces [][]float64), vectors ...Vector) {
-	pieceLength := int64(1<<16) / int64(max(1, len(vectors)/4))
-	m, pieces := it.Space, make([][]float64, len(vectors))
+	const room = 1 << 17 // entries of all pieces together
+	m, pieces, pieceLength := it.Space, make([][]float64, len(vectors)), min(int64(room/max(2, len(vectors))), it.Length)
+	if need := int(pieceLength) * len(vectors); len(it.pieces) < need {
+		it.pieces = make([]float64, need)
+	}
 	for offset := int64(0); offset < it.Length; offset += pieceLength {
 		for i, x := range vectors {
-			if offset == 0 {
-				pieces[i] = make([]float64, min(pieceLength, it.Length))
-			}
-			pieces[i] = pieces[i][:min(pieceLength, it.Length-offset)]
+			pieces[i] = it.pieces[int64(i)*pieceLength:][:min(pieceLength, it.Length-offset)]
 			m.Read(x, offset, pieces[i])
 		}
 		if do(offset, pieces); dst != nil {
