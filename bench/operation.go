@@ -63,11 +63,12 @@ func (p *plan) operationTrial(c record.Case, s series) trial {
 		request.Sublattices, errReduced = isingOf(c).Strip().Sublattices(func(_, _ int) bool { return true })
 	}
 	cost, err := backends.PlanFor(s.backend, request)
-	if errReduced != nil {
+	switch {
+	case errReduced != nil:
 		err = refusal.Errorf("sublattices cannot reduce width %d: %w", c.Width, errReduced)
-	} else if c.Reduction == solve.Sublattice && cost.Layout.Sublattices == nil {
+	case c.Reduction == solve.Sublattice && cost.Layout.Sublattices == nil:
 		err = refusal.Errorf("backend %s %w", s.Name, errNoSublattices)
-	} else if err == nil && cost.Ranks < s.Ranks {
+	case err == nil && cost.Ranks < s.Ranks:
 		err = refusal.Errorf("width %d gives work to only %d of the %d ranks: use as many, or another width", c.Width, cost.Ranks, s.Ranks)
 	}
 	if err == nil && c.Suite == record.Pairs && !cost.PairsInPlace {
