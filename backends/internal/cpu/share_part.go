@@ -98,13 +98,11 @@ func (p *Part[T]) multiplyHalves(m *lineProduct[T], dst, src []T, gain float64, 
 		firstGain = gain
 	}
 	h.look(p.cut.Columns, firstRow*p.cut.Columns)
-	srcSquare = p.sum(p.cut.FirstRow(p.number+1)-firstRow, func(worker, row int) float64 {
-		return m.mixFirstHalf(worker, firstRow+row, dst, src, firstGain, &f)
-	})
+	srcSquare = m.mixFirstHalves(firstRow, p.cut.FirstRow(p.number+1)-firstRow, dst, src, firstGain, &f)
 	if m.after != nil {
 		p.peers.Visit(dst, true, func(strip []T, first, columns int) {
 			h.look(columns, first)
-			p.each(columns, maxTasks, func(worker, _, column int) { m.mixSecondHalf(worker, first+column, strip, nil, gain) })
+			m.mixSecondHalves(first, columns, strip, nil, gain)
 		})
 	}
 	if f.wantDot {

@@ -35,13 +35,19 @@ func newRounds(d *division, engine cpu.Engine) rounds {
 	r := rounds{Blocks: engine.Blocks(d.local(d.ownSites(), backends.Window{})), blocksPerSpan: 1}
 	numberBytes := int(d.Precision.Bytes())
 	blockBytes := numberBytes << d.ownSites() / r.Count()
-	for r.blocksPerSpan < max(d.Threads, d.Ranks*minMessageBytes/blockBytes) && 4*minRounds*r.blocksPerSpan <= r.Count() {
+	wanted, most := max(d.Threads, d.Ranks*minMessageBytes/blockBytes), r.Count()/(2*minRounds)
+	if d.Exchange == sharedExchange {
+		wanted, most = d.Threads, r.Count()/2
+	}
+	for r.blocksPerSpan < min(wanted, most) {
 		r.blocksPerSpan *= 2
 	}
 	r.spanLength = r.Extent(r.blocksPerSpan)
 	// An odd number of units keeps the slices from competing for the same cache sets.
 	r.sliceLength = ((r.spanLength+d.Ranks*sliceUnit-1)/(d.Ranks*sliceUnit) | 1) * sliceUnit
-	r.bufferLength = 4 * d.Ranks * r.sliceLength
+	if r.bufferLength = 4 * d.Ranks * r.sliceLength; d.Exchange == sharedExchange { // only a pair table needs it
+		r.bufferLength = min(r.bufferLength, hostmem.HugePage/numberBytes)
+	}
 	r.bytes = hostmem.Resident(r.bufferLength*numberBytes) + 8*int64(r.Count()+maxMessageNumbers)
 	return r
 }
