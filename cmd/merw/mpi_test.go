@@ -58,7 +58,7 @@ func startMPI(t *testing.T, ranks int, args ...string) *mpiJob {
 	if ranks > 0 {
 		args = slices.Concat([]string{mpirun, "-np", strconv.Itoa(ranks)}, args)
 	}
-	return startCommand(t, slices.Concat(anyMPI, thisHostOnly), args...)
+	return startCommand(t, slices.Concat(anyMPI, thisHostOnly, []string{"HWLOC_COMPONENTS=-opencl"}), args...) // see scripts/mpi.slurm
 }
 
 func startCommand(t *testing.T, variables []string, args ...string) *mpiJob {
@@ -196,7 +196,7 @@ func TestMPIResumesVersion1Checkpoint(t *testing.T) {
 
 func TestMPIScalingSuite(t *testing.T) {
 	dir := t.TempDir()
-	startMPI(t, 4, "merw", "bench", "--suite=scaling", "--width=16", "--samples=2", "--threads=1", "--out", dir).output()
+	startMPI(t, 4, "merw", "bench", "--suite=scaling", "--width=20", "--samples=2", "--threads=1", "--out", dir).output()
 	paths, _ := filepath.Glob(filepath.Join(dir, "*.jsonl"))
 	if len(paths) != 1 {
 		t.Fatalf("the folder holds %v", paths)
@@ -207,20 +207,22 @@ func TestMPIScalingSuite(t *testing.T) {
 		var r struct {
 			Width, Ranks, Threads int
 			Valid                 bool
+			Reduction             string
 			Seconds               float64
 			CommunicationSeconds  float64 `json:"communication_seconds"`
 		}
 		err = cmp.Or(err, json.Unmarshal(line, &r))
-		cases = append(cases, fmt.Sprintf("w%d r%d t%d", r.Width, r.Ranks, r.Threads))
+		cases = append(cases, fmt.Sprintf("%.1sw%d r%d t%d", r.Reduction, r.Width, r.Ranks, r.Threads))
 		if !r.Valid || (r.CommunicationSeconds > 0) != (r.Ranks > 1) || r.CommunicationSeconds >= r.Seconds {
 			t.Errorf("got %+v", r)
 		}
 	}
-	if got := strings.Join(cases, ", "); err != nil || got != "w16 r4 t4, w16 r2 t2, w15 r2 t2, w16 r1 t1, w14 r1 t1, w16 r0 t4" {
+	if got := strings.Join(cases, ", "); err != nil || got != "w20 r4 t4, w20 r2 t2, w19 r2 t2, w20 r1 t1, w18 r1 t1, w20 r0 t4, "+
+		"sw20 r4 t4, sw20 r2 t2, sw20 r1 t1, sw18 r1 t1, sw20 r0 t4" {
 		t.Errorf("got %s, %v", got, err)
 	}
 	report := startMPI(t, 0, "merw", "report", "--format=markdown", dir).output()
-	for _, want := range []string{"Strong scaling", "Weak scaling", "A projection"} {
+	for _, want := range []string{"Strong scaling", "Weak scaling", "A projection", "on sublattices"} {
 		if !strings.Contains(report, want) {
 			t.Errorf("no %q in %s", want, report)
 		}

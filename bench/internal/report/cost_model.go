@@ -7,10 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/merw-bench/merw/backends"
 	"github.com/merw-bench/merw/bench/internal/plain"
 	"github.com/merw-bench/merw/bench/internal/record"
 	"github.com/merw-bench/merw/bench/internal/report/document"
 	"github.com/merw-bench/merw/eigen"
+	"github.com/merw-bench/merw/internal/model"
+	"github.com/merw-bench/merw/internal/solve"
+	"github.com/merw-bench/merw/kernels"
 )
 
 // clusterJob is the size of a product on a cluster.
@@ -20,7 +24,22 @@ type clusterJob struct {
 }
 
 func jobOf(c record.Case) clusterJob {
-	return clusterJob{c.Width, max(1, c.Ranks), c.Threads, math.Ldexp(float64(eigen.Precision(c.Precision).Bytes()), c.Width)}
+	numberBytes := eigen.Precision(c.Precision).Bytes()
+	return clusterJob{c.Width, max(1, c.Ranks), c.Threads, entries(c.Width, c.Reduction, numberBytes) * float64(numberBytes)}
+}
+
+// entries is the length of a vector of the Ising cylinder without a field.
+func entries(width int, reduction string, numberBytes int64) float64 {
+	if reduction == solve.Flip {
+		return math.Ldexp(1, width-1)
+	}
+	if reduction == solve.Sublattice && model.CheckWidth(width) == nil {
+		strip := model.Ising{Width: width, Jh: 1, Jv: 1, Beta: 1, Cyclic: true}.Strip()
+		if sublattices, err := strip.Sublattices(func(_, _ int) bool { return true }); err == nil {
+			return float64(backends.Layout{Sites: width, Symbols: 2, Sublattices: sublattices, Tile: kernels.CellBytes / int(numberBytes)}.Length())
+		}
+	}
+	return math.Ldexp(1, width)
 }
 
 // load is the bytes that each thread mixes, counted once for each site.
@@ -32,7 +51,7 @@ func (j clusterJob) sentBytes() float64 {
 	return 2 * (1 - 1/ranks) * j.vectorBytes / ranks
 }
 
-// costModel predicts the time of a product from two rates in bytes per second. It credits no overlap.
+// costModel predicts the time of a product in one storage from two rates in bytes per second. It credits no overlap.
 type costModel struct {
 	source            *record.Record // that gave the rates
 	mixRate, sendRate float64
@@ -67,17 +86,22 @@ func (m costModel) miss(r *record.Record) string {
 func (m costModel) projection() document.Table {
 	const (
 		hostThreads = 64
-		shareBits   = 34 // 128 GiB of f64
+		shareBytes  = 128 << 30
 		networkRate = 100e9 / 8
 	)
-	table := document.Table{Caption: fmt.Sprintf("A projection, not a measurement: one product in f64 with flip symmetry, on hosts that each run one rank of %d threads "+
+	storage, share, reduction, widths := "with flip symmetry", plain.Bytes(shareBytes), solve.Flip, []int{36, 40, 44}
+	if m.source.Reduction == solve.Sublattice {
+		storage, share, reduction, widths = "on sublattices", "up to "+share, solve.Sublattice, []int{42, 44, 46, 48}
+	}
+	table := document.Table{Caption: fmt.Sprintf("A projection, not a measurement: one product in f64 %s, on hosts that each run one rank of %d threads "+
 		"and hold %s of the vector. It assumes that every thread keeps the measured speed, and that each host sends 100 Gbit/s to all others at once.",
-		hostThreads, plain.Bytes(8<<shareBits))}
+		storage, hostThreads, share)}
 	for _, heading := range []string{"Width", "Vector", "Hosts", "Arithmetic", "Communication", "Product", "At the measured send rate"} {
 		table.Columns = append(table.Columns, document.Column{Heading: heading, Kind: document.Number})
 	}
-	for _, width := range []int{36, 40, 44} {
-		hosts, bytes := 1<<(width-1-shareBits), int64(8)<<(width-1)
+	for _, width := range widths {
+		bytes := 8 * int64(entries(width, reduction, 8))
+		hosts := int((bytes + shareBytes - 1) / shareBytes)
 		j := clusterJob{width, hosts, hosts * hostThreads, float64(bytes)}
 		arithmetic, communication := j.load()/m.mixRate, j.sentBytes()/networkRate
 		table.Rows = append(table.Rows, []string{

@@ -38,6 +38,14 @@ func scalingPart(b *builder, records []*record.Record) (part document.Part) {
 			part.Tables, part.Figures = append(part.Tables, kind.table(b, lines)), append(part.Figures, kind.figure(lines))
 		}
 	}
+	for _, stored := range dataset.GroupBy(records, func(r *record.Record) string { return r.Reduction }) {
+		part.Tables = append(part.Tables, costTables(stored)...)
+	}
+	return part
+}
+
+// costTables lists the cases of one storage, and projects their cost model if they give one.
+func costTables(records []*record.Record) (tables []document.Table) {
 	caption, columns := "Every case", []column{medianColumn, intervalColumn, communicationColumn, sweepsColumn, memoryColumn}
 	model, fitted := fitCostModel(records)
 	if fitted {
@@ -45,11 +53,11 @@ func scalingPart(b *builder, records []*record.Record) (part document.Part) {
 			plain.Number(model.mixRate/1e9), plain.Number(model.sendRate/1e9))
 		columns = append(columns, numberColumn("Model", model.miss))
 	}
-	part.Tables = append(part.Tables, caseTable(caption, records, partSettings, dataset.Settings{dataset.Width, dataset.Backend, dataset.Threads}, columns...))
+	tables = append(tables, caseTable(caption, records, partSettings, dataset.Settings{dataset.Width, dataset.Backend, dataset.Threads}, columns...))
 	if fitted {
-		part.Tables = append(part.Tables, model.projection())
+		tables = append(tables, model.projection())
 	}
-	return part
+	return tables
 }
 
 // lines gathers the records of one run that differ only as the kind lets them, fewest ranks first.
@@ -86,7 +94,11 @@ func (k scalingKind) table(b *builder, lines [][]*record.Record) document.Table 
 func (k scalingKind) figure(lines [][]*record.Record) document.Figure {
 	c := chart.Chart{X: chart.Axis{Label: "ranks", Whole: true}, Y: chart.Axis{Label: "time per product (s)", Log: true}}
 	for i, line := range lines {
-		total := chart.Series{Name: fmt.Sprintf(k.sizeName, k.size(line[0])), Style: chart.NthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
+		name := fmt.Sprintf(k.sizeName, k.size(line[0]))
+		if line[0].Reduction != "" {
+			name += ", " + line[0].Reduction
+		}
+		total := chart.Series{Name: name, Style: chart.NthStyle(i), Points: points(line, func(r *record.Record) chart.Point {
 			return chart.Point{X: float64(r.Ranks), Y: r.Seconds, Low: r.SecondsLow, High: r.SecondsHigh}
 		})}
 		communication := chart.Series{Name: total.Name + ", communication", Style: total.Style, Points: points(line, func(r *record.Record) chart.Point {

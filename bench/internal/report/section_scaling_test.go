@@ -47,3 +47,18 @@ func TestScalingStaysWithinARun(t *testing.T) {
 		t.Errorf("a projection without communication: %s", text)
 	}
 }
+
+func TestSublatticesHaveTheirOwnCostModel(t *testing.T) {
+	records := scalingRun()
+	for _, r := range []record.Record{onRanks("r1", 32, 2, 1.5, 0.5), onRanks("r1", 32, 1, 2.5, 0)} {
+		r.Reduction = "sublattice"
+		records = append(records, r)
+	}
+	// At width 32 there are 1162 orbits of 64 symmetries on either half, in tiles of 8.
+	if got := jobOf(records[len(records)-1].Case).vectorBytes; got != 1168*1168*64*8 {
+		t.Errorf("a vector has %v bytes", got)
+	}
+	wantAll(t, render(t, "markdown", records...),
+		"| 32 | mpi | 1 | 2.50 s | −3% +3% | – | −20% |", // one rank mixes for twice the 1 s of two
+		"| 36 | 256 GiB | 2 | 3.60 s | 11.0 s | 14.6 s | 29.2 s |", "in f64 on sublattices", "| 48 | 21.9 TiB | 175 |") // 176,906 orbits of 96
+}
