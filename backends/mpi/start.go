@@ -43,10 +43,11 @@ import (
 // The patience of rank 0 holds for all.
 func start(patience time.Duration) *world {
 	// Where a container forbids single copies, Open MPI 4 would print an error for each message.
-	const copyMechanism = "OMPI_MCA_btl_vader_single_copy_mechanism"
-	if _, chosen := os.LookupEnv(copyMechanism); !chosen && C.reads_other_processes() == 0 {
-		_ = os.Setenv(copyMechanism, "none") // the name is valid
+	if C.reads_other_processes() == 0 {
+		setDefault("OMPI_MCA_btl_vader_single_copy_mechanism", "none")
 	}
+	// MPI surveys the host with hwloc, which would load OpenCL's drivers. Those built on LLVM take over Go's signals.
+	setDefault("HWLOC_COMPONENTS", "-opencl")
 	mapThroughC()
 	w := &world{thread: make(chan func())}
 	go func() {
@@ -65,6 +66,12 @@ func start(patience time.Duration) *world {
 		w.patience, w.window = time.Duration(C.from_rank_0(C.longlong(patience))), openWindow(w.size)
 	})
 	return w
+}
+
+func setDefault(variable, value string) {
+	if _, chosen := os.LookupEnv(variable); !chosen {
+		_ = os.Setenv(variable, value) // the name is valid
+	}
 }
 
 func (w *world) finalize() {
