@@ -23,6 +23,8 @@ type assembly[T Float] struct {
 	butterflies[T]
 	// adding, where there are any, take every ToDown to be 1. Zen runs their additions beside the multiplications.
 	adding butterflies[T]
+	// cascade[i] takes i+1 sites; n is a multiple of lanes.
+	cascade []func(dst, src, weights *T, n, dstStride, srcStride, repeat, runs int, ahead *T, aheadStride, aheadStep int)
 	// multiplySparse[i] takes bundles of i+1 rows.
 	multiplySparse []func(dst, src *T, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *T, aheadStep int)
 	// transpose takes lanes rows of n numbers, which fill a multiple of 16 bytes.
@@ -110,6 +112,15 @@ func (s *assembly[T]) WeightedRows(x, sites []T, grid Grid, weights RowWeights[T
 	s.pick(sites, grid.Bits).weightedRows[grid.Bits-1](first(x, grid.extent()), first(sites, 2*grid.Bits), grid.Len, grid.Stride,
 		first(weights.Lower, grid.Len), first(weights.Upper, grid.Len), first(weights.Factors, 1<<grid.Bits),
 		ahead.From, ahead.Stride, ahead.Step)
+}
+
+func (s *assembly[T]) Cascade(dst, src, weights []T, c Cascade, ahead Ahead[T]) {
+	if c.Len&(s.lanes-1) != 0 {
+		s.Portable.Cascade(dst, src, weights, c, ahead)
+		return
+	}
+	s.cascade[c.Bits-1](first(dst, c.extent(c.DstStride)), first(src, c.extent(c.Stride)), first(weights, c.Runs*c.Weights()),
+		c.Len, c.DstStride, c.Stride, c.Repeat, c.Runs, ahead.From, ahead.Stride, ahead.Step)
 }
 
 func (s *assembly[T]) Mirror(a, b []T, keep, cross T) {

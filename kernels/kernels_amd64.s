@@ -1110,6 +1110,300 @@ column:
 	VZEROUPPER
 	RET
 
+// func avx2Float64Cascade1(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64Cascade1(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x03, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), DX
+	SHLQ $0x03, srcStride+40(FP)
+	MOVQ srcStride+40(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ weights+16(FP), SI
+	MOVQ ahead+64(FP), DI
+	SHLQ $0x03, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R8
+	SHLQ $0x03, aheadStep+80(FP)
+	SHLQ $0x03, n+24(FP)
+
+run:
+	VBROADCASTSD (SI), Y4
+	VBROADCASTSD 8(SI), Y5
+	MOVQ         repeat+48(FP), R8
+	MOVQ         R8, (SP)
+
+block:
+	MOVQ n+24(FP), R8
+
+column:
+	PREFETCHT1  (DI)
+	VMOVUPD     (DX), Y0
+	VMOVUPD     (DX)(BX*1), Y1
+	VMOVUPD     Y0, Y2
+	VFMADD231PD Y1, Y4, Y0
+	VFMADD231PD Y1, Y5, Y2
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y2, (AX)(CX*1)
+	ADDQ        $+32, AX
+	ADDQ        $+32, DX
+	ADDQ        aheadStep+80(FP), DI
+	SUBQ        $+32, R8
+	JG          column
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, DX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, DX
+	ADDQ        $+16, SI
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx2Float64Cascade2(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64Cascade2(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x03, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), BX
+	SHLQ $0x03, srcStride+40(FP)
+	MOVQ srcStride+40(FP), SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ weights+16(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R10
+	SHLQ $0x03, aheadStep+80(FP)
+	SHLQ $0x03, n+24(FP)
+
+run:
+	VBROADCASTSD (R8), Y6
+	VBROADCASTSD 8(R8), Y7
+	VBROADCASTSD 16(R8), Y8
+	VBROADCASTSD 24(R8), Y9
+	VBROADCASTSD 32(R8), Y10
+	VBROADCASTSD 40(R8), Y11
+	MOVQ         repeat+48(FP), R11
+	MOVQ         R11, (SP)
+
+block:
+	MOVQ n+24(FP), R11
+
+column:
+	PREFETCHT1  (R9)
+	VMOVUPD     (BX), Y0
+	VMOVUPD     (BX)(SI*1), Y1
+	VMOVUPD     Y0, Y4
+	VFMADD231PD Y1, Y6, Y0
+	VFMADD231PD Y1, Y7, Y4
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPD     (BX)(SI*2), Y2
+	VMOVUPD     (BX)(DI*1), Y3
+	VMOVUPD     Y2, Y1
+	VFMADD231PD Y3, Y6, Y2
+	VFMADD231PD Y3, Y7, Y1
+	VMOVUPD     Y0, Y3
+	VFMADD231PD Y2, Y8, Y0
+	VFMADD231PD Y2, Y10, Y3
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y3, (AX)(CX*2)
+	VMOVUPD     Y4, Y2
+	VFMADD231PD Y1, Y9, Y4
+	VFMADD231PD Y1, Y11, Y2
+	VMOVUPD     Y4, (AX)(CX*1)
+	VMOVUPD     Y2, (AX)(DX*1)
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        aheadStep+80(FP), R9
+	SUBQ        $+32, R11
+	JG          column
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, BX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, BX
+	ADDQ        $+48, R8
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx2Float64Cascade3(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float64Cascade3(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x03, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (AX)(CX*4), BX
+	MOVQ src+8(FP), SI
+	SHLQ $0x03, srcStride+40(FP)
+	MOVQ srcStride+40(FP), DI
+	LEAQ (DI)(DI*2), R8
+	LEAQ (SI)(DI*4), R9
+	MOVQ weights+16(FP), R10
+	MOVQ ahead+64(FP), R11
+	SHLQ $0x03, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R13
+	SHLQ $0x03, aheadStep+80(FP)
+	SHLQ $0x03, n+24(FP)
+
+run:
+	VBROADCASTSD (R10), Y10
+	VBROADCASTSD 8(R10), Y11
+	VBROADCASTSD 16(R10), Y12
+	VBROADCASTSD 24(R10), Y13
+	VBROADCASTSD 32(R10), Y14
+	VBROADCASTSD 40(R10), Y15
+	MOVQ         repeat+48(FP), R14
+	MOVQ         R14, (SP)
+
+block:
+	MOVQ n+24(FP), R14
+
+column:
+	PREFETCHT1   (R11)
+	VMOVUPD      (SI), Y0
+	VMOVUPD      (SI)(DI*1), Y1
+	VMOVUPD      Y0, Y8
+	VFMADD231PD  Y1, Y10, Y0
+	VFMADD231PD  Y1, Y11, Y8
+	PREFETCHT1   (R11)(R13*1)
+	VMOVUPD      (SI)(DI*2), Y2
+	VMOVUPD      (SI)(R8*1), Y3
+	VMOVUPD      Y2, Y1
+	VFMADD231PD  Y3, Y10, Y2
+	VFMADD231PD  Y3, Y11, Y1
+	VMOVUPD      Y0, Y3
+	VFMADD231PD  Y2, Y12, Y0
+	VFMADD231PD  Y2, Y14, Y3
+	VMOVUPD      Y8, Y2
+	VFMADD231PD  Y1, Y13, Y8
+	VFMADD231PD  Y1, Y15, Y2
+	LEAQ         (R11)(R13*2), R12
+	PREFETCHT1   (R12)
+	VMOVUPD      (R9), Y4
+	VMOVUPD      (R9)(DI*1), Y5
+	VMOVUPD      Y4, Y1
+	VFMADD231PD  Y5, Y10, Y4
+	VFMADD231PD  Y5, Y11, Y1
+	PREFETCHT1   (R12)(R13*1)
+	VMOVUPD      (R9)(DI*2), Y6
+	VMOVUPD      (R9)(R8*1), Y7
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y7, Y10, Y6
+	VFMADD231PD  Y7, Y11, Y5
+	VMOVUPD      Y4, Y7
+	VFMADD231PD  Y6, Y12, Y4
+	VFMADD231PD  Y6, Y14, Y7
+	VMOVUPD      Y1, Y6
+	VFMADD231PD  Y5, Y13, Y1
+	VFMADD231PD  Y5, Y15, Y6
+	VMOVUPD      Y0, Y5
+	VBROADCASTSD 48(R10), Y9
+	VFMADD231PD  Y4, Y9, Y0
+	VBROADCASTSD 80(R10), Y9
+	VFMADD231PD  Y4, Y9, Y5
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y5, (BX)
+	VMOVUPD      Y8, Y4
+	VBROADCASTSD 56(R10), Y9
+	VFMADD231PD  Y1, Y9, Y8
+	VBROADCASTSD 88(R10), Y9
+	VFMADD231PD  Y1, Y9, Y4
+	VMOVUPD      Y8, (AX)(CX*1)
+	VMOVUPD      Y4, (BX)(CX*1)
+	VMOVUPD      Y3, Y1
+	VBROADCASTSD 64(R10), Y9
+	VFMADD231PD  Y7, Y9, Y3
+	VBROADCASTSD 96(R10), Y9
+	VFMADD231PD  Y7, Y9, Y1
+	VMOVUPD      Y3, (AX)(CX*2)
+	VMOVUPD      Y1, (BX)(CX*2)
+	VMOVUPD      Y2, Y7
+	VBROADCASTSD 72(R10), Y9
+	VFMADD231PD  Y6, Y9, Y2
+	VBROADCASTSD 104(R10), Y9
+	VFMADD231PD  Y6, Y9, Y7
+	VMOVUPD      Y2, (AX)(DX*1)
+	VMOVUPD      Y7, (BX)(DX*1)
+	ADDQ         $+32, AX
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, R9
+	ADDQ         aheadStep+80(FP), R11
+	SUBQ         $+32, R14
+	JG           column
+	MOVQ         CX, R14
+	SHLQ         $0x03, R14
+	SUBQ         n+24(FP), R14
+	ADDQ         R14, AX
+	ADDQ         R14, BX
+	MOVQ         DI, R14
+	SHLQ         $0x03, R14
+	SUBQ         n+24(FP), R14
+	ADDQ         R14, SI
+	ADDQ         R14, R9
+	SUBQ         $+1, (SP)
+	JG           block
+	MOVQ         CX, R14
+	SHLQ         $0x03, R14
+	IMULQ        repeat+48(FP), R14
+	NEGQ         R14
+	ADDQ         n+24(FP), R14
+	ADDQ         R14, AX
+	ADDQ         R14, BX
+	MOVQ         DI, R14
+	SHLQ         $0x03, R14
+	IMULQ        repeat+48(FP), R14
+	NEGQ         R14
+	ADDQ         n+24(FP), R14
+	ADDQ         R14, SI
+	ADDQ         R14, R9
+	ADDQ         $+112, R10
+	SUBQ         $+1, runs+56(FP)
+	JG           run
+	VZEROUPPER
+	RET
+
 // func avx2Float64MultiplySparse1(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·avx2Float64MultiplySparse1(SB), NOSPLIT, $0-80
@@ -4780,6 +5074,300 @@ column:
 	ADDQ         aheadStep+72(FP), SI
 	SUBQ         $+32, R12
 	JG           column
+	VZEROUPPER
+	RET
+
+// func avx2Float32Cascade1(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32Cascade1(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x02, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), DX
+	SHLQ $0x02, srcStride+40(FP)
+	MOVQ srcStride+40(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ weights+16(FP), SI
+	MOVQ ahead+64(FP), DI
+	SHLQ $0x02, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R8
+	SHLQ $0x02, aheadStep+80(FP)
+	SHLQ $0x02, n+24(FP)
+
+run:
+	VBROADCASTSS (SI), Y4
+	VBROADCASTSS 4(SI), Y5
+	MOVQ         repeat+48(FP), R8
+	MOVQ         R8, (SP)
+
+block:
+	MOVQ n+24(FP), R8
+
+column:
+	PREFETCHT1  (DI)
+	VMOVUPS     (DX), Y0
+	VMOVUPS     (DX)(BX*1), Y1
+	VMOVUPS     Y0, Y2
+	VFMADD231PS Y1, Y4, Y0
+	VFMADD231PS Y1, Y5, Y2
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y2, (AX)(CX*1)
+	ADDQ        $+32, AX
+	ADDQ        $+32, DX
+	ADDQ        aheadStep+80(FP), DI
+	SUBQ        $+32, R8
+	JG          column
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, DX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, DX
+	ADDQ        $+8, SI
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx2Float32Cascade2(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32Cascade2(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x02, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), BX
+	SHLQ $0x02, srcStride+40(FP)
+	MOVQ srcStride+40(FP), SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ weights+16(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R10
+	SHLQ $0x02, aheadStep+80(FP)
+	SHLQ $0x02, n+24(FP)
+
+run:
+	VBROADCASTSS (R8), Y6
+	VBROADCASTSS 4(R8), Y7
+	VBROADCASTSS 8(R8), Y8
+	VBROADCASTSS 12(R8), Y9
+	VBROADCASTSS 16(R8), Y10
+	VBROADCASTSS 20(R8), Y11
+	MOVQ         repeat+48(FP), R11
+	MOVQ         R11, (SP)
+
+block:
+	MOVQ n+24(FP), R11
+
+column:
+	PREFETCHT1  (R9)
+	VMOVUPS     (BX), Y0
+	VMOVUPS     (BX)(SI*1), Y1
+	VMOVUPS     Y0, Y4
+	VFMADD231PS Y1, Y6, Y0
+	VFMADD231PS Y1, Y7, Y4
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPS     (BX)(SI*2), Y2
+	VMOVUPS     (BX)(DI*1), Y3
+	VMOVUPS     Y2, Y1
+	VFMADD231PS Y3, Y6, Y2
+	VFMADD231PS Y3, Y7, Y1
+	VMOVUPS     Y0, Y3
+	VFMADD231PS Y2, Y8, Y0
+	VFMADD231PS Y2, Y10, Y3
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y3, (AX)(CX*2)
+	VMOVUPS     Y4, Y2
+	VFMADD231PS Y1, Y9, Y4
+	VFMADD231PS Y1, Y11, Y2
+	VMOVUPS     Y4, (AX)(CX*1)
+	VMOVUPS     Y2, (AX)(DX*1)
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        aheadStep+80(FP), R9
+	SUBQ        $+32, R11
+	JG          column
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, BX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, BX
+	ADDQ        $+24, R8
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx2Float32Cascade3(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·avx2Float32Cascade3(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x02, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (AX)(CX*4), BX
+	MOVQ src+8(FP), SI
+	SHLQ $0x02, srcStride+40(FP)
+	MOVQ srcStride+40(FP), DI
+	LEAQ (DI)(DI*2), R8
+	LEAQ (SI)(DI*4), R9
+	MOVQ weights+16(FP), R10
+	MOVQ ahead+64(FP), R11
+	SHLQ $0x02, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R13
+	SHLQ $0x02, aheadStep+80(FP)
+	SHLQ $0x02, n+24(FP)
+
+run:
+	VBROADCASTSS (R10), Y10
+	VBROADCASTSS 4(R10), Y11
+	VBROADCASTSS 8(R10), Y12
+	VBROADCASTSS 12(R10), Y13
+	VBROADCASTSS 16(R10), Y14
+	VBROADCASTSS 20(R10), Y15
+	MOVQ         repeat+48(FP), R14
+	MOVQ         R14, (SP)
+
+block:
+	MOVQ n+24(FP), R14
+
+column:
+	PREFETCHT1   (R11)
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (SI)(DI*1), Y1
+	VMOVUPS      Y0, Y8
+	VFMADD231PS  Y1, Y10, Y0
+	VFMADD231PS  Y1, Y11, Y8
+	PREFETCHT1   (R11)(R13*1)
+	VMOVUPS      (SI)(DI*2), Y2
+	VMOVUPS      (SI)(R8*1), Y3
+	VMOVUPS      Y2, Y1
+	VFMADD231PS  Y3, Y10, Y2
+	VFMADD231PS  Y3, Y11, Y1
+	VMOVUPS      Y0, Y3
+	VFMADD231PS  Y2, Y12, Y0
+	VFMADD231PS  Y2, Y14, Y3
+	VMOVUPS      Y8, Y2
+	VFMADD231PS  Y1, Y13, Y8
+	VFMADD231PS  Y1, Y15, Y2
+	LEAQ         (R11)(R13*2), R12
+	PREFETCHT1   (R12)
+	VMOVUPS      (R9), Y4
+	VMOVUPS      (R9)(DI*1), Y5
+	VMOVUPS      Y4, Y1
+	VFMADD231PS  Y5, Y10, Y4
+	VFMADD231PS  Y5, Y11, Y1
+	PREFETCHT1   (R12)(R13*1)
+	VMOVUPS      (R9)(DI*2), Y6
+	VMOVUPS      (R9)(R8*1), Y7
+	VMOVUPS      Y6, Y5
+	VFMADD231PS  Y7, Y10, Y6
+	VFMADD231PS  Y7, Y11, Y5
+	VMOVUPS      Y4, Y7
+	VFMADD231PS  Y6, Y12, Y4
+	VFMADD231PS  Y6, Y14, Y7
+	VMOVUPS      Y1, Y6
+	VFMADD231PS  Y5, Y13, Y1
+	VFMADD231PS  Y5, Y15, Y6
+	VMOVUPS      Y0, Y5
+	VBROADCASTSS 24(R10), Y9
+	VFMADD231PS  Y4, Y9, Y0
+	VBROADCASTSS 40(R10), Y9
+	VFMADD231PS  Y4, Y9, Y5
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y5, (BX)
+	VMOVUPS      Y8, Y4
+	VBROADCASTSS 28(R10), Y9
+	VFMADD231PS  Y1, Y9, Y8
+	VBROADCASTSS 44(R10), Y9
+	VFMADD231PS  Y1, Y9, Y4
+	VMOVUPS      Y8, (AX)(CX*1)
+	VMOVUPS      Y4, (BX)(CX*1)
+	VMOVUPS      Y3, Y1
+	VBROADCASTSS 32(R10), Y9
+	VFMADD231PS  Y7, Y9, Y3
+	VBROADCASTSS 48(R10), Y9
+	VFMADD231PS  Y7, Y9, Y1
+	VMOVUPS      Y3, (AX)(CX*2)
+	VMOVUPS      Y1, (BX)(CX*2)
+	VMOVUPS      Y2, Y7
+	VBROADCASTSS 36(R10), Y9
+	VFMADD231PS  Y6, Y9, Y2
+	VBROADCASTSS 52(R10), Y9
+	VFMADD231PS  Y6, Y9, Y7
+	VMOVUPS      Y2, (AX)(DX*1)
+	VMOVUPS      Y7, (BX)(DX*1)
+	ADDQ         $+32, AX
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, R9
+	ADDQ         aheadStep+80(FP), R11
+	SUBQ         $+32, R14
+	JG           column
+	MOVQ         CX, R14
+	SHLQ         $0x03, R14
+	SUBQ         n+24(FP), R14
+	ADDQ         R14, AX
+	ADDQ         R14, BX
+	MOVQ         DI, R14
+	SHLQ         $0x03, R14
+	SUBQ         n+24(FP), R14
+	ADDQ         R14, SI
+	ADDQ         R14, R9
+	SUBQ         $+1, (SP)
+	JG           block
+	MOVQ         CX, R14
+	SHLQ         $0x03, R14
+	IMULQ        repeat+48(FP), R14
+	NEGQ         R14
+	ADDQ         n+24(FP), R14
+	ADDQ         R14, AX
+	ADDQ         R14, BX
+	MOVQ         DI, R14
+	SHLQ         $0x03, R14
+	IMULQ        repeat+48(FP), R14
+	NEGQ         R14
+	ADDQ         n+24(FP), R14
+	ADDQ         R14, SI
+	ADDQ         R14, R9
+	ADDQ         $+56, R10
+	SUBQ         $+1, runs+56(FP)
+	JG           run
 	VZEROUPPER
 	RET
 
@@ -9727,6 +10315,300 @@ column:
 	VZEROUPPER
 	RET
 
+// func avx512Float64Cascade1(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64Cascade1(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x03, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), DX
+	SHLQ $0x03, srcStride+40(FP)
+	MOVQ srcStride+40(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ weights+16(FP), SI
+	MOVQ ahead+64(FP), DI
+	SHLQ $0x03, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R8
+	SHLQ $0x03, aheadStep+80(FP)
+	SHLQ $0x03, n+24(FP)
+
+run:
+	VBROADCASTSD (SI), Z4
+	VBROADCASTSD 8(SI), Z5
+	MOVQ         repeat+48(FP), R8
+	MOVQ         R8, (SP)
+
+block:
+	MOVQ n+24(FP), R8
+
+column:
+	PREFETCHT1  (DI)
+	VMOVUPD     (DX), Z0
+	VMOVUPD     (DX)(BX*1), Z1
+	VMOVUPD     Z0, Z2
+	VFMADD231PD Z1, Z4, Z0
+	VFMADD231PD Z1, Z5, Z2
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z2, (AX)(CX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, DX
+	ADDQ        aheadStep+80(FP), DI
+	SUBQ        $+64, R8
+	JG          column
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, DX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, DX
+	ADDQ        $+16, SI
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx512Float64Cascade2(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64Cascade2(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x03, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), BX
+	SHLQ $0x03, srcStride+40(FP)
+	MOVQ srcStride+40(FP), SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ weights+16(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x03, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R10
+	SHLQ $0x03, aheadStep+80(FP)
+	SHLQ $0x03, n+24(FP)
+
+run:
+	VBROADCASTSD (R8), Z6
+	VBROADCASTSD 8(R8), Z7
+	VBROADCASTSD 16(R8), Z8
+	VBROADCASTSD 24(R8), Z9
+	VBROADCASTSD 32(R8), Z10
+	VBROADCASTSD 40(R8), Z11
+	MOVQ         repeat+48(FP), R11
+	MOVQ         R11, (SP)
+
+block:
+	MOVQ n+24(FP), R11
+
+column:
+	PREFETCHT1  (R9)
+	VMOVUPD     (BX), Z0
+	VMOVUPD     (BX)(SI*1), Z1
+	VMOVUPD     Z0, Z4
+	VFMADD231PD Z1, Z6, Z0
+	VFMADD231PD Z1, Z7, Z4
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPD     (BX)(SI*2), Z2
+	VMOVUPD     (BX)(DI*1), Z3
+	VMOVUPD     Z2, Z1
+	VFMADD231PD Z3, Z6, Z2
+	VFMADD231PD Z3, Z7, Z1
+	VMOVUPD     Z0, Z3
+	VFMADD231PD Z2, Z8, Z0
+	VFMADD231PD Z2, Z10, Z3
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z3, (AX)(CX*2)
+	VMOVUPD     Z4, Z2
+	VFMADD231PD Z1, Z9, Z4
+	VFMADD231PD Z1, Z11, Z2
+	VMOVUPD     Z4, (AX)(CX*1)
+	VMOVUPD     Z2, (AX)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        aheadStep+80(FP), R9
+	SUBQ        $+64, R11
+	JG          column
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, BX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, BX
+	ADDQ        $+48, R8
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx512Float64Cascade3(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float64Cascade3(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x03, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (AX)(CX*4), BX
+	MOVQ src+8(FP), SI
+	SHLQ $0x03, srcStride+40(FP)
+	MOVQ srcStride+40(FP), DI
+	LEAQ (DI)(DI*2), R8
+	LEAQ (SI)(DI*4), R9
+	MOVQ weights+16(FP), R10
+	MOVQ ahead+64(FP), R11
+	SHLQ $0x03, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R13
+	SHLQ $0x03, aheadStep+80(FP)
+	SHLQ $0x03, n+24(FP)
+
+run:
+	VBROADCASTSD (R10), Z10
+	VBROADCASTSD 8(R10), Z11
+	VBROADCASTSD 16(R10), Z12
+	VBROADCASTSD 24(R10), Z13
+	VBROADCASTSD 32(R10), Z14
+	VBROADCASTSD 40(R10), Z15
+	VBROADCASTSD 48(R10), Z16
+	VBROADCASTSD 56(R10), Z17
+	VBROADCASTSD 64(R10), Z18
+	VBROADCASTSD 72(R10), Z19
+	VBROADCASTSD 80(R10), Z20
+	VBROADCASTSD 88(R10), Z21
+	VBROADCASTSD 96(R10), Z22
+	VBROADCASTSD 104(R10), Z23
+	MOVQ         repeat+48(FP), R14
+	MOVQ         R14, (SP)
+
+block:
+	MOVQ n+24(FP), R14
+
+column:
+	PREFETCHT1  (R11)
+	VMOVUPD     (SI), Z0
+	VMOVUPD     (SI)(DI*1), Z1
+	VMOVUPD     Z0, Z8
+	VFMADD231PD Z1, Z10, Z0
+	VFMADD231PD Z1, Z11, Z8
+	PREFETCHT1  (R11)(R13*1)
+	VMOVUPD     (SI)(DI*2), Z2
+	VMOVUPD     (SI)(R8*1), Z3
+	VMOVUPD     Z2, Z1
+	VFMADD231PD Z3, Z10, Z2
+	VFMADD231PD Z3, Z11, Z1
+	VMOVUPD     Z0, Z3
+	VFMADD231PD Z2, Z12, Z0
+	VFMADD231PD Z2, Z14, Z3
+	VMOVUPD     Z8, Z2
+	VFMADD231PD Z1, Z13, Z8
+	VFMADD231PD Z1, Z15, Z2
+	LEAQ        (R11)(R13*2), R12
+	PREFETCHT1  (R12)
+	VMOVUPD     (R9), Z4
+	VMOVUPD     (R9)(DI*1), Z5
+	VMOVUPD     Z4, Z1
+	VFMADD231PD Z5, Z10, Z4
+	VFMADD231PD Z5, Z11, Z1
+	PREFETCHT1  (R12)(R13*1)
+	VMOVUPD     (R9)(DI*2), Z6
+	VMOVUPD     (R9)(R8*1), Z7
+	VMOVUPD     Z6, Z5
+	VFMADD231PD Z7, Z10, Z6
+	VFMADD231PD Z7, Z11, Z5
+	VMOVUPD     Z4, Z7
+	VFMADD231PD Z6, Z12, Z4
+	VFMADD231PD Z6, Z14, Z7
+	VMOVUPD     Z1, Z6
+	VFMADD231PD Z5, Z13, Z1
+	VFMADD231PD Z5, Z15, Z6
+	VMOVUPD     Z0, Z5
+	VFMADD231PD Z4, Z16, Z0
+	VFMADD231PD Z4, Z20, Z5
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z5, (BX)
+	VMOVUPD     Z8, Z4
+	VFMADD231PD Z1, Z17, Z8
+	VFMADD231PD Z1, Z21, Z4
+	VMOVUPD     Z8, (AX)(CX*1)
+	VMOVUPD     Z4, (BX)(CX*1)
+	VMOVUPD     Z3, Z1
+	VFMADD231PD Z7, Z18, Z3
+	VFMADD231PD Z7, Z22, Z1
+	VMOVUPD     Z3, (AX)(CX*2)
+	VMOVUPD     Z1, (BX)(CX*2)
+	VMOVUPD     Z2, Z7
+	VFMADD231PD Z6, Z19, Z2
+	VFMADD231PD Z6, Z23, Z7
+	VMOVUPD     Z2, (AX)(DX*1)
+	VMOVUPD     Z7, (BX)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	ADDQ        $+64, R9
+	ADDQ        aheadStep+80(FP), R11
+	SUBQ        $+64, R14
+	JG          column
+	MOVQ        CX, R14
+	SHLQ        $0x03, R14
+	SUBQ        n+24(FP), R14
+	ADDQ        R14, AX
+	ADDQ        R14, BX
+	MOVQ        DI, R14
+	SHLQ        $0x03, R14
+	SUBQ        n+24(FP), R14
+	ADDQ        R14, SI
+	ADDQ        R14, R9
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R14
+	SHLQ        $0x03, R14
+	IMULQ       repeat+48(FP), R14
+	NEGQ        R14
+	ADDQ        n+24(FP), R14
+	ADDQ        R14, AX
+	ADDQ        R14, BX
+	MOVQ        DI, R14
+	SHLQ        $0x03, R14
+	IMULQ       repeat+48(FP), R14
+	NEGQ        R14
+	ADDQ        n+24(FP), R14
+	ADDQ        R14, SI
+	ADDQ        R14, R9
+	ADDQ        $+112, R10
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
 // func avx512Float64MultiplySparse1(dst *float64, src *float64, dstStride int, srcStride int, rows *uint32, n int, sources *int32, weights *float64, ahead *float64, aheadStep int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·avx512Float64MultiplySparse1(SB), NOSPLIT, $0-80
@@ -13762,6 +14644,300 @@ column:
 	ADDQ         aheadStep+72(FP), R8
 	SUBQ         $+64, R14
 	JG           column
+	VZEROUPPER
+	RET
+
+// func avx512Float32Cascade1(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32Cascade1(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x02, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), DX
+	SHLQ $0x02, srcStride+40(FP)
+	MOVQ srcStride+40(FP), BX
+	LEAQ (BX)(BX*2), SI
+	MOVQ weights+16(FP), SI
+	MOVQ ahead+64(FP), DI
+	SHLQ $0x02, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R8
+	SHLQ $0x02, aheadStep+80(FP)
+	SHLQ $0x02, n+24(FP)
+
+run:
+	VBROADCASTSS (SI), Z4
+	VBROADCASTSS 4(SI), Z5
+	MOVQ         repeat+48(FP), R8
+	MOVQ         R8, (SP)
+
+block:
+	MOVQ n+24(FP), R8
+
+column:
+	PREFETCHT1  (DI)
+	VMOVUPS     (DX), Z0
+	VMOVUPS     (DX)(BX*1), Z1
+	VMOVUPS     Z0, Z2
+	VFMADD231PS Z1, Z4, Z0
+	VFMADD231PS Z1, Z5, Z2
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z2, (AX)(CX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, DX
+	ADDQ        aheadStep+80(FP), DI
+	SUBQ        $+64, R8
+	JG          column
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	SUBQ        n+24(FP), R8
+	ADDQ        R8, DX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, AX
+	MOVQ        BX, R8
+	SHLQ        $0x01, R8
+	IMULQ       repeat+48(FP), R8
+	NEGQ        R8
+	ADDQ        n+24(FP), R8
+	ADDQ        R8, DX
+	ADDQ        $+8, SI
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx512Float32Cascade2(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32Cascade2(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x02, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ src+8(FP), BX
+	SHLQ $0x02, srcStride+40(FP)
+	MOVQ srcStride+40(FP), SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ weights+16(FP), R8
+	MOVQ ahead+64(FP), R9
+	SHLQ $0x02, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R10
+	SHLQ $0x02, aheadStep+80(FP)
+	SHLQ $0x02, n+24(FP)
+
+run:
+	VBROADCASTSS (R8), Z6
+	VBROADCASTSS 4(R8), Z7
+	VBROADCASTSS 8(R8), Z8
+	VBROADCASTSS 12(R8), Z9
+	VBROADCASTSS 16(R8), Z10
+	VBROADCASTSS 20(R8), Z11
+	MOVQ         repeat+48(FP), R11
+	MOVQ         R11, (SP)
+
+block:
+	MOVQ n+24(FP), R11
+
+column:
+	PREFETCHT1  (R9)
+	VMOVUPS     (BX), Z0
+	VMOVUPS     (BX)(SI*1), Z1
+	VMOVUPS     Z0, Z4
+	VFMADD231PS Z1, Z6, Z0
+	VFMADD231PS Z1, Z7, Z4
+	PREFETCHT1  (R9)(R10*1)
+	VMOVUPS     (BX)(SI*2), Z2
+	VMOVUPS     (BX)(DI*1), Z3
+	VMOVUPS     Z2, Z1
+	VFMADD231PS Z3, Z6, Z2
+	VFMADD231PS Z3, Z7, Z1
+	VMOVUPS     Z0, Z3
+	VFMADD231PS Z2, Z8, Z0
+	VFMADD231PS Z2, Z10, Z3
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z3, (AX)(CX*2)
+	VMOVUPS     Z4, Z2
+	VFMADD231PS Z1, Z9, Z4
+	VFMADD231PS Z1, Z11, Z2
+	VMOVUPS     Z4, (AX)(CX*1)
+	VMOVUPS     Z2, (AX)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        aheadStep+80(FP), R9
+	SUBQ        $+64, R11
+	JG          column
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	SUBQ        n+24(FP), R11
+	ADDQ        R11, BX
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, AX
+	MOVQ        SI, R11
+	SHLQ        $0x02, R11
+	IMULQ       repeat+48(FP), R11
+	NEGQ        R11
+	ADDQ        n+24(FP), R11
+	ADDQ        R11, BX
+	ADDQ        $+24, R8
+	SUBQ        $+1, runs+56(FP)
+	JG          run
+	VZEROUPPER
+	RET
+
+// func avx512Float32Cascade3(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·avx512Float32Cascade3(SB), NOSPLIT, $8-88
+	MOVQ dst+0(FP), AX
+	SHLQ $0x02, dstStride+32(FP)
+	MOVQ dstStride+32(FP), CX
+	LEAQ (CX)(CX*2), DX
+	LEAQ (AX)(CX*4), BX
+	MOVQ src+8(FP), SI
+	SHLQ $0x02, srcStride+40(FP)
+	MOVQ srcStride+40(FP), DI
+	LEAQ (DI)(DI*2), R8
+	LEAQ (SI)(DI*4), R9
+	MOVQ weights+16(FP), R10
+	MOVQ ahead+64(FP), R11
+	SHLQ $0x02, aheadStride+72(FP)
+	MOVQ aheadStride+72(FP), R13
+	SHLQ $0x02, aheadStep+80(FP)
+	SHLQ $0x02, n+24(FP)
+
+run:
+	VBROADCASTSS (R10), Z10
+	VBROADCASTSS 4(R10), Z11
+	VBROADCASTSS 8(R10), Z12
+	VBROADCASTSS 12(R10), Z13
+	VBROADCASTSS 16(R10), Z14
+	VBROADCASTSS 20(R10), Z15
+	VBROADCASTSS 24(R10), Z16
+	VBROADCASTSS 28(R10), Z17
+	VBROADCASTSS 32(R10), Z18
+	VBROADCASTSS 36(R10), Z19
+	VBROADCASTSS 40(R10), Z20
+	VBROADCASTSS 44(R10), Z21
+	VBROADCASTSS 48(R10), Z22
+	VBROADCASTSS 52(R10), Z23
+	MOVQ         repeat+48(FP), R14
+	MOVQ         R14, (SP)
+
+block:
+	MOVQ n+24(FP), R14
+
+column:
+	PREFETCHT1  (R11)
+	VMOVUPS     (SI), Z0
+	VMOVUPS     (SI)(DI*1), Z1
+	VMOVUPS     Z0, Z8
+	VFMADD231PS Z1, Z10, Z0
+	VFMADD231PS Z1, Z11, Z8
+	PREFETCHT1  (R11)(R13*1)
+	VMOVUPS     (SI)(DI*2), Z2
+	VMOVUPS     (SI)(R8*1), Z3
+	VMOVUPS     Z2, Z1
+	VFMADD231PS Z3, Z10, Z2
+	VFMADD231PS Z3, Z11, Z1
+	VMOVUPS     Z0, Z3
+	VFMADD231PS Z2, Z12, Z0
+	VFMADD231PS Z2, Z14, Z3
+	VMOVUPS     Z8, Z2
+	VFMADD231PS Z1, Z13, Z8
+	VFMADD231PS Z1, Z15, Z2
+	LEAQ        (R11)(R13*2), R12
+	PREFETCHT1  (R12)
+	VMOVUPS     (R9), Z4
+	VMOVUPS     (R9)(DI*1), Z5
+	VMOVUPS     Z4, Z1
+	VFMADD231PS Z5, Z10, Z4
+	VFMADD231PS Z5, Z11, Z1
+	PREFETCHT1  (R12)(R13*1)
+	VMOVUPS     (R9)(DI*2), Z6
+	VMOVUPS     (R9)(R8*1), Z7
+	VMOVUPS     Z6, Z5
+	VFMADD231PS Z7, Z10, Z6
+	VFMADD231PS Z7, Z11, Z5
+	VMOVUPS     Z4, Z7
+	VFMADD231PS Z6, Z12, Z4
+	VFMADD231PS Z6, Z14, Z7
+	VMOVUPS     Z1, Z6
+	VFMADD231PS Z5, Z13, Z1
+	VFMADD231PS Z5, Z15, Z6
+	VMOVUPS     Z0, Z5
+	VFMADD231PS Z4, Z16, Z0
+	VFMADD231PS Z4, Z20, Z5
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z5, (BX)
+	VMOVUPS     Z8, Z4
+	VFMADD231PS Z1, Z17, Z8
+	VFMADD231PS Z1, Z21, Z4
+	VMOVUPS     Z8, (AX)(CX*1)
+	VMOVUPS     Z4, (BX)(CX*1)
+	VMOVUPS     Z3, Z1
+	VFMADD231PS Z7, Z18, Z3
+	VFMADD231PS Z7, Z22, Z1
+	VMOVUPS     Z3, (AX)(CX*2)
+	VMOVUPS     Z1, (BX)(CX*2)
+	VMOVUPS     Z2, Z7
+	VFMADD231PS Z6, Z19, Z2
+	VFMADD231PS Z6, Z23, Z7
+	VMOVUPS     Z2, (AX)(DX*1)
+	VMOVUPS     Z7, (BX)(DX*1)
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	ADDQ        $+64, R9
+	ADDQ        aheadStep+80(FP), R11
+	SUBQ        $+64, R14
+	JG          column
+	MOVQ        CX, R14
+	SHLQ        $0x03, R14
+	SUBQ        n+24(FP), R14
+	ADDQ        R14, AX
+	ADDQ        R14, BX
+	MOVQ        DI, R14
+	SHLQ        $0x03, R14
+	SUBQ        n+24(FP), R14
+	ADDQ        R14, SI
+	ADDQ        R14, R9
+	SUBQ        $+1, (SP)
+	JG          block
+	MOVQ        CX, R14
+	SHLQ        $0x03, R14
+	IMULQ       repeat+48(FP), R14
+	NEGQ        R14
+	ADDQ        n+24(FP), R14
+	ADDQ        R14, AX
+	ADDQ        R14, BX
+	MOVQ        DI, R14
+	SHLQ        $0x03, R14
+	IMULQ       repeat+48(FP), R14
+	NEGQ        R14
+	ADDQ        n+24(FP), R14
+	ADDQ        R14, SI
+	ADDQ        R14, R9
+	ADDQ        $+56, R10
+	SUBQ        $+1, runs+56(FP)
+	JG          run
 	VZEROUPPER
 	RET
 

@@ -16,6 +16,7 @@ func TestPortableTilesAndCellsEqualPlainLoops(t *testing.T) {
 		newTrial[float64](t, 1e-14).tiles(Portable[float64]{})
 		newTrial[float64](t, 1e-14).cells(Portable[float64]{})
 		newTrial[float32](t, 2e-6).cells(Portable[float32]{})
+		newTrial[float64](t, 1e-14).cascade(Portable[float64]{})
 	})
 }
 
@@ -158,8 +159,35 @@ func (t trial[T]) cells(set Set[T]) {
 	})
 }
 
+// cascade compares with a sum over all rows that are read, out of place and in place.
+func (t trial[T]) cascade(set Set[T]) {
+	c := Cascade{Grid: Grid{Bits: 1 + t.random.IntN(MaxCascadeBits), Repeat: 1 + t.random.IntN(3)}, Runs: 1 + t.random.IntN(4)}
+	c.Len = []int{3, set.Shape().Lanes, 3 * set.Shape().Lanes}[t.random.IntN(3)]
+	c.Stride, c.DstStride = c.Runs*c.Len+t.random.IntN(20), c.Runs*c.Len+t.random.IntN(20)
+	src, weights, ahead := t.numbers(c.extent(c.Stride)), t.numbers(c.Runs*c.Weights()), Ahead[T]{Stride: 1 << 20, Step: 1 << 24}
+	plain := func(dst, src []T) {
+		for i := range c.Repeat << c.Bits * c.Runs * c.Len {
+			row, column, sum := i/(c.Runs*c.Len), i%(c.Runs*c.Len), T(0)
+			for from := range 1 << c.Bits {
+				term := src[(row>>c.Bits<<c.Bits+from)*c.Stride+column]
+				for site := range c.Bits {
+					if from>>site&1 == 1 {
+						term *= weights[column/c.Len*c.Weights()+2<<site-2+row%(2<<site)]
+					}
+				}
+				sum += term
+			}
+			dst[row*c.DstStride+column] = sum
+		}
+	}
+	t.same("cascade", c.extent(c.DstStride), func(x []T) { set.Cascade(x, src, weights, c, ahead) }, func(x []T) { plain(x, src) })
+	c.DstStride = c.Stride
+	t.same("cascade in place", len(src), func(x []T) { set.Cascade(x, x, weights, c, ahead) }, func(x []T) { plain(x, slices.Clone(x)) })
+}
+
 func compare[T Float](rt *rapid.T, set Set[T], tolerance float64) {
 	t := newTrial[T](rt, tolerance)
+	t.cascade(set)
 	shape, portable := set.Shape(), Portable[T]{}
 	n := rapid.SampledFrom([]int{1, 3, shape.Lanes, 4 * shape.Lanes, 5 * shape.Lanes, 12 * shape.Lanes}).Draw(rt, "n")
 	both := func(what string, n int, run func(s Set[T], x []T)) {

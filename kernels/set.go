@@ -4,8 +4,9 @@
 // others. [ISAs] lists those in generated assembly, which check the bounds of their slices as Go does.
 // Kernels start no threads, and leave it to their caller to cut the work into pieces that fit a cache.
 //
-// There are four kinds:
+// There are five kinds:
 //   - Butterflies apply a [SiteMatrix] to each of a few sites of two symbols, in place. A site is a bit of the index.
+//   - A [Cascade] is butterflies whose weights depend on the sites below, as bonds across the diagonals need.
 //   - A [Sparse] matrix mixes the rows of a [Tile], and serves any alphabet.
 //   - Cells hold several vectors side by side, which a [CellMap] permutes and a dense matrix mixes.
 //   - The rest work entry by entry, and take their sums in float64.
@@ -56,7 +57,7 @@ func (g Grid) extent() int { return (g.Repeat<<g.Bits-1)*g.Stride + g.Len }
 // Ahead names memory to prefetch while a kernel works. It changes no result, and since a prefetch cannot
 // fault, the addresses may lie anywhere.
 //
-// For every 2^bits registers that it loads, a butterfly prefetches half as many addresses, Stride numbers
+// For every 2^bits registers that it loads, a butterfly or cascade prefetches half as many addresses, Stride numbers
 // apart. For every row that it writes, a sparse matrix prefetches [TileBytes]. Both then move on by Step numbers.
 type Ahead[T Float] struct {
 	From         *T
@@ -89,6 +90,8 @@ type Set[T Float] interface {
 	Rows(x, sites []T, grid Grid, ahead Ahead[T])
 	// WeightedRows is Rows on a single block, followed by the weights.
 	WeightedRows(x, sites []T, grid Grid, weights RowWeights[T], ahead Ahead[T])
+	// Cascade mixes the sites that number the rows of src, and writes to dst. That is src, or does not overlap it.
+	Cascade(dst, src, weights []T, c Cascade, ahead Ahead[T])
 	// Mirror sets a to keep·a + cross·reverse(b) and b to keep·b + cross·reverse(a), at once.
 	// They have the same length and do not overlap.
 	Mirror(a, b []T, keep, cross T)

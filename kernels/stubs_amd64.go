@@ -100,6 +100,27 @@ func avx2Float64AddingWeightedRows2(x *float64, sites *float64, n int, stride in
 //go:noescape
 func avx2Float64AddingWeightedRows3(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
+// avx2Float64Cascade1 is
+//
+//	Portable.Cascade, with Bits = 1
+//
+//go:noescape
+func avx2Float64Cascade1(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64Cascade2 is
+//
+//	Portable.Cascade, with Bits = 2
+//
+//go:noescape
+func avx2Float64Cascade2(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx2Float64Cascade3 is
+//
+//	Portable.Cascade, with Bits = 3
+//
+//go:noescape
+func avx2Float64Cascade3(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+
 // avx2Float64MultiplySparse1 is
 //
 //	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
@@ -393,6 +414,27 @@ func avx2Float32WeightedRows2(x *float32, sites *float32, n int, stride int, low
 //
 //go:noescape
 func avx2Float32WeightedRows3(x *float32, sites *float32, n int, stride int, lower *float32, upper *float32, factors *float32, ahead *float32, aheadStride int, aheadStep int)
+
+// avx2Float32Cascade1 is
+//
+//	Portable.Cascade, with Bits = 1
+//
+//go:noescape
+func avx2Float32Cascade1(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+
+// avx2Float32Cascade2 is
+//
+//	Portable.Cascade, with Bits = 2
+//
+//go:noescape
+func avx2Float32Cascade2(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+
+// avx2Float32Cascade3 is
+//
+//	Portable.Cascade, with Bits = 3
+//
+//go:noescape
+func avx2Float32Cascade3(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx2Float32MultiplySparse1 is
 //
@@ -723,6 +765,27 @@ func avx512Float64AddingWeightedRows3(x *float64, sites *float64, n int, stride 
 //go:noescape
 func avx512Float64AddingWeightedRows4(x *float64, sites *float64, n int, stride int, lower *float64, upper *float64, factors *float64, ahead *float64, aheadStride int, aheadStep int)
 
+// avx512Float64Cascade1 is
+//
+//	Portable.Cascade, with Bits = 1
+//
+//go:noescape
+func avx512Float64Cascade1(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64Cascade2 is
+//
+//	Portable.Cascade, with Bits = 2
+//
+//go:noescape
+func avx512Float64Cascade2(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+
+// avx512Float64Cascade3 is
+//
+//	Portable.Cascade, with Bits = 3
+//
+//go:noescape
+func avx512Float64Cascade3(dst *float64, src *float64, weights *float64, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float64, aheadStride int, aheadStep int)
+
 // avx512Float64MultiplySparse1 is
 //
 //	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
@@ -1044,6 +1107,27 @@ func avx512Float32WeightedRows3(x *float32, sites *float32, n int, stride int, l
 //
 //go:noescape
 func avx512Float32WeightedRows4(x *float32, sites *float32, n int, stride int, lower *float32, upper *float32, factors *float32, ahead *float32, aheadStride int, aheadStep int)
+
+// avx512Float32Cascade1 is
+//
+//	Portable.Cascade, with Bits = 1
+//
+//go:noescape
+func avx512Float32Cascade1(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+
+// avx512Float32Cascade2 is
+//
+//	Portable.Cascade, with Bits = 2
+//
+//go:noescape
+func avx512Float32Cascade2(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
+
+// avx512Float32Cascade3 is
+//
+//	Portable.Cascade, with Bits = 3
+//
+//go:noescape
+func avx512Float32Cascade3(dst *float32, src *float32, weights *float32, n int, dstStride int, srcStride int, repeat int, runs int, ahead *float32, aheadStride int, aheadStep int)
 
 // avx512Float32MultiplySparse1 is
 //

@@ -30,6 +30,11 @@ var avx2Float64 = &assembly[float64]{
 			avx2Float64AddingWeightedRows3,
 		},
 	},
+	cascade: []func(dst, src, weights *float64, n, dstStride, srcStride, repeat, runs int, ahead *float64, aheadStride, aheadStep int){
+		avx2Float64Cascade1,
+		avx2Float64Cascade2,
+		avx2Float64Cascade3,
+	},
 	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
 		avx2Float64MultiplySparse1,
 		avx2Float64MultiplySparse2,
@@ -91,6 +96,11 @@ var avx2Float32 = &assembly[float32]{
 			avx2Float32WeightedRows2,
 			avx2Float32WeightedRows3,
 		},
+	},
+	cascade: []func(dst, src, weights *float32, n, dstStride, srcStride, repeat, runs int, ahead *float32, aheadStride, aheadStep int){
+		avx2Float32Cascade1,
+		avx2Float32Cascade2,
+		avx2Float32Cascade3,
 	},
 	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
 		avx2Float32MultiplySparse1,
@@ -159,6 +169,11 @@ var avx512Float64 = &assembly[float64]{
 			avx512Float64AddingWeightedRows4,
 		},
 	},
+	cascade: []func(dst, src, weights *float64, n, dstStride, srcStride, repeat, runs int, ahead *float64, aheadStride, aheadStep int){
+		avx512Float64Cascade1,
+		avx512Float64Cascade2,
+		avx512Float64Cascade3,
+	},
 	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
 		avx512Float64MultiplySparse1,
 		avx512Float64MultiplySparse2,
@@ -224,6 +239,11 @@ var avx512Float32 = &assembly[float32]{
 			avx512Float32WeightedRows3,
 			avx512Float32WeightedRows4,
 		},
+	},
+	cascade: []func(dst, src, weights *float32, n, dstStride, srcStride, repeat, runs int, ahead *float32, aheadStride, aheadStep int){
+		avx512Float32Cascade1,
+		avx512Float32Cascade2,
+		avx512Float32Cascade3,
 	},
 	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
 		avx512Float32MultiplySparse1,

@@ -65,6 +65,27 @@ func neonFloat64WeightedRows3(x, sites *float64, n, stride int, lower, upper, fa
 //go:noescape
 func neonFloat64WeightedRows4(x, sites *float64, n, stride int, lower, upper, factors, ahead *float64, aheadStride, aheadStep int)
 
+// neonFloat64Cascade1 is
+//
+//	Portable.Cascade, with Bits = 1
+//
+//go:noescape
+func neonFloat64Cascade1(dst, src, weights *float64, n, dstStride, srcStride, repeat, runs int, ahead *float64, aheadStride, aheadStep int)
+
+// neonFloat64Cascade2 is
+//
+//	Portable.Cascade, with Bits = 2
+//
+//go:noescape
+func neonFloat64Cascade2(dst, src, weights *float64, n, dstStride, srcStride, repeat, runs int, ahead *float64, aheadStride, aheadStep int)
+
+// neonFloat64Cascade3 is
+//
+//	Portable.Cascade, with Bits = 3
+//
+//go:noescape
+func neonFloat64Cascade3(dst, src, weights *float64, n, dstStride, srcStride, repeat, runs int, ahead *float64, aheadStride, aheadStep int)
+
 // neonFloat64MultiplySparse1 is
 //
 //	Portable.MultiplySparse, with n rows of TileBytes in bundles of 1
@@ -341,6 +362,11 @@ var neonFloat64 = &assembly[float64]{
 			neonFloat64WeightedRows4,
 		},
 	},
+	cascade: []func(dst, src, weights *float64, n, dstStride, srcStride, repeat, runs int, ahead *float64, aheadStride, aheadStep int){
+		neonFloat64Cascade1,
+		neonFloat64Cascade2,
+		neonFloat64Cascade3,
+	},
 	multiplySparse: []func(dst, src *float64, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float64, aheadStep int){
 		neonFloat64MultiplySparse1,
 		neonFloat64MultiplySparse2,
@@ -452,6 +478,27 @@ func neonFloat32WeightedRows3(x, sites *float32, n, stride int, lower, upper, fa
 //
 //go:noescape
 func neonFloat32WeightedRows4(x, sites *float32, n, stride int, lower, upper, factors, ahead *float32, aheadStride, aheadStep int)
+
+// neonFloat32Cascade1 is
+//
+//	Portable.Cascade, with Bits = 1
+//
+//go:noescape
+func neonFloat32Cascade1(dst, src, weights *float32, n, dstStride, srcStride, repeat, runs int, ahead *float32, aheadStride, aheadStep int)
+
+// neonFloat32Cascade2 is
+//
+//	Portable.Cascade, with Bits = 2
+//
+//go:noescape
+func neonFloat32Cascade2(dst, src, weights *float32, n, dstStride, srcStride, repeat, runs int, ahead *float32, aheadStride, aheadStep int)
+
+// neonFloat32Cascade3 is
+//
+//	Portable.Cascade, with Bits = 3
+//
+//go:noescape
+func neonFloat32Cascade3(dst, src, weights *float32, n, dstStride, srcStride, repeat, runs int, ahead *float32, aheadStride, aheadStep int)
 
 // neonFloat32MultiplySparse1 is
 //
@@ -686,6 +733,11 @@ var neonFloat32 = &assembly[float32]{
 			neonFloat32WeightedRows3,
 			neonFloat32WeightedRows4,
 		},
+	},
+	cascade: []func(dst, src, weights *float32, n, dstStride, srcStride, repeat, runs int, ahead *float32, aheadStride, aheadStep int){
+		neonFloat32Cascade1,
+		neonFloat32Cascade2,
+		neonFloat32Cascade3,
 	},
 	multiplySparse: []func(dst, src *float32, dstStride, srcStride int, rows *uint32, n int, sources *int32, weights, ahead *float32, aheadStep int){
 		neonFloat32MultiplySparse1,

@@ -114,8 +114,9 @@ type grid struct {
 	stride, stride3 reg.Register
 }
 
-func (t target) newGrid(bits int) grid {
-	g := grid{bases: []operand.Mem{pointer("x")}, stride: inRegister(t.toBytes("stride")), stride3: build.GP64()}
+// gridAt takes the names of two parameters.
+func (t target) gridAt(start, stride string, bits int) grid {
+	g := grid{bases: []operand.Mem{pointer(start)}, stride: inRegister(t.toBytes(stride)), stride3: build.GP64()}
 	build.LEAQ(operand.Mem{Base: g.stride, Index: g.stride, Scale: 2}, g.stride3)
 	for i := 1; i < 1<<bits/4; i++ {
 		g.bases = append(g.bases, operand.Mem{Base: build.GP64()})
@@ -132,7 +133,7 @@ func (g grid) row(row int) operand.Mem {
 func (t target) Rows(bits int, weighted bool) {
 	t.begin(table.Rows(bits, weighted))
 	t.loadCoefficients(pointer("sites"), bits)
-	g, ahead, length := t.newGrid(bits), t.newPrefetcher(), t.toBytes("n")
+	g, ahead, length := t.gridAt("x", "stride", bits), t.newPrefetcher(), t.toBytes("n")
 	var tables []operand.Mem
 	var factors operand.Mem
 	if weighted {

@@ -39,17 +39,24 @@ var (
 
 // These must equal the constants in package kernels.
 const (
-	TileBytes = 256
-	MaxBundle = 5
-	CellBytes = 64
-	LookAhead = 128
-	MaxStack  = 16
-	BlockRows = 6
+	TileBytes      = 256
+	MaxBundle      = 5
+	CellBytes      = 64
+	LookAhead      = 128
+	MaxStack       = 16
+	BlockRows      = 6
+	MaxCascadeBits = 3
 )
 
 // Mix is the routine for a stack of so many rows.
 func Mix(rows int) Routine {
 	return Routine{fmt.Sprint("Mix", rows), "func(x, matrix *T, n, stride, repeat int)", fmt.Sprintf("Portable.Mix, with %d rows", rows)}
+}
+
+// Cascade is the routine for a cascade of so many sites.
+func Cascade(bits int) Routine {
+	return Routine{fmt.Sprint("Cascade", bits), "func(dst, src, weights *T, n, dstStride, srcStride, repeat, runs int, " + ahead,
+		fmt.Sprintf("Portable.Cascade, with Bits = %d", bits)}
 }
 
 // MultiplySparse is the routine for matrices with so many rows in a bundle.
@@ -131,6 +138,7 @@ func (t Target) Typed(source string) string {
 type Emitter interface {
 	Head()
 	Rows(bits int, weighted bool)
+	Cascade(bits int)
 	Mirror()
 	Scale()
 	Combine()
@@ -172,6 +180,7 @@ func (t Target) Emit(e, adding Emitter) string {
 		butterflies("adding", adding)
 		t.Adding = false
 	}
+	family("cascade", MaxCascadeBits, func(bits int) Routine { e.Cascade(bits); return Cascade(bits) })
 	family("multiplySparse", MaxBundle, func(bundle int) Routine { e.MultiplySparse(bundle); return MultiplySparse(bundle) })
 	family("mix", min(MaxStack, t.Registers()-2)-1, func(member int) Routine { e.Mix(member + 1); return Mix(member + 1) })
 	routines := []Routine{Mirror, Scale, Combine, Multiply, Dot, Accumulate, Prefetch, Transpose, Scatter, Gather, MultiplyCells}
@@ -205,6 +214,22 @@ func MixRegisters(first, bits int, load func(row int), butterfly func(site, down
 			store(row + half)
 		}
 	}
+}
+
+// CascadeRegisters orders the work of a cascade as MixRegisters does. Each pair of rows leaves one of its
+// registers free and takes the one that was, so there must be one more than rows.
+func CascadeRegisters(bits int, load func(row, register int), move func(from, to int), multiplyAdd func(weight, term, sum int), store func(row, register int)) {
+	registers, free := make([]int, 1<<bits), 1<<bits
+	MixRegisters(0, bits, func(row int) {
+		registers[row] = row
+		load(row, row)
+	}, func(site, down, up int) {
+		weight := func(row int) int { return 2<<site - 2 + row&(2<<site-1) }
+		move(registers[down], free)
+		multiplyAdd(weight(down), registers[up], registers[down])
+		multiplyAdd(weight(up), registers[up], free)
+		registers[up], free = free, registers[up]
+	}, func(row int) { store(row, registers[row]) })
 }
 
 // TransposeRegisters turns the rows of a square in the first side registers into its columns, which
