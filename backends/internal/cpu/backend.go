@@ -74,7 +74,7 @@ func arrange[T kernels.Float](r backends.Request, newSet func() kernels.Set[T], 
 	s = storage[T]{rows: butterfly.Layout(r), newSet: newSet, threads: r.Threads}
 	switch {
 	case len(r.Links) > 0:
-		s.linked = newLinking(r, kernels.Size[T]())
+		s.linked = newLinking(r, kernels.Size[T](), cache)
 		s.rows, s.cuts, s.paging = s.linked.stored, s.linked.cuts, newFlatPaging(s.linked.stored.Length())
 	case r.Sublattices != nil:
 		s.halved = newHalving(r, kernels.Size[T](), newSet().Shape())
@@ -118,7 +118,7 @@ func (s storage[T]) plan(r backends.Request) backends.Plan {
 	switch {
 	case s.linked != nil:
 		var productBytes int64
-		productBytes, p.PairBytes = s.linked.bytes(r, s.newSet().Shape(), s.threads)
+		productBytes, p.PairBytes = s.linked.bytes(r, s.threads)
 		p.HostBytes += productBytes
 	case r.Window.After > 0 && paged:
 		pairs := newContractionShape(s.paging, r.Window)

@@ -46,6 +46,8 @@ type lineTable[T kernels.Float] struct {
 // maxKeySites bounds the sites that choose a table, for two symbols. Larger alphabets get two, as a ring needs.
 const maxKeySites = 4
 
+func keySites(symbols int) int { return max(2, 2*maxKeySites/symbols) }
+
 // diagonalBytes bounds a diagonal of two symbols whose gates join any two sites.
 func (s storage[T]) diagonalBytes() int64 {
 	tables := int64((s.rows.Sites-s.lineSites)/maxKeySites + 1)
@@ -64,7 +66,7 @@ func (s *space[T]) newDiagonal(run backends.Operator) *diagonal[T] {
 		case slices.Min(gate.Sites) >= s.lineSites:
 			inSheet = append(inSheet, gate)
 		default:
-			d.addToTable(gate, max(2, 2*maxKeySites/s.rows.Symbols))
+			d.addToTable(gate, keySites(s.rows.Symbols))
 		}
 		shapeKey.Sites = union(shapeKey.Sites, sitesFrom(gate, s.sheetSites))
 	}

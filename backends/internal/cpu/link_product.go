@@ -16,8 +16,10 @@ type linkProduct[T kernels.Float] struct {
 	*space[T]
 	run           backends.Operator
 	before, after *diagonal[T]
-	sweep         *sweep[T]
-	down          bool // the sweep is that of the transpose, and goes backwards
+	// It has one of these two.
+	bonds *bondProduct[T]
+	sweep *sweep[T]
+	down  bool // the sweep is that of the transpose, and goes backwards
 }
 
 // TakesLinks is that of backends.Linker.
@@ -46,6 +48,9 @@ func (s *space[T]) newLinkProduct(part sandwich) *linkProduct[T] {
 	p := &linkProduct[T]{space: s, run: part.matrices, before: s.newDiagonal(part.before)}
 	if p.after = p.before; !sameGates(part.before, part.after) {
 		p.after = s.newDiagonal(part.after)
+	}
+	if p.bonds = s.newBondProduct(part); p.bonds != nil {
+		return p
 	}
 	route, down := cheaperRoute(p.run.Links(), s.linked.seam)
 	if p.down = down; down {
@@ -83,8 +88,11 @@ func (s *space[T]) dropLinkRoom() {
 
 func (p *linkProduct[T]) apply(dst, src []T, gain float64) { p.multiply(dst, src, gain, fusion[T]{}) }
 
-// multiply reads src once for each crossing, so it starts with a weighed copy.
 func (p *linkProduct[T]) multiply(dst, src []T, gain float64, f fusion[T]) (srcSquare, srcDotDst float64) {
+	if p.bonds != nil {
+		return p.bonds.multiply(dst, src, gain, f)
+	}
+	// A sweep reads its input once for each crossing, so that is a weighed copy.
 	room := p.linkRoom(p.length + p.linked.planes(p.sweep.route)*p.linked.slabLength)
 	if room == nil {
 		return 0, 0

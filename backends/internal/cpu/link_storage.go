@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/merw-bench/merw/backends"
@@ -19,13 +20,14 @@ type linking struct {
 	// shifts is how many rows a stored one stands for. They differ by a shift of all symbols.
 	shifts int
 	stored backends.Layout
+	wide   *paging // see bondProduct; nil unless the basis may have one
 }
 
 // A tile has about so many rows, with what is carried. With forbidden neighbours each cut between groups
 // costs memory, so there they are larger.
 const linkRows, forbiddingLinkRows = 256, 1024
 
-func newLinking(r backends.Request, numberBytes int) *linking {
+func newLinking(r backends.Request, numberBytes int, cache Caches) *linking {
 	s := &linking{grouping: &grouping{symbols: r.Symbols, numberBytes: numberBytes}, seam: seamStart(r.Links, r.Sites), shifts: 1}
 	if r.FlipSymmetric && r.Forbidden == nil {
 		s.seam, s.shifts = min(s.seam, r.Sites-1), r.Symbols
@@ -58,6 +60,9 @@ func newLinking(r backends.Request, numberBytes int) *linking {
 		return s
 	}
 	s.stored.Groups, s.stored.FlipReduced = nil, s.shifts > 1
+	if r.Symbols == 2 && r.Sites < bits.UintSize-10 {
+		s.wide = widePaging(r.Sites, numberBytes, cache)
+	}
 	line := min(s.seam, s.sitesOf(cachedWords))
 	s.cutLines(line, min(line, (s.seam-line)/2))
 	return s
@@ -110,16 +115,23 @@ func (s *linking) sweepBytes(r *route, watched []backends.Cell, threads int) (ta
 }
 
 // bytes bounds three operators with the room that their products share, and what a pair table needs beyond that.
-func (s *linking) bytes(r backends.Request, shape kernels.Shape, threads int) (always, pairs int64) {
+func (s *linking) bytes(r backends.Request, threads int) (always, pairs int64) {
 	resident := func(slabs int) float64 {
 		return float64(slabs)*float64(s.slabLength)*float64(s.numberBytes) + hostmem.HugePage
 	}
 	q, length := float64(s.symbols), float64(s.slabs)*float64(s.slabLength)
-	diagonal := q*q*float64(s.lineLength*s.numberBytes+12*s.sheetLines) + 16*length/float64(s.lineLength*s.sheetLines)
+	keys := math.Pow(q, float64(keySites(s.symbols)))
+	diagonal := 2*keys*float64(s.lineLength*s.numberBytes+16*s.sheetLines) + 16*length/float64(s.lineLength*s.sheetLines)
 	crossings := float64(s.slabs) * float64(s.slabs*s.shifts) * float64(128+16*(r.Sites-s.seam))
 	route, _ := cheaperRoute(r.Links, s.seam)
 	tables, tiles, draft := s.sweepBytes(route, nil, threads)
 	room := resident(s.slabs + s.planes(route))
+	if s.wide != nil {
+		rows := tileRows(s.wide, kernels.CellBytes/s.numberBytes)
+		room = max(room, resident(s.slabs)+float64(s.wide.extent)*float64(s.numberBytes))
+		tiles = max(tiles, float64(threads*(rows[len(rows)-1]+2*s.wide.pageLength())*s.numberBytes))
+		tables = max(tables, float64(128*len(rows)+128<<s.wide.passes[0].bits))
+	}
 	product, most := 3*(2*diagonal+crossings+tables)+tiles+draft+room, 0.0
 	for _, links := range [][]backends.Link{r.Links, transposedLinks(r.Links)} {
 		if r.Window.After > 0 {

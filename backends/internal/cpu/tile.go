@@ -58,6 +58,12 @@ func newSchedule(l *paging, p *pass) (s schedule) {
 	return s
 }
 
+// part has so many rows, and these calls.
+func (s *schedule) part(part int) (rows int, calls []call) {
+	count := (len(s.calls) - s.topCalls) / s.parts
+	return len(s.rowOffsets) / s.parts, s.calls[part*count:][:count]
+}
+
 // stream prefetches a stretch of memory from start to end, a share of it in each kernel.
 type stream[T kernels.Float] struct {
 	data  []T
@@ -110,8 +116,8 @@ func (p *product[T]) mixPart(set kernels.Set[T], block, next, part int) (srcSqua
 	if p.updates {
 		input = p.terms.vectors[0]
 	}
-	rows, perPart := len(schedule.rowOffsets)/schedule.parts, (len(schedule.calls)-schedule.topCalls)/schedule.parts
-	upcoming, calls, lowest := stream[T]{lanes: p.shape.Lanes}, schedule.calls[part*perPart:][:perPart], pass.groups[0]
+	rows, calls := schedule.part(part)
+	upcoming, lowest := stream[T]{lanes: p.shape.Lanes}, pass.groups[0]
 
 	for row := part * rows; row < (part+1)*rows; row++ {
 		offset := schedule.rowOffsets[row]
