@@ -62,7 +62,7 @@ func (j stripJob) run(ctx context.Context, started time.Time) (*Result, observe.
 func newResult(plan solve.Plan, s *solve.Solution, started time.Time) *Result {
 	r := &Result{
 		LogLambda: s.LogLambda, Energy: s.Energy, Entropy: s.Entropy, Magnetization: s.Magnetization, Table: s.Table,
-		Thermo: (*Thermo)(s.Thermo), Gap: newGap(s.Gap), Levels: newLevels(s.Levels), Unresolved: s.Unresolved,
+		Thermo: (*Thermo)(s.Thermo), Gap: (*Gap)(s.Gap), Levels: newLevels(s.Levels), Unresolved: s.Unresolved,
 		Residual: s.Residual, ResidualEstimated: s.ResidualEstimated, Matvecs: s.Products, ResumedMatvecs: s.ResumedProducts,
 		PeakBytes: s.PeakBytes, Plan: Plan(plan), unsaved: s.Unsaved,
 	}

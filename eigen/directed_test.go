@@ -252,6 +252,15 @@ func TestArnoldiResumesFromItsFirstVector(t *testing.T) {
 	checkEntries(t, "right", it.Vectors[0], right, 1e-10)
 }
 
+func TestArnoldiTakesASymmetricMatrixToo(t *testing.T) {
+	for seed := range *seeds {
+		m := randomMatrix(t, seed)
+		it := converge(t, begin(m.problem(eigen.Float64), eigen.Arnoldi))
+		check(t, it.Isolate(unevenProbe))
+		m.checkPair(t, it)
+	}
+}
+
 func TestResponse(t *testing.T) {
 	for seed := range *seeds {
 		random := rand.New(rand.NewPCG(seed, 5))

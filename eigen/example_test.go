@@ -68,3 +68,21 @@ func ExampleNew() {
 	fmt.Printf("%.10f\n", it.Eigenvalue)
 	// Output: 2.6180339887
 }
+
+// The walk has period 2, so -λ is an eigenvalue too. The product of the two eigenvectors gives the probabilities.
+func ExampleIteration_Left() {
+	problem := problemOf([]float64{0, 1, 3}, []float64{1, 0, 0}, []float64{1, 0, 0})
+	problem.Transposed = problemOf([]float64{0, 1, 1}, []float64{1, 0, 0}, []float64{3, 0, 0}).Operator
+	it, err := eigen.Dominant(problem, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	probabilities := floats.MulTo(make([]float64, 3), it.Left().([]float64), it.Vectors[0].([]float64))
+	floats.Scale(1/floats.Sum(probabilities), probabilities)
+	spectrum, err := it.Subdominant(1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.10g %.10g %.10g\n", it.Eigenvalue, probabilities, real(spectrum.Values[0]))
+	// Output: 2 [0.5 0.125 0.375] -1
+}

@@ -54,8 +54,11 @@ func (e *Eigenvector) MeasureLevels(count int) ([]Level, error) {
 		e.decline("sector of some levels", "rounding mixes their vectors with those of others; "+e.remedy("ask for fewer or more levels"))
 	}
 	if len(levels) < count && int64(len(levels)) < e.Length {
-		e.decline(fmt.Sprintf("levels after the first %d", len(levels)),
-			"they are 0, or rounding moves them too far; "+e.remedy("ask for fewer, or take a wider strip or weaker couplings"))
+		name := "levels after the first"
+		if len(levels) > 1 {
+			name += fmt.Sprint(" ", len(levels))
+		}
+		e.decline(name, "they are 0, or rounding moves them too far; "+e.remedy("ask for fewer, or take a wider strip or weaker couplings"))
 	}
 	return levels, e.Err()
 }

@@ -107,7 +107,7 @@ func (g *sectorGroup) indexOf(row []int) int64 {
 	return index
 }
 
-// classify gives each eigenvalue a sector that holds it. Where a multiple one is cut short, it takes the plainest.
+// classify gives each eigenvalue a sector that holds it. Among several that match, it takes the plainest.
 func (g *sectorGroup) classify(spectrum eigen.Spectrum) (levels []foundLevel) {
 	if len(spectrum.Values) == 0 {
 		return nil
