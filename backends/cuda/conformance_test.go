@@ -13,7 +13,7 @@ import (
 )
 
 func TestConformance(t *testing.T) {
-	gputest.Conform(t, cuda.New(), []int{2, 3, 4, 7, 12, 13, 14, 21}, nil)
+	gputest.Conform(t, cuda.New(), 2, 3, 4, 7, 12, 13, 14, 21)
 }
 
 func TestEngine(t *testing.T) { gputest.Run(t, cuda.New()) }

@@ -68,13 +68,13 @@ func TestOclgrindFindsNoFault(t *testing.T) {
 			t.Error(err)
 		}
 	}
-	// Both ways to a pair table of sublattices, a flip-reduced vector, and an alphabet with two passes.
+	// Both ways to a pair table of sublattices, a flip-reduced vector, an alphabet with two passes, and links.
 	for _, c := range []struct {
 		merw.Model
 		reduction string
 	}{
 		{merw.NewIsing(6, 0.1), "sublattice"}, {merw.NewIsing(6, 3), "sublattice"}, {merw.NewIsing(5, 0.1), "flip"},
-		{merw.Potts{Width: 4, Q: 7, J: 0.01, Beta: 1}, "none"},
+		{merw.Potts{Width: 4, Q: 7, J: 0.01, Beta: 1}, "none"}, {merw.Ising{Width: 4, Jh: 0.1, Jv: 0.05, Jd: 0.02, Beta: 1}, "none"},
 	} {
 		figures := func(backend string) []float64 {
 			r, err := merw.Solve(t.Context(), c.Model, merw.Options{Backend: backend, Reduction: c.reduction, Solver: "power", Before: new(1), After: new(1)})

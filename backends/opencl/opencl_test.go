@@ -23,7 +23,7 @@ import (
 )
 
 func TestConformance(t *testing.T) {
-	gputest.Conform(t, opencl.New(), []int{2, 3, 4, 5, 7, 10, 12, 13, 14, 16, 21}, nil)
+	gputest.Conform(t, opencl.New(), 2, 3, 4, 5, 7, 10, 11, 12, 13, 14, 16, 21)
 }
 
 func TestEngine(t *testing.T) { gputest.Run(t, opencl.New()) }
@@ -63,6 +63,7 @@ func TestDeviceWithoutFloat64(t *testing.T) {
 			t.Errorf("reduction %s: %+v", reduction, exact)
 		}
 	}
+	gputest.Conform(t, opencl.New(), 6, 14)
 	t.Run("sums", testSumsHaveFloat64sRangeAndDigits)
 }
 

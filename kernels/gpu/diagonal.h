@@ -32,12 +32,14 @@ INLINE Real weighed(Real value, Index row, DIAGONAL) {
   return ldexp(value * fraction, exponent < -beyond ? -beyond : exponent > beyond ? beyond : (int)exponent);
 }
 
-// weigh applies a diagonal to a whole vector. An index spells its own row if spellings is null. Otherwise
-// that spells each of so many words, which are the lower half of a row and take so many bits.
-KERNEL(weigh)(GLOBAL(Real) dst, GLOBAL(const Real) src, Index length, GLOBAL(const Index) spellings, Index words,
-              int wordBits, DIAGONAL) {
-  FOR_SHARE(i, length) {
-    const Real value = src[i];
-    dst[i] = weighed(value, spellings ? spellings[i % words] | spellings[i / words] << wordBits : i, PASS_DIAGONAL);
-  }
+// SPELLING declares how to spell the row at an index of a whole vector. It is that index if spellings is null.
+// Otherwise those are of so many words, which are the lower half of a row and take so many bits.
+#define SPELLING GLOBAL(const Index) spellings, Index words, int wordBits
+#define PASS_SPELLING spellings, words, wordBits
+
+INLINE Index spelled(Index i, SPELLING) { return spellings ? spellings[i % words] | spellings[i / words] << wordBits : i; }
+
+// weigh applies a diagonal to a whole vector.
+KERNEL(weigh)(GLOBAL(Real) dst, GLOBAL(const Real) src, Index length, SPELLING, DIAGONAL) {
+  FOR_SHARE(i, length) dst[i] = weighed(src[i], spelled(i, PASS_SPELLING), PASS_DIAGONAL);
 }

@@ -18,5 +18,6 @@
 #include "diagonal.h"
 #include "butterfly.h"
 #include "alphabet.h"
+#include "links.h"
 #include "lines.h"
 #include "pairs.h"

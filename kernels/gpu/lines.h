@@ -50,17 +50,19 @@ KERNEL(pack)(GLOBAL(Real) x, GLOBAL(const Real) lines, SHAPE, HALF, GLOBAL(const
   }
 }
 
-// gatherRows copies rows, up to a common factor, in an order that suits a pair table. The lowest digit of an
+// gatherRows copies some rows, up to a common factor, in an order that suits a pair table. The lowest digit of an
 // index has `hidden` values, and the next one `seen`. The rest, and above that the `top` digit, lie in the
 // second half alone. For the values of each digit in turn, parts has what they add to the two words of a row.
 //
 // It adds up the rows for so many values of the top digit, from firstTop on, with weights unless those are
 // null. places has a slot for each word of either half.
-KERNEL(gatherRows)(GLOBAL(Real) chunk, Index entries, GLOBAL(const Real) x, SHAPE, GLOBAL(const unsigned) parts, int hidden,
-                   int seen, int rest, int firstTop, int tops, GLOBAL(const Real) weights, int weightsAt,
+KERNEL(gatherRows)(GLOBAL(Real) chunk, Index firstEntry, Index entries, GLOBAL(const Real) x, SHAPE,
+                   GLOBAL(const unsigned) parts, int hidden, int seen, int rest, int firstTop, int tops,
+                   GLOBAL(const Real) weights, int weightsAt,
                    GLOBAL(const unsigned) firstPlaces, GLOBAL(const unsigned) secondPlaces, GLOBAL(const unsigned) quotients,
                    GLOBAL(const Real) firstShares, GLOBAL(const Real) secondShares) {
-  FOR_SHARE(i, entries) {
+  FOR_SHARE(k, entries) {
+    const Index i = firstEntry + k;
     const unsigned upper = (unsigned)(i / hidden), window = hidden + upper % seen;
     const unsigned first = firstPlaces[parts[2 * (i - (Index)upper * hidden)] + parts[2 * window]];
     const unsigned word = parts[2 * window + 1] + parts[2 * (hidden + seen + upper / seen) + 1];

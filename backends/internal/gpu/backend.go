@@ -51,46 +51,54 @@ func (b *Backend) Plan(r backends.Request) (backends.Plan, error) {
 		return plan, nil
 	}
 	plan.Layout = layout(r)
-	plan.PairsInPlace = r.Symbols == 2 || r.Sublattices != nil
-	planMemory(&plan, r)
-	if d.LargestBuffer > 0 && plan.Layout.Length()*r.Precision.Bytes() > d.LargestBuffer {
-		plan.FreeDeviceBytes = min(plan.FreeDeviceBytes, d.LargestBuffer) // no more is free for such a vector
+	plan.PairsInPlace = r.Symbols == 2 && r.Links == nil || r.Sublattices != nil
+	memories, err := b.linkMemories(r.Basis)
+	if err != nil {
+		return backends.Plan{}, err
+	}
+	if largest := planMemory(&plan, r, memories); d.LargestBuffer > 0 && largest > d.LargestBuffer {
+		plan.FreeDeviceBytes = min(plan.FreeDeviceBytes, d.LargestBuffer) // no more is free for such a buffer
 	}
 	return plan, nil
 }
 
 func layout(r backends.Request) backends.Layout {
-	if r.Sublattices == nil {
-		return butterfly.Layout(r)
-	}
 	rows := r.EveryRow()
-	rows.Sublattices, rows.Tile = r.Sublattices, kernels.LaneBytes/int(r.Precision.Bytes())
+	if r.Sublattices != nil {
+		rows.Sublattices, rows.Tile = r.Sublattices, kernels.LaneBytes/int(r.Precision.Bytes())
+	} else if r.Links == nil {
+		rows = butterfly.Layout(r)
+	}
 	return rows
 }
 
-// planMemory follows the buffers of a space.
-func planMemory(plan *backends.Plan, r backends.Request) {
+// planMemory follows the buffers of a space, and returns the bytes of the largest.
+func planMemory(plan *backends.Plan, r backends.Request, linkMemories int64) (largest int64) {
 	// A driver hands out whole pages of 2 MiB, and needs room for the kernels' code.
 	const page, code = 2 << 20, 8 << 20
 	pages := func(bytes int64) int64 { return (bytes + page - 1) / page * page }
-	rows, number := plan.Layout, r.Precision.Bytes()
+	rows, number, vectors, window := plan.Layout, r.Precision.Bytes(), int64(r.Vectors), r.Window
+	if r.Links != nil {
+		vectors, window = vectors+1, currentSites(window)
+	}
 	var chunk chunkShape
 	var scratch, sums int64
 	var lists []int64
 	if rows.Sublattices == nil {
-		chunk, lists = wholeChunk(rows, r.Window), []int64{spellingBytes(rows)}
-		scratch, sums = chunk.entries(), chunk.patterns()
+		chunk, lists = wholeChunk(rows, window), []int64{spellingBytes(rows)}
+		scratch, sums = max(chunk.entries(), linkMemories*rows.Length()), chunk.patterns()
 	} else {
 		chunk, lists = lineChunk(rows, r.Window, cachedEntries).chunkShape, lineListBytes(rows, r.Window)
 		scratch, sums = max(chunk.entries(), unpackedEntries(rows)), chunk.patterns()+3*chunk.words
 	}
-	plan.PairBytes = 8 * (sums + chunk.patterns())
+	plan.PairBytes = 8 * (sums + int64(r.Window.Patterns(r.Symbols)))
 	plan.HostBytes = plan.PairBytes + stagingBytes + arenaBytes/2
-	plan.DeviceBytes = code + arenaBytes + int64(r.Vectors)*pages(number*rows.Length()) + 2*pages(number*scratch) +
+	plan.DeviceBytes = code + arenaBytes + vectors*pages(number*rows.Length()) + 2*pages(number*scratch) +
 		pages(8*max(sums+3*busyThreads, 2*maxBlocks, 2*rows.Length()>>kernels.TileBits)) + pages(8*3*busyThreads)
 	for _, bytes := range lists {
 		plan.HostBytes, plan.DeviceBytes = plan.HostBytes+bytes, plan.DeviceBytes+pages(bytes)
 	}
+	return number * max(rows.Length(), scratch)
 }
 
 // Open is that of backends.Backend.
@@ -103,7 +111,7 @@ func (b *Backend) Open(r backends.Request) (backends.Space, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &space{session: newSession(b.Name, device, queue, r.Precision), rows: layout(r)}
+	s := &space{session: newSession(b.Name, device, queue, r.Precision), rows: layout(r), hasLinks: r.Links != nil}
 	s.length = s.rows.Length()
 	s.do("listing the rows", func() {
 		if r.Sublattices != nil {
@@ -122,15 +130,17 @@ func (b *Backend) Open(r backends.Request) (backends.Space, error) {
 // space implements backends.Space. Its vectors are Buffers.
 type space struct {
 	*session
-	rows   backends.Layout
-	length int64 // stored entries of a vector
+	rows     backends.Layout
+	length   int64 // stored entries of a vector
+	hasLinks bool
 
 	spellings Buffer // for the diagonals of whole vectors
 	lines     *lineLists
 
 	partials scratch // sums of blocks or threads, before they are totalled
 	results  scratch // on their way to the host
-	u, v     scratch // a chunk of a pair table, twice; u also holds unpacked lines
+	u, v     scratch // a chunk of a pair table, twice; also unpacked lines, and a product with links halfway
+	image    scratch // a product that a pair table with links takes
 }
 
 // power is the number of words on so many sites.

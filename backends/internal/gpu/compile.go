@@ -14,6 +14,7 @@ import (
 type stage struct {
 	before, after backends.Operator
 	sites         []matrix // nil if the stage is just its first diagonal
+	links         []backends.Link
 }
 
 // matrix is that of a site, by the symbol before and then the one after. Nil is the identity.
@@ -60,11 +61,14 @@ func (s *space) Compile(operator backends.Operator) (eigen.Operator, error) {
 		if err := errors.Join(err, checkDiagonal(slices.Concat(before, after), s.rows.Symbols)); err != nil {
 			return nil, fmt.Errorf("%w: backend %s has no kernel for %w", errors.ErrUnsupported, s.backend, err)
 		}
-		next := stage{before, after, sites}
+		next := stage{before, after, sites, kronecker.Links()}
 		if c.passes == nil {
 			c.first = next
 		}
 		c.passes = append(c.passes, s.stagePasses(next)...)
+	}
+	if s.hasLinks {
+		return linked{c}, nil
 	}
 	return c, nil
 }
@@ -74,7 +78,7 @@ func (s *space) matrices(run backends.Operator) ([]matrix, error) {
 	if run == nil {
 		return nil, nil
 	}
-	if len(run[0].Sites) != 1 || s.lines != nil && len(run) < s.rows.Sites {
+	if len(run[0].Sites) != 1 || (s.lines != nil || run.Links() != nil) && len(run) < s.rows.Sites {
 		return nil, fmt.Errorf("the matrix on sites %v", run[0].Sites)
 	}
 	sites := make([]matrix, s.rows.Sites)
@@ -89,7 +93,9 @@ func (s *space) stagePasses(st stage) (passes []pass) {
 	if s.lines != nil {
 		return s.linePasses(st)
 	}
-	if layer := s.wholeLayer(&st); layer != nil {
+	if st.links != nil {
+		passes = []pass{s.linkedPass(st)}
+	} else if layer := s.wholeLayer(&st); layer != nil {
 		passes = s.butterflyPasses(*layer, 0, s.rows.FlipReduced)
 	} else if last := len(st.sites) - 1; last >= 0 && s.rows.FlipReduced {
 		passes = append(s.alphabetPasses(st.sites[:last], 1), s.mirroredPasses(st.sites[last])...)

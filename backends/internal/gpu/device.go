@@ -2,7 +2,7 @@
 // the launches of the kernels in kernels/gpu. The backend supplies only a [Device].
 //
 // A vector has every row, the half that the flip leaves, or the entries of sublattices. Two symbols are
-// mixed by butterflies, and any other matrices a site at a time.
+// mixed by butterflies, any other matrices a few sites at a time, and those with links one at a time.
 package gpu
 
 import (

@@ -127,10 +127,9 @@ func (s *space) diagonal(run backends.Operator) (arguments func(gain float64) []
 
 // diagonalPass serves whole vectors.
 func (s *space) diagonalPass(run backends.Operator) pass {
-	diagonal, sites := s.diagonal(run), spelledSites(s.rows)
+	diagonal := s.diagonal(run)
 	return pass{queue: func(t trip) {
-		s.launch("weigh", shareBlocks(t.length), t.dst, t.src, t.length,
-			s.spellings, power(s.rows.Symbols, sites), sites*symbolBits(s.rows.Symbols), diagonal(t.gain))
+		s.launch("weigh", shareBlocks(t.length), t.dst, t.src, t.length, s.spellingArguments(), diagonal(t.gain))
 	}}
 }
 
@@ -140,6 +139,12 @@ func spelledSites(rows backends.Layout) int {
 		return 0
 	}
 	return (rows.Sites + 1) / 2
+}
+
+// spellingArguments is the SPELLING of diagonal.h.
+func (s *space) spellingArguments() []any {
+	sites := spelledSites(s.rows)
+	return []any{s.spellings, power(s.rows.Symbols, sites), sites * symbolBits(s.rows.Symbols)}
 }
 
 func spellingBytes(rows backends.Layout) int64 { return 8 * power(rows.Symbols, spelledSites(rows)) }

@@ -63,9 +63,13 @@ func (s *space) rowGatherer(c lineChunkShape, x Buffer) func(dst Buffer, first, 
 		if weights == nil {
 			weights = []any{null, 0}
 		}
-		s.launch("gatherRows", shareBlocks(c.entries()), dst, c.entries(), x, s.shapeArguments(),
-			listed, int(c.columns), int(c.words), int(c.depth), int(first), int(count), weights,
-			halves[0].places, halves[1].places, s.lines.quotients, halves[0].shares, halves[1].shares)
+		const mostReads = 1 << 27 // in one launch, since a GPU with a display ends any that takes seconds
+		for entry, step := int64(0), max(mostReads/count, busyThreads); entry < c.entries(); entry += step {
+			entries := min(step, c.entries()-entry)
+			s.launch("gatherRows", shareBlocks(entries), dst, entry, entries, x, s.shapeArguments(),
+				listed, int(c.columns), int(c.words), int(c.depth), int(first), int(count), weights,
+				halves[0].places, halves[1].places, s.lines.quotients, halves[0].shares, halves[1].shares)
+		}
 	}
 }
 

@@ -24,8 +24,14 @@ func (s *session) realTable(build func() []float64) *table {
 	return &table{build: func() []byte { return s.reals(build()) }, entryBytes: s.precision.Bytes()}
 }
 
-// place returns a kernel's two arguments for a table: the arena, and the table's first entry in it.
+// place is locate as a kernel's two arguments.
 func (s *session) place(t *table) []any {
+	arena, entry := s.locate(t)
+	return []any{arena, entry}
+}
+
+// locate returns the arena, and the table's first entry in it.
+func (s *session) locate(t *table) (Buffer, int) {
 	const alignment = 256 // a multiple of every entry, and of a GPU's line of cache
 	a := &s.arena
 	if t.round == 0 || t.round != a.round {
@@ -38,5 +44,5 @@ func (s *session) place(t *table) []any {
 		copyIn(s, a.buffer, a.used, contents)
 		t.round, t.offset, a.used = a.round, a.used, a.used+bytes
 	}
-	return []any{a.buffer, int(t.offset / t.entryBytes)}
+	return a.buffer, int(t.offset / t.entryBytes)
 }

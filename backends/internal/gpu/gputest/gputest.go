@@ -25,6 +25,7 @@ func Run(t *testing.T, backend backends.Backend) {
 		"ModelsAgreeWithTheCPU":                 testModelsAgreeWithTheCPU,
 		"AskAgreesWithTheHost":                  testAskAgreesWithTheHost,
 		"WideSublatticesAgreeWithTheCPU":        testWideSublatticesAgreeWithTheCPU,
+		"LinksWithHugeTablesAreRefused":         testLinksWithHugeTablesAreRefused,
 		"OnlyARealDeviceIsTimed":                testOnlyARealDeviceIsTimed,
 		"DeviceMemoryBoundsThePlan":             testDeviceMemoryBoundsThePlan,
 	} {
@@ -32,20 +33,18 @@ func Run(t *testing.T, backend backends.Backend) {
 	}
 }
 
-// Conform runs the conformance suite on the cases whose names pass the filter, or on all for nil. Up to width 12
-// two symbols take the kernels of any alphabet. Butterflies then take two passes up to width 20, and three beyond.
-func Conform(t *testing.T, backend backends.Backend, widths []int, filter func(name string) bool) {
+// Conform runs the conformance suite at these widths. Up to 12, two symbols take the kernels of any alphabet.
+// Butterflies then take two passes up to width 20, and three beyond.
+func Conform(t *testing.T, backend backends.Backend, widths ...int) {
 	cases, err := conformance.Cases(backend, backends.Config{Threads: 1}, widths)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range cases {
-		if filter == nil || filter(c.Name) {
-			t.Run(c.Name, func(t *testing.T) {
-				if err := c.Run(); err != nil {
-					t.Error(err)
-				}
-			})
-		}
+		t.Run(c.Name, func(t *testing.T) {
+			if err := c.Run(); err != nil {
+				t.Error(err)
+			}
+		})
 	}
 }

@@ -126,6 +126,8 @@ func testModelsAgreeWithTheCPU(t *testing.T, backend backends.Backend) {
 		merw.HardSquares{Width: 9, Activity: 2},
 		merw.Potts{Width: 8, Q: 2, J: -0.7, Beta: 1, Boundary: merw.Open},
 		merw.Potts{Width: 5, Q: 5, J: 0.9, Beta: 1},
+		merw.Potts{Width: 5, Q: 3, J: 0.5, Beta: 1, Lattice: merw.Triangular},
+		merw.Ising{Width: 7, Jh: 0.3, Jv: 0.3, Jd: -0.1, Beta: 1},
 		merw.Cubic{Width: 3, Depth: 3, J: 0.22, Beta: 1},
 		merw.Ising{Width: 8, Jh: 0.5, Jv: 0.4, J2: -0.2, Mu: 0.1, Beta: 1},
 	} {
@@ -174,6 +176,13 @@ func testWideSublatticesAgreeWithTheCPU(t *testing.T, backend backends.Backend) 
 			return append(r.Table, r.LogLambda)
 		}
 		Expect(t, fmt.Sprintf("%+v", model), figures(backend.Traits().Name), figures("purego"), 1e-8)
+	}
+}
+
+func testLinksWithHugeTablesAreRefused(t *testing.T, backend backends.Backend) {
+	_, err := merw.NewPlan(merw.Potts{Width: 5, Q: 16, J: 1, Beta: 1, Lattice: merw.Triangular}, merw.Options{Backend: backend.Traits().Name})
+	if ExpectLine(t, fmt.Sprint(err), "no room for the tables", "--backend auto"); !errors.Is(err, merw.ErrRefused) {
+		t.Errorf("%v is no refusal", err)
 	}
 }
 

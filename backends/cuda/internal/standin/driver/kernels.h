@@ -69,5 +69,5 @@ template <typename... Parameters> Kernel wrap(void (*function)(Parameters...)) {
 const std::map<std::string, Kernel> kernels = {
     BOTH(scale),  BOTH(combine), BOTH(dotProduct), BOTH(total),    BOTH(sketch),   BOTH(weigh),
     BOTH(mixLow), BOTH(stepLow), BOTH(mixHigh),    BOTH(stepHigh), BOTH(mixSites), BOTH(mixMirrored),
-    BOTH(unpack), BOTH(pack),    BOTH(gatherRows), BOTH(gather),   BOTH(contract),
+    BOTH(unpack), BOTH(pack),    BOTH(gatherRows), BOTH(gather),   BOTH(contract), BOTH(mixLinked),
 };
