@@ -45,6 +45,9 @@ type Options struct {
 	// grows until ln Z is within Tolerance and the means within 100 times that, or for about a minute.
 	// The plane takes no Solver, Reduction, Checkpoint or SaveVector, and only f64.
 	Bond int
+	// Basis fixes the number of functions in which [Angles] and [XY] hold a site's angle, from 2 to 64. By default it is the
+	// least that meets Tolerance. Density asks for their joint density, on a grid of so many angles, up to 1000.
+	Basis, Density int
 
 	// Thermo and Gap ask for those parts of the [Result]. On a strip they take four vectors, which the flip
 	// does not reduce, and Thermo takes f64.
@@ -88,6 +91,9 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (job, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := o.checkContinuous(m); err != nil {
+		return nil, err
+	}
 	stepLimit := o.MaxMatvecs
 	if o, err = o.withDefaults(); err != nil {
 		return nil, err
@@ -121,7 +127,7 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (job, error) {
 	}
 	if strip.Plane {
 		r.MaxMatvecs = stepLimit
-		return newPlaneJob(r, o)
+		return newPlaneJob(m, r, o)
 	}
 	if o.Bond != 0 {
 		return nil, refusal.Errorf("only the plane has a bond dimension: drop --bond, or use --width inf")

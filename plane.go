@@ -33,12 +33,22 @@ type Plane struct {
 	// CorrelationError is that of each [Correlation], and CorrelationLengthError that of the [Gap], if those were asked for.
 	CorrelationError       *float64 `json:"correlation_error,omitempty"`
 	CorrelationLengthError *float64 `json:"correlation_length_error,omitempty"`
+
+	// Basis is the number of functions of a site's angle, for [Angles] and [XY]. They have no TableError.
+	Basis int `json:"basis,omitempty"`
+	// Density is that of two neighbouring angles, if [Options] asked for it with n points. Entry [a][b] is at the angles
+	// 2π(a+1)/n and 2π(b+1)/n, and uniform angles have 1. DensityError holds for each entry.
+	DensityError *float64    `json:"density_error,omitempty"`
+	Density      [][]float64 `json:"density,omitempty"`
 }
 
 type planeJob struct{ *plane.Job }
 
-func newPlaneJob(r solve.Request, o Options) (job, error) {
-	request := plane.Request{Request: r, Bond: o.Bond, Patience: time.Minute}
+func newPlaneJob(m Model, r solve.Request, o Options) (job, error) {
+	request := plane.Request{Request: r, Bond: o.Bond, Patience: time.Minute, Basis: o.Basis, DensityPoints: o.Density}
+	if spins, is := m.(continuous); is {
+		request.Angles = new(spins.angles())
+	}
 	if o.Progress != nil {
 		request.Progress = func(steps, bond int, residual float64) { o.Progress(Progress{steps, residual, bond}) }
 	}
@@ -66,6 +76,12 @@ func (j planeJob) run(ctx context.Context, started time.Time) (*Result, observe.
 	}
 	if r.Plane.SpontaneousMagnetization != nil {
 		r.Plane.SpontaneousMagnetizationError = finite(e.Spontaneous)
+	}
+	if r.Plane.Basis, r.Plane.Density = s.Basis, s.Density; s.Basis > 0 {
+		r.Plane.TableError = nil
+	}
+	if s.Density != nil {
+		r.Plane.DensityError = finite(e.Density)
 	}
 	if s.Answers.Along != nil {
 		r.Plane.CorrelationError = finite(e.Correlation)

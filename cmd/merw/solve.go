@@ -48,6 +48,7 @@ With --width inf it solves the infinite plane, and estimates its errors.`,
 	f.addSolverFlags(cmd, "keep whole vectors: the same as --reduction none", "save to this `file` at intervals and on interruption, and resume from it")
 	flags.StringVar(&o.SaveVector, "save-vector", "", "write the eigenvector to this .npy `file`")
 	flags.StringVar(&o.SaveModel, "save-model", "", "write the scanning model to this JSON `file`, for --model-in")
+	addAngleFlags(cmd, o)
 	f.plot.addFlag(cmd)
 	flags.BoolVar(&f.dryRun, "dry-run", false, "print the plan, its memory and a time estimate, and stop")
 	cobra.CheckErr(cmd.MarkFlagRequired("width"))
@@ -76,7 +77,11 @@ func (f *solveFlags) run(cmd *cobra.Command) error {
 		do = f.plan
 	}
 	defer watchSavedModel(cmd, f.options.SaveModel)()
-	return f.plot.around(cmd, requests, func() error { return f.each(requests, check, do) })
+	all := func() error { return f.each(requests, check, do) }
+	if cmd.Flags().Changed("plot") && requests[0].continuous() {
+		return f.plotDensities(cmd, requests, all)
+	}
+	return f.plot.around(cmd, requests, all)
 }
 
 func (f *solveFlags) plan(r request, out *solveOutput) error {

@@ -178,7 +178,7 @@ func (o *solveOutput) result(request request, r *merw.Result) error {
 		{"log_lambda", optional(newResultJSON(r).LogLambda), "%.12f", 16}, {"energy", r.Energy, "%.10f", 13},
 		{"entropy", r.Entropy, "%.10f", 12}, {"magnetization", r.Magnetization, "%.10f", 13},
 	}...)
-	columns = slices.Concat(columns, o.planeColumns(request, r), errorColumns(request.name, r.Exact))
+	columns = slices.Concat(columns, o.planeColumns(request, r), angleColumns(r), errorColumns(request.name, r.Exact))
 	if t := r.Thermo; t != nil {
 		columns = append(columns, []column{
 			{"free_energy", t.FreeEnergy, "%.10f", 13}, {"thermo_entropy", t.Entropy, "%.10f", 12},

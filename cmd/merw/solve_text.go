@@ -126,7 +126,11 @@ func writeSolution(w io.Writer, m request, r *merw.Result) error {
 		line("correlation length", g.CorrelationLength)
 	}
 	writeLevels(&text, r.Levels)
-	writeScanningModel(&text, r, m.symbols())
+	if m.continuous() {
+		writeAngles(&text, r.Plane)
+	} else {
+		writeScanningModel(&text, r, m.symbols())
+	}
 
 	residual := fmt.Sprintf("residual %.1e", r.Residual)
 	if r.ResidualEstimated {

@@ -7,7 +7,7 @@ import (
 
 // Errors are estimates that cover the true errors, or +Inf.
 type Errors struct {
-	LogZ, Energy, Entropy, Magnetization, Spontaneous, Correlation float64
+	LogZ, Energy, Entropy, Magnetization, Spontaneous, Correlation, Density float64
 	// Table is relative, and holds for every entry of a table and for every pattern.
 	Table float64
 }
@@ -20,8 +20,10 @@ const (
 
 // valueSize is the largest size of what the magnetization averages.
 func (s *solver) valueSize() float64 {
-	return max(slices.Max(s.Strip.Values), -slices.Min(s.Strip.Values))
+	return largestSize(s.Strip.Values)
 }
+
+func largestSize(values []float64) float64 { return max(slices.Max(values), -slices.Min(values)) }
 
 // meanErrors leaves the errors of the details at 0. Against rivals, it adds how far those differ.
 func (s *solver) meanErrors(p phase, rivals ...phase) Errors {
@@ -45,14 +47,17 @@ func (s *solver) meanErrors(p phase, rivals ...phase) Errors {
 		e.Magnetization = 0
 	}
 	// A small bond dimension only ever adds order, so a phase that has settled without any is disordered.
-	if l := p.latest(); len(rivals) > 0 || l.order(s.symmetry)+min(1, l.probabilityNoise()) >= leastOrder {
-		e.Spontaneous = errorOf(func(l *level) float64 { return l.spontaneous(s.symmetry, values) }, 2*s.valueSize())
+	if l := p.latest(); s.orderValues != nil && (len(rivals) > 0 || l.order(s.symmetry)+min(1, l.probabilityNoise()) >= leastOrder) {
+		e.Spontaneous = errorOf(func(l *level) float64 { return l.spontaneous(s.symmetry, s.orderValues) }, 2*largestSize(s.orderValues))
 	}
 	return e
 }
 
-// addDetailErrors measures the details if need be.
+// addDetailErrors measures the details if need be. Continuous spins have none.
 func (s *solver) addDetailErrors(e *Errors, p phase, rivals ...phase) error {
+	if s.Angles != nil {
+		return nil
+	}
 	for _, each := range append([]phase{p}, rivals...) {
 		if err := s.detail(each); err != nil {
 			return err

@@ -41,6 +41,9 @@ type Request struct {
 	Bond     int
 	Patience time.Duration
 	Progress func(steps, bond int, residual float64)
+	// Angles takes the place of the strip and the context. Basis fixes its basis, and DensityPoints asks for the joint density.
+	Angles               *Angles
+	Basis, DensityPoints int
 }
 
 // Job is a checked request with every choice made.
@@ -51,6 +54,8 @@ type Job struct {
 	lattice  *lattice
 	symmetry symmetry
 	starts   []*environment
+	// orderValues is what the spontaneous magnetization averages, or nil if there can be none.
+	orderValues []float64
 	// sublattices is the most that a phase may have.
 	sublattices int
 	// mostBond is the largest that the plan allows, and reached the one at which a run has ended.
@@ -62,11 +67,14 @@ type Job struct {
 func NewJob(r Request) (j *Job, err error) {
 	j = &Job{Request: r, sublattices: 1}
 	j.Context.Lean = r.SaveModel == ""
+	if err := j.discretize(); err != nil {
+		return nil, err
+	}
 	if err := j.check(); err != nil {
 		return nil, err
 	}
 	j.Strip = symmetrized(j.Strip)
-	j.lattice = newLattice(j.Strip)
+	j.lattice, _ = j.shifted(0, 0, nil)
 	if j.served, err = backends.PlanFor(r.Backend, backends.Request{Config: r.Config}); err != nil {
 		return nil, err
 	}
@@ -74,11 +82,47 @@ func NewJob(r Request) (j *Job, err error) {
 		return nil, err
 	}
 	j.symmetry = newSymmetry(j.Strip, j.lattice.transposable())
-	j.starts = j.lattice.starts(j.lattice.bestTiles(j.symmetry))
+	if j.Angles != nil {
+		j.starts, j.orderValues = j.Angles.starts(j.lattice), j.Angles.sines()
+	} else {
+		j.starts, j.orderValues = j.lattice.starts(j.lattice.bestTiles(j.symmetry)), j.Strip.Values
+	}
 	for _, start := range j.starts {
 		j.sublattices = max(j.sublattices, start.sublattices())
 	}
 	return j, j.chooseBond()
+}
+
+// discretize gives continuous spins their strip.
+func (j *Job) discretize() error {
+	switch {
+	case j.Angles == nil:
+		return nil
+	case j.Inquiry != nil:
+		return refusal.Errorf("continuous spins have no patterns of symbols: use merw solve with --density or --gap, or the clock model")
+	case j.DensityPoints < 0 || j.DensityPoints > maxDensityPoints:
+		return refusal.Errorf("a density of %d points is out of range: use 1 to %d", j.DensityPoints, maxDensityPoints)
+	}
+	angles := *j.Angles
+	angles.Basis = j.Basis
+	angles, err := angles.withBasis(j.Tolerance)
+	if err == nil {
+		j.Angles, j.Strip, j.Context = &angles, angles.Strip(), observe.Context{Lean: true}
+	}
+	return err
+}
+
+// shifted is the lattice with β and the field raised by so much, and what its magnetization averages. The field
+// couples to the values given, unless the spins are continuous.
+func (j *Job) shifted(beta, field float64, values []float64) (*lattice, []float64) {
+	if j.Angles == nil {
+		strip := j.Strip
+		strip.Values = values
+		return newLattice(strip.Shifted(beta, field)), values
+	}
+	angles := *j.Angles
+	angles.Beta, angles.Mu = angles.Beta+beta, angles.Mu+field
+	return angles.lattice(), angles.Strip().Values
 }
 
 func (j *Job) check() error {
@@ -148,6 +192,8 @@ func (j *Job) need(bond, phases int) int64 {
 	for _, w := range j.windows() {
 		tables += patternBytes * j.patterns(w)
 	}
+	const densityBytes = 64 // with its text
+	tables += float64(densityBytes * j.DensityPoints * j.DensityPoints)
 	return j.ProcessBytes(j.patterns(j.windows()[0]), j.Config.Threads) + j.served.HostBytes + 2*(j.matrixBytes(bond, j.sublattices, phases)+int64(tables))
 }
 

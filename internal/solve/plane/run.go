@@ -21,6 +21,9 @@ type Solution struct {
 	Errors      Errors
 	// LengthError is that of the correlation length.
 	LengthError float64
+	// Basis and Density are those of continuous spins.
+	Basis   int
+	Density [][]float64
 }
 
 // Run looks at ctx between steps, and only after it has refused what it can.
@@ -44,17 +47,17 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 		return nil, err
 	}
 	found := &Solution{LogZ: l.logZ, Errors: s.meanErrors(leader, rivals...), LengthError: math.Inf(1)}
-	if err := s.addDetailErrors(&found.Errors, leader, rivals...); err != nil {
+	if err := s.measureDetails(found, leader, rivals); err != nil {
 		return nil, err
 	}
-	details, tableError, err := s.deepen(l, found.Errors.Table)
-	if err != nil {
-		return nil, err
-	}
-	found.ScanningModel, found.Answers, found.Errors.Table = details.scan, details.answers, tableError
 	found.Energy, found.Magnetization = l.energy, l.magnetization(s.symmetry, s.Strip.Values)
 	if err := s.judge(found, o); err != nil {
 		return nil, err
+	}
+	if j.Angles != nil {
+		if err := s.finishAngles(found, leader); err != nil {
+			return nil, err
+		}
 	}
 	found.Spontaneous = s.spontaneous(l, found.Errors.Spontaneous)
 	if err := s.measurePurePhase(found, l, len(rivals) > 0); err != nil {
@@ -66,6 +69,18 @@ func (j *Job) Run(ctx context.Context) (*Solution, error) {
 		found.Unsaved = j.Save(found.ScanningModel)
 	}
 	return found, nil
+}
+
+// measureDetails adds the scanning model and the answers, with their errors.
+func (s *solver) measureDetails(found *Solution, leader phase, rivals []phase) error {
+	if err := s.addDetailErrors(&found.Errors, leader, rivals...); err != nil || s.Angles != nil {
+		return err
+	}
+	details, tableError, err := s.deepen(leader.latest(), found.Errors.Table)
+	if err == nil {
+		found.ScanningModel, found.Answers, found.Errors.Table = details.scan, details.answers, tableError
+	}
+	return err
 }
 
 // checkOrder fails if a lattice without mirrors has an order that the search has not caught.
@@ -104,8 +119,11 @@ func (s *solver) judge(found *Solution, o outcome) error {
 	case e.Table > spoilt && o.phases[0].latest().tail <= smallestKept && !o.phases[0].latest().stalled:
 		return fmt.Errorf("%w the rarest contexts or patterns on the plane, which are lost in rounding: use shorter ones, or a finite width", eigen.ErrUnresolved)
 	default:
-		s.unresolved = append(s.unresolved, fmt.Sprintf("the tolerance %g is not reached at bond dimension %d, and %s: ln Z is within %s, the energy within %s, "+
-			"and each probability within a relative %s", s.Tolerance, bond, o.obstacle, describe(e.LogZ), describe(e.Energy), describe(e.Table)))
+		margins := fmt.Sprintf("ln Z is within %s, the energy within %s", describe(e.LogZ), describe(e.Energy))
+		if s.Angles == nil {
+			margins += ", and each probability within a relative " + describe(e.Table)
+		}
+		s.unresolved = append(s.unresolved, fmt.Sprintf("the tolerance %g is not reached at bond dimension %d, and %s: %s", s.Tolerance, bond, o.obstacle, margins))
 	}
 	if slices.ContainsFunc(slices.Concat(found.Answers.Along, found.Answers.Across), func(c observe.Correlation) bool {
 		return c.Connected != 0 && math.Abs(c.Connected) < e.Correlation
@@ -124,11 +142,11 @@ func describe(bound float64) string {
 
 func (s *solver) spontaneous(l *level, bound float64) float64 {
 	const mostError = 0.02
-	value := l.spontaneous(s.symmetry, s.Strip.Values)
-	switch {
-	case l.alternates == [2]bool{} && slices.Equal(s.symmetry.mix(slices.Clone(s.Strip.Values)), s.Strip.Values):
+	if s.orderValues == nil || l.alternates == [2]bool{} && slices.Equal(s.symmetry.mix(slices.Clone(s.orderValues)), s.orderValues) {
 		return math.NaN()
-	case bound > mostError*value+meanFactor*s.Tolerance:
+	}
+	value := l.spontaneous(s.symmetry, s.orderValues)
+	if bound > mostError*value+meanFactor*s.Tolerance {
 		s.decline("spontaneous magnetization", "it still changes with the bond dimension, or between phases; raise --bond, or move away from the transition")
 		return math.NaN()
 	}
@@ -145,6 +163,10 @@ func (s *solver) measurePurePhase(found *Solution, l *level, tied bool) error {
 		found.Gap = &observe.Gap{LogLambda: math.NaN()}
 	}
 	if !s.Thermo && !s.Gap {
+		return nil
+	}
+	if s.Angles != nil && s.Angles.rotates() && l.order(s.symmetry) >= leastOrder { // which only the bond dimension has brought
+		s.decline("responses and correlation length", "the spins are correlated beyond the reach of the bond dimension, as they are for ever in the cold XY model")
 		return nil
 	}
 	if tied || !(max(found.Errors.Energy/max(1, s.Strip.LargestEnergy()), found.Errors.Spontaneous/(1+s.valueSize())) <= worstMeans) {
