@@ -65,10 +65,12 @@ func describeAngles(kind string, width int, a plane.Angles) (model.Strip, error)
 }
 
 // checkContinuous refuses the options that only continuous spins have, or only others.
-func (o Options) checkContinuous(m Model) error {
+func (o Options) checkContinuous(m Model, asks bool) error {
 	switch _, is := m.(continuous); {
 	case !is && (o.Basis != 0 || o.Density != 0):
 		return refusal.Errorf("only continuous spins have a basis and a joint density: drop --basis and --density, or use --model angles or xy")
+	case is && asks:
+		return refusal.Errorf("continuous spins have no patterns of symbols: use merw solve with --density or --gap, or the clock model")
 	case is && (o.Before != nil || o.After != nil || o.SaveModel != ""):
 		return refusal.Errorf("continuous spins have no scanning model: drop --before, --after and --save-model, or use the clock model")
 	}

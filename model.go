@@ -7,8 +7,8 @@ import (
 	"github.com/merw-bench/merw/internal/sys/refusal"
 )
 
-// Model is a lattice model that [Solve] accepts: [Ising], [Potts], [Cubic], [HardSquares], [HardHexagons], [Kings]
-// or [Custom].
+// Model is a lattice model that [Solve] accepts: [Ising], [Potts], [Cubic], [HardSquares], [HardHexagons], [Kings],
+// [Angles], [XY] or [Custom].
 //
 // Couplings, fields and Beta may have either sign. A Beta of zero is infinite temperature, so set it.
 type Model interface {

@@ -91,7 +91,7 @@ func newJob(m Model, o Options, inquiry *observe.Inquiry) (job, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := o.checkContinuous(m); err != nil {
+	if err := o.checkContinuous(m, inquiry != nil); err != nil {
 		return nil, err
 	}
 	stepLimit := o.MaxMatvecs

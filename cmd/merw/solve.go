@@ -28,6 +28,7 @@ against them are printed beside the results. Ranges and lists of values give a t
 With --width inf it solves the infinite plane, and estimates its errors.`,
 		Example: `  merw solve --width 20 --j 0.44
   merw solve --width inf --j 0.43 --thermo
+  merw solve --width inf --model angles --j -1:1:0.5 --mu -1:1:1 --plot density.png
   merw solve --width 8-20:4 --j 0.1:1:0.05 --format csv
   merw solve --width 6,10,14 --j 0.2:0.7:0.02 --thermo --plot curves.png
   merw solve --width 30 --j critical --max-memory 8GiB --dry-run

@@ -23,7 +23,7 @@ type solvePlot struct {
 }
 
 func (p *solvePlot) addFlag(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&p.path, "plot", "", "draw the observables against the varied parameter in this .png, .svg or .pdf `file`")
+	cmd.Flags().StringVar(&p.path, "plot", "", "draw the observables against the varied parameter, or the joint density of continuous spins, in this .png, .svg or .pdf `file`")
 }
 
 // keep takes each result in the order of the requests.

@@ -190,7 +190,7 @@ func (s *solver) finishAngles(found *Solution, leader phase) error {
 	if a.Beta*a.Mu != 0 {
 		e.Magnetization += bias
 	}
-	if a.sines() != nil && (e.Spontaneous > 0 || bias > meanFactor*s.Tolerance) {
+	if a.sines() != nil && (e.Spontaneous > 0 || bias > mostBias) { // a small bias cannot carry disorder across the transition
 		e.Spontaneous += bias
 	}
 	if s.Basis == 0 && a.bias() > meanFactor*s.Tolerance {

@@ -13,7 +13,7 @@ const maxDensityPoints = 1000
 // pairs of nodes. It also estimates the largest error that interpolation leaves.
 //
 // The weights of the two sites and their bond are known at any angle. What the rest of the plane adds is
-// interpolated in the basis, and its last terms tell the error.
+// interpolated in the basis, and its last two terms tell the error, since a symmetry may rule out every other one.
 func (a Angles) density(pairs []float64, points int) (density [][]float64, miss float64) {
 	const safety = 2
 	strip, n := a.Strip(), a.Basis
@@ -47,11 +47,11 @@ func gridAngle(i, points int) float64 { return 2 * math.Pi * float64(i+1) / floa
 
 // interpolation takes values at the nodes to those on a grid, without the last few frequencies.
 func (a Angles) interpolation(points, dropped int) *mat.Dense {
-	weights := mat.NewDense(points, a.Basis, nil)
+	weights, highest := mat.NewDense(points, a.Basis, nil), min(a.order()/2, a.Basis-1)
 	weights.Apply(func(i, k int, _ float64) float64 {
 		cos, sin := a.node(k)
 		angle, node, sum := gridAngle(i, points), math.Atan2(sin, cos), 1.0
-		for frequency := 1; 2*(frequency+dropped) <= a.order(); frequency++ {
+		for frequency := 1; frequency <= highest-dropped; frequency++ {
 			term := math.Cos(float64(frequency) * (angle - node))
 			if !a.Planar {
 				term = (term + math.Cos(float64(frequency)*(angle-(math.Pi-node)))) / 2

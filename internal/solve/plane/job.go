@@ -41,7 +41,7 @@ type Request struct {
 	Bond     int
 	Patience time.Duration
 	Progress func(steps, bond int, residual float64)
-	// Angles takes the place of the strip and the context. Basis fixes its basis, and DensityPoints asks for the joint density.
+	// Angles takes the place of the strip and the context, and has no inquiry. Basis fixes its basis, and DensityPoints asks for the joint density.
 	Angles               *Angles
 	Basis, DensityPoints int
 }
@@ -98,8 +98,6 @@ func (j *Job) discretize() error {
 	switch {
 	case j.Angles == nil:
 		return nil
-	case j.Inquiry != nil:
-		return refusal.Errorf("continuous spins have no patterns of symbols: use merw solve with --density or --gap, or the clock model")
 	case j.DensityPoints < 0 || j.DensityPoints > maxDensityPoints:
 		return refusal.Errorf("a density of %d points is out of range: use 1 to %d", j.DensityPoints, maxDensityPoints)
 	}

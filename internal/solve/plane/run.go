@@ -133,6 +133,14 @@ func (s *solver) judge(found *Solution, o outcome) error {
 	return nil
 }
 
+// dials names the flags that buy accuracy.
+func (s *solver) dials() string {
+	if s.Basis > 0 {
+		return "--bond or --basis"
+	}
+	return "--bond"
+}
+
 func describe(bound float64) string {
 	if math.IsInf(bound, 1) {
 		return "an unknown margin"
@@ -147,7 +155,7 @@ func (s *solver) spontaneous(l *level, bound float64) float64 {
 	}
 	value := l.spontaneous(s.symmetry, s.orderValues)
 	if bound > mostError*value+meanFactor*s.Tolerance {
-		s.decline("spontaneous magnetization", "it still changes with the bond dimension, or between phases; raise --bond, or move away from the transition")
+		s.decline("spontaneous magnetization", "it still changes with the bond dimension, or between phases; raise "+s.dials()+", or move away from the transition")
 		return math.NaN()
 	}
 	return value
@@ -170,7 +178,7 @@ func (s *solver) measurePurePhase(found *Solution, l *level, tied bool) error {
 		return nil
 	}
 	if tied || !(max(found.Errors.Energy/max(1, s.Strip.LargestEnergy()), found.Errors.Spontaneous/(1+s.valueSize())) <= worstMeans) {
-		s.decline("responses and correlation length of a pure phase", "its means have not settled; raise --bond, lower --tol, or move away from the transition")
+		s.decline("responses and correlation length of a pure phase", "its means have not settled; raise "+s.dials()+", lower --tol, or move away from the transition")
 		return nil
 	}
 	var err error
