@@ -19,12 +19,11 @@ func (l *layer[T]) shared() (start, finish func(round[T])) {
 // the data goes from cache to cache without the system's help.
 //
 // The two ranks trade their rooms after each piece, and refill each slice as soon as they have read it. A
-// cache line then moves once for each piece, and the waits for the two kinds of memory overlap.
+// cache line then moves once for each piece.
 func (s *rows[T]) swapShared(swap swap[T], home spans[T]) {
 	const (
-		sliceBytes      = 1 << 10
-		slicesPerThread = 512 // of a piece, after which the ranks meet
-		slicesPerTask   = 32
+		sliceBytes      = 128 << 10 // fits L2, and is long enough for the processor to prefetch from another core
+		slicesPerThread = 4         // of a piece, after which the ranks meet
 	)
 	var rooms [2]spans[T]
 	for i, rank := range [2]int{s.rank, swap.partner} {
@@ -35,20 +34,18 @@ func (s *rows[T]) swapShared(swap swap[T], home spans[T]) {
 	if offer == nil {
 		offer = func(_ kernels.Set[T], room, home spans[T]) { room.copyFrom(home) }
 	}
-	length := sliceBytes / kernels.Size[T]()
+	length := max(sliceUnit, min(sliceBytes/kernels.Size[T](), len(rooms[0].low)/s.Threads)&^(sliceUnit-1))
 	slices := (len(home.low) + length - 1) / length
 	perPiece := min(s.Threads*slicesPerThread, len(rooms[0].low)/length, slices)
 	for n := 0; (n-1)*perPiece < slices; n++ {
-		s.Each((perPiece+slicesPerTask-1)/slicesPerTask, func(set kernels.Set[T], task int) {
-			for i := task * slicesPerTask; i < min((task+1)*slicesPerTask, perPiece); i++ {
-				room := rooms[n%2].slice(i, length)
-				if before := (n-1)*perPiece + i; n > 0 && before < slices {
-					own := home.slice(before, length)
-					swap.mix(set, own, room.slice(0, len(own.low)))
-				}
-				if next := home.slice(n*perPiece+i, length); len(next.low) > 0 {
-					offer(set, room.slice(0, len(next.low)), next)
-				}
+		s.Each(perPiece, func(set kernels.Set[T], i int) {
+			room := rooms[n%2].slice(i, length)
+			if before := (n-1)*perPiece + i; n > 0 && before < slices {
+				own := home.slice(before, length)
+				swap.mix(set, own, room.slice(0, len(own.low)))
+			}
+			if next := home.slice(n*perPiece+i, length); len(next.low) > 0 {
+				offer(set, room.slice(0, len(next.low)), next)
 			}
 		})
 		s.network.Meet(swap.partner)
