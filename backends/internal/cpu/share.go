@@ -56,11 +56,15 @@ func (s *space[T]) Each(tasks int, do func(set kernels.Set[T], task int)) {
 
 // Prepare compiles a layer, and returns the function that begins a product with it. A step without a Sum
 // is a bare product. The caller then runs FirstPass on every block, reverses the vector if the layer has
-// Flip, and ends with LaterPasses.
-func (s Share[T]) Prepare(l butterfly.Layer) (begin func(step eigen.Step, gain float64)) {
-	tables, p := s.newLayer(l), &s.product
+// Flip, and ends with LaterPasses. It may mix in a mirror image between those only if it says so here.
+func (s Share[T]) Prepare(l butterfly.Layer, mirrors bool) (begin func(step eigen.Step, gain float64)) {
+	newLayer := s.newAddingLayer
+	if mirrors {
+		newLayer = s.newLayer
+	}
+	tables, p := newLayer(l), &s.product
 	return func(step eigen.Step, gain float64) {
-		p.layer, p.before, p.after, p.gain = l, tables.before, tables.after, gain
+		p.layer, p.before, p.after, p.gain = tables.applied, tables.before, tables.after, gain
 		p.dst, p.src = numbers[T](step.Dst), numbers[T](step.Src)
 		p.fusion = fusion[T]{updates: step.Sum[0].Vector != nil, wantDot: step.WantDot, terms: newTerms[T](step.Sum)}
 		if step.Tally != nil {

@@ -109,7 +109,7 @@ func (s *rows[T]) newLayer(whole butterfly.Layer) *layer[T] {
 		own.Flip, l.mirrors, l.keep, l.cross = false, true, 1, T(whole.Sites[s.Sites-1].ToDown)
 	}
 	own.Sites = whole.Sites[:sites]
-	l.begin = s.Prepare(own)
+	l.begin = s.Prepare(own, l.mirrors)
 	switch s.Exchange {
 	case sharedExchange:
 		l.start, l.finish = l.shared()
