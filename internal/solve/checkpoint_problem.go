@@ -106,6 +106,9 @@ func (p problem) layout(basis backends.Basis) (_ backends.Layout, valid bool) {
 	layout.FlipReduced = p.FlipReduced
 	for field := range strings.FieldsSeq(strings.Trim(strings.TrimPrefix(p.Layout, "groups "), "[]")) {
 		count, _ := strconv.Atoi(field)
+		if count < 1 || count > p.Width-sites { // before its words are listed, which may be a million
+			return layout, false
+		}
 		layout.Groups, sites = append(layout.Groups, backends.Group{Sites: count, Words: basis.Words(count, 1<<20)}), sites+count
 	}
 	return layout, p.Layout == "" || sites == p.Width && layout.Length() > 0
