@@ -51,7 +51,7 @@ func ParseForbidden(text, letters string) (Shape, error) {
 	case len(shape) == 0:
 		return nil, RefusePattern(text, "matches everywhere, so forbidding it allows nothing: give it a symbol")
 	case len(shape) > MaxShapeSide || len(shape[0]) > MaxShapeSide:
-		return nil, RefusePattern(text, "has %d rows of %d sites: a forbidden shape has at most %d of each", len(shape), len(shape[0]), MaxShapeSide)
+		return nil, RefusePattern(text, "is %d high and %d wide: a forbidden shape is at most %d each way", len(shape), len(shape[0]), MaxShapeSide)
 	}
 	return shape, nil
 }

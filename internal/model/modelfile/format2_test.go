@@ -65,8 +65,8 @@ func TestSettingParameters(t *testing.T) {
 func TestMistakesOfFormat2(t *testing.T) {
 	for _, c := range []struct{ old, mistake, want string }{
 		{"symbols =", "#", ":29: key symbols: missing"},
-		{`"b/?/b"`, `"b/?/?/b"`, `:22: key forbidden: pattern "b/?/?/b" has 4 rows of 1 sites: a forbidden shape has at most 3`},
-		{`"abc"`, `"abca"`, `:20: key forbidden: pattern "abca" has 1 rows of 4 sites`},
+		{`"b/?/b"`, `"b/?/?/b"`, `:22: key forbidden: pattern "b/?/?/b" is 4 high and 1 wide: a forbidden shape is at most 3`},
+		{`"abc"`, `"abca"`, `:20: key forbidden: pattern "abca" is 1 high and 4 wide`},
 		{`"abc"`, `"a1"`, `:20: key forbidden: pattern "a1" has a stray '1'`},
 		{`"abc"`, `"??"`, `:20: key forbidden: pattern "??" matches everywhere`},
 		{`"abc"`, `11`, `:20: key forbidden: 11 is not a shape`},
