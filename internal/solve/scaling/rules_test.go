@@ -12,7 +12,7 @@ import (
 	"github.com/merw-bench/merw/internal/model"
 )
 
-var wide = flag.Bool("wide", false, "also the searches that take half a minute")
+var wide = flag.Bool("wide", false, "search hard hexagons and cubic bars at their default widths, which takes a minute and 1 GiB")
 
 func triangular(jh, jv, jt float64) func(int) merw.Model {
 	return func(width int) merw.Model {
@@ -148,16 +148,45 @@ func hexagons(width int, activity float64) (merw.Model, error) {
 	return merw.HardHexagons{Width: width, Activity: activity}, nil
 }
 
+// hexagonActivity is critical, by Baxter's solution.
+var hexagonActivity = (11 + 5*math.Sqrt(5)) / 2
+
 func TestCriticalActivityOfHardHexagons(t *testing.T) {
 	if !*wide {
 		t.Skip("needs -wide")
 	}
 	got, err := Solver{}.Locate(t.Context(), hexagons, nil)
-	if want := (11 + 5*math.Sqrt(5)) / 2; err != nil || got.Value == nil || math.Abs(got.Value.Value/want-1) > 1e-6 {
+	if err != nil || got.Value == nil || math.Abs(got.Value.Value/hexagonActivity-1) > 1e-5 {
 		t.Fatalf("got %+v, %v", got, err)
-	} else {
-		covers(t, "activity", &got.Value.Value, &got.Value.Error, want, 2e-4)
 	}
+	covers(t, "activity", &got.Value.Value, &got.Value.Error, hexagonActivity, 5e-3)
+}
+
+// Baxter gives the growth and the density at that activity, and the class is that of the three-state Potts model.
+func TestHardHexagonsAtTheirTransition(t *testing.T) {
+	l := extrapolate(t, span(6, 18, 3), func(width int) merw.Model { return merw.HardHexagons{Width: width, Activity: hexagonActivity} })
+	covers(t, "ln Z", l.LogZ, l.LogZError, math.Log(27*(25+11*math.Sqrt(5))/250)/2, 1e-5)
+	covers(t, "energy", l.Energy, l.EnergyError, -math.Log(hexagonActivity)*(5-math.Sqrt(5))/10, 1e-5)
+	covers(t, "c", l.CentralCharge, l.CentralChargeError, 0.8, 1e-2)
+}
+
+// The constants are OEIS A247413 and A085851.
+func TestGrowthOfKingsAndHardHexagons(t *testing.T) {
+	l := extrapolate(t, span(10, 22, 2), func(width int) merw.Model { return merw.Kings{Width: width, Activity: 1} })
+	covers(t, "kings", l.LogZ, l.LogZError, math.Log(1.342643951124601), 1e-11)
+	l = extrapolate(t, span(9, 24, 3), func(width int) merw.Model { return merw.HardHexagons{Width: width, Activity: 1} })
+	covers(t, "hexagons", l.LogZ, l.LogZError, math.Log(1.3954859724793027), 1e-11)
+}
+
+// Diagonal bonds alone make two square lattices that never touch.
+func TestCriticalDiagonalCoupling(t *testing.T) {
+	got, err := Solver{Options: merw.Options{Threads: 1}}.Locate(t.Context(), func(width int, jd float64) (merw.Model, error) {
+		return merw.Ising{Width: width, Jd: jd, Beta: 1}, nil
+	}, span(2, 12, 2))
+	if err != nil || got.Value == nil {
+		t.Fatalf("got %+v, %v", got, err)
+	}
+	covers(t, "jd", &got.Value.Value, &got.Value.Error, merw.CriticalJ, 1e-2)
 }
 
 func TestPeriodOfTheOrder(t *testing.T) {

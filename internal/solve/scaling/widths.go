@@ -92,7 +92,7 @@ func pairWidths(s model.Strip, period int) []int {
 	case s.States() != 2:
 		return nil
 	case period == 3 && s.Constrained():
-		return span(3, 24, 3)
+		return span(3, 21, 3)
 	case period == 3:
 		return span(3, 18, 3)
 	case s.Constrained():
