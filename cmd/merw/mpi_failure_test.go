@@ -94,11 +94,11 @@ func TestMPISignalledRankEndsJob(t *testing.T) {
 	}
 }
 
-func TestMPIRankOutOfMemory(t *testing.T) {
+func TestMPIPlansForTheRankWithLeastMemory(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("only Linux counts mappings against the data limit")
 	}
 	t.Parallel()
 	const limitOne = `[ "` + rankInShell + `" = 0 ] || ulimit -d 900000; GOMAXPROCS=2 exec "$@"`
-	startMPI(t, 2, "sh", "-c", limitOne, "sh", "merw", "solve", "--width=27", "--j=0.3", "--solver=lanczos").fails(failed, "rank 1: cannot allocate")
+	startMPI(t, 2, "sh", "-c", limitOne, "sh", "merw", "solve", "--width=27", "--j=0.3", "--solver=lanczos").fails(refused, "of memory on each rank")
 }

@@ -38,6 +38,13 @@ func (c comparison) compareMean(quantity string, got, want, scale float64) {
 	}
 }
 
+func (c comparison) highestFloor() float64 {
+	if c.tellsUpFromDown() {
+		return c.allow.oneWayFloor
+	}
+	return c.allow.floor
+}
+
 // energyScale is 1 for a model with no energies, which has no scale of its own.
 func (c comparison) energyScale() float64 { return cmp.Or(c.largestEnergy(), 1) }
 
@@ -108,12 +115,12 @@ func (c comparison) compareEntry(quantity string, index int, got, want, joint, c
 	where := fmt.Sprintf("[%d], in a context of probability %.3g,", index, context)
 	switch {
 	case math.IsNaN(got):
-		if context > c.allow.floor*floorSlack {
+		if context > c.highestFloor()*floorSlack {
 			c.note(wrong, quantity+" null", "%s should be %v", where, want)
 		}
 	case context < c.allow.floor/floorSlack:
 		c.note(wrong, quantity+" not null", "%s is %v", where, got)
-	case joint < c.allow.floor:
+	case joint < c.highestFloor():
 		c.within(quantity, where, got, want, c.allow.relative)
 	default:
 		c.within(quantity, where, got, want, c.allow.relative*want)
@@ -229,14 +236,14 @@ func (c comparison) comparePattern(got merw.Probability, pattern string, column 
 	case got.Column != *column:
 		c.note(wrong, "pattern column", "%s is %d, want %d", where, got.Column, *column)
 	case got.UpperBound:
-		if !(want <= gotLog+c.allow.relative && gotLog <= math.Log(c.allow.floor*floorSlack)) {
+		if !(want <= gotLog+c.allow.relative && gotLog <= math.Log(c.highestFloor()*floorSlack)) {
 			c.note(wrong, "pattern upper_bound", "%s has the logarithm %v, and the truth %v", where, gotLog, want)
 		} else {
 			c.note(documented, "pattern upper_bound", "%s", where)
 		}
 	default:
 		c.within("pattern log_probability", where, gotLog, want, c.allow.relative)
-		c.within("pattern probability", where, got.Probability, rounded(exact), c.allow.relative*max(rounded(exact), c.allow.floor))
+		c.within("pattern probability", where, got.Probability, rounded(exact), c.allow.relative*max(rounded(exact), c.highestFloor()))
 	}
 }
 
@@ -248,6 +255,6 @@ func (c comparison) compareCorrelations(name string, got []merw.Correlation, wan
 	for apart, w := range want {
 		c.compareMean(name+".product", got[apart].Product, w.Product, scale)
 		c.within(name+".connected", fmt.Sprintf("[%d], with variance %.3g,", apart, w.variance), got[apart].Connected, w.Connected,
-			c.allow.relative*math.Abs(w.Connected)+c.allow.rounding*w.variance+c.allow.floor*scale)
+			c.allow.relative*math.Abs(w.Connected)+c.allow.rounding*w.variance+c.highestFloor()*scale)
 	}
 }

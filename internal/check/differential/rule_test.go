@@ -15,6 +15,28 @@ func (s *strip) linked() bool {
 	return s.diagonals[0] != nil || s.diagonals[1] != nil || s.shapes != nil || !slices.EqualFunc(s.vertical, symmetrized(s.vertical), slices.Equal)
 }
 
+// tellsUpFromDown reports whether the rule reads differently from the last row to the first.
+func (s *strip) tellsUpFromDown() bool {
+	for a := range s.q {
+		for b := range s.q {
+			across := func(i, a, b int) float64 {
+				if s.diagonals[i] == nil {
+					return 0
+				}
+				return s.diagonals[i][a][b]
+			}
+			if s.vertical[a][b] != s.vertical[b][a] || across(0, a, b) != across(1, b, a) {
+				return true
+			}
+		}
+	}
+	return s.stacked() || slices.ContainsFunc(s.shapes, func(shape string) bool {
+		lines := strings.Split(shape, "/")
+		slices.Reverse(lines)
+		return !slices.Contains(s.shapes, strings.Join(lines, "/"))
+	})
+}
+
 func (s *strip) stacked() bool {
 	return slices.ContainsFunc(s.shapes, func(shape string) bool { return strings.Count(shape, "/") == 2 })
 }
