@@ -55,6 +55,7 @@ func (s *solver) converge(start *environment, bond, fewestSteps int, goal func(t
 	var it iteration
 	it.adopt(s.arithmetic, bond, start.clone(), start.clone())
 	pace, safe, breakdowns, retreats := newPace(bond, start.states[0].total(), fewestSteps, !start.mirrored), start, 0, 0
+	pace.drifts = s.drifts()
 	distance, settled, alive := math.Inf(1), false, true
 	for ; alive && !settled && pace.hopeful(); pace.step++ {
 		if err := s.proceed(pace.residual); err != nil {

@@ -26,6 +26,8 @@ type pace struct {
 	// An oblique pace is hesitant while plain steps are fast enough. Without mirrors, the step's derivative may have complex
 	// eigenvalues, which momentum would slow down.
 	oblique, hesitant bool
+	// drifts is set if a mode may be all but neutral, so that momentum would build up for ever.
+	drifts bool
 }
 
 // quickHalving is the most steps in which the residual must halve for a pace to stay hesitant.
@@ -44,7 +46,7 @@ func (p *pace) hopeful() bool {
 	if p.oblique && p.best > hopeless && waited > 2*quickHalving { // as when the cell does not suit the order
 		return false
 	}
-	return p.step <= p.fewestSteps || p.step < 300+60*p.bond && (waited < 40+4*p.bond+p.bestAt/2 || p.run > waited/2)
+	return p.step <= p.fewestSteps || p.step < 300+60*p.bond && (waited < 40+4*p.bond+p.bestAt/2 || p.run > waited/2 && !p.drifts)
 }
 
 // record takes the outcome of a step, and reports whether that is a good one to go back to.

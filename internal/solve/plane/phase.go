@@ -14,6 +14,8 @@ type level struct {
 	means
 	bond int
 	tail float64
+	// logZBound is the error that a level which wavers has by way of the one before it, and otherwise +Inf.
+	logZBound float64
 	// details is measured only when it is needed.
 	details *details
 }
@@ -79,13 +81,14 @@ func (p phase) logZError() float64 {
 	if p.lost() {
 		return math.Inf(1)
 	}
-	return p.estimate(func(a, b *level) float64 { return math.Abs(a.logZ - b.logZ) }, func(l *level) float64 {
+	own := p.estimate(func(a, b *level) float64 { return math.Abs(a.logZ - b.logZ) }, func(l *level) float64 {
 		reach := min(1, 4*l.distance)
 		if l.stalled {
 			reach = min(1, 1e4*l.distance)
 		}
 		return 4*l.residual*reach + l.firstOrderLoss() + epsilon*(16+4*math.Abs(l.logScale)+4*math.Abs(l.logZ-l.logScale))
 	})
+	return min(own, p.latest().logZBound)
 }
 
 // meanError is that of a mean whose values have this size.

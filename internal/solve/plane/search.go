@@ -115,6 +115,9 @@ func (s *solver) climb(p phase, from *environment, bond int) (phase, error) {
 		return nil, nil
 	}
 	found, err := s.converge(from, bond, usualSteps, s.goal(p, bond))
+	if err == nil {
+		found, err = s.retrace(found, from, bond, s.goal(p, bond))
+	}
 	if err != nil || found.environment == nil {
 		return nil, err
 	}
@@ -127,6 +130,9 @@ func (s *solver) climb(p phase, from *environment, bond int) (phase, error) {
 	}
 	if l.mismatch > 40*l.probabilityNoise()+min(40*l.obliquity(), 10*leastMismatch) {
 		l.residual, l.distance, l.stalled = max(l.residual, l.mismatch), l.mismatch, true
+	}
+	if l.logZBound = math.Inf(1); p != nil && s.wavers(l.fixedPoint) && math.Abs(l.logZ-p.latest().logZ) < noGain {
+		l.logZBound = p.logZError() + math.Abs(l.logZ-p.latest().logZ)
 	}
 	return append(slices.Clone(p[max(0, len(p)+1-comparedLevels):]), l), nil
 }
