@@ -77,6 +77,17 @@ func TestConditionalIsJointOverMarginal(t *testing.T) {
 }
 
 // Without a coupling the next angle is independent of this one, even where that is too rare for a float64.
+func TestDensityInABasisIsAlikeOnAnyPoints(t *testing.T) {
+	const points, finer = 4, 50
+	m := Model{J: 2, H: 1, Points: points, Basis: 24}
+	coarse, want := solve(t, m), rows(t, Conditional, solve(t, Model{J: m.J, H: m.H, Points: points * finer}))
+	for a, row := range rows(t, Conditional, coarse) {
+		for b, probability := range row {
+			near(t, m, "the density", probability*coarse.densityScales()[a], want[(a+1)*finer-1][(b+1)*finer-1]*points*finer/(2*math.Pi), 1e-12)
+		}
+	}
+}
+
 func TestConditionalOfRareAngles(t *testing.T) {
 	m := Model{H: 2000, Points: 200}
 	s := solve(t, m)

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 )
 
 // WriteTables writes a line of CSV for each pair of angles, in radians: the joint probability, or the conditional one
@@ -22,12 +21,16 @@ func WriteTables(ctx context.Context, w io.Writer, solutions []*Solution, condit
 		if err != nil {
 			return err
 		}
+		var scales []float64
+		if conditional {
+			scales = s.densityScales()
+		}
 		for a, row := range rows {
 			start := fmt.Sprintf("%v,%v,%v", s.J, s.H, s.angle(a))
 			for b, probability := range row {
 				fmt.Fprintf(out, "%s,%v,%v", start, s.angle(b), probability)
 				if conditional {
-					fmt.Fprint(out, ",", probability*float64(s.Points)/(2*math.Pi))
+					fmt.Fprint(out, ",", probability*scales[a])
 				}
 				if err := cmp.Or(out.WriteByte('\n'), ctx.Err()); err != nil {
 					return err

@@ -3,6 +3,7 @@ package chain
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -45,6 +46,28 @@ func Conditional(s *Solution, a int, row []float64) error {
 	}
 	floats.Scale(1/total, row)
 	return nil
+}
+
+// densityScales turn each row of Conditional into a density per radian. With a basis the angles are continuous, and
+// those of the table may be too few for their sum to be the integral.
+func (s *Solution) densityScales() []float64 {
+	scales := slices.Repeat([]float64{float64(s.Points) / (2 * math.Pi)}, s.Points)
+	if s.Basis == 0 {
+		return scales
+	}
+	integrals := func(points int) []float64 {
+		grid, sums := newGrid(Model{Points: points}), make([]float64, s.Points)
+		for b, cos := range grid.cos {
+			psi := max(0, s.series.at(cos)) / float64(points)
+			for a, sin := range s.sin {
+				sums[a] += psi * math.Exp(s.J*(sin*grid.sin[b])+s.H*cos/2-math.Hypot(s.J*sin, s.H/2))
+			}
+		}
+		return sums
+	}
+	floats.Mul(scales, integrals(s.Points))
+	floats.Div(scales, integrals(quadraturePoints(s.Model)))
+	return scales
 }
 
 // Rows returns the whole table.
