@@ -81,46 +81,52 @@ type strand struct {
 	columns bool
 }
 
-func (s strand) length() int {
-	if s.columns {
-		return s.whole.Rows
+// layout has the entries from the first on, how many each state has, and the steps to the next state and place.
+func (s strand) layout() (data []float64, length, byState, byPlace int) {
+	switch {
+	case s.whole.empty():
+		return nil, 0, 0, 0
+	case s.columns:
+		return s.whole.Data[s.states.from:], s.whole.Rows, 1, s.whole.Stride
 	}
-	return s.whole.Cols
-}
-
-func (s strand) at(state, place int) *float64 {
-	if s.columns {
-		return &s.whole.Data[place*s.whole.Stride+s.states.from+state]
-	}
-	return &s.whole.Data[(s.states.from+state)*s.whole.Stride+place]
+	return s.whole.Data[s.states.from*s.whole.Stride:], s.whole.Cols, s.whole.Stride, 1
 }
 
 // addOverlaps adds those of each state with each of the other's. Nil weights are 1.
 func (s strand) addOverlaps(sums matrix, other strand, weights []float64) {
-	for place := range s.length() {
-		weight := 1.0
-		if weights != nil {
-			weight = weights[place]
-		}
-		for i := 0; i < sums.Rows && weight != 0; i++ {
-			for k := range sums.Cols {
-				sums.Data[i*sums.Stride+k] += weight * *s.at(i, place) * *other.at(k, place)
+	own, length, byState, byPlace := s.layout()
+	others, _, otherByState, otherByPlace := other.layout()
+	for i := range sums.Rows {
+		for k, sum := range sums.row(i) {
+			for place := range length {
+				entry := own[i*byState+place*byPlace]
+				if weights != nil {
+					entry *= weights[place]
+				}
+				sum += entry * others[k*otherByState+place*otherByPlace]
 			}
+			sums.row(i)[k] = sum
 		}
 	}
 }
 
 // turn makes each state the sum that a column of the matrix gives.
 func (s strand) turn(by matrix) {
+	if by.Rows == 1 && by.Data[0] == 1 {
+		return
+	}
+	data, length, byState, byPlace := s.layout()
 	old := make([]float64, by.Rows)
-	for place := range s.length() {
+	for place := range length {
 		for i := range old {
-			old[i], *s.at(i, place) = *s.at(i, place), 0
+			old[i] = data[i*byState+place*byPlace]
 		}
-		for i, entry := range old {
-			for k, factor := range by.row(i) {
-				*s.at(k, place) += factor * entry
+		for k := range old {
+			sum := 0.0
+			for i, entry := range old {
+				sum += by.Data[i*by.Stride+k] * entry
 			}
+			data[k*byState+place*byPlace] = sum
 		}
 	}
 }
