@@ -49,6 +49,16 @@ func (j *mpiJob) dies() {
 	}
 }
 
+// stopsOnSignal allows for Hydra, which may lose the status of any program to which it has passed a signal.
+func (j *mpiJob) stopsOnSignal() {
+	j.t.Helper()
+	status := failed
+	if j.Wait() == nil && hydra() {
+		status = 0
+	}
+	j.fails(status, "interrupted; the same command resumes")
+}
+
 func TestMPICheckpointChangesRanks(t *testing.T) {
 	for flags, ranks := range map[string][3]int{"--solver=lanczos": {3, 0, 2}, "--solver=power --reduction=flip": {0, 2, 4}} {
 		t.Run(flags, func(t *testing.T) {
@@ -85,7 +95,7 @@ func TestMPISignalledRankEndsJob(t *testing.T) {
 				t.Fatalf("cannot signal rank %d, process %q", c.victim, text)
 			}
 			if c.victim == launcher {
-				j.fails(failed, "interrupted; the same command resumes")
+				j.stopsOnSignal()
 			} else {
 				j.dies()
 			}

@@ -99,7 +99,7 @@ func TestMPISlurm(t *testing.T) {
 		j := s.submit(t, 2, "mpi.slurm", longSolve...)
 		awaitFile(t, filepath.Join(s.dir, "merw.ckpt"))
 		s.start(t, "scancel", "--batch", "--signal=USR1", "--name=merw-solve").output()
-		j.fails(failed, "interrupted; the same command resumes")
+		j.stopsOnSignal()
 		expectLongSolveResumed(t, s.submit(t, 1, "mpi.slurm", restOfLongSolve...), 1)
 	})
 	t.Run("bench.slurm", func(t *testing.T) {
