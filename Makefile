@@ -43,8 +43,9 @@ dist: ## Build archives and checksums for Linux, macOS and Windows in dist/
 test: ## Run the tests that need only Go
 	go test -trimpath ./...
 
-test-wide: ## Solve the reference cylinders to width 28, hard squares at 36, and the slow planes; needs 5 GiB
+test-wide: ## Solve the reference cylinders to width 28, hard squares at 36, and the slow planes and critical points; needs 5 GiB
 	go test -trimpath -timeout 0 -run 'ReferenceCylinders|Baxter|Plane' . -widest 28 -slow-planes
+	go test -trimpath -timeout 0 -run 'CriticalActivityOfHardHexagons|CubicBars' ./internal/solve/scaling -wide
 
 soak: $(BUILD_NEEDS) ## Compare 20,000 random solves with a dense oracle; ARGS for flags such as -backend cuda
 	go test -trimpath -tags '$(TAGS)' -count 1 -timeout 0 -v -run Against ./internal/check/differential -cases 20000 -planes 3000 $(ARGS)

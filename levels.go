@@ -55,5 +55,3 @@ func newLevels(found []observe.Level) (levels []Level) {
 	}
 	return levels
 }
-
-func newGap(found *observe.Gap) *Gap { return (*Gap)(found) }
