@@ -198,6 +198,14 @@ func TestColdXYPlaneSaysHowFarItHolds(t *testing.T) {
 	}
 }
 
+// A field μ gives the cold XY model a magnetization of about μ^(1/40), and a finite bond dimension gives it more.
+func TestColdXYPlaneInAFaintField(t *testing.T) {
+	r := spins{true, 2, 1e-90, 1}.solve(t, merw.Options{Bond: 6, Basis: 16})
+	if estimate := r.Plane.MagnetizationError; estimate != nil && *estimate < r.Magnetization-0.01 || r.Unresolved == nil {
+		t.Errorf("the magnetization is %v, with the notes %q", r.Magnetization, r.Unresolved)
+	}
+}
+
 // A rough solve must lie within its estimates of a fine one, whose other signs must change nothing.
 func TestEstimatesOfAnglesCoverRoughPlanes(t *testing.T) {
 	cases, estimates := 4, 0

@@ -51,7 +51,7 @@ func TestTriangularPlaneIsHoutappels(t *testing.T) {
 		near(t, "the estimate", *r.Plane.LogZError, 0, 1e-12)
 		order := 0.0
 		if x := math.Exp(-4 * j[0]); x < 1.0/3 { // Potts's formula
-			order = math.Pow(1-16*x*x*x/((1+3*x)*math.Pow(1-x, 3)), 0.125)
+			order = math.Pow(1-16*x*x*x/((1+3*x)*(1-x)*(1-x)*(1-x)), 0.125)
 		}
 		near(t, fmt.Sprint("spontaneous magnetization at ", j), *r.Plane.SpontaneousMagnetization, order, 1e-9)
 	}

@@ -193,6 +193,14 @@ func (s *solver) finishAngles(found *Solution, leader phase) error {
 	if a.sines() != nil && (e.Spontaneous > 0 || bias > mostBias) { // a small bias cannot carry disorder across the transition
 		e.Spontaneous += bias
 	}
+	borrowed, err := s.borrowedOrder(found.Magnetization, leader.latest())
+	if err != nil {
+		return err
+	}
+	if borrowed {
+		e.Magnetization = max(e.Magnetization, math.Abs(found.Magnetization))
+		s.decline("magnetization", "the field acts only beyond the reach of the bond dimension, which adds an order of its own; raise --mu or --bond")
+	}
 	if s.Basis == 0 && a.bias() > meanFactor*s.Tolerance {
 		s.unresolved = append(s.unresolved, fmt.Sprintf("the tolerance %g is not reached with the largest basis, of %d functions: ln Z is within %s, and the energy within %s",
 			s.Tolerance, a.Basis, describe(e.LogZ), describe(e.Energy)))
@@ -200,7 +208,22 @@ func (s *solver) finishAngles(found *Solution, leader phase) error {
 	found.Basis, found.Entropy, e.Entropy = a.Basis, (found.LogZ+a.Beta*found.Energy)/math.Ln2, (e.LogZ+math.Abs(a.Beta)*e.Energy)/math.Ln2
 	if s.DensityPoints > 0 {
 		found.Density, e.Density = a.density(s.symmetry.mix(slices.Clone(leader.latest().pairs[horizontal])), s.DensityPoints)
+		if borrowed {
+			bias++
+		}
 		e.Density += spread*float64(a.Basis*a.Basis)*leader.pairError(s.symmetry) + bias*slices.Max(slices.Concat(found.Density...))
 	}
 	return nil
+}
+
+// borrowedOrder reports whether XY spins have more magnetization than their field can give. As they may all turn together,
+// it is the field times the sum of the correlations across it, which ends at about the correlation length.
+func (s *solver) borrowedOrder(magnetization float64, l *level) (bool, error) {
+	const mostPerArea = 20
+	area := math.Abs(magnetization / (mostPerArea * s.Angles.Beta * s.Angles.Mu))
+	if !s.drifts() || math.Abs(magnetization) < leastOrder || area <= 1 {
+		return false, nil
+	}
+	lengths, err := s.roughLengths(l.environment)
+	return area > lengths[horizontal]*lengths[vertical], err
 }
