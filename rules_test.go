@@ -79,6 +79,20 @@ func TestTriangularLatticeWithoutABondIsSquare(t *testing.T) {
 	}
 }
 
+// The rule goes round four symbols, so three eigenvalues come within 1e-4 of the first in size.
+func TestLongLengthOfACycleIsRightOrDeclinedInFloat32(t *testing.T) {
+	const along, against, length = -1.64, 5.73, 13198.008555551516
+	model := merw.Custom{
+		Width: 2, Beta: 1, Boundary: merw.Open, Values: []float64{0, 1, 2, 3}, Site: []float64{0, 0, 0.802, 0},
+		Horizontal: [][]float64{{along, 0, 0, 0}, {0, along, 0, 0}, {0, 0, along, 0}, {0, 0, 0, along}},
+		Vertical:   [][]float64{{against, 0, against, against}, {against, against, 0, against}, {against, against, against, 0}, {0, against, against, against}},
+	}
+	near(t, "f64", *solve(t, model, merw.Options{Gap: true}).Gap.CorrelationLength, length, 1e-6*length)
+	if got := solve(t, model, merw.Options{Gap: true, Precision: "f32", Solver: "power", Backend: "purego"}).Gap.CorrelationLength; got != nil {
+		near(t, "f32", *got, length, 1e-2*length)
+	}
+}
+
 func TestRelabellingsShortenTheVectorsOfARule(t *testing.T) {
 	model := merw.Potts{Width: 8, Q: 3, J: 0.63, Beta: 1, Lattice: merw.Triangular}
 	reduced, whole := solve(t, model, merw.Options{}), solve(t, model, merw.Options{NoSymmetry: true})

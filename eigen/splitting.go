@@ -44,20 +44,36 @@ func (it *Iteration) Splitting(sides Sides) (float64, error) {
 	overlap := it.overlap()
 	it.cut(parts, sides)
 	// The parts hold the second eigenvector with opposite signs, and the product of those shares is 1 - overlap.
-	logShares, rate := 0.0, 0.0
-	for rounds := 1; rounds <= maxRounds; rounds *= 2 {
+	logShares := 0.0
+	// advance takes so many steps with each part, and returns the rate over them. They are even, since λ1 may be negative.
+	advance := func(steps ...int) (rate float64, err error) {
 		for i, part := range parts {
-			for range 2 * rounds { // an even number, since λ1 may be negative
+			for range steps[i] {
 				if err := it.multiply(operators[i], part, part, 1/it.Eigenvalue); err != nil {
 					return 0, err
 				}
 			}
 		}
-		earlierShares, earlierRate := logShares, rate
+		earlier := logShares
 		logShares = math.Log1p(-overlap * m.Dot(parts[0], parts[1]) / (m.Dot(parts[0], psi) * m.Dot(parts[1], it.Left())))
-		if rate = (earlierShares - logShares) / float64(4*rounds); math.Abs(rate-earlierRate) < it.Limits().Accuracy*rate {
-			return rate, nil
+		return (earlier - logShares) / float64(steps[0]+steps[1]), nil
+	}
+	for rounds, earlier := 1, 0.0; rounds <= maxRounds; rounds *= 2 {
+		rate, err := advance(2*rounds, 2*rounds)
+		if err != nil {
+			return 0, err
 		}
+		if !(math.Abs(rate-earlier) < it.Limits().Accuracy*rate) {
+			earlier = rate
+			continue
+		}
+		// Phases that go round in four steps have looked still so far, and would blend other modes into the rate.
+		if it.Transposed != nil {
+			if brief, err := advance(0, 2); err != nil || !(math.Abs(brief-rate) < rate/2) {
+				return math.NaN(), err
+			}
+		}
+		return rate, nil
 	}
 	return math.NaN(), nil
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/merw-bench/merw"
@@ -240,6 +241,9 @@ func (o *solveOutput) row(columns []column) error {
 		value, text := "", "-"
 		if c.value != nil {
 			value, text = fmt.Sprint(c.value), fmt.Sprintf(c.format, c.value)
+		}
+		if digits, negative := strings.CutPrefix(text, "-0."); negative && strings.Trim(digits, "0") == "" {
+			text = text[1:] // rounding gave it the sign
 		}
 		names, values = append(names, c.name), append(values, value)
 		if c.format != "" {

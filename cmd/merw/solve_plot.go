@@ -139,7 +139,8 @@ func newPlotLayout(requests []request) (*plotLayout, error) {
 	along := varied[0]
 	for _, v := range varied {
 		_, number := v.values[0].(float64)
-		if number && (v.count >= along.count || along.name == "width") {
+		inverse := along.name == temperatureFlag && v.name == "beta"
+		if number && !inverse && (v.count >= along.count || along.name == "width") {
 			along = v
 		}
 	}

@@ -164,7 +164,8 @@ func (c comparison) compareGap(got *merw.Gap, gotLogLambda float64) {
 		}
 	default:
 		c.within("gap.log_lambda", "", got.LogLambda, logarithm(c.lambda)-want.decay, c.allow.relative*max(1, want.decay)+c.logLambdaAllowance())
-		if want.signed && got.Negative != want.negative {
+		// The oracle takes a complex pair for real if its phase is within about 4e-4 of 0 or π.
+		if negative := got.Negative || math.Abs(got.Phase) > math.Pi-1e-3; want.signed && negative != want.negative {
 			c.note(wrong, "gap.negative", " is %v", got.Negative)
 		}
 	}
