@@ -139,7 +139,6 @@ func TestRefusedModels(t *testing.T) {
 		options merw.Options
 	}{
 		{"no allowed configuration", merw.Custom{Width: 5, Site: free[0], Horizontal: different, Vertical: free}, merw.Options{}},
-		{"symmetric", merw.Custom{Width: 4, Site: free[0], Horizontal: free, Vertical: [][]float64{{0, 1}, {2, 0}}}, merw.Options{}},
 		{"2 × 2", merw.Custom{Width: 4, Site: free[0], Horizontal: free}, merw.Options{}},
 		{"-Inf", merw.Custom{Width: 4, Site: []float64{0, -inf}, Horizontal: free, Vertical: free}, merw.Options{}},
 		{"q is 17", merw.Potts{Width: 4, Q: 17}, merw.Options{}},

@@ -86,7 +86,7 @@ func TestMakeBenchBuildsCUDAWherePossible(t *testing.T) {
 		switch {
 		case (err != nil) != c.fails || ran == c.fails:
 			t.Errorf("%s: error %v", name, err)
-		case strings.Contains(string(output), "built with [cuda]") != (c.header != "") || !strings.Contains(string(header), c.header):
+		case strings.Contains(string(output), "built with [cuda ") != (c.header != "") || !strings.Contains(string(header), c.header):
 			t.Errorf("%s: want CUDA from %q, and the header is %.40q", name, c.header, header)
 		case strings.Contains(last, "WITHOUT CUDA") != (c.notice != "") || !strings.Contains(last, c.notice):
 			t.Errorf("%s: want the notice %q at the end", name, c.notice)

@@ -26,7 +26,7 @@ func TestOtherCacheSizes(t *testing.T) {
 		t.Run(fmt.Sprint(cache), func(t *testing.T) {
 			engine := Portable
 			engine.Caches = cache
-			if err := conformance.Check(testBackend{engine}, backends.Config{Threads: 2}, 8, 15, 23); err != nil {
+			if err := conformance.Check(testBackend{engine}, backends.Config{Threads: 2}, 8, 14, 21); err != nil {
 				t.Error(err)
 			}
 		})

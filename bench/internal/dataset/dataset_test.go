@@ -34,7 +34,7 @@ func TestParetoFrontAgainstAllPairs(t *testing.T) {
 }
 
 func TestBackendsAreOrderedAndNamedByTheirTraits(t *testing.T) {
-	want := []string{"mpi/v", "simd/v", "cuda/v", "blas/v", "purego", "dense", "numpy/v", "qsim/v"}
+	want := []string{"mpi/v", "simd/v", "cuda/v", "opencl/v", "blas/v", "purego", "dense", "numpy/v", "qsim/v"}
 	var cases []record.Case
 	for _, name := range append([]string{"qsim", "numpy"}, backends.Names(nil)...) {
 		cases = append(cases, record.Case{Backend: name, Variant: "v"})
