@@ -49,14 +49,14 @@ func TestSubdominantAgreesWithGonum(t *testing.T) {
 					count := 1 + random.IntN(12)
 					spectrum, err := dominant(t, c.problem).Subdominant(count)
 					check(t, err)
-					clear := slices.DeleteFunc(slices.Clone(c.want), func(z complex128) bool { return cmplx.Abs(z) < 0.05*cmplx.Abs(c.want[0]) })
+					distinct := slices.DeleteFunc(slices.Clone(c.want), func(z complex128) bool { return cmplx.Abs(z) < 0.05*cmplx.Abs(c.want[0]) })
 					if len(spectrum.Values) > count {
 						t.Fatalf("got %d values for %d", len(spectrum.Values), count)
 					}
 					if c.problem.Transposed != nil && precision == eigen.Float32 { // a poor condition may hide some
-						clear = clear[:1]
+						distinct = distinct[:1]
 					}
-					checkSpectrum(t, spectrum, c.want, min(count, len(clear)-1))
+					checkSpectrum(t, spectrum, c.want, min(count, len(distinct)-1))
 				}
 			})
 		}

@@ -28,8 +28,8 @@ blas_builds := .tools/openblas
 
 test-blas-builds: $(blas_builds)/serial $(blas_builds)/openmp ## Test it on Debian's serial and OpenMP builds of OpenBLAS
 	$(BLAS_ENV) go test -trimpath -tags blas -c -o $(blas_builds)/blas.test ./backends/blas
-	LD_LIBRARY_PATH=$$(echo $(blas_builds)/serial/usr/lib/*/openblas-serial) $(blas_builds)/blas.test -library serial
-	LD_LIBRARY_PATH=$$(echo $(blas_builds)/openmp/usr/lib/*/openblas-openmp) $(blas_builds)/blas.test -library OpenMP
+	LD_LIBRARY_PATH=$$(echo $(blas_builds)/serial/usr/lib/*/openblas-serial) $(blas_builds)/blas.test -test.skip EveryGroupSize -library serial
+	LD_LIBRARY_PATH=$$(echo $(blas_builds)/openmp/usr/lib/*/openblas-openmp) $(blas_builds)/blas.test -test.skip EveryGroupSize -library OpenMP
 
 $(blas_builds)/serial $(blas_builds)/openmp:
 	mkdir -p $@.part

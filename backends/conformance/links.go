@@ -149,7 +149,7 @@ func (f *fixture) checkLinks(operator backends.Operator, compare bool) (sums []f
 	if peak, planned := f.Usage().PeakBytes, f.plan.HostBytes+f.plan.DeviceBytes; peak > planned {
 		f.failf("peak of %d bytes is above the %d planned", peak, planned)
 	}
-	if sums = append(table, square, dot); !compare {
+	if sums = slices.Concat(table, []float64{square, dot}); !compare {
 		return sums
 	}
 

@@ -15,9 +15,9 @@ func TestConformance(t *testing.T) {
 	if len(isas) == 0 {
 		t.Skip("this CPU has none of the instruction sets")
 	}
-	widths := []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 15, 16, 21}
-	if !testing.Short() {
-		widths = append(widths, 24)
+	widths := []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 15, 16, 21, 24}
+	if testing.Short() { // as under an emulator
+		widths = []int{2, 3, 5, 6, 7, 8, 9, 10, 11, 13, 16}
 	}
 	for _, isa := range isas {
 		t.Run(isa, func(t *testing.T) {

@@ -100,7 +100,8 @@ func (s *partStorage[T]) cutGroups(r backends.Request, cache Caches) (err error)
 		rowsPerPart     = 16 // so that the parts differ little
 		minMessageBytes = 16 << 10
 	)
-	whole, lower, floor := s.grouped, s.grouped, max(1, r.Window.High())
+	whole, floor := s.grouped, max(1, r.Window.High())
+	var lower *grouping
 	var sizes []int // of the upper groups
 	if r.Forbidden == nil {
 		// Any cut leaves the entries in their order.

@@ -59,6 +59,6 @@ func TestSublatticesHaveTheirOwnCostModel(t *testing.T) {
 		t.Errorf("a vector has %v bytes", got)
 	}
 	wantAll(t, render(t, "markdown", records...),
-		"| 32 | mpi | 1 | 2.50 s | −3% +3% | – | −20% |", // one rank mixes for twice the 1 s of two
+		"| 32 | mpi | 1 | 2.50 s | −3% +3% | – | −20% |",                                                               // one rank mixes for twice the 1 s of two
 		"| 36 | 256 GiB | 2 | 3.60 s | 11.0 s | 14.6 s | 29.2 s |", "in f64 on sublattices", "| 48 | 21.9 TiB | 175 |") // 176,906 orbits of 96
 }
