@@ -111,7 +111,7 @@ const windowBytes = 16 << 20
 
 func openWindow(ranks int) (w window) {
 	size := max(windowBytes/ranks&^0xffff, 1<<16)
-	if ranks > 1 && C.open_window(C.int(ranks), C.size_t(size), &w.handle) != 0 {
+	if ranks > 1 && C.open_window(C.int(ranks), C.size_t(size), &w.handle) != 0 { //nolint:gocritic // it sees the pointer check that cgo adds
 		for rank := range ranks {
 			w.parts = append(w.parts, unsafe.Slice((*byte)(C.window_part(w.handle, C.int(rank))), size))
 		}
@@ -122,6 +122,6 @@ func openWindow(ranks int) (w window) {
 func (w *window) close() {
 	if handle := w.handle; w.parts != nil {
 		C.MPI_Win_unlock_all(handle)
-		C.MPI_Win_free(&handle)
+		C.MPI_Win_free(&handle) //nolint:gocritic // it sees the pointer check that cgo adds
 	}
 }
